@@ -1,0 +1,1 @@
+//! The propagation and search engine of Arcwise. Depend on `arcwise` instead.

@@ -1,0 +1,1 @@
+//! The model compiler of Arcwise. Depend on `arcwise` instead.

@@ -1,0 +1,1 @@
+//! Constraint programming with models checked and specialized at compile time.
