@@ -1,0 +1,121 @@
+//! The functions, global constraints and heuristics that a model may name.
+
+use proc_macro2::Ident;
+use quote::format_ident;
+
+use self::Role::{Automaton, Booleans, Integer, Integers, Number, Numbers, Rows};
+use crate::report::nearest;
+
+pub const VARIABLE_ORDERS: [&str; 8] =
+    ["input_order", "first_fail", "anti_first_fail", "smallest", "largest", "degree", "dom_wdeg", "random"];
+
+pub const VALUE_CHOICES: [&str; 8] =
+    ["min", "max", "median", "random", "least_constraining", "split", "reverse_split", "each"];
+
+/// What an argument must be.
+#[derive(Clone, Copy)]
+pub enum Role {
+    Integer,
+    Integers,
+    Booleans,
+    /// One integer of data.
+    Number,
+    /// A list of data.
+    Numbers,
+    /// Rows of data, with `_` for any value.
+    Rows,
+    /// A pattern or an automaton.
+    Automaton,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Yields {
+    Integer,
+    Boolean,
+    /// A Boolean that is never computed from data alone.
+    Global,
+}
+
+pub struct Builtin {
+    pub name: &'static str,
+    pub parameters: &'static [(&'static str, Role)],
+    pub yields: Yields,
+}
+
+const fn function(
+    name: &'static str,
+    parameters: &'static [(&'static str, Role)],
+    yields: Yields,
+) -> Builtin {
+    Builtin { name, parameters, yields }
+}
+
+const fn global(name: &'static str, parameters: &'static [(&'static str, Role)]) -> Builtin {
+    function(name, parameters, Yields::Global)
+}
+
+const LIST: (&str, Role) = ("list", Integers);
+const CONDITIONS: (&str, Role) = ("conditions", Booleans);
+const STARTS: (&str, Role) = ("starts", Integers);
+const DURATIONS: (&str, Role) = ("durations", Integers);
+const DEMANDS: (&str, Role) = ("demands", Integers);
+const CAPACITY: (&str, Role) = ("capacity", Integer);
+const PRESENT: (&str, Role) = ("present", Booleans);
+
+/// Each has a function of the same name in the library's `__private::build`.
+static CATALOGUE: &[Builtin] = &[
+    function("abs", &[("a", Integer)], Yields::Integer),
+    function("pow", &[("base", Integer), ("exponent", Integer)], Yields::Integer),
+    function("min", &[LIST], Yields::Integer),
+    function("min", &[("a", Integer), ("b", Integer)], Yields::Integer),
+    function("max", &[LIST], Yields::Integer),
+    function("max", &[("a", Integer), ("b", Integer)], Yields::Integer),
+    function("sum", &[LIST], Yields::Integer),
+    function("count", &[CONDITIONS], Yields::Integer),
+    function("all", &[CONDITIONS], Yields::Boolean),
+    function("any", &[CONDITIONS], Yields::Boolean),
+    global("all_different", &[LIST]),
+    global("all_different_except", &[LIST, ("value", Number)]),
+    global("table", &[LIST, ("rows", Rows)]),
+    global("forbidden", &[LIST, ("rows", Rows)]),
+    global("regular", &[LIST, ("pattern", Automaton)]),
+    global("circuit", &[("next", Integers)]),
+    global("subcircuit", &[("next", Integers)]),
+    global("inverse", &[("f", Integers), ("g", Integers)]),
+    global("cumulative", &[STARTS, DURATIONS, DEMANDS, CAPACITY]),
+    global("cumulative_optional", &[STARTS, DURATIONS, DEMANDS, PRESENT, CAPACITY]),
+    global("disjunctive", &[STARTS, DURATIONS]),
+    global("disjunctive_optional", &[STARTS, DURATIONS, PRESENT]),
+    global("global_cardinality", &[LIST, ("values", Numbers), ("counts", Integers)]),
+    global("nvalue", &[LIST, ("count", Integer)]),
+    global("bin_packing", &[("bins", Integers), ("sizes", Numbers), ("loads", Integers)]),
+    global("no_overlap", &[("xs", Integers), ("ys", Integers), ("widths", Integers), ("heights", Integers)]),
+    global("increasing", &[LIST]),
+    global("lex_less", &[("a", Integers), ("b", Integers)]),
+    global("lex_less_eq", &[("a", Integers), ("b", Integers)]),
+    global("value_precedence", &[LIST, ("values", Numbers)]),
+];
+
+pub fn overloads(name: &str) -> Vec<&'static Builtin> {
+    CATALOGUE.iter().filter(|builtin| builtin.name == name).collect()
+}
+
+pub fn nearest_name(name: &str) -> Option<&'static str> {
+    nearest(name, &CATALOGUE.iter().map(|builtin| builtin.name).collect::<Vec<_>>())
+}
+
+impl Builtin {
+    /// The function to call. An overload after the first carries its number of arguments.
+    pub fn function(&self) -> Ident {
+        if std::ptr::eq(overloads(self.name)[0], self) {
+            format_ident!("{}", self.name)
+        } else {
+            format_ident!("{}_{}", self.name, self.parameters.len())
+        }
+    }
+
+    /// Whether making one of its conditions true can never make it false.
+    pub fn is_monotone(&self) -> bool {
+        self.yields == Yields::Boolean
+    }
+}

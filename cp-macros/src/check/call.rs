@@ -1,0 +1,122 @@
+//! Calls: of the catalogue, of predicates, and of Rust functions.
+
+use std::mem;
+
+use super::{Checker, demand::Want};
+use crate::{
+    catalogue::{self, Builtin, Role, Yields},
+    source::Source,
+    tree::{Expr, Kind, Type},
+};
+
+impl Checker<'_> {
+    pub(super) fn call(&mut self, expr: &mut Expr) -> Type {
+        let Kind::Call(callee, arguments) = &mut expr.kind else { unreachable!("only calls come here") };
+        let overloads = match &callee.kind {
+            Kind::Name(name, _) if self.is_free(name) => catalogue::overloads(&name.to_string()),
+            _ => Vec::new(),
+        };
+        let arguments = match arguments {
+            Ok(arguments) => arguments,
+            Err(error) if self.scope.scan(&expr.source) || !overloads.is_empty() => {
+                self.report.error(error.clone());
+                return Type::Invalid;
+            }
+            Err(_) => {
+                expr.kind = Kind::Rust;
+                return Type::Data;
+            }
+        };
+        let types: Vec<Type> = arguments.iter_mut().map(|argument| self.inferred(argument)).collect();
+        if overloads.is_empty() {
+            return self.rust_call(callee, arguments, &expr.source);
+        }
+        let Some(builtin) = overloads.iter().find(|builtin| builtin.parameters.len() == arguments.len())
+        else {
+            self.report.error(wrong_arity(&overloads, arguments, &expr.source));
+            return Type::Invalid;
+        };
+        for (argument, (_, role)) in arguments.iter().zip(builtin.parameters) {
+            self.argument(argument, *role);
+        }
+        expr.kind = Kind::Builtin(builtin, mem::take(arguments));
+        match builtin.yields {
+            _ if types.contains(&Type::Invalid) => Type::Invalid,
+            Yields::Integer if types.iter().all(|ty| ty.is_data()) => Type::Number,
+            Yields::Boolean if types.iter().all(|ty| ty.is_data()) => Type::Truth,
+            Yields::Integer => Type::INTEGER,
+            Yields::Boolean | Yields::Global => Type::BOOLEAN,
+        }
+    }
+
+    /// Whether no `let` has taken this name. A variable called `count` does not hide `count(…)`.
+    fn is_free(&self, name: &proc_macro2::Ident) -> bool {
+        self.scope.find(name).is_none_or(|id| self.scope.symbols[id].ty != Type::Data)
+    }
+
+    fn argument(&mut self, argument: &Expr, role: Role) {
+        let want = match (role, &argument.kind) {
+            (Role::Automaton, Kind::Text(pattern)) => {
+                if let Err(fault) = super::regular::check(pattern) {
+                    self.report.error(argument.source.error(format!("invalid pattern: {fault}")));
+                }
+                return;
+            }
+            (Role::Automaton, _) if argument.ty == Type::Data => Want::Rust,
+            (Role::Automaton, _) if argument.ty != Type::Invalid => {
+                let error = argument
+                    .source
+                    .advise("expected a pattern or an automaton", r#"write it as in `"1* 2+"`"#);
+                return self.report.error(error);
+            }
+            (Role::Integer | Role::Automaton, _) => Want::Integer,
+            (Role::Integers, _) => Want::Integers,
+            (Role::Booleans, _) => Want::Booleans,
+            (Role::Number, _) => Want::Number("this argument"),
+            (Role::Numbers, _) => Want::Numbers("this argument"),
+            (Role::Rows, _) => Want::Rows,
+        };
+        self.demand(argument, want);
+    }
+
+    fn rust_call(&mut self, callee: &mut Expr, arguments: &[Expr], whole: &Source) -> Type {
+        if let Type::Scalar(_) | Type::List(..) | Type::Number = self.inferred(callee) {
+            let (name, is_list) = (&callee.source, callee.ty.is_list());
+            let inside = arguments.first().map(|argument| argument.source.to_string()).unwrap_or_default();
+            let help = if is_list {
+                format!("write `{name}[{inside}]`")
+            } else {
+                format!("write `{name} * ({inside})`")
+            };
+            self.report.error(whole.advise(format!("`{name}` is not a function"), help));
+            return Type::Invalid;
+        }
+        for argument in arguments {
+            self.demand(argument, Want::Rust);
+        }
+        let mut types = arguments.iter().map(|argument| argument.ty).chain([callee.ty]);
+        if types.clone().any(|ty| ty == Type::Invalid) {
+            Type::Invalid
+        } else if types.all(Type::is_data) {
+            Type::Data
+        } else {
+            Type::Opaque
+        }
+    }
+}
+
+fn wrong_arity(overloads: &[&Builtin], arguments: &[Expr], call: &Source) -> syn::Error {
+    let name = overloads[0].name;
+    let counts: Vec<String> = overloads.iter().map(|builtin| builtin.parameters.len().to_string()).collect();
+    let noun = if counts == ["1"] { "argument" } else { "arguments" };
+    let message = format!("`{name}` takes {} {noun}, but has {}", counts.join(" or "), arguments.len());
+    let takes_one_list =
+        overloads.iter().any(|builtin| matches!(builtin.parameters, [(_, Role::Integers | Role::Booleans)]));
+    let written: Vec<String> = if takes_one_list && arguments.len() > 1 {
+        let items: Vec<String> = arguments.iter().map(|argument| argument.source.to_string()).collect();
+        vec![format!("[{}]", items.join(", "))]
+    } else {
+        overloads[0].parameters.iter().map(|(parameter, _)| (*parameter).to_owned()).collect()
+    };
+    call.advise(message, format!("write `{name}({})`", written.join(", ")))
+}

@@ -1,0 +1,75 @@
+//! The second stage: resolves names, infers types, and reports what the text shows to be wrong.
+
+mod call;
+mod demand;
+mod infer;
+mod loops;
+mod prove;
+mod regular;
+mod scope;
+mod statement;
+mod subscript;
+
+pub use self::subscript::is_key;
+use self::{scope::Scope, statement::Position};
+use crate::{
+    parse::pattern,
+    report::{Report, Warning},
+    source::Source,
+    tree::{Body, Input, ItemKind, Parameter, SymbolId, Type},
+};
+
+struct Checker<'a> {
+    report: &'a mut Report,
+    scope: Scope,
+    objective: Option<Source>,
+    /// The variables that get a warning if nothing mentions them.
+    watched: Vec<SymbolId>,
+    /// Whether a mention here leaves a variable unconstrained, as in `branch` or `q.len()`.
+    only_looking: bool,
+}
+
+pub fn check(input: &mut Input, report: &mut Report) {
+    match input {
+        Input::Expression(body) => check_body(body, &[], ItemKind::Model, report),
+        Input::Items(items) => {
+            for item in items {
+                check_body(&mut item.body, &item.parameters, item.kind, report);
+            }
+        }
+    }
+}
+
+fn check_body(body: &mut Body, parameters: &[Parameter], kind: ItemKind, report: &mut Report) {
+    let mut checker = Checker {
+        report,
+        scope: Scope::default(),
+        objective: None,
+        watched: Vec::new(),
+        only_looking: false,
+    };
+    for parameter in parameters {
+        match parameter {
+            Parameter::Data(source) => {
+                for name in pattern(source.clone()).names {
+                    checker.scope.bind(&name, Type::Data);
+                }
+            }
+            Parameter::Variable { name, scalar, rank } => {
+                checker.scope.bind(name, Type::array(*scalar, *rank));
+            }
+        }
+    }
+    checker.block(&mut body.statements, Position::top(kind, body.allowed));
+    let Checker { scope, watched, .. } = checker;
+    body.symbols = scope.symbols;
+    // A statement with a mistake may be the one that constrains a variable.
+    if report.errors.is_empty() {
+        for symbol in watched.into_iter().map(|id| &body.symbols[id]).filter(|symbol| !symbol.mentioned) {
+            let message =
+                format!("`{}` is in no constraint, so each of its values makes a solution", symbol.name);
+            report.warnings.push(Warning { check: "unconstrained", span: symbol.name.span(), message });
+        }
+    }
+    prove::examine(body, kind, report);
+}

@@ -1,0 +1,253 @@
+//! Statements, and the places where each may stand.
+
+use proc_macro2::Ident;
+
+use super::{Checker, demand::Want};
+use crate::{
+    catalogue::{VALUE_CHOICES, VARIABLE_ORDERS},
+    report::unknown,
+    source::Source,
+    tree::{
+        Allowed, Declared, Expr, ItemKind, Kind, Pattern, Scalar, Statement, StatementKind, SymbolId, Type,
+    },
+};
+
+/// What surrounds a statement.
+#[derive(Clone, Copy)]
+pub struct Position {
+    item: ItemKind,
+    allowed: Allowed,
+    in_block: bool,
+    in_loop: bool,
+    /// Inside an `if` on variables.
+    guarded: bool,
+    /// Inside a loop, with no `if` on variables in between.
+    may_jump: bool,
+}
+
+impl Position {
+    pub fn top(item: ItemKind, allowed: Allowed) -> Self {
+        Self { item, allowed, in_block: false, in_loop: false, guarded: false, may_jump: false }
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn block(&mut self, statements: &mut [Statement], position: Position) {
+        let mark = self.scope.enter();
+        for statement in &mut *statements {
+            let errors = self.report.errors.len();
+            self.statement(statement, position);
+            let has_block = matches!(statement.kind, StatementKind::For { .. } | StatementKind::If { .. });
+            statement.is_valid = has_block || self.report.errors.len() == errors;
+        }
+        self.scope.leave(mark);
+        // Backwards, because passing a name to Rust passes what it was computed from.
+        for statement in statements.iter().rev() {
+            if let StatementKind::Let { value, symbol, .. } = &statement.kind {
+                let is_exact = symbol.is_some_and(|id| self.scope.symbols[id].is_exact(value));
+                self.demand(value, if is_exact { Want::Integer } else { Want::Rust });
+            }
+        }
+    }
+
+    fn statement(&mut self, statement: &mut Statement, mut position: Position) {
+        position.allowed = position.allowed.or(statement.attributes.allowed);
+        self.check_attributes(statement, position);
+        let source = &statement.source;
+        let inner = Position { in_block: true, ..position };
+        match &mut statement.kind {
+            StatementKind::Var { declared, domain } => self.declaration(declared, domain.as_mut(), position),
+            StatementKind::Constraint(condition) => self.expect(condition, Want::Boolean),
+            StatementKind::For { header, body } => {
+                let mark = self.scope.enter();
+                self.loop_header(header);
+                self.block(body, Position { in_loop: true, may_jump: true, ..inner });
+                self.scope.leave(mark);
+            }
+            StatementKind::If { condition, bound, then, otherwise } => {
+                let errors = self.report.errors.len();
+                self.expect(condition, Want::Boolean);
+                if self.report.errors.len() > errors {
+                    condition.ty = Type::Invalid;
+                }
+                let on_variables = matches!(condition.ty, Type::Scalar(_) | Type::Opaque) && bound.is_empty();
+                let inner =
+                    if on_variables { Position { guarded: true, may_jump: false, ..inner } } else { inner };
+                let mark = self.scope.enter();
+                for name in bound {
+                    self.scope.bind(name, condition.ty);
+                }
+                self.block(then, inner);
+                self.scope.leave(mark);
+                self.block(otherwise, inner);
+            }
+            StatementKind::Let { pattern, value, symbol } => *symbol = self.binding(pattern, value),
+            StatementKind::Objective { value, .. } => {
+                self.expect(value, Want::Integer);
+                if self.is_unconditional("an objective", source, position) {
+                    self.sole_objective(source, position);
+                }
+            }
+            StatementKind::Branch { list, order, choice } => {
+                self.only_looking = true;
+                self.expect(list, Want::Cell);
+                self.only_looking = false;
+                self.heuristic("variable order", order, &VARIABLE_ORDERS);
+                self.heuristic("value choice", choice, &VALUE_CHOICES);
+                self.is_unconditional("a search phase", source, position);
+            }
+            StatementKind::BranchWith(code) => {
+                code.variables = self.scope.variables_in(&code.source);
+                self.is_unconditional("a search phase", source, position);
+            }
+            StatementKind::Post(code) => {
+                code.variables = self.scope.variables_in(&code.source);
+                self.is_unconditional("a propagator", source, Position { item: ItemKind::Model, ..position });
+            }
+            StatementKind::Jump if position.may_jump => {}
+            StatementKind::Jump => {
+                let place =
+                    if position.in_loop { "under a condition on variables" } else { "outside a loop" };
+                self.report.error(source.error(format!("`{source}` cannot stand {place}")));
+            }
+            StatementKind::Invalid(names) => {
+                for name in names {
+                    self.scope.bind(name, Type::Invalid);
+                }
+            }
+        }
+    }
+
+    fn expect(&mut self, expr: &mut Expr, want: Want) {
+        self.infer(expr);
+        self.demand(expr, want);
+    }
+
+    fn check_attributes(&mut self, statement: &Statement, position: Position) {
+        use StatementKind::{Constraint, For, If, Invalid, Var};
+        let attributes = &statement.attributes;
+        if let Some(label) = &attributes.label {
+            self.scope.scan(label);
+        }
+        if let Some(strength) = &attributes.strength
+            && !matches!(statement.kind, Constraint(_) | For { .. } | If { .. } | Invalid(_))
+        {
+            let message = format!("`#[{strength}]` belongs before a constraint");
+            self.report.error(syn::Error::new(strength.span(), message));
+        }
+        let is_field = matches!(statement.kind, Var { .. } | Invalid(_)) && !position.in_block;
+        if let Some(serde) = attributes.serde.first().filter(|_| !is_field) {
+            self.report.error(serde.error("`#[serde]` belongs before a top-level `var`"));
+        }
+    }
+
+    fn declaration(&mut self, declared: &mut [Declared], mut domain: Option<&mut Expr>, position: Position) {
+        if let Some(domain) = &mut domain {
+            self.expect(domain, Want::Set);
+            self.check_domain(domain, position);
+        }
+        for size in declared.iter_mut().flat_map(|variable| &mut variable.sizes) {
+            self.expect(size, Want::Number("the size of an array"));
+            if size.constant.is_some_and(|size| size < 0) {
+                self.report.error(size.source.error("the size of an array cannot be negative"));
+            }
+        }
+        let scalar = if domain.is_some() { Scalar::IntVar } else { Scalar::BoolVar };
+        for Declared { name, sizes, symbol } in declared {
+            let earlier = self.scope.find(name).map(|id| &self.scope.symbols[id]);
+            if let Some(earlier) = earlier.filter(|earlier| earlier.is_variable) {
+                let message =
+                    format!("`{name}` is already declared on line {}", earlier.name.span().start().line);
+                self.report
+                    .error(Source::from(name.clone()).advise(message, "give this variable another name"));
+            }
+            *symbol = self.scope.bind(name, Type::array(scalar, sizes.len()));
+            self.scope.symbols[*symbol].is_variable = true;
+            self.scope.symbols[*symbol].sizes =
+                sizes.iter().map(|size| size.constant.filter(|&size| size >= 0)).collect();
+            if !position.allowed.unconstrained && !name.to_string().starts_with('_') {
+                self.watched.push(*symbol);
+            }
+        }
+    }
+
+    fn check_domain(&mut self, domain: &Expr, position: Position) {
+        let text = &domain.source;
+        let help = match &domain.peeled().kind {
+            Kind::Range { start: Some(start), end: Some(end), inclusive } => {
+                match (start.constant, end.constant) {
+                    (Some(low), Some(high)) if low > high => {
+                        format!("put the smaller bound first: `{}..={}`", end.source, start.source)
+                    }
+                    (Some(low), Some(high)) if low == high && !inclusive => {
+                        format!("`..` leaves out its end; write `{}..={}`", start.source, end.source)
+                    }
+                    _ => return,
+                }
+            }
+            Kind::Range { .. } => {
+                return self
+                    .report
+                    .error(text.advise("a domain needs both of its bounds", "write it as in `0..=100`"));
+            }
+            Kind::List(values) if values.is_empty() => "list at least one value".to_owned(),
+            _ => return,
+        };
+        if !position.allowed.infeasible {
+            self.report.error(text.advise(format!("the domain `{text}` is empty"), help));
+        }
+    }
+
+    fn binding(&mut self, pattern: &Pattern, value: &mut Expr) -> Option<SymbolId> {
+        let ty = self.inferred(value);
+        let ty = if ty.is_data() { Type::Data } else { ty };
+        if let Some(name) = pattern.single() {
+            return Some(self.scope.bind(name, ty));
+        }
+        let ty = match ty {
+            Type::Scalar(_) | Type::List(..) => {
+                let message = "only a single name can stand for something that depends on variables";
+                self.report.error(pattern.source.advise(message, "write one `let name = …;` for each"));
+                Type::Invalid
+            }
+            ty => ty,
+        };
+        for name in &pattern.names {
+            self.scope.bind(name, ty);
+        }
+        None
+    }
+
+    /// Reports a statement that is part of the whole model, but stands where it might not hold.
+    fn is_unconditional(&mut self, what: &str, source: &Source, position: Position) -> bool {
+        let (place, help) = match position {
+            Position { guarded: true, .. } => ("under a condition on variables", "move it out of the `if`"),
+            Position { item: ItemKind::Predicate, .. } => ("in a predicate", "move it to the model"),
+            _ => return true,
+        };
+        self.report.error(source.advise(format!("{what} cannot stand {place}"), help));
+        false
+    }
+
+    /// Objectives in an `if` on data are counted when the model is built.
+    fn sole_objective(&mut self, source: &Source, position: Position) {
+        if position.in_loop {
+            let help = "move it out of the loop, and add up its terms with `sum(…)`";
+            self.report.error(
+                source.advise("a model has at most one objective, so it cannot stand in a loop", help),
+            );
+        } else if let Some(first) = &self.objective {
+            let message =
+                format!("a model has at most one objective, and line {} has `{first}`", first.line());
+            self.report.error(source.advise(message, "combine the two in a weighted sum"));
+        } else if !position.in_block {
+            self.objective = Some(source.clone());
+        }
+    }
+
+    fn heuristic(&mut self, what: &str, name: &Ident, known: &[&str]) {
+        if !known.iter().any(|known| name == known) {
+            self.report.error(unknown(what, name, known));
+        }
+    }
+}

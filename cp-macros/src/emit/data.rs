@@ -1,0 +1,273 @@
+//! Expressions of Rust data: as exact integers, as Booleans, or as plain Rust.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+
+use super::{
+    Emitter,
+    list::Cell,
+    tokens::{attempt, borrowed, hidden, integer, located, parenthesized},
+};
+use crate::{
+    catalogue::{self, Role},
+    check::is_key,
+    tree::{Arithmetic, Comparison, Expr, Kind, Operator, Type},
+};
+
+impl Emitter<'_> {
+    /// A `Number`.
+    pub(super) fn number(&self, expr: &Expr) -> TokenStream {
+        if let Some(value) = expr.constant {
+            let value = integer(value);
+            return quote!(__arcwise::Number::literal(#value));
+        }
+        match &expr.kind {
+            _ if expr.ty == Type::Invalid => self.invalid.clone(),
+            Kind::Paren(inner) => self.number(inner),
+            Kind::Negate(inner) => {
+                let inner = self.number(inner);
+                quote!(#inner.negated())
+            }
+            Kind::Binary(Operator::Arithmetic(arithmetic), left, right, _) => {
+                let (left, method, right) =
+                    (self.number(left), arithmetic_name(*arithmetic), self.number(right));
+                quote!(#left.#method(#right))
+            }
+            Kind::If(condition, then, otherwise) => {
+                self.choice(condition, &self.number(then), &self.number(otherwise))
+            }
+            Kind::Builtin(builtin, arguments) if expr.ty == Type::Number => {
+                self.data_builtin(builtin, arguments)
+            }
+            _ => {
+                let value = if expr.ty == Type::Truth { self.truth(expr) } else { self.place(expr) };
+                let value = borrowed(value, &expr.source);
+                quote!(__arcwise::number(#value))
+            }
+        }
+    }
+
+    /// A `bool`.
+    pub(super) fn truth(&self, expr: &Expr) -> TokenStream {
+        match &expr.kind {
+            _ if expr.ty == Type::Invalid => self.invalid.clone(),
+            Kind::Paren(inner) => self.truth(inner),
+            Kind::Not(inner) => {
+                let inner = self.truth(inner);
+                quote!((!#inner))
+            }
+            Kind::Binary(operator, left, right, tokens) if expr.ty == Type::Truth => match operator {
+                Operator::Compare(_) if left.has_float() || right.has_float() => {
+                    let (left, right) = (self.place(left), self.place(right));
+                    quote!(((#left) #tokens (#right)))
+                }
+                Operator::Compare(comparison) if expr.compares_rust_values() => {
+                    let method = Ident::new(comparison_name(*comparison), located(tokens.span()));
+                    let (left, right) = (self.reference(left), self.reference(right));
+                    parenthesized(attempt(quote!(__arcwise::Pair(#left, #right).#method())), &expr.source)
+                }
+                Operator::Compare(comparison) => {
+                    let method = format_ident!("{}", comparison_name(*comparison));
+                    let [left, right] = [left, right].map(|side| self.number(side));
+                    parenthesized(attempt(quote!(__arcwise::Pair(&#left, &#right).#method())), &expr.source)
+                }
+                Operator::In => {
+                    let (set, value) = (self.cells(right, Cell::Span), self.number(left));
+                    parenthesized(attempt(quote!(#set.contains(#value))), &expr.source)
+                }
+                Operator::Implies => {
+                    let (left, right) = (self.truth(left), self.truth(right));
+                    quote!((!#left || #right))
+                }
+                _ => {
+                    let (left, right) = (self.truth(left), self.truth(right));
+                    quote!((#left #tokens #right))
+                }
+            },
+            Kind::If(condition, then, otherwise) => {
+                self.choice(condition, &self.truth(then), &self.truth(otherwise))
+            }
+            Kind::Builtin(builtin, arguments) => self.data_builtin(builtin, arguments),
+            _ => {
+                let value = self.reference(expr);
+                quote!(__arcwise::truth(#value))
+            }
+        }
+    }
+
+    /// An `if` on data.
+    pub(super) fn choice(
+        &self,
+        condition: &Expr,
+        then: &TokenStream,
+        otherwise: &TokenStream,
+    ) -> TokenStream {
+        let condition = self.truth(condition);
+        quote!((if #condition { #then } else { #otherwise }))
+    }
+
+    fn data_builtin(&self, builtin: &catalogue::Builtin, arguments: &[Expr]) -> TokenStream {
+        let arguments = arguments.iter().zip(builtin.parameters).map(|(argument, (_, role))| match role {
+            Role::Integers => self.flat(argument, Cell::Number),
+            Role::Booleans => self.flat(argument, Cell::Truth),
+            _ => self.number(argument),
+        });
+        let function = builtin.function();
+        quote!(__arcwise::data::#function(#(#arguments),*))
+    }
+
+    pub(super) fn reference(&self, expr: &Expr) -> TokenStream {
+        borrowed(self.place(expr), &expr.source)
+    }
+
+    /// A Rust value that may be moved. The model's own names stay usable.
+    pub(super) fn owned(&self, expr: &Expr) -> TokenStream {
+        let place = self.place(expr);
+        let is_stored = matches!(expr.peeled().kind, Kind::Name(..) | Kind::Index(..) | Kind::Prefix(..));
+        if is_stored && matches!(expr.ty, Type::Scalar(_) | Type::List(..)) && !expr.peeled().is_element() {
+            quote_spanned!(located(expr.source.span())=> (#place).to_owned())
+        } else {
+            place
+        }
+    }
+
+    /// The expression as Rust would evaluate it, except that a subscript out of range is a fault.
+    pub(super) fn place(&self, expr: &Expr) -> TokenStream {
+        let operand = |inner: &Expr| match inner.kind {
+            Kind::Name(..) | Kind::Integer(_) => self.place(inner),
+            _ => parenthesized(self.place(inner), &inner.source),
+        };
+        match (&expr.kind, expr.ty) {
+            (_, Type::Invalid) => self.invalid.clone(),
+            (Kind::Name(name, _), _) => name.to_token_stream(),
+            (Kind::Paren(inner), _) => self.place(inner),
+            (Kind::Index(base, subscript), _) if !expr.is_element() => {
+                self.subscript(&self.reference(base), subscript)
+            }
+            (Kind::Prefix(_, inner), Type::Scalar(_) | Type::List(..)) => self.place(inner),
+            (_, Type::Scalar(scalar)) if scalar.is_boolean() => self.condition(expr, false),
+            (_, Type::Scalar(_)) => self.integer(expr),
+            (_, Type::List(scalar, rank)) => Self::nested(self.cells(expr, Cell::of(scalar)), rank),
+            (Kind::Prefix(prefix, inner), _) => {
+                let inner = operand(inner);
+                quote!(#prefix #inner)
+            }
+            (Kind::Negate(inner) | Kind::Not(inner), _) => {
+                let (prefix, inner) = (expr.source.slice(0..1), operand(inner));
+                let prefix = if matches!(expr.kind, Kind::Not(_)) {
+                    quote!(!)
+                } else {
+                    quote_spanned!(prefix.span()=> -)
+                };
+                quote!(#prefix #inner)
+            }
+            (Kind::Postfix(base, suffix), _) => {
+                let base = operand(base);
+                quote!(#base #suffix)
+            }
+            (Kind::Binary(Operator::In | Operator::Implies, ..), _) | (Kind::Builtin(..), Type::Truth) => {
+                self.truth(expr)
+            }
+            (Kind::Builtin(..), _) => {
+                let number = self.number(expr);
+                attempt(quote!(#number.value()))
+            }
+            (Kind::Binary(_, left, right, operator), _) => {
+                let (left, right) = (operand(left), operand(right));
+                quote!(#left #operator #right)
+            }
+            (Kind::Range { start, end, inclusive }, _) => {
+                let (start, end) = (start.as_deref().map(operand), end.as_deref().map(operand));
+                let dots = located(expr.source.span());
+                if *inclusive {
+                    quote_spanned!(dots=> #start..=#end)
+                } else {
+                    quote_spanned!(dots=> #start..#end)
+                }
+            }
+            (Kind::If(condition, then, otherwise), _) => {
+                self.choice(condition, &self.place(then), &self.place(otherwise))
+            }
+            (Kind::List(items) | Kind::Tuple(items), _) => {
+                let items = items.iter().map(|item| self.place(item));
+                if matches!(expr.kind, Kind::List(_)) { quote!([#(#items),*]) } else { quote!((#(#items,)*)) }
+            }
+            (Kind::Generator(item, clauses), _) => {
+                let (list, item) = (hidden("list"), self.place(item));
+                let fill = self.clauses(clauses, quote!(#list.push(#item);));
+                quote!({ let mut #list = __arcwise::Vec::new(); #fill #list })
+            }
+            (Kind::Call(..), Type::Opaque) => self.call(expr, "negatable"),
+            (Kind::Call(callee, Ok(arguments)), _) => self.invocation(callee, arguments),
+            _ => expr.source.to_token_stream(),
+        }
+    }
+
+    /// The item of `*container` at a subscript of data, as a place.
+    pub(super) fn subscript(&self, container: &TokenStream, subscript: &Expr) -> TokenStream {
+        let (items, span) = (hidden("items"), located(subscript.source.span()));
+        let key = match &subscript.kind {
+            Kind::Range { start, end, inclusive } => {
+                let [start, end] = [start, end].map(|bound| self.optional_number(bound.as_deref()));
+                attempt(quote!(__arcwise::slice(#items.len(), #start, #end, #inclusive)))
+            }
+            _ if is_key(subscript) => self.place(subscript),
+            _ if subscript.ty == Type::Data => {
+                let key = self.place(subscript);
+                attempt(quote_spanned!(span=> __arcwise::Subscripted(#items).key(#key)))
+            }
+            _ => {
+                let index = self.number(subscript);
+                attempt(quote!(__arcwise::Subscripted(#items).position(#index)))
+            }
+        };
+        quote_spanned!(span=> (*match #container { #items => &#items[#key] }))
+    }
+
+    pub(super) fn optional_number(&self, expr: Option<&Expr>) -> TokenStream {
+        expr.map(|expr| self.number(expr))
+            .map_or(quote!(__arcwise::None), |number| quote!(__arcwise::Some(#number)))
+    }
+
+    /// A call of Rust code, or of a predicate that is yet to be applied.
+    pub(super) fn invocation(&self, callee: &Expr, arguments: &[Expr]) -> TokenStream {
+        let arguments = arguments.iter().map(|argument| self.owned(argument));
+        let function = self.place(callee);
+        // Only the Rust compiler knows whether the name exists. If not, this gives it something to suggest.
+        let lookalike = match &callee.kind {
+            Kind::Name(name, None) => catalogue::nearest_name(&name.to_string()),
+            _ => None,
+        };
+        let Some(lookalike) = lookalike.map(|name| Ident::new(name, located(callee.source.span()))) else {
+            let function = if matches!(callee.kind, Kind::Name(..) | Kind::Rust) {
+                function
+            } else {
+                quote!((#function))
+            };
+            return quote_spanned!(located(callee.source.span())=> #function(#(#arguments),*));
+        };
+        quote_spanned!(lookalike.span()=> ({ #[allow(dead_code)] fn #lookalike() {} #function(#(#arguments),*) }))
+    }
+}
+
+pub fn arithmetic_name(arithmetic: Arithmetic) -> Ident {
+    let name = match arithmetic {
+        Arithmetic::Add => "plus",
+        Arithmetic::Subtract => "minus",
+        Arithmetic::Multiply => "times",
+        Arithmetic::Divide => "quotient",
+        Arithmetic::Remainder => "remainder",
+    };
+    format_ident!("{name}")
+}
+
+pub fn comparison_name(comparison: Comparison) -> &'static str {
+    match comparison {
+        Comparison::Equal => "equal",
+        Comparison::NotEqual => "not_equal",
+        Comparison::Less => "less",
+        Comparison::LessEqual => "less_equal",
+        Comparison::Greater => "greater",
+        Comparison::GreaterEqual => "greater_equal",
+    }
+}

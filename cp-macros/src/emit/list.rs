@@ -1,0 +1,160 @@
+//! Lists and loops. A list is gathered into `Cells`, which keep its items flat and remember its shape.
+
+use proc_macro2::{TokenStream, TokenTree};
+use quote::{ToTokens, quote, quote_spanned};
+
+use super::{
+    Emitter,
+    tokens::{attempt, hidden, located, parenthesized, scalar_type},
+};
+use crate::tree::{Clause, Expr, Kind, Loop, Scalar, Type};
+
+/// What the items of a list become.
+#[derive(Clone, Copy)]
+pub enum Cell {
+    /// `i64`
+    Number,
+    /// `bool`
+    Truth,
+    /// A range of a set of values.
+    Span,
+    /// A value or a wildcard in a table.
+    Entry,
+    Handle(Scalar),
+    Expr,
+    /// `positive` if the model only gains when the item holds.
+    Condition {
+        positive: bool,
+    },
+}
+
+impl Cell {
+    pub fn of(scalar: Scalar) -> Self {
+        match scalar {
+            Scalar::Expr => Self::Expr,
+            Scalar::Condition => Self::Condition { positive: false },
+            handle => Self::Handle(handle),
+        }
+    }
+}
+
+impl ToTokens for Cell {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let name = match *self {
+            Self::Number => quote!(i64),
+            Self::Truth => quote!(bool),
+            Self::Span => quote!(Span),
+            Self::Entry => quote!(Entry),
+            Self::Handle(scalar) => scalar_type(scalar),
+            Self::Expr => quote!(Expr),
+            Self::Condition { .. } => quote!(Condition),
+        };
+        tokens.extend(quote!(__arcwise::#name));
+    }
+}
+
+impl Emitter<'_> {
+    /// `Cells` of all the items.
+    pub(super) fn cells(&self, list: &Expr, cell: Cell) -> TokenStream {
+        Self::gathered(cell, &self.gather(list, cell))
+    }
+
+    pub(super) fn gathered(cell: Cell, fill: &TokenStream) -> TokenStream {
+        let cells = hidden("cells");
+        quote!(({ let mut #cells = __arcwise::Cells::<#cell>::default(); #fill #cells }))
+    }
+
+    /// A vector of all the items.
+    pub(super) fn flat(&self, list: &Expr, cell: Cell) -> TokenStream {
+        Self::nested(self.cells(list, cell), 1)
+    }
+
+    /// Nested vectors of the given rank.
+    pub(super) fn nested(cells: TokenStream, rank: usize) -> TokenStream {
+        let grouped = (1..rank).rev().fold(cells, |cells, depth| quote!(#cells.grouped(#depth)));
+        attempt(quote!(#grouped.into_vec()))
+    }
+
+    /// Statements that add `list` to the innermost `Cells`.
+    fn gather(&self, list: &Expr, cell: Cell) -> TokenStream {
+        let (cells, span) = (hidden("cells"), located(list.source.span()));
+        let enclosed = |fill: TokenStream| quote!(#cells.open(); #fill #cells.close(););
+        let item = match (&list.kind, list.ty, cell) {
+            (_, Type::Invalid, _) => return TokenStream::new(),
+            (Kind::Paren(inner), ..) => return self.gather(inner, cell),
+            (Kind::List(items) | Kind::Tuple(items), ..) => {
+                return enclosed(items.iter().map(|item| self.gather(item, cell)).collect());
+            }
+            (Kind::Generator(item, clauses), ..) => {
+                return enclosed(self.clauses(clauses, self.gather(item, cell)));
+            }
+            (Kind::If(condition, then, otherwise), ..) if condition.ty.is_data() => {
+                let choice = self.choice(condition, &self.gather(then, cell), &self.gather(otherwise, cell));
+                return quote!(#choice;);
+            }
+            (Kind::Range { start, end, inclusive }, ..) => {
+                let [start, end] = [start, end].map(|bound| self.optional_number(bound.as_deref()));
+                return quote!(#cells.range(#start, #end, #inclusive););
+            }
+            (Kind::Wildcard, ..) => quote!(__arcwise::Entry::None),
+            (_, Type::Number, _) => self.number(list),
+            (_, Type::Truth, _) => self.truth(list),
+            (_, Type::Scalar(_), Cell::Condition { positive }) => self.condition(list, positive),
+            (Kind::Call(..), Type::Opaque, Cell::Condition { positive: true }) => self.call(list, "positive"),
+            _ if is_stored(list) => {
+                let reference = self.reference(list);
+                return quote_spanned!(span=> __arcwise::Lent(#reference).add_to(&mut #cells););
+            }
+            _ => self.place(list),
+        };
+        quote_spanned!(span=> __arcwise::Items(#item).add_to(&mut #cells);)
+    }
+
+    /// The loops and filters of a generator around `body`.
+    pub(super) fn clauses(&self, clauses: &[Clause], body: TokenStream) -> TokenStream {
+        clauses.iter().rev().fold(body, |body, clause| match clause {
+            Clause::For(header) => self.repeat(header, &body),
+            Clause::If(filter) => {
+                let filter = self.truth(filter);
+                quote!(if #filter { #body })
+            }
+        })
+    }
+
+    pub(super) fn repeat(&self, header: &Loop, body: &TokenStream) -> TokenStream {
+        let (pattern, source) = (&header.pattern.source, &header.iterator.source);
+        let iterator = match (&header.iterator.peeled().kind, header.iterator.ty) {
+            (_, Type::List(..)) => self.reference(&header.iterator),
+            (_, Type::Opaque | Type::Invalid) | (Kind::Generator(..), _) => self.place(&header.iterator),
+            _ if mentions_model_syntax(&header.iterator) => self.place(&header.iterator),
+            _ => source.to_token_stream(),
+        };
+        let iterator = parenthesized(iterator, source);
+        // An iterator over variables may yield them or references to them.
+        let symbols = header.symbols.iter().map(|&id| &self.symbols[id]);
+        let names =
+            symbols.filter(|symbol| matches!(symbol.ty, Type::Scalar(_) | Type::List(..))).map(|s| &s.name);
+        quote!(for #pattern in #iterator { #(let #names = #names.to_owned();)* #body })
+    }
+}
+
+/// Whether this names a value that lives on, which the model must read without taking it.
+fn is_stored(expr: &Expr) -> bool {
+    match &expr.kind {
+        Kind::Name(..) | Kind::Index(..) => !expr.is_element(),
+        Kind::Postfix(_, suffix) => matches!(suffix.tokens(), [TokenTree::Punct(_), _]),
+        Kind::Prefix(prefix, _) => prefix.to_string() == "*",
+        _ => false,
+    }
+}
+
+/// Whether a range has a bound such as `sum(sizes)`, which is not plain Rust.
+fn mentions_model_syntax(expr: &Expr) -> bool {
+    match &expr.kind {
+        Kind::Builtin(_, arguments) => arguments.len() == 1,
+        Kind::Paren(inner) | Kind::Negate(inner) | Kind::Postfix(inner, _) => mentions_model_syntax(inner),
+        Kind::Binary(_, left, right, _) => mentions_model_syntax(left) || mentions_model_syntax(right),
+        Kind::Range { start, end, .. } => start.iter().chain(end).any(|bound| mentions_model_syntax(bound)),
+        _ => false,
+    }
+}

@@ -1,0 +1,247 @@
+//! Statements. Loops stay loops, and each statement is a few calls.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+
+use super::{
+    Emitter,
+    list::Cell,
+    tokens::{attempt, hidden, located},
+};
+use crate::{
+    lower,
+    source::Source,
+    tree::{Code, Declared, Expr, Kind, Statement, StatementKind, SymbolId, Type},
+};
+
+/// What a statement inherits from the blocks around it.
+#[derive(Clone, Default)]
+pub struct Surroundings<'a> {
+    /// The loop variables that hold data.
+    loops: Vec<SymbolId>,
+    label: Option<&'a Source>,
+    strength: Option<&'a Ident>,
+    in_block: bool,
+    /// Whether its constraints might be required only under a condition.
+    conditional: bool,
+}
+
+impl Surroundings<'_> {
+    pub fn of_predicate() -> Self {
+        Self { in_block: true, conditional: true, ..Self::default() }
+    }
+}
+
+/// The name under which a top-level variable waits for the end, where a `let` cannot hide it.
+pub fn kept(symbol: SymbolId) -> Ident {
+    hidden(&format!("field_{symbol}"))
+}
+
+fn loop_value(symbol: SymbolId) -> Ident {
+    hidden(&format!("loop_{symbol}"))
+}
+
+impl Emitter<'_> {
+    pub(super) fn block(&self, statements: &[Statement], around: &Surroundings<'_>) -> TokenStream {
+        statements.iter().map(|statement| self.statement(statement, around)).collect()
+    }
+
+    fn statement(&self, statement: &Statement, around: &Surroundings<'_>) -> TokenStream {
+        let around = Surroundings {
+            label: statement.attributes.label.as_ref().or(around.label),
+            strength: statement.attributes.strength.as_ref().or(around.strength),
+            ..around.clone()
+        };
+        if !statement.is_valid || matches!(statement.kind, StatementKind::Invalid(_)) {
+            return self.stub(statement);
+        }
+        let (context, value) = (hidden("context"), hidden("value"));
+        let code = match &statement.kind {
+            StatementKind::Var { declared, domain } => self.declaration(declared, domain.as_ref(), &around),
+            StatementKind::Constraint(condition) => self.constraint(condition, &around),
+            StatementKind::For { header, body } => {
+                let mut inner = Surroundings { in_block: true, ..around.clone() };
+                let shown = header.symbols.iter().copied().filter(|&id| self.symbols[id].ty == Type::Data);
+                inner.loops.extend(shown.clone());
+                let (values, names) = (shown.clone().map(loop_value), shown.map(|id| &self.symbols[id].name));
+                let body = self.block(body, &inner);
+                self.repeat(header, &quote!(#(let #values = __arcwise::Shown(&#names).integer();)* #body))
+            }
+            StatementKind::If { condition, then, otherwise, .. } => {
+                self.conditional(condition, then, otherwise, &around)
+            }
+            StatementKind::Let { pattern, value, symbol } => {
+                let is_exact = symbol.is_some_and(|id| self.symbols[id].is_exact(value));
+                let (pattern, value) =
+                    (&pattern.source, if is_exact { self.number(value) } else { self.owned(value) });
+                quote!(let #pattern = #value;)
+            }
+            StatementKind::Objective { maximize, value: objective } => {
+                let objective = self.integer(objective);
+                let set = attempt(quote!(#context.objective(#value, #maximize)));
+                quote!(let #value = #objective; #set;)
+            }
+            StatementKind::Branch { list, order, choice } => {
+                let (list, order, choice) = (self.flat(list, Cell::Expr), variant(order), variant(choice));
+                quote!(let #value = #list; #context.branch(#value, __arcwise::Order::#order, __arcwise::Choice::#choice);)
+            }
+            StatementKind::BranchWith(closure) => self.with_code(&quote!(branch_with), closure),
+            StatementKind::Post(propagator) => {
+                let post = self.with_code(&quote!(propagator), propagator);
+                let allowed = attempt(quote!(#context.unconditional()));
+                quote!(#allowed; #post)
+            }
+            StatementKind::Jump | StatementKind::Invalid(_) => {
+                let jump = &statement.source;
+                return quote!(#jump;);
+            }
+        };
+        let place = self.set_place(statement, &around);
+        quote!(#place #code)
+    }
+
+    /// Binds the names of a statement with a mistake, so that their uses raise no further errors.
+    fn stub(&self, statement: &Statement) -> TokenStream {
+        let names = match &statement.kind {
+            StatementKind::Var { declared, .. } => {
+                declared.iter().flat_map(|d| [d.name.clone(), kept(d.symbol)]).collect()
+            }
+            StatementKind::Let { pattern, .. } => pattern.names.clone(),
+            StatementKind::Invalid(names) => names.clone(),
+            _ => Vec::new(),
+        };
+        let invalid = &self.invalid;
+        quote!(#(let #names = #invalid;)*)
+    }
+
+    fn set_place(&self, statement: &Statement, around: &Surroundings<'_>) -> TokenStream {
+        let context = hidden("context");
+        let (file, line) =
+            (statement.source.span().file(), u32::try_from(statement.source.line()).unwrap_or(0));
+        let text = statement.source.to_string();
+        let names = around.loops.iter().map(|&id| self.symbols[id].name.to_string());
+        let values = around.loops.iter().copied().map(loop_value);
+        let is_labelled = matches!(statement.kind, StatementKind::Constraint(_) | StatementKind::Post(_));
+        let label = around
+            .label
+            .filter(|_| is_labelled)
+            .map(|label| quote!(#context.label(__arcwise::format!(#label));));
+        quote! {
+            #context.at(const { &__arcwise::Site::new(#file, #line, #text, &[#(#names),*]) }, &[#(#values),*]);
+            #label
+        }
+    }
+
+    fn declaration(
+        &self,
+        declared: &[Declared],
+        domain: Option<&Expr>,
+        around: &Surroundings<'_>,
+    ) -> TokenStream {
+        let (context, values) = (hidden("context"), hidden("domain"));
+        let set_domain = domain.map(|domain| {
+            let cells = self.cells(domain, Cell::Span);
+            let domain = attempt(quote!(#cells.domain()));
+            quote!(let #values = #domain;)
+        });
+        let create = if domain.is_some() { quote!(#context.int(&#values)) } else { quote!(#context.bool()) };
+        let arrays = declared.iter().map(|Declared { name, sizes, .. }| {
+            let (lengths, path) = (hidden("sizes"), hidden("path"));
+            let text = name.to_string();
+            let text = text.trim_start_matches("r#");
+            let cell = quote!({ #context.name(#text, #path); #create });
+            if sizes.is_empty() {
+                return quote!({ let #path = &[]; #cell });
+            }
+            let indices: Vec<Ident> = (0..sizes.len()).map(|axis| hidden(&format!("index_{axis}"))).collect();
+            let nest = indices.iter().enumerate().rev().fold(
+                quote!({ let #path = &[#(#indices),*]; #cell }),
+                |inner, (axis, index)| quote!(__arcwise::array(#lengths[#axis], |#index| #inner)),
+            );
+            let sizes = sizes.iter().map(|size| self.number(size));
+            let sizes = attempt(quote!(__arcwise::sizes([#(#sizes),*])));
+            quote!({ let #lengths = #sizes; #nest })
+        });
+        let names = declared.iter().map(|variable| &variable.name);
+        let fields = declared.iter().filter(|_| !around.in_block).map(|Declared { name, symbol, .. }| {
+            let kept = kept(*symbol);
+            quote!(let #kept = __arcwise::Clone::clone(&#name);)
+        });
+        let role = if around.in_block { quote!(Helper) } else { quote!(Solution) };
+        quote! {
+            #set_domain
+            #context.declaring(__arcwise::Role::#role);
+            #[allow(non_snake_case)]
+            let (#(#names,)*) = (#(#arrays,)*);
+            #(#fields)*
+        }
+    }
+
+    fn constraint(&self, condition: &Expr, around: &Surroundings<'_>) -> TokenStream {
+        let (context, value) = (hidden("context"), hidden("value"));
+        let is_plain = !around.conditional && around.strength.is_none();
+        if let Some(form) = lower::linear(condition).filter(|_| is_plain) {
+            return self.linear(&form);
+        }
+        let post = if let Kind::Call(..) = condition.peeled().kind {
+            let call = self.call(condition.peeled(), "require");
+            quote!(#call;)
+        } else {
+            let condition = self.condition(condition, true);
+            quote!({ let #value = #condition; #context.post(#value); })
+        };
+        let Some(strength) = around.strength.map(variant) else { return post };
+        let outer = hidden("strength");
+        quote!({
+            let #outer = #context.set_strength(__arcwise::Some(__arcwise::Strength::#strength));
+            #post
+            #context.set_strength(#outer);
+        })
+    }
+
+    fn conditional(
+        &self,
+        condition: &Expr,
+        then: &[Statement],
+        otherwise: &[Statement],
+        around: &Surroundings<'_>,
+    ) -> TokenStream {
+        let (context, value) = (hidden("context"), hidden("value"));
+        let is_if_let = condition.source.tokens().first().is_some_and(|first| first.to_string() == "let");
+        let on_data = condition.ty.is_data() || is_if_let;
+        let inner =
+            Surroundings { in_block: true, conditional: around.conditional || !on_data, ..around.clone() };
+        let (then, otherwise) = (self.block(then, &inner), self.block(otherwise, &inner));
+        if on_data {
+            let source = &condition.source;
+            let test = if is_if_let { quote!(#source) } else { self.truth(condition) };
+            return quote!(if #test { #then } else { #otherwise });
+        }
+        let condition = self.condition(condition, false);
+        quote! {
+            let #value = #condition;
+            #context.assume(#value);
+            { #then }
+            #context.assume_otherwise();
+            { #otherwise }
+            #context.end_assumption();
+        }
+    }
+
+    /// Hands Rust code to the builder, with copies of the variables for it to take.
+    fn with_code(&self, method: &TokenStream, code: &Code) -> TokenStream {
+        let (context, source) = (hidden("context"), &code.source);
+        let names = &code.variables;
+        quote_spanned!(located(source.span())=> {
+            #(let #names = __arcwise::Clone::clone(&#names);)*
+            #context.#method(#source);
+        })
+    }
+}
+
+/// `first_fail` as `FirstFail`.
+fn variant(name: &Ident) -> Ident {
+    let words: String =
+        name.to_string().split('_').map(|word| word[..1].to_uppercase() + &word[1..]).collect();
+    format_ident!("{words}", span = located(name.span()))
+}

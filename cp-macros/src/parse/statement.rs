@@ -1,0 +1,230 @@
+//! Statements. A mistake costs one statement: parsing resumes at the next.
+
+use proc_macro2::{Delimiter, Ident, TokenTree};
+use syn::Result;
+
+use super::{
+    attributes,
+    cursor::Cursor,
+    expr::{expr, header, items, loop_header},
+    pattern::pattern,
+};
+use crate::{
+    catalogue::VARIABLE_ORDERS,
+    report::{Report, nearest},
+    source::Source,
+    tree::{Attributes, Body, Code, Declared, Expr, Kind, Statement, StatementKind},
+};
+
+const KEYWORDS: [&str; 6] = ["var", "let", "for", "minimize", "maximize", "post"];
+
+pub fn body(mut input: Cursor, report: &mut Report) -> Body {
+    let allowed = attributes::inner(&mut input, report);
+    Body { allowed, statements: statements(input, report), symbols: Vec::new() }
+}
+
+fn statements(mut input: Cursor, report: &mut Report) -> Vec<Statement> {
+    let mut statements = Vec::new();
+    while !input.is_empty() {
+        if !input.eat(";") {
+            let attributes = attributes::outer(&mut input, report);
+            statements.push(statement(&mut input, attributes, report));
+        }
+    }
+    statements
+}
+
+fn statement(input: &mut Cursor, attributes: Attributes, report: &mut Report) -> Statement {
+    let start = input.position;
+    let has_block = ["for", "if", "while"].iter().any(|word| input.at_word(word));
+    let parsed = if has_block { compound(input, report) } else { simple(input, report) };
+    let (kind, source) = parsed.unwrap_or_else(|error| {
+        report.error(error);
+        input.position = start;
+        let source = skip(input, has_block);
+        (StatementKind::Invalid(intended_names(&source)), source)
+    });
+    Statement { attributes, kind, source, is_valid: false }
+}
+
+fn skip(input: &mut Cursor, has_block: bool) -> Source {
+    let source = input.until(|rest| rest.at(";") || has_block && rest.at_group(Delimiter::Brace));
+    if input.group(Delimiter::Brace).is_some() && input.at_word("else") {
+        skip(input, true);
+    }
+    source
+}
+
+/// The names that a broken declaration was meant to declare, so that their uses stay quiet.
+fn intended_names(source: &Source) -> Vec<Ident> {
+    let mut input = Cursor::new(source.clone());
+    if input.eat_word("let") {
+        return pattern(input.until(|rest| rest.at("=") || rest.at_word("in"))).names;
+    }
+    let mut names = Vec::new();
+    if input.ident().is_some() {
+        while let Some(name) = input.ident().filter(|name| name != "in") {
+            names.push(name);
+            while input.group(Delimiter::Bracket).is_some() {}
+            if !input.eat(",") {
+                break;
+            }
+        }
+    }
+    names
+}
+
+/// A statement that ends with a block.
+fn compound(input: &mut Cursor, report: &mut Report) -> Result<(StatementKind, Source)> {
+    let start = input.position;
+    if input.eat_word("while") {
+        return Err(input
+            .since(start)
+            .advise("a model has no `while` loop", "write `for pattern in iterator { … }`"));
+    }
+    if input.eat_word("for") {
+        let header = loop_header(input)?;
+        let source = input.since(start);
+        return Ok((StatementKind::For { header, body: block(input, report)? }, source));
+    }
+    input.eat_word("if");
+    let (condition, bound) = if input.eat_word("let") {
+        let bound = pattern(input.until(|rest| rest.at("="))).names;
+        input.until(|rest| rest.at_group(Delimiter::Brace));
+        (Expr::new(Kind::Rust, input.since(start + 1)), bound)
+    } else {
+        (header(input)?, Vec::new())
+    };
+    let source = input.since(start);
+    let then = block(input, report)?;
+    let otherwise = if !input.eat_word("else") {
+        Vec::new()
+    } else if input.at_word("if") {
+        vec![statement(input, Attributes::default(), report)]
+    } else {
+        block(input, report)?
+    };
+    Ok((StatementKind::If { condition, bound, then, otherwise }, source))
+}
+
+fn block(input: &mut Cursor, report: &mut Report) -> Result<Vec<Statement>> {
+    let inner = input.group(Delimiter::Brace).ok_or_else(|| input.expected("`{`"))?;
+    Ok(statements(inner, report))
+}
+
+/// A statement that ends with a semicolon, which the last of a block may omit.
+fn simple(input: &mut Cursor, report: &mut Report) -> Result<(StatementKind, Source)> {
+    let start = input.position;
+    let before_word =
+        matches!(input.peek_at(1), Some(TokenTree::Ident(word)) if word != "in" && word != "as");
+    let before_parentheses = matches!(input.peek_at(1), Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Parenthesis);
+    let maximize = input.at_word("maximize");
+    let kind = if input.eat_word("var") {
+        declaration(input)?
+    } else if input.eat_word("let") {
+        binding(input, start)?
+    } else if input.eat_word("minimize") || input.eat_word("maximize") {
+        StatementKind::Objective { maximize, value: expr(input)? }
+    } else if input.eat_word("break") || input.eat_word("continue") {
+        StatementKind::Jump
+    } else if before_parentheses && input.eat_word("branch") {
+        branch(input, start)?
+    } else if before_word && input.eat_word("post") {
+        StatementKind::Post(Code { source: input.until(|rest| rest.at(";")), variables: Vec::new() })
+    } else if let Some(error) = misspelled_keyword(input, before_word) {
+        return Err(error);
+    } else {
+        StatementKind::Constraint(expr(input)?)
+    };
+    let source = input.since(start);
+    if !input.eat(";") && !input.is_empty() {
+        let last = source.slice(source.tokens().len() - 1..source.tokens().len());
+        let starts_line = input.peek().is_some_and(|next| next.span().start().line > last.span().end().line);
+        if !starts_line {
+            return Err(input.expected("an operator or `;`"));
+        }
+        report.error(last.error("expected `;` after this"));
+    }
+    Ok((kind, source))
+}
+
+/// A word before parentheses may be a predicate, unless the rest shows otherwise.
+fn misspelled_keyword(input: &Cursor, before_word: bool) -> Option<syn::Error> {
+    let mut rest = input.clone();
+    let word = rest.ident()?;
+    let names_an_order = |mut arguments: Cursor| {
+        arguments.until(|rest| VARIABLE_ORDERS.iter().any(|order| rest.at_word(order)));
+        !arguments.is_empty()
+    };
+    let help = match word.to_string().as_str() {
+        "minimise" => "did you mean `minimize`?".to_owned(),
+        "maximise" => "did you mean `maximize`?".to_owned(),
+        word if !before_word => {
+            let keyword = nearest(word, &["branch"])?;
+            rest.group(Delimiter::Parenthesis)
+                .is_some_and(names_an_order)
+                .then(|| format!("did you mean `{keyword}`?"))?
+        }
+        "constraint" => "write the constraint on its own, as in `x < y;`".to_owned(),
+        "int" | "bool" => "declare variables as in `var x in 0..=9;` or `var b: bool;`".to_owned(),
+        "not" => "write `!`".to_owned(),
+        word => format!("did you mean `{}`?", nearest(word, &KEYWORDS)?),
+    };
+    Some(Source::from(word.clone()).advise(format!("no statement starts with `{word}`"), help))
+}
+
+fn declaration(input: &mut Cursor) -> Result<StatementKind> {
+    let start = input.position;
+    let mut declared = Vec::new();
+    loop {
+        let name = if input.at_word("in") { None } else { input.ident() };
+        let name = name.ok_or_else(|| input.expected("the name of a variable"))?;
+        syn::parse2::<Ident>(TokenTree::from(name.clone()).into())?;
+        let mut sizes = Vec::new();
+        while let Some(mut size) = input.group(Delimiter::Bracket) {
+            sizes.push(expr(&mut size)?);
+            size.finish("`]`: each size has its own brackets, as in `var g[rows][columns]`")?;
+        }
+        declared.push(Declared { name, sizes, symbol: 0 });
+        if !input.eat(",") {
+            break;
+        }
+    }
+    let names = input.since(start);
+    if input.eat_word("in") {
+        return Ok(StatementKind::Var { declared, domain: Some(expr(input)?) });
+    }
+    if input.eat(":") && input.eat_word("bool") {
+        return Ok(StatementKind::Var { declared, domain: None });
+    }
+    let help = format!("write `var {names} in 0..=9;` for integers, or `var {names}: bool;`");
+    Err(names.advise("a variable needs a domain", help))
+}
+
+fn binding(input: &mut Cursor, start: usize) -> Result<StatementKind> {
+    let pattern = pattern(input.until(|rest| rest.at("=") || rest.at(";")));
+    if pattern.source.tokens().is_empty() || !input.eat("=") {
+        let help = "write `let name = value;`, or declare a variable with `var`";
+        return Err(input.since(start).advise("this `let` has no value", help));
+    }
+    Ok(StatementKind::Let { pattern, value: expr(input)?, symbol: None })
+}
+
+fn branch(input: &mut Cursor, start: usize) -> Result<StatementKind> {
+    let mut arguments = input.group(Delimiter::Parenthesis).ok_or_else(|| input.expected("`(`"))?;
+    if arguments.at("|") || arguments.at_word("move") {
+        return Ok(StatementKind::BranchWith(Code {
+            source: arguments.until(|_| false),
+            variables: Vec::new(),
+        }));
+    }
+    let wrong_shape = || {
+        let message = "`branch` takes a list, a variable order and a value choice";
+        input.since(start).advise(message, "write it as in `branch(q, first_fail, min);`")
+    };
+    let [list, order, choice] = <[Expr; 3]>::try_from(items(&mut arguments)?).map_err(|_| wrong_shape())?;
+    match (order.kind, choice.kind) {
+        (Kind::Name(order, _), Kind::Name(choice, _)) => Ok(StatementKind::Branch { list, order, choice }),
+        _ => Err(wrong_shape()),
+    }
+}

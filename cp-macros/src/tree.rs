@@ -1,0 +1,400 @@
+//! The tree of a model. Parsing builds it; checking resolves its names and gives each expression a type.
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
+
+use crate::{catalogue::Builtin, source::Source};
+
+/// The largest magnitude of a value in a model.
+pub const MAX_VALUE: i128 = (1 << 62) - 1;
+
+/// What one call of the macro holds.
+pub enum Input {
+    Expression(Body),
+    Items(Vec<Item>),
+}
+
+/// A named model or a predicate.
+pub struct Item {
+    pub kind: ItemKind,
+    pub attributes: Source,
+    pub visibility: Source,
+    pub name: Ident,
+    pub generics: syn::Generics,
+    pub parameters: Vec<Parameter>,
+    pub body: Body,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum ItemKind {
+    Model,
+    Predicate,
+}
+
+pub enum Parameter {
+    /// `name: Type`
+    Data(Source),
+    /// `var x`, `var xs[]`, `var flags[][]: bool`
+    Variable { name: Ident, scalar: Scalar, rank: usize },
+}
+
+#[derive(Default)]
+pub struct Body {
+    pub allowed: Allowed,
+    pub statements: Vec<Statement>,
+    /// Filled in by checking.
+    pub symbols: Vec<Symbol>,
+}
+
+/// The findings that `#[allow(…)]` lets through.
+#[derive(Clone, Copy, Default)]
+pub struct Allowed {
+    pub infeasible: bool,
+    pub unconstrained: bool,
+    pub always_true: bool,
+}
+
+impl Allowed {
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            infeasible: self.infeasible || other.infeasible,
+            unconstrained: self.unconstrained || other.unconstrained,
+            always_true: self.always_true || other.always_true,
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Attributes {
+    pub allowed: Allowed,
+    /// `value`, `bounds` or `domain`.
+    pub strength: Option<Ident>,
+    /// The arguments of `format!`.
+    pub label: Option<Source>,
+    /// Documentation, for a field of the solution.
+    pub docs: TokenStream,
+    pub serde: Vec<Source>,
+}
+
+pub struct Statement {
+    pub attributes: Attributes,
+    pub kind: StatementKind,
+    /// Without attributes, block or semicolon.
+    pub source: Source,
+    /// Whether checking found no mistake in it.
+    pub is_valid: bool,
+}
+
+pub enum StatementKind {
+    /// Integers over `domain`, or Booleans without one.
+    Var {
+        declared: Vec<Declared>,
+        domain: Option<Expr>,
+    },
+    Constraint(Expr),
+    For {
+        header: Loop,
+        body: Vec<Statement>,
+    },
+    /// `bound` holds the names of an `if let` pattern.
+    If {
+        condition: Expr,
+        bound: Vec<Ident>,
+        then: Vec<Statement>,
+        otherwise: Vec<Statement>,
+    },
+    Let {
+        pattern: Pattern,
+        value: Expr,
+        symbol: Option<SymbolId>,
+    },
+    Objective {
+        maximize: bool,
+        value: Expr,
+    },
+    Branch {
+        list: Expr,
+        order: Ident,
+        choice: Ident,
+    },
+    /// `branch(closure);`
+    BranchWith(Code),
+    /// `post propagator;`
+    Post(Code),
+    /// `break;` or `continue;`
+    Jump,
+    /// A statement that did not parse, with the names it may have meant to declare.
+    Invalid(Vec<Ident>),
+}
+
+impl StatementKind {
+    pub fn blocks(&self) -> Vec<&[Statement]> {
+        match self {
+            Self::For { body, .. } => vec![body],
+            Self::If { then, otherwise, .. } => vec![then, otherwise],
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// Plain Rust that is handed the model's variables.
+pub struct Code {
+    pub source: Source,
+    /// Those that it mentions. Filled in by checking.
+    pub variables: Vec<Ident>,
+}
+
+pub struct Declared {
+    pub name: Ident,
+    pub sizes: Vec<Expr>,
+    pub symbol: SymbolId,
+}
+
+pub struct Pattern {
+    pub source: Source,
+    pub names: Vec<Ident>,
+}
+
+impl Pattern {
+    /// The name, if that is all there is to the pattern.
+    pub fn single(&self) -> Option<&Ident> {
+        self.names
+            .first()
+            .filter(|_| self.source.tokens().len() == 1 && self.names[0] == self.source.to_string())
+    }
+}
+
+/// `for pattern in iterator`
+pub struct Loop {
+    pub pattern: Pattern,
+    pub iterator: Expr,
+    /// One for each name of the pattern.
+    pub symbols: Vec<SymbolId>,
+}
+
+pub enum Clause {
+    For(Loop),
+    If(Expr),
+}
+
+pub type SymbolId = usize;
+
+/// A name that the model binds.
+pub struct Symbol {
+    pub name: Ident,
+    pub ty: Type,
+    /// Declared by `var`.
+    pub is_variable: bool,
+    /// Whether anything but a search phase mentions it.
+    pub mentioned: bool,
+    /// Whether it is passed to Rust code as it is.
+    pub used_by_rust: bool,
+    /// The sizes of an array, where the text fixes them.
+    pub sizes: Vec<Option<i128>>,
+}
+
+impl Symbol {
+    /// Whether `let name = value` is computed on mathematical integers: it is, unless Rust needs the value.
+    pub fn is_exact(&self, value: &Expr) -> bool {
+        value.ty == Type::Number && self.mentioned && !self.used_by_rust && !value.has_float()
+    }
+}
+
+/// The type of one value that depends on variables.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scalar {
+    IntVar,
+    BoolVar,
+    Expr,
+    Condition,
+}
+
+impl Scalar {
+    pub fn is_boolean(self) -> bool {
+        matches!(self, Self::BoolVar | Self::Condition)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Type {
+    /// A Rust value, of a type that only the Rust compiler knows.
+    Data,
+    /// An integer computed from data.
+    Number,
+    /// A Boolean computed from data.
+    Truth,
+    /// A list of data that is written out in the model.
+    DataList,
+    Scalar(Scalar),
+    /// Nested vectors of the given rank.
+    List(Scalar, usize),
+    /// What Rust code made from variables: an integer, a Boolean or a list, as the context demands.
+    Opaque,
+    /// Already reported, so that it causes no further error.
+    Invalid,
+}
+
+impl Type {
+    pub const INTEGER: Self = Self::Scalar(Scalar::Expr);
+    pub const BOOLEAN: Self = Self::Scalar(Scalar::Condition);
+
+    pub fn array(scalar: Scalar, rank: usize) -> Self {
+        if rank == 0 { Self::Scalar(scalar) } else { Self::List(scalar, rank) }
+    }
+
+    pub fn is_data(self) -> bool {
+        matches!(self, Self::Data | Self::Number | Self::Truth | Self::DataList)
+    }
+
+    pub fn is_boolean(self) -> bool {
+        matches!(self, Self::Truth | Self::Scalar(Scalar::BoolVar | Scalar::Condition))
+    }
+
+    pub fn is_list(self) -> bool {
+        matches!(self, Self::DataList | Self::List(..))
+    }
+}
+
+pub struct Expr {
+    pub kind: Kind,
+    pub source: Source,
+    pub ty: Type,
+    /// The value, if it follows from literals alone.
+    pub constant: Option<i128>,
+}
+
+impl Expr {
+    pub fn new(kind: Kind, source: Source) -> Self {
+        Self { kind, source, ty: Type::Data, constant: None }
+    }
+
+    /// The expression inside any parentheses.
+    pub fn peeled(&self) -> &Self {
+        match &self.kind {
+            Kind::Paren(inner) => inner.peeled(),
+            _ => self,
+        }
+    }
+
+    /// Splits `a[i][j]` into `a` and the subscripts.
+    pub fn subscripted(&self) -> (&Self, Vec<&Self>) {
+        let Kind::Index(base, index) = &self.kind else { return (self, Vec::new()) };
+        let (root, mut subscripts) = base.subscripted();
+        subscripts.push(index);
+        (root, subscripts)
+    }
+
+    /// Whether this is subscripted by a variable.
+    pub fn is_element(&self) -> bool {
+        self.subscripted().1.iter().any(|subscript| !subscript.ty.is_data())
+    }
+
+    /// Whether this is a comparison of data that need not be of integers.
+    pub fn compares_rust_values(&self) -> bool {
+        let Kind::Binary(Operator::Compare(_), left, right, _) = &self.kind else { return false };
+        [left, right].iter().all(|side| side.ty == Type::Data) || left.has_float() || right.has_float()
+    }
+
+    /// Whether the text shows this to be floating-point arithmetic.
+    pub fn has_float(&self) -> bool {
+        match &self.kind {
+            Kind::Float => true,
+            Kind::Paren(inner) | Kind::Negate(inner) => inner.has_float(),
+            Kind::Binary(Operator::Arithmetic(_), left, right, _) => left.has_float() || right.has_float(),
+            Kind::Postfix(_, suffix) => matches!(suffix.tokens(),
+                [TokenTree::Ident(_), TokenTree::Ident(target)] if target == "f32" || target == "f64"),
+            _ => false,
+        }
+    }
+}
+
+pub enum Kind {
+    Integer(i128),
+    Bool(bool),
+    Float,
+    Text(String),
+    /// `_` in a row of a table.
+    Wildcard,
+    Name(Ident, Option<SymbolId>),
+    /// A path, a block, a macro call, a closure: tokens that are emitted as they are.
+    Rust,
+    Paren(Box<Expr>),
+    Negate(Box<Expr>),
+    Not(Box<Expr>),
+    /// `&e` or `*e`
+    Prefix(Source, Box<Expr>),
+    /// A field, a method call, `?` or a cast.
+    Postfix(Box<Expr>, Source),
+    /// The operator's tokens come last.
+    Binary(Operator, Box<Expr>, Box<Expr>, Source),
+    Range {
+        start: Option<Box<Expr>>,
+        end: Option<Box<Expr>>,
+        inclusive: bool,
+    },
+    Index(Box<Expr>, Box<Expr>),
+    If(Box<Expr>, Box<Expr>, Box<Expr>),
+    List(Vec<Expr>),
+    Tuple(Vec<Expr>),
+    Generator(Box<Expr>, Vec<Clause>),
+    /// Arguments that are not model expressions may still be Rust, so their error waits for checking.
+    Call(Box<Expr>, syn::Result<Vec<Expr>>),
+    Builtin(&'static Builtin, Vec<Expr>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operator {
+    Arithmetic(Arithmetic),
+    Compare(Comparison),
+    And,
+    Or,
+    Xor,
+    Implies,
+    In,
+    /// `&`, `|`, `<<` and `>>`, which only data has.
+    Bits,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+impl Arithmetic {
+    /// `None` on overflow and division by zero.
+    pub fn apply(self, left: i128, right: i128) -> Option<i128> {
+        match self {
+            Self::Add => left.checked_add(right),
+            Self::Subtract => left.checked_sub(right),
+            Self::Multiply => left.checked_mul(right),
+            Self::Divide => left.checked_div(right),
+            Self::Remainder => left.checked_rem(right),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+}
+
+impl Comparison {
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Equal => Self::NotEqual,
+            Self::NotEqual => Self::Equal,
+            Self::Less => Self::GreaterEqual,
+            Self::LessEqual => Self::Greater,
+            Self::Greater => Self::LessEqual,
+            Self::GreaterEqual => Self::Less,
+        }
+    }
+}
