@@ -1,1 +1,10 @@
 //! The propagation and search engine of Arcwise. Depend on `arcwise` instead.
+//!
+//! Each module uses only those before it: state, domain, view, propagation, propagators, learning, model, search.
+#![allow(dead_code, unused_imports)]
+
+pub mod domain;
+pub mod propagation;
+mod propagators;
+pub mod state;
+pub mod view;

@@ -1,0 +1,87 @@
+//! Statements about one variable, which decisions, reasons and learned clauses are made of.
+
+use std::{fmt, ops::Not};
+
+use super::MAX_VALUE;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Relation {
+    AtLeast,
+    AtMost,
+    Equal,
+    NotEqual,
+}
+
+/// A statement about one variable: `x >= v`, `x <= v`, `x == v` or `x != v`.
+///
+/// Make one with [`View::at_least`](crate::view::View::at_least) and its siblings; negate it with `!`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Atom {
+    pub(crate) var: u32,
+    pub(crate) relation: Relation,
+    pub(crate) value: i64,
+}
+
+impl Atom {
+    /// Variable 0 is the constant zero.
+    pub(crate) const TRUE: Self = Self::new(0, Relation::AtLeast, 0);
+    pub(crate) const FALSE: Self = Self::new(0, Relation::AtLeast, 1);
+
+    #[inline(always)]
+    pub(crate) const fn new(var: usize, relation: Relation, value: i64) -> Self {
+        Self { var: var as u32, relation, value }
+    }
+
+    #[inline(always)]
+    pub(crate) fn index(self) -> usize {
+        self.var as usize
+    }
+
+    /// The same statement with a value that is safe to step and negate.
+    #[inline]
+    pub(crate) fn clamped(self) -> Self {
+        Self { value: self.value.clamp(-MAX_VALUE - 1, MAX_VALUE + 1), ..self }
+    }
+
+    /// Whether the statement is true when its variable takes `value`.
+    pub(crate) fn admits(self, value: i64) -> bool {
+        match self.relation {
+            Relation::AtLeast => value >= self.value,
+            Relation::AtMost => value <= self.value,
+            Relation::Equal => value == self.value,
+            Relation::NotEqual => value != self.value,
+        }
+    }
+}
+
+impl Not for Atom {
+    type Output = Self;
+
+    #[inline]
+    fn not(self) -> Self {
+        let (relation, value) = match self.relation {
+            Relation::AtLeast => (Relation::AtMost, self.value.saturating_sub(1)),
+            Relation::AtMost => (Relation::AtLeast, self.value.saturating_add(1)),
+            Relation::Equal => (Relation::NotEqual, self.value),
+            Relation::NotEqual => (Relation::Equal, self.value),
+        };
+        Self { relation, value, ..self }
+    }
+}
+
+impl Relation {
+    pub(crate) fn symbol(self) -> &'static str {
+        match self {
+            Self::AtLeast => ">=",
+            Self::AtMost => "<=",
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+        }
+    }
+}
+
+impl fmt::Debug for Atom {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "v{} {} {}", self.var, self.relation.symbol(), self.value)
+    }
+}

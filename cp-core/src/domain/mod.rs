@@ -1,0 +1,47 @@
+//! The domains of all variables: how they are stored, read, narrowed and restored.
+
+mod atom;
+mod bitset;
+mod changes;
+mod holes;
+mod narrow;
+mod read;
+mod set;
+mod store;
+#[cfg(test)]
+mod tests;
+
+pub use atom::Atom;
+pub(crate) use atom::Relation;
+pub use changes::Events;
+pub(crate) use changes::Pending;
+pub use set::Domain;
+pub use store::Store;
+pub(crate) use store::StoreMark;
+
+/// The greatest value of a variable or an expression, 2^62 − 1. The least is its negation.
+pub const MAX_VALUE: i64 = (1 << 62) - 1;
+
+/// The mask of bits `0..=last`.
+#[inline(always)]
+pub(crate) fn bits_through(last: u32) -> u64 {
+    u64::MAX >> (63 - last)
+}
+
+/// Shifts left by `by`, or right if it is negative; bits that leave the word are lost.
+#[inline(always)]
+pub(crate) fn shift(bits: u64, by: i64) -> u64 {
+    let moved =
+        if by >= 0 { bits.wrapping_shl(by as u32) } else { bits.wrapping_shr(by.wrapping_neg() as u32) };
+    if by.unsigned_abs() < 64 { moved } else { 0 }
+}
+
+/// The positions of the set bits of a word, lowest first.
+#[inline(always)]
+pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros());
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}

@@ -1,0 +1,144 @@
+//! Narrowing one variable's domain. Each operation removes a value and leaves a value.
+
+use super::bitset::{Bitset, MAX_DENSE_SPAN};
+use super::changes::Pending;
+use super::holes::NO_HOLES;
+use super::store::{Form, Store};
+use super::{Atom, Relation, bits_through};
+
+impl Store {
+    /// Makes true an atom that is neither entailed nor refuted.
+    #[inline(always)]
+    pub(crate) fn narrow(&mut self, atom: Atom) {
+        debug_assert!(!self.entails(atom) && !self.refutes(atom));
+        match atom.relation {
+            Relation::AtLeast => self.raise(atom.index(), atom.value),
+            Relation::AtMost => self.lower(atom.index(), atom.value),
+            Relation::Equal => self.assign(atom.index(), atom.value),
+            Relation::NotEqual => self.exclude(atom.index(), atom.value),
+        }
+    }
+
+    /// Trails the old domain, writes the new one and queues the change.
+    #[inline(always)]
+    fn commit(&mut self, var: usize, form: Form, [min, max]: [i64; 2], bits: u64) {
+        let record = &mut self.records[var];
+        let depth = self.state.depth();
+        if record.stamp != depth {
+            self.trail.push((*record, var as u32));
+            record.stamp = depth;
+        }
+        let events = Pending::of_removal(min != record.bounds[0], max != record.bounds[1], min == max).0
+            & record.interest.0;
+        let newly_changed = (record.pending.0 == 0) & (events != 0);
+        record.pending.0 |= events;
+        (record.form, record.bounds, record.bits) = (form, [min, max], bits);
+        self.changed.push_if(newly_changed, var);
+    }
+
+    /// Leaves a variable the values `base + i` for each bit `i` of `kept`.
+    #[inline(always)]
+    pub(crate) fn keep_word(&mut self, var: usize, base: i64, kept: u64) {
+        debug_assert!(kept != 0);
+        let (first, last) = (kept.trailing_zeros(), 63 ^ kept.leading_zeros());
+        self.commit(
+            var,
+            Form::Word,
+            [base + i64::from(first), base + i64::from(last)],
+            kept.wrapping_shr(first),
+        );
+    }
+
+    #[inline]
+    fn assign(&mut self, var: usize, value: i64) {
+        self.commit(var, Form::Word, [value, value], 1);
+    }
+
+    #[inline]
+    fn raise(&mut self, var: usize, value: i64) {
+        let record = &self.records[var];
+        let [min, max] = record.bounds;
+        match record.form {
+            Form::Word => {
+                let kept = record.bits >> (value - min);
+                let skipped = kept.trailing_zeros();
+                self.commit(var, Form::Word, [value + i64::from(skipped), max], kept.wrapping_shr(skipped));
+            }
+            Form::Interval => self.commit(var, Form::Interval, [value, max], 0),
+            _ => self.clip_wide(var, value, max),
+        }
+    }
+
+    #[inline]
+    fn lower(&mut self, var: usize, value: i64) {
+        let record = &self.records[var];
+        let min = record.bounds[0];
+        match record.form {
+            Form::Word => {
+                let kept = record.bits & bits_through((value - min) as u32);
+                self.commit(var, Form::Word, [min, min + i64::from(63 ^ (kept | 1).leading_zeros())], kept);
+            }
+            Form::Interval => self.commit(var, Form::Interval, [min, value], 0),
+            _ => self.clip_wide(var, min, value),
+        }
+    }
+
+    /// Keeps the members in `first..=last` of a domain with holes that is wider than a word.
+    #[inline(never)]
+    fn clip_wide(&mut self, var: usize, first: i64, last: i64) {
+        let mut record = self.records[var];
+        let (Some(min), Some(max)) = (self.value_from(var, first), self.value_until(var, last)) else {
+            unreachable!("narrowing leaves a value")
+        };
+        if max - min < 64 {
+            let kept = self.window_of(var, min) & bits_through((max - min) as u32);
+            return self.commit(var, Form::Word, [min, max], kept);
+        }
+        if record.form != Form::Ranges {
+            let (bitset, state) = (record.bitset(&self.state), &self.state);
+            let (from, to) =
+                if min == record.bounds[0] { (max, record.bounds[1]) } else { (record.bounds[0], min) };
+            let removed = bitset.count(state, bitset.bit(state, from), bitset.bit(state, to)) - 1;
+            record.set_bitset_size((record.bits >> 32) - removed);
+        }
+        self.commit(var, record.form, [min, max], record.bits);
+    }
+
+    #[inline]
+    fn exclude(&mut self, var: usize, value: i64) {
+        match self.word_of(var) {
+            Some((min, bits)) => self.keep_word(var, min, bits & !(1 << (value - min))),
+            None => self.exclude_wide(var, value),
+        }
+    }
+
+    #[inline(never)]
+    fn exclude_wide(&mut self, var: usize, value: i64) {
+        let mut record = self.records[var];
+        let [min, max] = record.bounds;
+        if value == min {
+            return self.raise(var, value + 1);
+        }
+        if value == max {
+            return self.lower(var, value - 1);
+        }
+        if record.form == Form::Interval {
+            let span = max.abs_diff(min);
+            if span < 64 {
+                return self.keep_word(var, min, bits_through(span as u32) & !(1 << (value - min)));
+            }
+            (record.form, record.bits) = if span < MAX_DENSE_SPAN {
+                (Form::Dense, Bitset::add_dense(&mut self.state, min, max) as u64 | (span + 1) << 32)
+            } else {
+                (Form::Ranges, u64::from(NO_HOLES))
+            };
+        }
+        if record.form == Form::Ranges {
+            record.bits = u64::from(self.holes.insert(record.bits as u32, value));
+        } else {
+            record.bitset(&self.state).remove(&mut self.state, value);
+            record.set_bitset_size((record.bits >> 32) - 1);
+        }
+        self.commit(var, record.form, record.bounds, record.bits);
+    }
+}

@@ -1,0 +1,181 @@
+//! Reading one variable's domain, whatever its form.
+
+use super::store::{Form, Store};
+use super::{Atom, Domain, Relation, bits_through, shift};
+
+impl Store {
+    #[inline(always)]
+    pub(crate) fn bounds_of(&self, var: usize) -> [i64; 2] {
+        self.records[var].bounds
+    }
+
+    /// The least value for `side` 0, the greatest for 1.
+    #[inline(always)]
+    pub(crate) fn bound_of(&self, var: usize, side: usize) -> i64 {
+        self.records[var].bounds[side & 1]
+    }
+
+    /// The least value and a bit for each value from it on, if the domain is held in one word.
+    #[inline(always)]
+    pub(crate) fn word_of(&self, var: usize) -> Option<(i64, u64)> {
+        let record = &self.records[var];
+        (record.form == Form::Word).then_some((record.bounds[0], record.bits))
+    }
+
+    #[inline(always)]
+    pub(crate) fn size_of(&self, var: usize) -> u64 {
+        let record = &self.records[var];
+        let [min, max] = record.bounds;
+        match record.form {
+            Form::Word => u64::from(record.bits.count_ones()),
+            Form::Interval => max.abs_diff(min) + 1,
+            Form::Dense | Form::Sparse => record.bits >> 32,
+            Form::Ranges => {
+                self.holes.rank(record.bits as u32, max).abs_diff(self.holes.rank(record.bits as u32, min))
+                    + 1
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_value(&self, var: usize, value: i64) -> bool {
+        let record = &self.records[var];
+        let [min, max] = record.bounds;
+        if record.form == Form::Word {
+            let bit = value.wrapping_sub(min) as u64;
+            return (bit < 64) & (record.bits.wrapping_shr(bit as u32) & 1 == 1);
+        }
+        min <= value && value <= max && (record.form == Form::Interval || self.has_inner_value(var, value))
+    }
+
+    #[inline]
+    fn has_inner_value(&self, var: usize, value: i64) -> bool {
+        let record = &self.records[var];
+        if record.form == Form::Ranges {
+            self.holes.next_hole(record.bits as u32, value) != Some(value)
+        } else {
+            record.bitset(&self.state).contains(&self.state, value)
+        }
+    }
+
+    /// The least member that is at least `value`.
+    #[inline]
+    pub(crate) fn value_from(&self, var: usize, value: i64) -> Option<i64> {
+        let record = &self.records[var];
+        let [min, max] = record.bounds;
+        if value <= min || value > max {
+            return (value <= min).then_some(min);
+        }
+        Some(match record.form {
+            Form::Word => value + i64::from((record.bits >> (value - min)).trailing_zeros()),
+            Form::Interval => value,
+            Form::Dense | Form::Sparse => {
+                let (bitset, state) = (record.bitset(&self.state), &self.state);
+                bitset.value(state, bitset.next(state, bitset.bit(state, value)))
+            }
+            Form::Ranges => self.holes.select(record.bits as u32, self.holes.rank(record.bits as u32, value)),
+        })
+    }
+
+    /// The greatest member that is at most `value`.
+    #[inline]
+    pub(crate) fn value_until(&self, var: usize, value: i64) -> Option<i64> {
+        let record = &self.records[var];
+        let [min, max] = record.bounds;
+        if value >= max || value < min {
+            return (value >= max).then_some(max);
+        }
+        Some(match record.form {
+            Form::Word => min + i64::from((record.bits & bits_through((value - min) as u32)).ilog2()),
+            Form::Interval => value,
+            Form::Dense | Form::Sparse => {
+                let (bitset, state) = (record.bitset(&self.state), &self.state);
+                bitset.value(state, bitset.previous(state, bitset.bit(state, value + 1) - 1))
+            }
+            Form::Ranges => {
+                self.holes.select(record.bits as u32, self.holes.rank(record.bits as u32, value + 1) - 1)
+            }
+        })
+    }
+
+    /// The member with `position` members below it, which must exist.
+    pub(crate) fn nth_value_of(&self, var: usize, position: u64) -> i64 {
+        let record = &self.records[var];
+        let [min, max] = record.bounds;
+        match record.form {
+            Form::Interval => min + position as i64,
+            Form::Ranges => self
+                .holes
+                .select(record.bits as u32, self.holes.rank(record.bits as u32, min) + position as i64),
+            _ => (0..position).fold(min, |value, _| self.value_from(var, value + 1).unwrap_or(max)),
+        }
+    }
+
+    /// A word whose bit `i` tells whether `base + i` is a member.
+    #[inline(always)]
+    pub(crate) fn window_of(&self, var: usize, base: i64) -> u64 {
+        match self.word_of(var) {
+            Some((min, bits)) => shift(bits, min.wrapping_sub(base)),
+            None => self.wide_window(var, base),
+        }
+    }
+
+    fn wide_window(&self, var: usize, base: i64) -> u64 {
+        let record = &self.records[var];
+        let (first, last) = (record.bounds[0].max(base), record.bounds[1].min(base.saturating_add(63)));
+        if first > last {
+            return 0;
+        }
+        let members = match record.form {
+            Form::Interval => u64::MAX,
+            Form::Dense => record.bitset(&self.state).window(&self.state, first),
+            _ => std::iter::successors(self.value_from(var, first), |value| self.value_from(var, value + 1))
+                .take_while(|&value| value <= last)
+                .fold(0, |bits, value| bits | 1 << (value - first)),
+        };
+        (members & bits_through((last - first) as u32)) << (first - base)
+    }
+
+    /// The last of the consecutive members that start at `member`.
+    fn run_end(&self, var: usize, member: i64) -> i64 {
+        let record = &self.records[var];
+        let max = record.bounds[1];
+        match record.form {
+            Form::Interval => max,
+            Form::Ranges => {
+                self.holes.next_hole(record.bits as u32, member).map_or(max, |hole| max.min(hole - 1))
+            }
+            _ => (member..max).find(|&value| !self.has_value(var, value + 1)).unwrap_or(max),
+        }
+    }
+
+    /// A copy of the domain.
+    pub(crate) fn domain_of(&self, var: usize) -> Domain {
+        let run_from = |value: i64| self.value_from(var, value).map(|first| first..=self.run_end(var, first));
+        Domain::from_ranges(std::iter::successors(run_from(i64::MIN), |run| run_from(run.end() + 1)))
+    }
+
+    /// Whether every remaining value makes `atom` true.
+    #[inline(always)]
+    pub fn entails(&self, atom: Atom) -> bool {
+        let [min, max] = self.bounds_of(atom.index());
+        match atom.relation {
+            Relation::AtLeast => min >= atom.value,
+            Relation::AtMost => max <= atom.value,
+            Relation::Equal => min == atom.value && max == atom.value,
+            Relation::NotEqual => !self.has_value(atom.index(), atom.value),
+        }
+    }
+
+    /// Whether no remaining value makes `atom` true.
+    #[inline(always)]
+    pub fn refutes(&self, atom: Atom) -> bool {
+        let [min, max] = self.bounds_of(atom.index());
+        match atom.relation {
+            Relation::AtLeast => max < atom.value,
+            Relation::AtMost => min > atom.value,
+            Relation::Equal => !self.has_value(atom.index(), atom.value),
+            Relation::NotEqual => min == atom.value && max == atom.value,
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! A set of integers as plain data, outside any search.
+
+use std::{fmt, ops::RangeInclusive};
+
+use smallvec::SmallVec;
+
+/// A set of integers, held as sorted ranges.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Domain {
+    /// Inclusive, ascending, and never touching each other.
+    ranges: SmallVec<[(i64, i64); 1]>,
+}
+
+impl Domain {
+    /// The integers from `min` to `max`, both included.
+    pub fn interval(min: i64, max: i64) -> Self {
+        let ranges = if min <= max { SmallVec::from_buf([(min, max)]) } else { SmallVec::new() };
+        Self { ranges }
+    }
+
+    /// The union of some ranges, which may be empty, overlap and come in any order.
+    pub fn from_ranges(ranges: impl IntoIterator<Item = RangeInclusive<i64>>) -> Self {
+        let mut ranges: SmallVec<[(i64, i64); 1]> =
+            ranges.into_iter().filter(|range| !range.is_empty()).map(RangeInclusive::into_inner).collect();
+        ranges.sort_unstable();
+        ranges.dedup_by(|next, kept| {
+            let touches = next.0 <= kept.1.saturating_add(1);
+            if touches {
+                kept.1 = kept.1.max(next.1);
+            }
+            touches
+        });
+        Self { ranges }
+    }
+
+    /// Whether the set has no value.
+    pub fn is_empty(&self) -> bool {
+        self.ranges.is_empty()
+    }
+
+    /// The least and the greatest value.
+    pub fn bounds(&self) -> Option<(i64, i64)> {
+        Some((self.ranges.first()?.0, self.ranges.last()?.1))
+    }
+
+    /// The number of values, saturating at `u64::MAX`.
+    pub fn size(&self) -> u64 {
+        self.ranges
+            .iter()
+            .fold(0, |size, &(min, max)| max.abs_diff(min).saturating_add(1).saturating_add(size))
+    }
+
+    /// Whether `value` is in the set.
+    pub fn contains(&self, value: i64) -> bool {
+        let after = self.ranges.partition_point(|range| range.0 <= value);
+        after > 0 && value <= self.ranges[after - 1].1
+    }
+
+    /// The maximal ranges, ascending.
+    pub fn ranges(&self) -> impl DoubleEndedIterator<Item = RangeInclusive<i64>> + ExactSizeIterator + '_ {
+        self.ranges.iter().map(|&(min, max)| min..=max)
+    }
+
+    /// The values, ascending.
+    pub fn values(&self) -> impl DoubleEndedIterator<Item = i64> + '_ {
+        self.ranges().flatten()
+    }
+
+    /// The values that are in both sets.
+    #[must_use]
+    pub fn intersection(&self, other: &Self) -> Self {
+        let mut ranges = SmallVec::new();
+        let (mut left, mut right) = (0, 0);
+        while let (Some(a), Some(b)) = (self.ranges.get(left), other.ranges.get(right)) {
+            if a.0.max(b.0) <= a.1.min(b.1) {
+                ranges.push((a.0.max(b.0), a.1.min(b.1)));
+            }
+            if a.1 < b.1 { left += 1 } else { right += 1 }
+        }
+        Self { ranges }
+    }
+
+    /// The maximal ranges of missing values between the bounds, ascending.
+    pub(crate) fn gaps(&self) -> impl ExactSizeIterator<Item = (i64, i64)> + '_ {
+        self.ranges.windows(2).map(|pair| (pair[0].1 + 1, pair[1].0 - 1))
+    }
+}
+
+impl FromIterator<i64> for Domain {
+    fn from_iter<I: IntoIterator<Item = i64>>(values: I) -> Self {
+        Self::from_ranges(values.into_iter().map(|value| value..=value))
+    }
+}
+
+impl fmt::Display for Domain {
+    /// Writes `3`, `1..=5` or `{1, 3..=5}`.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (open, close) = if self.ranges.len() == 1 { ("", "") } else { ("{", "}") };
+        f.write_str(open)?;
+        for (position, &(min, max)) in self.ranges.iter().enumerate() {
+            write!(f, "{}{min}", if position == 0 { "" } else { ", " })?;
+            if max > min {
+                write!(f, "..={max}")?;
+            }
+        }
+        f.write_str(close)
+    }
+}
+
+impl fmt::Debug for Domain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,221 @@
+//! The flat store of domains, with its trail.
+
+use super::bitset::{Bitset, MAX_DENSE_SPAN};
+use super::changes::{ChangeQueue, Events, Pending};
+use super::holes::HoleArena;
+use super::{Domain, MAX_VALUE, bits_through};
+use crate::state::{Reserve, Rev, State, StateMark, Storable};
+
+/// How a domain is held. An interval picks another form at its first hole, by its width then.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Form {
+    /// `bits` has a bit for each value from the least on. Booleans are words of two bits.
+    Word,
+    /// Every value between the bounds.
+    Interval,
+    /// `bits` has the first cell of a dense bitset in its low half and the size in its high half.
+    Dense,
+    /// Likewise for a sparse bitset.
+    Sparse,
+    /// `bits` is a tree of holes.
+    Ranges,
+}
+
+/// One domain. It is trailed whole, at most once per level.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub(super) struct Record {
+    pub(super) bounds: [i64; 2],
+    pub(super) bits: u64,
+    pub(super) stamp: u32,
+    pub(super) form: Form,
+    /// The events that anything listens for.
+    pub(super) interest: Pending,
+    /// The events not yet passed on. The variable is in the queue just when there are some.
+    pub(super) pending: Pending,
+}
+
+impl Record {
+    #[inline(always)]
+    pub(super) fn bitset(&self, state: &State) -> Bitset {
+        Bitset::open(state, self.bits as u32 as usize, self.form == Form::Sparse)
+    }
+
+    #[inline(always)]
+    pub(super) fn set_bitset_size(&mut self, size: u64) {
+        self.bits = u64::from(self.bits as u32) | size << 32;
+    }
+}
+
+/// Where to return to in a [`Store`].
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct StoreMark {
+    state: StateMark,
+    trail: u32,
+    holes: u32,
+}
+
+/// The current domains of all variables, and the reversible cells.
+#[derive(Clone, Debug)]
+pub struct Store {
+    pub(super) records: Vec<Record>,
+    pub(super) trail: Vec<(Record, u32)>,
+    pub(super) holes: HoleArena,
+    pub(super) changed: ChangeQueue,
+    pub(crate) state: State,
+}
+
+impl Store {
+    /// A store whose only variable, number 0, is the constant zero.
+    pub(crate) fn new() -> Self {
+        let mut store = Self {
+            records: Vec::new(),
+            trail: Vec::new(),
+            holes: HoleArena::default(),
+            changed: ChangeQueue::default(),
+            state: State::default(),
+        };
+        store.add_variable(&Domain::interval(0, 0));
+        store
+    }
+
+    /// The current value of a reversible cell.
+    #[inline(always)]
+    pub fn get<T: Storable>(&self, cell: Rev<T>) -> T {
+        self.state.get(cell)
+    }
+
+    /// The reversible cells, for reading reversible collections.
+    #[inline(always)]
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    pub(crate) fn variable_count(&self) -> usize {
+        self.records.len()
+    }
+
+    /// Adds a variable whose domain is not empty and lies within ±[`MAX_VALUE`].
+    pub(crate) fn add_variable(&mut self, domain: &Domain) -> usize {
+        let record = self.record_of(domain);
+        self.records.push(record);
+        self.records.len() - 1
+    }
+
+    /// Gives a variable another domain, before the search starts.
+    pub(crate) fn redeclare(&mut self, var: usize, domain: &Domain) {
+        self.records[var] = self.record_of(domain);
+    }
+
+    /// Forgets the newest variables.
+    pub(crate) fn truncate_variables(&mut self, count: usize) {
+        self.records.truncate(count);
+    }
+
+    fn record_of(&mut self, domain: &Domain) -> Record {
+        let (min, max) = domain.bounds().expect("a declared domain has a value");
+        debug_assert!(-MAX_VALUE <= min && max <= MAX_VALUE);
+        let span = max.abs_diff(min);
+        let (form, bits) = if span < 64 {
+            let run = |first: i64, last: i64| bits_through((last - first) as u32) << (first - min);
+            (Form::Word, domain.ranges().fold(0, |bits, range| bits | run(*range.start(), *range.end())))
+        } else if domain.ranges().len() == 1 {
+            (Form::Interval, 0)
+        } else if span < MAX_DENSE_SPAN {
+            let first_cell = Bitset::add_dense(&mut self.state, min, max);
+            let bitset = Bitset::open(&self.state, first_cell, false);
+            for value in domain.gaps().flat_map(|(first, last)| first..=last) {
+                bitset.remove(&mut self.state, value);
+            }
+            (Form::Dense, first_cell as u64 | domain.size() << 32)
+        } else if domain.size() <= 4 * domain.ranges().len() as u64 {
+            (Form::Sparse, Bitset::add_sparse(&mut self.state, domain) as u64 | domain.size() << 32)
+        } else {
+            (Form::Ranges, u64::from(self.holes.build(&domain.gaps().collect::<Vec<_>>())))
+        };
+        Record { bounds: [min, max], bits, stamp: 0, form, interest: Pending(0), pending: Pending(0) }
+    }
+
+    /// Makes `var` report these events from now on.
+    pub(crate) fn listen(&mut self, var: usize, events: Pending) {
+        self.records[var].interest.0 |= events.0;
+    }
+
+    /// Takes the memory for a search and reports every variable as changed.
+    /// Returns the greatest number of times that a domain can shrink on one path.
+    pub(crate) fn start(&mut self) -> usize {
+        self.changed = ChangeQueue::new(self.records.len());
+        let (mut removals, mut bitset_cells, mut wide) = (0_usize, 0_usize, false);
+        for var in 0..self.records.len() {
+            let size = self.size_of(var);
+            removals = removals.saturating_add(usize::try_from(size - 1).unwrap_or(usize::MAX));
+            let record = &mut self.records[var];
+            if record.form == Form::Interval {
+                bitset_cells += size.min(MAX_DENSE_SPAN) as usize / 64 + 3;
+            }
+            wide |= size > MAX_DENSE_SPAN || record.form == Form::Ranges;
+            record.pending.0 = Pending::of_removal(true, true, size == 1).0 & record.interest.0;
+            self.changed.push_if(record.pending.0 != 0, var);
+        }
+        self.trail.reserve_capped(removals, self.records.len());
+        self.state.reserve(bitset_cells, removals);
+        self.holes.reserve(if wide { 1 << 16 } else { 0 });
+        removals
+    }
+
+    /// The capacity of each buffer that can grow during a search.
+    pub(crate) fn capacities(&self) -> [usize; 4] {
+        let [cells, cell_trail] = self.state.capacities();
+        [cells, cell_trail, self.trail.capacity(), self.holes.capacity()]
+    }
+
+    /// The oldest change not yet passed on.
+    #[inline(always)]
+    pub(crate) fn next_change(&mut self) -> Option<(usize, Pending)> {
+        let var = self.changed.pop()?;
+        Some((var, std::mem::take(&mut self.records[var].pending)))
+    }
+
+    /// Puts back the rules' share of a change that was just taken.
+    #[inline(always)]
+    pub(crate) fn requeue_for_rules(&mut self, var: usize, events: Events) {
+        self.records[var].pending = Pending::new(events, Events::NONE);
+        self.changed.push_if(events != Events::NONE, var);
+    }
+
+    #[inline(always)]
+    pub(crate) fn change_count(&self) -> usize {
+        self.changed.len()
+    }
+
+    pub(crate) fn reverse_changes(&mut self) {
+        self.changed.reverse();
+    }
+
+    #[inline]
+    pub(crate) fn discard_changes(&mut self) {
+        while self.next_change().is_some() {}
+    }
+
+    #[inline]
+    pub(crate) fn mark(&self) -> StoreMark {
+        StoreMark { state: self.state.mark(), trail: self.trail.len() as u32, holes: self.holes.len() as u32 }
+    }
+
+    #[inline]
+    pub(crate) fn undo_to(&mut self, mark: StoreMark) {
+        for &(record, var) in self.trail[mark.trail as usize..].iter().rev() {
+            self.records[var as usize] = record;
+        }
+        self.trail.truncate(mark.trail as usize);
+        self.holes.truncate(mark.holes as usize);
+        self.state.undo_to(mark.state);
+    }
+
+    /// Takes over the domains and cells of `source`, reusing this store's memory.
+    pub(crate) fn copy_domains(&mut self, source: &Self) {
+        self.records.clone_from(&source.records);
+        self.holes.copy_from(&source.holes);
+        self.state.copy_cells(&source.state);
+    }
+}

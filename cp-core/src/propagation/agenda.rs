@@ -1,0 +1,330 @@
+//! Which propagators wait to run, and which changes wake them.
+
+use std::ops::Range;
+
+use super::Cost;
+use crate::domain::Events;
+use crate::state::Reserve;
+
+const NONE: u32 = u32::MAX;
+const UNLISTED: u32 = u32::MAX - 1;
+const QUEUES: usize = 8;
+
+/// In the queue or running, per stage.
+const WAITING: [u8; 2] = [1, 2];
+const SUBSUMED: u8 = 4;
+
+/// One propagator's watch on one variable, which it can pause and resume.
+///
+/// The default handle is a placeholder that does nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Watch(u32);
+
+impl Default for Watch {
+    fn default() -> Self {
+        Self(NONE)
+    }
+}
+
+/// One stage of one propagator.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Task(u32);
+
+impl Task {
+    #[inline(always)]
+    pub(super) fn propagator(self) -> u32 {
+        self.0 >> 1
+    }
+
+    #[inline(always)]
+    pub(super) fn is_second_stage(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    /// The task after each of this propagator's stages in its queue.
+    next: [u32; 2],
+    /// The first of its watches that have fired.
+    fired: u32,
+    flags: u8,
+    cost: u8,
+    aliased: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Subscription {
+    propagator: u32,
+    /// The watch to report, or `NONE` if it has no tag.
+    tagged: u32,
+    events: Events,
+}
+
+#[derive(Clone, Copy)]
+struct WatchState {
+    var: u32,
+    tag: u32,
+    next_fired: u32,
+    subscription: u32,
+    events: Events,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct AgendaMark {
+    subsumed: u32,
+    toggled: u32,
+}
+
+#[derive(Default)]
+pub(crate) struct Agenda {
+    nodes: Vec<Node>,
+    /// Grouped by variable once the agenda is sealed.
+    subscriptions: Vec<Subscription>,
+    /// Grouped by propagator.
+    watches: Vec<WatchState>,
+    first_watch: Vec<u32>,
+    heads: [u32; QUEUES],
+    tails: [u32; QUEUES],
+    /// A bit for each queue that is not empty.
+    occupied: u8,
+    running: Task,
+    subsumed: Vec<u32>,
+    /// Each paused or resumed subscription, with its events before.
+    toggled: Vec<(u32, Events)>,
+}
+
+impl Agenda {
+    /// Starts a propagator, to which the next watches belong.
+    pub(super) fn add_propagator(&mut self) -> u32 {
+        self.nodes.push(Node {
+            next: [NONE; 2],
+            fired: NONE,
+            flags: 0,
+            cost: Cost::Linear as u8,
+            aliased: false,
+        });
+        self.first_watch.push(self.watches.len() as u32);
+        self.running = Task((self.nodes.len() as u32 - 1) << 1);
+        self.running.propagator()
+    }
+
+    pub(super) fn add_watch(&mut self, var: usize, events: Events, tag: Option<usize>) -> Watch {
+        let (watch, node) = (self.watches.len() as u32, &mut self.nodes[self.running.propagator() as usize]);
+        let next_fired = if tag.is_some() { std::mem::replace(&mut node.fired, watch) } else { UNLISTED };
+        self.watches.push(WatchState {
+            var: var as u32,
+            tag: tag.map_or(NONE, |tag| tag as u32),
+            next_fired,
+            subscription: NONE,
+            events,
+        });
+        Watch(watch)
+    }
+
+    fn watches_of(&self, propagator: usize) -> Range<usize> {
+        let end = self.first_watch.get(propagator + 1).map_or(self.watches.len(), |&first| first as usize);
+        self.first_watch[propagator] as usize..end
+    }
+
+    /// The variables that a propagator watches.
+    pub(crate) fn scope(&self, propagator: u32) -> impl Iterator<Item = usize> + '_ {
+        self.watches[self.watches_of(propagator as usize)].iter().map(|watch| watch.var as usize)
+    }
+
+    /// Groups the watches by variable and queues every propagator.
+    /// Returns where each variable's subscriptions start, and where the last one's end.
+    pub(super) fn seal(&mut self, variables: usize, is_fixed: impl Fn(usize) -> bool) -> Vec<u32> {
+        let mut starts = vec![0_u32; variables + 1];
+        for watch in self.watches.iter().filter(|watch| !is_fixed(watch.var as usize)) {
+            starts[watch.var as usize] += 1;
+        }
+        let mut total = 0;
+        for start in &mut starts {
+            total += *start;
+            *start = total;
+        }
+        self.subscriptions =
+            vec![Subscription { propagator: NONE, tagged: NONE, events: Events::NONE }; total as usize];
+        for propagator in (0..self.nodes.len()).rev() {
+            for index in self.watches_of(propagator).rev() {
+                let watch = &mut self.watches[index];
+                if is_fixed(watch.var as usize) {
+                    continue;
+                }
+                starts[watch.var as usize] -= 1;
+                watch.subscription = starts[watch.var as usize];
+                let tagged = if watch.tag == NONE { NONE } else { index as u32 };
+                self.subscriptions[watch.subscription as usize] =
+                    Subscription { propagator: propagator as u32, tagged, events: watch.events };
+            }
+        }
+        for range in starts.windows(2) {
+            for pair in self.subscriptions[range[0] as usize..range[1] as usize].windows(2) {
+                self.nodes[pair[0].propagator as usize].aliased |= pair[0].propagator == pair[1].propagator;
+            }
+        }
+        (0..self.nodes.len() as u32).for_each(|propagator| self.schedule(propagator));
+        starts
+    }
+
+    pub(super) fn watched_events(&self) -> impl Iterator<Item = (usize, Events)> + '_ {
+        self.watches.iter().map(|watch| (watch.var as usize, watch.events))
+    }
+
+    pub(super) fn reserve(&mut self, depth: usize) {
+        self.subsumed.reserve(self.nodes.len());
+        self.toggled.reserve_capped(self.subscriptions.len().saturating_mul(depth), self.subscriptions.len());
+    }
+
+    pub(super) fn capacity(&self) -> usize {
+        self.toggled.capacity()
+    }
+
+    #[inline(always)]
+    fn push(&mut self, task: u32, queue: u8) {
+        let queue = usize::from(queue) % QUEUES;
+        if self.occupied >> queue & 1 == 0 {
+            self.heads[queue] = task;
+            self.occupied |= 1 << queue;
+        } else {
+            let tail = self.tails[queue] as usize;
+            self.nodes[tail >> 1].next[tail & 1] = task;
+        }
+        self.tails[queue] = task;
+    }
+
+    /// Queues a propagator unless it is waiting or subsumed.
+    #[inline(always)]
+    pub(crate) fn schedule(&mut self, propagator: u32) {
+        let node = &mut self.nodes[propagator as usize];
+        if node.flags & (WAITING[0] | SUBSUMED) == 0 {
+            node.flags |= WAITING[0];
+            let cost = node.cost;
+            self.push(propagator << 1, cost);
+        }
+    }
+
+    /// Passes `events` on to the subscribers of one variable, all but `except`.
+    #[inline(always)]
+    pub(super) fn wake(&mut self, subscriptions: Range<usize>, events: Events, except: u32) {
+        for index in subscriptions {
+            let Subscription { propagator, tagged, events: wanted } = self.subscriptions[index];
+            if !wanted.meets(events) || propagator == except {
+                continue;
+            }
+            let node = &mut self.nodes[propagator as usize];
+            if node.flags & SUBSUMED != 0 {
+                continue;
+            }
+            if let Some(watch) = self.watches.get_mut(tagged as usize)
+                && watch.next_fired == UNLISTED
+            {
+                watch.next_fired = std::mem::replace(&mut node.fired, tagged);
+            }
+            self.schedule(propagator);
+        }
+    }
+
+    /// Takes the oldest of the cheapest tasks and makes it the running one.
+    #[inline(always)]
+    pub(super) fn next_task(&mut self) -> Option<Task> {
+        while self.occupied != 0 {
+            let queue = self.occupied.trailing_zeros() as usize % QUEUES;
+            let task = self.heads[queue];
+            let (node, stage) = (&mut self.nodes[task as usize >> 1], task as usize & 1);
+            self.heads[queue] = node.next[stage];
+            self.occupied &= !(u8::from(task == self.tails[queue]) << queue);
+            node.flags &= !WAITING[stage];
+            if node.flags & SUBSUMED == 0 {
+                self.running = Task(task);
+                return Some(self.running);
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    pub(super) fn running(&self) -> Task {
+        self.running
+    }
+
+    #[inline(always)]
+    fn running_node(&mut self) -> &mut Node {
+        &mut self.nodes[self.running.propagator() as usize]
+    }
+
+    #[inline(always)]
+    pub(super) fn next_tag(&mut self) -> Option<usize> {
+        let node = &mut self.nodes[self.running.propagator() as usize];
+        let watch = self.watches.get_mut(node.fired as usize)?;
+        node.fired = std::mem::replace(&mut watch.next_fired, UNLISTED);
+        Some(watch.tag as usize)
+    }
+
+    /// Ends the running task. Tells whether its propagator watches one variable twice.
+    #[inline(always)]
+    pub(super) fn finish_task(&mut self) -> bool {
+        let node = *self.running_node();
+        if node.fired != NONE && node.flags & WAITING[0] == 0 {
+            while self.next_tag().is_some() {}
+        }
+        node.aliased
+    }
+
+    #[inline(always)]
+    pub(super) fn set_running_cost(&mut self, cost: Cost) {
+        self.running_node().cost = cost as u8;
+    }
+
+    #[inline]
+    pub(super) fn defer_running(&mut self, cost: Cost) {
+        let node = self.running_node();
+        if node.flags & WAITING[1] == 0 {
+            node.flags |= WAITING[1];
+            self.push(self.running.0 | 1, cost as u8);
+        }
+    }
+
+    #[inline]
+    pub(super) fn subsume_running(&mut self) {
+        self.running_node().flags |= SUBSUMED;
+        self.subsumed.push(self.running.propagator());
+        while self.next_tag().is_some() {}
+    }
+
+    #[inline]
+    pub(super) fn set_paused(&mut self, watch: Watch, paused: bool) {
+        let Some(watch) = self.watches.get(watch.0 as usize) else { return };
+        let Some(subscription) = self.subscriptions.get_mut(watch.subscription as usize) else { return };
+        let events = if paused { Events::NONE } else { watch.events };
+        if subscription.events != events {
+            self.toggled.push((watch.subscription, std::mem::replace(&mut subscription.events, events)));
+        }
+    }
+
+    /// Empties the queues after a failure.
+    #[inline]
+    pub(super) fn discard_tasks(&mut self) {
+        while self.next_task().is_some() {
+            while self.next_tag().is_some() {}
+        }
+    }
+
+    #[inline]
+    pub(super) fn mark(&self) -> AgendaMark {
+        AgendaMark { subsumed: self.subsumed.len() as u32, toggled: self.toggled.len() as u32 }
+    }
+
+    #[inline]
+    pub(super) fn undo_to(&mut self, mark: AgendaMark) {
+        for &propagator in &self.subsumed[mark.subsumed as usize..] {
+            self.nodes[propagator as usize].flags &= !SUBSUMED;
+        }
+        self.subsumed.truncate(mark.subsumed as usize);
+        for &(subscription, events) in self.toggled[mark.toggled as usize..].iter().rev() {
+            self.subscriptions[subscription as usize].events = events;
+        }
+        self.toggled.truncate(mark.toggled as usize);
+    }
+}

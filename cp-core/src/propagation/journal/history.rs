@@ -1,0 +1,166 @@
+//! The journal's index by variable: when did an atom become true, and what was a domain at some time.
+
+use crate::domain::{Atom, Relation, Store};
+
+const NEVER: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Step {
+    value: i64,
+    time: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Summary {
+    fixed_at: u32,
+    /// Where its steps are, or `NEVER` for a Boolean, which has none.
+    steps: u32,
+}
+
+#[derive(Clone, Default)]
+struct Steps {
+    /// The bound before each move. Upper bounds are negated, so that both lists ascend.
+    bounds: [Vec<Step>; 2],
+    removed: Vec<Step>,
+}
+
+#[derive(Default)]
+pub(crate) struct History {
+    summaries: Vec<Summary>,
+    steps: Vec<Steps>,
+}
+
+#[inline(always)]
+fn oriented(side: usize, value: i64) -> i64 {
+    if side == 0 { value } else { value.saturating_neg() }
+}
+
+impl History {
+    pub(super) fn new(store: &Store) -> Self {
+        let mut integers = 0;
+        let summarize = |var| {
+            let [min, max] = store.bounds_of(var);
+            let boolean = min >= 0 && max <= 1;
+            integers += u32::from(!boolean);
+            Summary { fixed_at: NEVER, steps: if boolean { NEVER } else { integers - 1 } }
+        };
+        let summaries = (0..store.variable_count()).map(summarize).collect();
+        Self { summaries, steps: vec![Steps::default(); integers as usize] }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_boolean(&self, var: usize) -> bool {
+        self.summaries[var].steps == NEVER
+    }
+
+    #[inline(always)]
+    pub(super) fn note_fixed(&mut self, var: usize, time: u32) {
+        self.summaries[var].fixed_at = time;
+    }
+
+    /// Notes an event on an integer variable, and moves `bounds` as far as the atom itself says.
+    #[inline(always)]
+    pub(super) fn note(&mut self, atom: Atom, bounds: &mut [i64; 2], time: u32) {
+        let summary = &mut self.summaries[atom.index()];
+        let steps = &mut self.steps[summary.steps as usize];
+        let sides = match atom.relation {
+            Relation::AtLeast => 0..1,
+            Relation::AtMost => 1..2,
+            Relation::Equal => {
+                summary.fixed_at = time;
+                0..2
+            }
+            Relation::NotEqual => return steps.removed.push(Step { value: atom.value, time }),
+        };
+        for side in sides {
+            if bounds[side] != atom.value {
+                steps.bounds[side].push(Step { value: oriented(side, bounds[side]), time });
+                bounds[side] = atom.value;
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn undo(&mut self, var: usize, relation: Relation, time: u32) {
+        let summary = &mut self.summaries[var];
+        let Some(steps) = self.steps.get_mut(summary.steps as usize) else {
+            summary.fixed_at = NEVER;
+            return;
+        };
+        match relation {
+            Relation::AtLeast => drop(steps.bounds[0].pop()),
+            Relation::AtMost => drop(steps.bounds[1].pop()),
+            Relation::NotEqual => drop(steps.removed.pop()),
+            Relation::Equal => {
+                summary.fixed_at = NEVER;
+                for moves in &mut steps.bounds {
+                    moves.pop_if(|step| step.time == time);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn source(&self, store: &Store, atom: Atom) -> Option<u32> {
+        let summary = self.summaries[atom.index()];
+        let fixed_at = (summary.fixed_at != NEVER).then_some(summary.fixed_at);
+        let Some(steps) = self.steps.get(summary.steps as usize) else {
+            return fixed_at.filter(|_| !(atom.admits(0) && atom.admits(1)));
+        };
+        let reached = |side: usize, bound: i64| {
+            let (moves, bound) = (&steps.bounds[side], oriented(side, bound));
+            match moves.last() {
+                Some(last) if last.value < bound => Some(last.time),
+                _ => moves
+                    .partition_point(|step| step.value < bound)
+                    .checked_sub(1)
+                    .map(|index| moves[index].time),
+            }
+        };
+        match atom.relation {
+            Relation::AtLeast => reached(0, atom.value),
+            Relation::AtMost => reached(1, atom.value),
+            Relation::Equal => fixed_at,
+            Relation::NotEqual => {
+                let [min, max] = store.bounds_of(atom.index());
+                match steps.removed.iter().rfind(|step| step.value == atom.value) {
+                    Some(step) => Some(step.time),
+                    None if atom.value < min => reached(0, atom.value + 1),
+                    None if atom.value > max => reached(1, atom.value - 1),
+                    None => None,
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn bound_at(&self, store: &Store, var: usize, side: usize, time: u32) -> i64 {
+        let (summary, current) = (self.summaries[var], store.bound_of(var, side));
+        let Some(steps) = self.steps.get(summary.steps as usize) else {
+            return if summary.fixed_at != NEVER && summary.fixed_at >= time { side as i64 } else { current };
+        };
+        let moves = &steps.bounds[side & 1];
+        if moves.last().is_none_or(|last| last.time < time) {
+            return current;
+        }
+        oriented(side, moves[moves.partition_point(|step| step.time < time)].value)
+    }
+
+    /// Lists the values in `first..=last` that were removed one by one before `time`.
+    pub(crate) fn holes_at(&self, var: usize, [first, last]: [i64; 2], time: u32, atoms: &mut Vec<Atom>) {
+        let Some(steps) = self.steps.get(self.summaries[var].steps as usize) else { return };
+        let holes =
+            steps.removed.iter().filter(|step| step.time < time && (first..=last).contains(&step.value));
+        atoms.extend(holes.map(|step| Atom::new(var, Relation::NotEqual, step.value)));
+    }
+
+    /// Lists atoms that, with the domain at the start, give the domain just before `time`.
+    pub(crate) fn domain_at(&self, store: &Store, var: usize, time: u32, atoms: &mut Vec<Atom>) {
+        let [min, max] = [0, 1].map(|side| self.bound_at(store, var, side, time));
+        if self.summaries[var].fixed_at < time {
+            return atoms.push(Atom::new(var, Relation::Equal, min));
+        }
+        atoms.extend([Atom::new(var, Relation::AtLeast, min), Atom::new(var, Relation::AtMost, max)]);
+        self.holes_at(var, [min, max], time, atoms);
+    }
+}

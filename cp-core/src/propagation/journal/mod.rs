@@ -1,0 +1,175 @@
+//! The record of changes and their causes, for clause learning, observers and the checking engine.
+
+mod history;
+
+pub(super) use history::History;
+
+use super::{Owner, Why};
+use crate::domain::{Atom, Relation, Store};
+
+/// Why an event happened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cause {
+    Decision,
+    /// A range of the journal's premises.
+    Premises {
+        start: u32,
+        end: u32,
+    },
+    /// Likewise, and the last premise is a bound that weakens one for one with the conclusion.
+    Sliding {
+        start: u32,
+        end: u32,
+    },
+    /// The propagator will explain on demand.
+    Later {
+        propagator: u32,
+        tag: u32,
+    },
+    /// The domains of all that the propagator watches.
+    Scope {
+        propagator: u32,
+    },
+    /// A clause of the learning engine.
+    Clause(u32),
+    /// A bound moved on over values that were already gone.
+    Skip,
+    /// The two bounds met.
+    BoundsMet,
+}
+
+/// An atom that became true.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Event {
+    pub(crate) atom: Atom,
+    pub(crate) cause: Cause,
+    pub(crate) depth: u32,
+    /// The constraint that was running.
+    pub(crate) owner: Owner,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct JournalMark {
+    events: u32,
+    premises: u32,
+}
+
+/// The events on the current path, oldest first. An event's index is its time.
+#[derive(Default)]
+pub(crate) struct Journal {
+    pub(crate) events: Vec<Event>,
+    /// How many events the listener has been through.
+    pub(crate) heard: usize,
+    /// The atom that could not be made true, after a failure.
+    pub(crate) refuted: Option<Event>,
+    /// Runs per constraint; counted only if this is not empty.
+    pub(crate) runs: Vec<u64>,
+    pub(super) premises: Vec<Atom>,
+    pub(super) history: History,
+    owner: Owner,
+}
+
+impl Journal {
+    pub(super) fn new(store: &Store) -> Self {
+        Self { history: History::new(store), ..Self::default() }
+    }
+
+    /// Attributes what follows to a constraint.
+    #[inline(always)]
+    pub(crate) fn enter(&mut self, owner: Owner) {
+        self.owner = owner;
+        if let Some(runs) = self.runs.get_mut(owner.0 as usize) {
+            *runs += 1;
+        }
+    }
+
+    #[inline]
+    pub(super) fn open_reason<'a>(&'a mut self, store: &'a Store) -> Why<'a> {
+        Why::new(store, &self.history, &mut self.premises)
+    }
+
+    pub(crate) fn premises(&self, start: u32, end: u32) -> &[Atom] {
+        &self.premises[start as usize..end as usize]
+    }
+
+    /// Whether the variable started within `0..=1`. Its events are all bounds.
+    #[inline(always)]
+    pub(crate) fn is_boolean(&self, var: usize) -> bool {
+        self.history.is_boolean(var)
+    }
+
+    /// The event that made a true atom true, or `None` if it was true before the first one.
+    ///
+    /// A value that was missing from the start may be blamed on the later bound that passed it.
+    #[inline(always)]
+    pub(crate) fn source(&self, store: &Store, atom: Atom) -> Option<u32> {
+        self.history.source(store, atom)
+    }
+
+    /// The least (`side` 0) or greatest value of a variable just before `time`.
+    #[inline]
+    pub(crate) fn bound_at(&self, store: &Store, var: usize, side: usize, time: u32) -> i64 {
+        self.history.bound_at(store, var, side, time)
+    }
+
+    #[inline(always)]
+    fn push(&mut self, atom: Atom, cause: Cause, depth: u32) -> u32 {
+        self.events.push(Event { atom, cause, depth, owner: self.owner });
+        (self.events.len() - 1) as u32
+    }
+
+    /// Narrows the store by an atom that it does not entail, and logs all that this makes true.
+    #[inline]
+    pub(super) fn record(&mut self, store: &mut Store, atom: Atom, cause: Cause) -> Result<(), ()> {
+        let (var, depth) = (atom.index(), store.state.depth());
+        if store.refutes(atom) {
+            self.refuted = Some(Event { atom, cause, depth, owner: self.owner });
+            return Err(());
+        }
+        if self.is_boolean(var) {
+            let value = i64::from(atom.admits(1));
+            store.narrow(Atom::new(var, Relation::Equal, value));
+            let relation = if value == 1 { Relation::AtLeast } else { Relation::AtMost };
+            let time = self.push(Atom::new(var, relation, value), cause, depth);
+            self.history.note_fixed(var, time);
+            return Ok(());
+        }
+        let mut bounds = store.bounds_of(var);
+        store.narrow(atom);
+        let time = self.push(atom, cause, depth);
+        self.history.note(atom, &mut bounds, time);
+        let [min, max] = store.bounds_of(var);
+        for (relation, side, bound) in [(Relation::AtLeast, 0, min), (Relation::AtMost, 1, max)] {
+            if bound != bounds[side] {
+                let skip = Atom::new(var, relation, bound);
+                let time = self.push(skip, Cause::Skip, depth);
+                self.history.note(skip, &mut bounds, time);
+            }
+        }
+        if min == max && atom.relation != Relation::Equal {
+            let time = self.push(Atom::new(var, Relation::Equal, min), Cause::BoundsMet, depth);
+            self.history.note_fixed(var, time);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn mark(&self) -> JournalMark {
+        JournalMark { events: self.events.len() as u32, premises: self.premises.len() as u32 }
+    }
+
+    pub(super) fn undo_to(&mut self, mark: JournalMark) {
+        let kept = self.events.len().min(mark.events as usize);
+        for (time, event) in self.events.iter().enumerate().skip(kept).rev() {
+            self.history.undo(event.atom.index(), event.atom.relation, time as u32);
+        }
+        self.events.truncate(kept);
+        self.premises.truncate(mark.premises as usize);
+        self.heard = self.heard.min(kept);
+    }
+
+    /// Takes all that has happened as given. For the root, and for listeners that need no reasons.
+    pub(crate) fn forget(&mut self) {
+        self.undo_to(JournalMark::default());
+    }
+}

@@ -1,0 +1,109 @@
+//! The first tier: small rules, stored by type and run in batches straight from the changed variable.
+
+use std::ops::Range;
+
+use super::engine::Recording;
+use super::{Compiler, Conflict, Core, Engine, Gatherer, Owner};
+use crate::domain::Events;
+
+/// A small step of propagation with its operands inline. It runs whenever its trigger fires,
+/// its own changes included, and once at the start (on `FIX`: only if the variable is fixed).
+pub(crate) trait Rule: Copy + Send + 'static {
+    fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict>;
+}
+
+/// Work that one change of one variable triggers: one dynamic call for a whole range of entries.
+pub(crate) trait Batch: Send + 'static {
+    fn run<E: Engine>(&mut self, engine: &mut E, var: usize, entries: Range<usize>) -> Result<(), Conflict>;
+}
+
+pub(super) trait AnyBatch: Send {
+    fn run(&mut self, core: &mut Core, var: usize, entries: Range<usize>) -> Result<(), Conflict>;
+    fn run_recording(&mut self, core: &mut Core, var: usize, entries: Range<usize>) -> Result<(), Conflict>;
+}
+
+impl<B: Batch> AnyBatch for B {
+    fn run(&mut self, core: &mut Core, var: usize, entries: Range<usize>) -> Result<(), Conflict> {
+        Batch::run(self, core, var, entries)
+    }
+
+    fn run_recording(&mut self, core: &mut Core, var: usize, entries: Range<usize>) -> Result<(), Conflict> {
+        Batch::run(self, &mut Recording(core), var, entries)
+    }
+}
+
+/// All rules of one type. They are sorted by trigger when the compiler finishes.
+pub(super) struct Rules<R> {
+    rules: Vec<R>,
+    triggers: Triggers,
+}
+
+/// The part of [`Rules`] that does not depend on the type, and so is compiled once.
+#[derive(Default)]
+struct Triggers {
+    /// The variable, the events and the rule's position, packed to sort in that order.
+    keys: Vec<u64>,
+    owners: Vec<Owner>,
+}
+
+impl Triggers {
+    fn push(&mut self, var: usize, events: Events, owner: Owner) {
+        self.keys.push((var as u64) << 36 | u64::from(events.0) << 32 | self.keys.len() as u64);
+        self.owners.push(owner);
+    }
+
+    /// Sorts the triggers and hands their ranges to the compiler's next batch.
+    fn register(&mut self, compiler: &mut Compiler) {
+        self.keys.sort_unstable();
+        let mut start = 0;
+        for group in self.keys.chunk_by(|a, b| a >> 32 == b >> 32) {
+            compiler.trigger_next_batch(
+                (group[0] >> 36) as usize,
+                Events((group[0] >> 32) as u8 & 15),
+                start..start + group.len(),
+            );
+            start += group.len();
+        }
+        self.owners = if compiler.mode().records() { self.sorted(&self.owners) } else { Vec::new() };
+    }
+
+    fn sorted<T: Copy>(&self, items: &[T]) -> Vec<T> {
+        self.keys.iter().map(|&key| items[key as u32 as usize]).collect()
+    }
+}
+
+impl<R> Default for Rules<R> {
+    fn default() -> Self {
+        Self { rules: Vec::new(), triggers: Triggers::default() }
+    }
+}
+
+impl<R> Rules<R> {
+    pub(super) fn push(&mut self, var: usize, events: Events, owner: Owner, rule: R) {
+        self.rules.push(rule);
+        self.triggers.push(var, events, owner);
+    }
+}
+
+impl<R: Rule> Gatherer for Rules<R> {
+    fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
+        self.triggers.register(compiler);
+        self.rules = self.triggers.sorted(&self.rules);
+        self.triggers.keys = Vec::new();
+        compiler.add_batch(*self);
+    }
+}
+
+impl<R: Rule> Batch for Rules<R> {
+    #[inline(always)]
+    fn run<E: Engine>(&mut self, engine: &mut E, _: usize, entries: Range<usize>) -> Result<(), Conflict> {
+        let first = entries.start;
+        for (offset, rule) in self.rules[entries].iter().enumerate() {
+            if E::EXPLAINS {
+                engine.core_mut().journal.enter(self.triggers.owners[first + offset]);
+            }
+            rule.run(engine)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,168 @@
+//! The propagation loop (Schulte and Stuckey, "Efficient constraint propagation engines", 2008).
+
+use std::ops::Range;
+
+use super::{Culprit, Space};
+use crate::domain::{Events, Pending};
+use crate::propagation::{Conflict, Core, Engine, Progress};
+
+/// How propagation ended. After the last two, the space must be restored before it is used again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fixpoint {
+    Reached,
+    Failed,
+    /// The stop flag was raised. Nothing is known about this node.
+    Interrupted,
+}
+
+/// Follows the journal of a recording space, ahead of all other propagation.
+pub(crate) trait Listener {
+    /// Goes through the events from `journal.heard` on, and moves that past them. It may add its own.
+    fn catch_up(&mut self, core: &mut Core) -> Result<(), Conflict>;
+}
+
+/// Drops the journal as it is written.
+struct Forget;
+
+impl Listener for Forget {
+    fn catch_up(&mut self, core: &mut Core) -> Result<(), Conflict> {
+        core.journal.forget();
+        Ok(())
+    }
+}
+
+const NO_PROPAGATOR: u32 = u32::MAX;
+
+impl Space {
+    /// Propagates until nothing changes. A journal, if there is one, is not kept.
+    #[inline]
+    pub(crate) fn propagate(&mut self) -> Fixpoint {
+        if self.mode.records() { self.propagate_with(&mut Forget) } else { self.run::<false>(&mut Forget) }
+    }
+
+    /// Propagates a recording space until nothing changes.
+    /// After a failure the listener may have yet to hear the last events.
+    pub(crate) fn propagate_with(&mut self, listener: &mut dyn Listener) -> Fixpoint {
+        debug_assert!(self.mode.records());
+        self.run::<true>(listener)
+    }
+
+    /// Runs the rules of one changed variable, or else one propagator. Tells whether there was any to run.
+    pub(crate) fn step(&mut self) -> Result<bool, Conflict> {
+        self.started = true;
+        if self.mode.records() { self.advance::<true>() } else { self.advance::<false>() }
+    }
+
+    fn run<const RECORDS: bool>(&mut self, listener: &mut dyn Listener) -> Fixpoint {
+        // Going through the variables up and then down settles a chain of bounds in two passes.
+        let mut first_pass = if self.started { 0 } else { self.core.store.change_count() };
+        self.started = true;
+        loop {
+            if RECORDS
+                && self.core.journal.heard < self.core.journal.events.len()
+                && listener.catch_up(&mut self.core).is_err()
+            {
+                self.abandon(Culprit::RulesOf(self.core.emptied));
+                return Fixpoint::Failed;
+            }
+            let advanced = self.advance::<RECORDS>();
+            if self.core.should_stop() {
+                self.discard_work();
+                return Fixpoint::Interrupted;
+            }
+            match advanced {
+                Ok(true) => {}
+                Ok(false) => return Fixpoint::Reached,
+                Err(_) => return Fixpoint::Failed,
+            }
+            if first_pass != 0 {
+                first_pass -= 1;
+                if first_pass == 0 {
+                    self.core.store.reverse_changes();
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn advance<const RECORDS: bool>(&mut self) -> Result<bool, Conflict> {
+        if let Some((var, pending)) = self.core.store.next_change() {
+            self.pass_on::<RECORDS>(var, pending).inspect_err(|_| self.abandon(Culprit::RulesOf(var)))?;
+        } else if let Some(task) = self.core.agenda.next_task() {
+            let propagator = task.propagator();
+            self.run_propagator::<RECORDS>(propagator)
+                .inspect_err(|_| self.abandon(Culprit::Propagator(propagator)))?;
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    #[inline(always)]
+    fn subscriptions_of(&self, var: usize) -> Range<usize> {
+        self.listeners[var].subscriptions as usize..self.listeners[var + 1].subscriptions as usize
+    }
+
+    #[inline(always)]
+    fn pass_on<const RECORDS: bool>(&mut self, var: usize, pending: Pending) -> Result<(), Conflict> {
+        if pending.rules() != Events::NONE {
+            for trigger in &self.triggers
+                [self.listeners[var].triggers as usize..self.listeners[var + 1].triggers as usize]
+            {
+                if trigger.events.meets(pending.rules()) {
+                    let (batch, entries) = (
+                        &mut self.batches[trigger.batch as usize],
+                        trigger.start as usize..trigger.end as usize,
+                    );
+                    if RECORDS {
+                        batch.run_recording(&mut self.core, var, entries)
+                    } else {
+                        batch.run(&mut self.core, var, entries)
+                    }?;
+                }
+            }
+        }
+        if pending.propagators() != Events::NONE {
+            self.core.agenda.wake(self.subscriptions_of(var), pending.propagators(), NO_PROPAGATOR);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn run_propagator<const RECORDS: bool>(&mut self, id: u32) -> Result<(), Conflict> {
+        self.propagations += 1;
+        let (propagator, owner) = &mut self.propagators[id as usize];
+        let progress = if RECORDS {
+            self.core.journal.enter(*owner);
+            propagator.run_recording(&mut self.core)
+        } else {
+            propagator.run(&mut self.core)
+        };
+        let aliased = self.core.agenda.finish_task();
+        // The queue of changes was empty before the run, so all that is in it is the propagator's own.
+        let own_changes = self.core.store.change_count();
+        let trusted = !aliased || own_changes == 0;
+        match progress? {
+            Progress::Subsumed if trusted => self.core.agenda.subsume_running(),
+            Progress::Fixpoint if trusted => self.wake_others(id, own_changes),
+            Progress::Defer(cost) => {
+                self.core.agenda.defer_running(cost);
+                if trusted {
+                    self.wake_others(id, own_changes);
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Wakes all but their author for the queued changes, before rules add changes that must wake it too.
+    #[inline(always)]
+    fn wake_others(&mut self, author: u32, changes: usize) {
+        for _ in 0..changes {
+            let Some((var, pending)) = self.core.store.next_change() else { break };
+            self.core.agenda.wake(self.subscriptions_of(var), pending.propagators(), author);
+            self.core.store.requeue_for_rules(var, pending.rules());
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! One search's variables and propagators, with the means to decide, save and restore.
+
+mod explain;
+mod fixpoint;
+
+pub(crate) use fixpoint::{Fixpoint, Listener};
+
+use super::agenda::AgendaMark;
+use super::journal::JournalMark;
+use super::propagator::Attached;
+use super::rule::AnyBatch;
+use super::{Cause, Compiler, Conflict, Core, Engine, Journal, Mode, Owner};
+use crate::domain::{Atom, Events, Pending, Store, StoreMark};
+use crate::state::Reserve;
+
+/// A range of a batch that some events on one variable run.
+#[derive(Clone, Copy)]
+pub(super) struct Trigger {
+    pub(super) batch: u32,
+    pub(super) start: u32,
+    pub(super) end: u32,
+    pub(super) events: Events,
+}
+
+/// Where one variable's triggers and subscriptions start; the next variable's end them.
+#[derive(Clone, Copy)]
+struct Listeners {
+    triggers: u32,
+    subscriptions: u32,
+}
+
+/// What was running at the last failure.
+#[derive(Clone, Copy)]
+enum Culprit {
+    RulesOf(usize),
+    Propagator(u32),
+}
+
+#[derive(Clone, Copy, Default)]
+struct Level {
+    store: StoreMark,
+    agenda: AgendaMark,
+    journal: JournalMark,
+}
+
+/// A copy of a space at a fixpoint, to which it or any state below it can return without a trail.
+pub(crate) struct Snapshot {
+    store: Store,
+    level: Level,
+}
+
+impl Default for Snapshot {
+    fn default() -> Self {
+        Self { store: Store::new(), level: Level::default() }
+    }
+}
+
+pub(crate) struct Space {
+    pub(crate) core: Core,
+    /// In [`Mode::Learning`], the clauses that the learner must enforce.
+    pub(crate) learner_clauses: Vec<Vec<Atom>>,
+    /// How many times a propagator has run.
+    pub(crate) propagations: u64,
+    mode: Mode,
+    listeners: Vec<Listeners>,
+    triggers: Vec<Trigger>,
+    batches: Vec<Box<dyn AnyBatch>>,
+    propagators: Vec<(Box<dyn Attached>, Owner)>,
+    degrees: Vec<u32>,
+    levels: Vec<Level>,
+    culprit: Culprit,
+    started: bool,
+    max_depth: usize,
+    reserved: [usize; 6],
+}
+
+impl Space {
+    pub(super) fn new(mut compiler: Compiler) -> Self {
+        compiler.finish_gatherers();
+        let mode = compiler.mode();
+        let Compiler { mut store, mut agenda, mut triggers, .. } = compiler;
+        triggers.sort_by_key(|entry| entry.0);
+        for &(var, trigger) in &triggers {
+            store.listen(var as usize, Pending::new(trigger.events, Events::NONE));
+        }
+        let subscriptions =
+            agenda.seal(store.variable_count(), |var| store.bound_of(var, 0) == store.bound_of(var, 1));
+        for (var, events) in agenda.watched_events() {
+            store.listen(var, Pending::new(Events::NONE, events));
+        }
+        let mut first = 0;
+        let listeners = subscriptions.iter().zip(0..).map(|(&subscriptions, var)| {
+            first += triggers[first..].iter().take_while(|entry| entry.0 < var).count();
+            Listeners { triggers: first as u32, subscriptions }
+        });
+        let max_depth = store.start().saturating_add(2);
+        agenda.reserve(max_depth);
+        let journal = if mode.records() { Journal::new(&store) } else { Journal::default() };
+        let mut space = Self {
+            listeners: listeners.collect(),
+            triggers: triggers.into_iter().map(|entry| entry.1).collect(),
+            core: Core { store, agenda, journal, stop: Default::default(), emptied: 0 },
+            learner_clauses: compiler.learner_clauses,
+            propagations: 0,
+            mode,
+            batches: compiler.batches,
+            propagators: compiler.propagators,
+            degrees: compiler.degrees.into_iter().map(|entry| entry.0).collect(),
+            levels: Vec::new(),
+            culprit: Culprit::RulesOf(0),
+            started: false,
+            max_depth,
+            reserved: [0; 6],
+        };
+        space.levels.reserve_capped(max_depth, space.degrees.len());
+        space.reserved = space.capacities();
+        space
+    }
+
+    #[inline(always)]
+    pub(crate) fn store(&self) -> &Store {
+        &self.core.store
+    }
+
+    /// A bound on the number of decisions on one path, for reserving memory.
+    pub(crate) fn max_depth(&self) -> usize {
+        self.max_depth
+    }
+
+    /// The number of constraints on a variable.
+    pub(crate) fn degree(&self, var: usize) -> u32 {
+        self.degrees[var]
+    }
+
+    /// Visits the variables of whatever failed last.
+    pub(crate) fn for_each_culprit(&self, mut visit: impl FnMut(usize)) {
+        match self.culprit {
+            Culprit::RulesOf(var) => [var, self.core.emptied].into_iter().for_each(visit),
+            Culprit::Propagator(propagator) => self.core.agenda.scope(propagator).for_each(&mut visit),
+        }
+    }
+
+    fn capacities(&self) -> [usize; 6] {
+        let [a, b, c, d] = self.core.store.capacities();
+        [a, b, c, d, self.core.agenda.capacity(), self.levels.capacity()]
+    }
+
+    /// How many times a buffer has had to double since the search began.
+    pub(crate) fn regrowths(&self) -> u64 {
+        let doublings =
+            |(now, then): (usize, usize)| u64::from(now.div_ceil(then.max(1)).next_power_of_two().ilog2());
+        self.capacities().into_iter().zip(self.reserved).map(doublings).sum()
+    }
+
+    /// Makes `atom` true by the search's own choice. Propagate next, or restore after a conflict.
+    #[inline]
+    pub(crate) fn decide(&mut self, atom: Atom) -> Result<(), Conflict> {
+        let result = if !self.mode.records() {
+            self.core.enforce(atom, |_| {})
+        } else if self.core.entails(atom) {
+            Ok(())
+        } else {
+            self.core.journal.enter(Owner::NONE);
+            self.core.record(atom, Cause::Decision)
+        };
+        result.inspect_err(|_| self.abandon(Culprit::RulesOf(atom.index())))
+    }
+
+    /// The number of open saves.
+    #[inline(always)]
+    pub(crate) fn depth(&self) -> usize {
+        self.levels.len()
+    }
+
+    #[inline(always)]
+    fn level(&self) -> Level {
+        Level {
+            store: self.core.store.mark(),
+            agenda: self.core.agenda.mark(),
+            journal: self.core.journal.mark(),
+        }
+    }
+
+    /// Opens a level. The space is at a fixpoint.
+    #[inline]
+    pub(crate) fn save(&mut self) {
+        debug_assert_eq!(self.core.store.change_count(), 0);
+        self.levels.push(self.level());
+        self.core.store.state.set_depth(self.levels.len() as u32);
+    }
+
+    /// Returns to the state that was saved when the depth was `depth`, if that save is open.
+    #[inline]
+    pub(crate) fn restore_to(&mut self, depth: usize) {
+        let Some(&level) = self.levels.get(depth) else { return };
+        self.discard_work();
+        self.core.store.undo_to(level.store);
+        self.undo_bookkeeping(level);
+        self.levels.truncate(depth);
+        self.core.store.state.set_depth(depth as u32);
+    }
+
+    #[inline(always)]
+    fn undo_bookkeeping(&mut self, level: Level) {
+        self.core.agenda.undo_to(level.agenda);
+        if self.mode.records() {
+            self.core.journal.undo_to(level.journal);
+        }
+    }
+
+    /// Copies the state, which is at a fixpoint, reusing the snapshot's memory.
+    pub(crate) fn copy_to(&self, snapshot: &mut Snapshot) {
+        snapshot.store.copy_domains(&self.core.store);
+        snapshot.level = self.level();
+    }
+
+    /// Returns to a snapshot taken on the current path at the current depth.
+    pub(crate) fn copy_from(&mut self, snapshot: &Snapshot) {
+        self.discard_work();
+        self.core.store.copy_domains(&snapshot.store);
+        self.undo_bookkeeping(snapshot.level);
+    }
+
+    #[inline(always)]
+    fn discard_work(&mut self) {
+        self.core.store.discard_changes();
+        self.core.agenda.discard_tasks();
+    }
+
+    #[inline]
+    fn abandon(&mut self, culprit: Culprit) {
+        self.culprit = culprit;
+        self.discard_work();
+    }
+}

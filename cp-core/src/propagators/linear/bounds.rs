@@ -1,0 +1,182 @@
+//! `sum <= bound` and `sum == bound` on bounds (Harvey and Schimpf,
+//! "Bounds consistency techniques for long linear constraints", 2002).
+
+use super::term::{NEGATED, Term, VIOLATED, explain_sum};
+use crate::domain::Events;
+use crate::propagation::{Cost, Engine, Past, Progress, Propagation, Propagator, Setup, Why};
+use crate::state::Rev;
+use crate::view::BoolVar;
+
+/// What a sum is compared with, and when.
+#[derive(Clone, Copy)]
+struct Goal {
+    bound: i64,
+    equal: bool,
+    guard: BoolVar,
+}
+
+/// The range of a sum, and the width of its widest term.
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    least: i64,
+    most: i64,
+    widest: i64,
+}
+
+impl Extent {
+    #[inline(always)]
+    fn add(&mut self, (least, most): (i64, i64)) {
+        *self =
+            Self { least: self.least + least, most: self.most + most, widest: self.widest.max(most - least) };
+    }
+}
+
+impl Goal {
+    fn attach(self, terms: &[Term], setup: &mut Setup<'_>) {
+        for term in terms {
+            setup.watch(term.view(), if self.equal { Events::BOUNDS } else { Events::MIN });
+        }
+        setup.watch(self.guard, Events::MIN);
+        setup.set_cost(if terms.len() <= 3 { Cost::Constant } else { Cost::Linear });
+    }
+
+    /// Narrows `terms`, which with any fixed terms left out have the given extent.
+    #[inline(always)]
+    fn enforce<E: Engine>(self, engine: &mut E, terms: &[Term], mut extent: Extent) -> Propagation {
+        let excess = |extent: Extent| {
+            (self.bound - extent.least, if self.equal { extent.most - self.bound } else { i64::MAX })
+        };
+        let (mut above, mut below) = excess(extent);
+        if above < 0 || below < 0 {
+            engine.set_true(!self.guard, |why| why.later(VIOLATED | if above < 0 { 0 } else { NEGATED }))?;
+            return Ok(Progress::Subsumed);
+        }
+        if !engine.is_true(self.guard) {
+            return Ok(if engine.is_false(self.guard) { Progress::Subsumed } else { Progress::Fixpoint });
+        }
+        if extent.widest <= above.min(below) {
+            return Ok(if extent.most <= self.bound && !self.equal {
+                Progress::Subsumed
+            } else {
+                Progress::Fixpoint
+            });
+        }
+        extent.widest = 0;
+        for &term in terms {
+            let (least, most) = term.range(engine);
+            let mut width = most - least;
+            if width > above.min(below) {
+                if width > above {
+                    term.cap(engine, above, 0)?;
+                    let lost = most - term.range(engine).1;
+                    (extent.most, width) = (extent.most - lost, width - lost);
+                    below = excess(extent).1;
+                }
+                if below >= 0 && width > below {
+                    term.negated().cap(engine, below, NEGATED)?;
+                    let gained = term.range(engine).0 - least;
+                    (extent.least, width) = (extent.least + gained, width - gained);
+                    above = excess(extent).0;
+                }
+                if above < 0 || below < 0 {
+                    return Err(engine
+                        .fail(|why| why.later(VIOLATED | GUARDED | if above < 0 { 0 } else { NEGATED })));
+                }
+            }
+            extent.widest = extent.widest.max(width);
+        }
+        Ok(if extent.widest <= above.min(below) { Progress::Fixpoint } else { Progress::NoFixpoint })
+    }
+
+    fn explain(self, terms: &[Term], tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
+        if tag & GUARDED != 0 {
+            why.literal(self.guard);
+        }
+        explain_sum(terms, self.bound, self.guard, tag, past, why);
+    }
+}
+
+/// Marks the reason of a violation that needs the guard as a premise.
+const GUARDED: u32 = 4;
+
+/// A sum of a few terms, with its loops unrolled.
+#[derive(Clone)]
+pub(super) struct ShortSum<const N: usize> {
+    terms: [Term; N],
+    goal: Goal,
+}
+
+impl<const N: usize> ShortSum<N> {
+    pub(super) fn new(terms: &[Term], bound: i64, equal: bool, guard: BoolVar) -> Self {
+        Self { terms: std::array::from_fn(|index| terms[index]), goal: Goal { bound, equal, guard } }
+    }
+}
+
+impl<const N: usize> Propagator for ShortSum<N> {
+    fn attach(&mut self, setup: &mut Setup<'_>) {
+        self.goal.attach(&self.terms, setup);
+    }
+
+    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+        let mut extent = Extent::default();
+        self.terms.iter().for_each(|term| extent.add(term.range(engine)));
+        self.goal.enforce(engine, &self.terms, extent)
+    }
+
+    fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
+        self.goal.explain(&self.terms, tag, past, why);
+    }
+}
+
+/// A sum of any length. Fixed terms move to the back and are not read again.
+#[derive(Clone)]
+pub(super) struct LongSum {
+    terms: Box<[Term]>,
+    goal: Goal,
+    open: Rev<usize>,
+    fixed_total: Rev<i64>,
+}
+
+impl LongSum {
+    pub(super) fn new(terms: &[Term], bound: i64, equal: bool, guard: BoolVar) -> Self {
+        Self {
+            terms: terms.into(),
+            goal: Goal { bound, equal, guard },
+            open: Rev::default(),
+            fixed_total: Rev::default(),
+        }
+    }
+}
+
+impl Propagator for LongSum {
+    fn attach(&mut self, setup: &mut Setup<'_>) {
+        self.goal.attach(&self.terms, setup);
+        (self.open, self.fixed_total) = (setup.reversible(self.terms.len()), setup.reversible(0));
+    }
+
+    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+        let (was_open, mut fixed_total) = (engine.get(self.open), engine.get(self.fixed_total));
+        let (mut open, mut extent) = (was_open, Extent::default());
+        let terms = &mut self.terms[..was_open];
+        for index in (0..was_open).rev() {
+            let range = terms[index].range(engine);
+            if range.0 == range.1 {
+                fixed_total += range.0;
+                open -= 1;
+                terms.swap(index, open);
+            } else {
+                extent.add(range);
+            }
+        }
+        if open != was_open {
+            engine.set(self.open, open);
+            engine.set(self.fixed_total, fixed_total);
+        }
+        extent.add((fixed_total, fixed_total));
+        self.goal.enforce(engine, &terms[..open], extent)
+    }
+
+    fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
+        self.goal.explain(&self.terms, tag, past, why);
+    }
+}

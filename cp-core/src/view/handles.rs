@@ -1,0 +1,115 @@
+//! Handles to variables.
+
+use std::ops::Not;
+
+use super::{View, sealed::Shape};
+
+/// An integer variable of one model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct IntVar {
+    index: u32,
+    /// Tells this variable from one with the same index in another model or scope.
+    origin: u32,
+}
+
+impl IntVar {
+    /// The constant zero, which belongs to every model.
+    pub(crate) const ZERO: Self = Self::new(0, 0);
+
+    #[inline(always)]
+    pub(crate) const fn new(index: usize, origin: u32) -> Self {
+        Self { index: index as u32, origin }
+    }
+
+    /// A handle for use inside the engine, where origins are no longer checked.
+    #[inline(always)]
+    pub(crate) const fn internal(index: usize) -> Self {
+        Self::new(index, 0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn index(self) -> usize {
+        self.index as usize
+    }
+
+    pub(crate) fn origin(self) -> u32 {
+        self.origin
+    }
+}
+
+impl View for IntVar {}
+impl Shape for IntVar {
+    #[inline(always)]
+    fn base(self) -> IntVar {
+        self
+    }
+    #[inline(always)]
+    fn factor(self) -> i64 {
+        1
+    }
+    #[inline(always)]
+    fn shift(self) -> i64 {
+        0
+    }
+}
+
+/// A Boolean variable of one model, or its negation. As a [`View`] it counts 0 or 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct BoolVar {
+    /// Twice the variable's index, plus one if negated.
+    code: u32,
+    origin: u32,
+}
+
+impl BoolVar {
+    /// Always false, in every model.
+    pub const FALSE: Self = Self { code: 0, origin: 0 };
+    /// Always true, in every model.
+    pub const TRUE: Self = Self { code: 1, origin: 0 };
+
+    /// The literal `var == 1` of a variable within `0..=1`.
+    #[inline(always)]
+    pub(crate) fn of(var: IntVar) -> Self {
+        Self { code: var.index << 1, origin: var.origin }
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_code(code: usize) -> Self {
+        Self { code: code as u32, origin: 0 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn code(self) -> usize {
+        self.code as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_negated(self) -> bool {
+        self.code & 1 == 1
+    }
+}
+
+impl Not for BoolVar {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self { code: self.code ^ 1, ..self }
+    }
+}
+
+impl View for BoolVar {}
+impl Shape for BoolVar {
+    #[inline(always)]
+    fn base(self) -> IntVar {
+        IntVar { index: self.code >> 1, origin: self.origin }
+    }
+    #[inline(always)]
+    fn factor(self) -> i64 {
+        if self.is_negated() { -1 } else { 1 }
+    }
+    #[inline(always)]
+    fn shift(self) -> i64 {
+        i64::from(self.is_negated())
+    }
+}
