@@ -205,7 +205,7 @@ fn remove_each<E: Engine + ?Sized>(
 
 impl Core {
     #[inline(always)]
-    pub(super) fn conflict_on(&mut self, var: usize) -> Conflict {
+    pub(crate) fn conflict_on(&mut self, var: usize) -> Conflict {
         self.emptied = var;
         Conflict(())
     }

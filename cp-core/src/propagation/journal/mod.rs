@@ -88,6 +88,13 @@ impl Journal {
         Why::new(store, &self.history, &mut self.premises)
     }
 
+    /// A cause with the given premises.
+    pub(crate) fn listed(&mut self, premises: &[Atom]) -> Cause {
+        let start = self.premises.len() as u32;
+        self.premises.extend_from_slice(premises);
+        Cause::Premises { start, end: self.premises.len() as u32 }
+    }
+
     pub(crate) fn premises(&self, start: u32, end: u32) -> &[Atom] {
         &self.premises[start as usize..end as usize]
     }

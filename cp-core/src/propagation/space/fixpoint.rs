@@ -57,11 +57,10 @@ impl Space {
         // Going through the variables up and then down settles a chain of bounds in two passes.
         let mut first_pass = if self.started { 0 } else { self.core.store.change_count() };
         self.started = true;
+        let mut starting = true;
         loop {
-            if RECORDS
-                && self.core.journal.heard < self.core.journal.events.len()
-                && listener.catch_up(&mut self.core).is_err()
-            {
+            let has_news = std::mem::take(&mut starting) || self.core.journal.heard < self.core.journal.events.len();
+            if RECORDS && has_news && listener.catch_up(&mut self.core).is_err() {
                 self.abandon(Culprit::RulesOf(self.core.emptied));
                 return Fixpoint::Failed;
             }
