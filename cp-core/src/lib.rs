@@ -4,6 +4,7 @@
 #![allow(dead_code, unused_imports)]
 
 pub mod domain;
+mod learning;
 pub mod propagation;
 mod propagators;
 pub mod state;

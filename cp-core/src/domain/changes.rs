@@ -51,7 +51,7 @@ impl Pending {
     /// What a removal amounts to, for both tiers.
     #[inline(always)]
     pub(super) fn of_removal(min: bool, max: bool, fix: bool) -> Self {
-        Self(0x88 | u8::from(min) * 0x22 | u8::from(max) * 0x44 | u8::from(fix) * 0x11)
+        Self(0x88 | (u8::from(min) * 0x22) | (u8::from(max) * 0x44) | (u8::from(fix) * 0x11))
     }
 
     #[inline(always)]

@@ -86,7 +86,10 @@ impl Activity {
             let (score, mut position) = (self.entries[last as usize].score, 0);
             while 2 * position + 1 < self.heap.len() {
                 let left = 2 * position + 1;
-                let child = left + usize::from(left + 1 < self.heap.len() && self.score_at(left + 1) > self.score_at(left));
+                let child = left
+                    + usize::from(
+                        left + 1 < self.heap.len() && self.score_at(left + 1) > self.score_at(left),
+                    );
                 if self.score_at(child) <= score {
                     break;
                 }

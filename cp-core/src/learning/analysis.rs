@@ -45,7 +45,10 @@ impl Graph<'_> {
             match core.journal.source(core, atom) {
                 Some(time) if time < before => facts.push(Fact { atom, time }),
                 // Only a hole from the start can seem to be later than its consequence.
-                later => debug_assert!(later.is_none() || atom.relation == Relation::NotEqual, "the premise {atom:?} is late"),
+                later => debug_assert!(
+                    later.is_none() || atom.relation == Relation::NotEqual,
+                    "the premise {atom:?} is late"
+                ),
             }
         }
     }
@@ -75,7 +78,9 @@ pub(super) fn join(event: Atom, a: Atom, b: Atom) -> Atom {
         return a;
     }
     let as_bound = |atom: Atom| match atom.relation {
-        Relation::NotEqual if atom.value < event.value => Atom::new(atom.index(), Relation::AtLeast, atom.value + 1),
+        Relation::NotEqual if atom.value < event.value => {
+            Atom::new(atom.index(), Relation::AtLeast, atom.value + 1)
+        }
         Relation::NotEqual => Atom::new(atom.index(), Relation::AtMost, atom.value - 1),
         _ => atom,
     };
@@ -141,7 +146,10 @@ impl Analysis {
     /// The latest needed event before `time`.
     #[inline]
     fn previous(&self, time: u32) -> Fact {
-        let time = self.marks[..time as usize].iter().rposition(|&mark| mark == Mark::Needed).expect("an open event is marked");
+        let time = self.marks[..time as usize]
+            .iter()
+            .rposition(|&mark| mark == Mark::Needed)
+            .expect("an open event is marked");
         Fact { atom: self.needed[time], time: time as u32 }
     }
 

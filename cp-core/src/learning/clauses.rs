@@ -45,7 +45,16 @@ pub(super) struct Clauses {
 impl Clauses {
     pub(super) fn new(literals: Literals) -> Self {
         let watchers = vec![Vec::new(); 2 * literals.len()];
-        Self { literals, stop: None, event_limit: usize::MAX, arena: Vec::new(), watchers, learned: Vec::new(), learned_literals: 0, bump: 1.0 }
+        Self {
+            literals,
+            stop: None,
+            event_limit: usize::MAX,
+            arena: Vec::new(),
+            watchers,
+            learned: Vec::new(),
+            learned_literals: 0,
+            bump: 1.0,
+        }
     }
 
     /// The number of clauses that may be dropped, and of their literals.
@@ -107,7 +116,8 @@ impl Clauses {
     pub(super) fn reduce(&mut self) {
         const DROPPED: u32 = u32::MAX;
         let mut learned = std::mem::take(&mut self.learned);
-        let key = |&clause: &u32| (self.arena[clause as usize + LBD] <= 3, self.arena[clause as usize + ACTIVITY]);
+        let key =
+            |&clause: &u32| (self.arena[clause as usize + LBD] <= 3, self.arena[clause as usize + ACTIVITY]);
         learned.sort_unstable_by_key(key);
         for &clause in &learned[..learned.len() / 2] {
             self.arena[clause as usize + LBD] = DROPPED;
@@ -124,7 +134,9 @@ impl Clauses {
                 continue;
             }
             kept.clear();
-            kept.extend(codes.iter().map(|&code| Literal(code)).filter(|&literal| !self.literals.is_false(literal)));
+            kept.extend(
+                codes.iter().map(|&code| Literal(code)).filter(|&literal| !self.literals.is_false(literal)),
+            );
             let clause = self.add(&kept, header[LBD]);
             self.arena[clause as usize + ACTIVITY] = header[ACTIVITY];
         }
@@ -146,14 +158,20 @@ impl Clauses {
     pub(super) fn imply(&mut self, core: &mut Core, literal: Literal, clause: u32) -> Result<(), Conflict> {
         let atom = self.literals.atom(literal);
         if !core.entails(atom) {
-            core.record(atom, Cause::Clause(clause)).inspect_err(|_| self.stop = Some(Stop::Violated(clause)))?;
+            core.record(atom, Cause::Clause(clause))
+                .inspect_err(|_| self.stop = Some(Stop::Violated(clause)))?;
             self.literals.hear(core);
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn visit(&mut self, core: &mut Core, falsified: Literal, watchers: &mut Vec<Watcher>) -> Result<(), Conflict> {
+    fn visit(
+        &mut self,
+        core: &mut Core,
+        falsified: Literal,
+        watchers: &mut Vec<Watcher>,
+    ) -> Result<(), Conflict> {
         let (mut read, mut kept, mut result) = (0, 0, Ok(()));
         while read < watchers.len() {
             let Watcher { clause, blocker } = watchers[read];
@@ -175,7 +193,9 @@ impl Clauses {
                 let cursor = header[CURSOR] as usize;
                 let is_candidate = |&code: &u32| !self.literals.is_false(Literal(code));
                 let later = codes[cursor..].iter().position(is_candidate).map(|offset| cursor + offset);
-                if let Some(found) = later.or_else(|| codes[2..cursor].iter().position(is_candidate).map(|offset| 2 + offset)) {
+                if let Some(found) =
+                    later.or_else(|| codes[2..cursor].iter().position(is_candidate).map(|offset| 2 + offset))
+                {
                     (codes[0], codes[1], codes[found]) = (last.0, codes[found], falsified.0);
                     header[CURSOR] = found as u32;
                     self.watchers[codes[1] as usize].push(Watcher { clause, blocker: last });

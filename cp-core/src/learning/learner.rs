@@ -79,7 +79,12 @@ impl Learner {
             return;
         }
         self.buffer.clear();
-        self.buffer.extend(atoms.iter().filter(|&&atom| !core.refutes(atom)).map(|&atom| self.clauses.intern(core, atom.clamped())));
+        self.buffer.extend(
+            atoms
+                .iter()
+                .filter(|&&atom| !core.refutes(atom))
+                .map(|&atom| self.clauses.intern(core, atom.clamped())),
+        );
         self.buffer.sort_unstable();
         self.buffer.dedup();
         match self.buffer[..] {
@@ -123,7 +128,10 @@ impl Learner {
         loop {
             let literal = self.activity.pop()?;
             let atom = self.clauses.literals.atom(literal);
-            if self.clauses.literals.is_open(literal) && !self.space.core.entails(atom) && !self.space.core.refutes(atom) {
+            if self.clauses.literals.is_open(literal)
+                && !self.space.core.entails(atom)
+                && !self.space.core.refutes(atom)
+            {
                 return Some(atom);
             }
         }
@@ -131,7 +139,9 @@ impl Learner {
 
     pub(crate) fn backjump(&mut self, depth: usize) {
         if depth < self.depth() {
-            self.clauses.literals.backjump(self.decisions.len(), depth, |literal| self.activity.reopen(literal));
+            self.clauses
+                .literals
+                .backjump(self.decisions.len(), depth, |literal| self.activity.reopen(literal));
             self.space.restore_to(depth);
             self.decisions.truncate(depth);
         }
@@ -157,8 +167,8 @@ impl Learner {
     /// Propagates, and learns from the failure if there is one.
     pub(crate) fn settle(&mut self) -> Settled {
         while !self.has_conflict {
-            let level_start = self.decisions.last().map_or(0, |decision| decision.1);
-            self.clauses.event_limit = level_start + EVENTS_PER_LEVEL + 8 * self.space.core.variable_count();
+            let logged = self.space.core.journal.events.len();
+            self.clauses.event_limit = 2 * logged + EVENTS_PER_LEVEL + 8 * self.space.core.variable_count();
             match self.space.propagate_with(&mut self.clauses) {
                 Fixpoint::Reached => return Settled::Fixpoint,
                 Fixpoint::Interrupted => return Settled::Interrupted,
@@ -173,7 +183,8 @@ impl Learner {
         self.has_conflict = true;
         if let Some(Stop::Violated(clause)) = self.clauses.stop.take() {
             self.clauses.bump(clause);
-            self.conflict.extend(self.clauses.literals_of(clause).map(|literal| self.clauses.literals.atom(!literal)));
+            self.conflict
+                .extend(self.clauses.literals_of(clause).map(|literal| self.clauses.literals.atom(!literal)));
         } else if let Some(refuted) = self.space.core.journal.refuted {
             self.space.explain_failure(&refuted, &mut self.conflict);
         }
@@ -185,7 +196,8 @@ impl Learner {
         self.clauses.stop = None;
         let decisions: Vec<Atom> = self.decisions().collect();
         let (decision, start) = self.decisions[self.depth() - 1];
-        let latest_first: Vec<Atom> = self.space.core.journal.events[start..].iter().rev().map(|event| event.atom).collect();
+        let latest_first: Vec<Atom> =
+            self.space.core.journal.events[start..].iter().rev().map(|event| event.atom).collect();
         self.backjump(self.depth() - 1);
         self.decide(decision);
         let core = &mut self.space.core;
@@ -236,7 +248,8 @@ impl Learner {
         if let Some(second) = (1..nogood.len()).max_by_key(|&index| nogood[index].time) {
             nogood.swap(1, second);
         }
-        let [latest, next] = [0, 1].map(|index| nogood.get(index).map_or(0, |fact| events[fact.time as usize].depth as usize));
+        let [latest, next] =
+            [0, 1].map(|index| nogood.get(index).map_or(0, |fact| events[fact.time as usize].depth as usize));
         self.backjump(next.min(latest - 1));
         let core = &mut self.space.core;
         self.buffer.clear();

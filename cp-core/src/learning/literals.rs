@@ -78,7 +78,9 @@ impl Literals {
             by_depth: vec![Vec::new()],
             fresh: Vec::new(),
         };
-        (0..variables).filter(|&var| core.journal.is_boolean(var)).for_each(|var| literals.evaluate(core, var));
+        (0..variables)
+            .filter(|&var| core.journal.is_boolean(var))
+            .for_each(|var| literals.evaluate(core, var));
         literals
     }
 
@@ -155,7 +157,8 @@ impl Literals {
         self.atoms[id] = positive;
         self.is_true[2 * id..2 * id + 2].fill(false);
         let literal = Literal::positive(id);
-        self.indexes[atom.index()][usize::from(positive.relation == Relation::Equal)].insert(position, (positive.value, literal));
+        self.indexes[atom.index()][usize::from(positive.relation == Relation::Equal)]
+            .insert(position, (positive.value, literal));
         self.evaluate(core, id);
         literal.negated_if(atom != positive)
     }
@@ -165,7 +168,11 @@ impl Literals {
         let literal = Literal::positive(id).negated_if(core.refutes(self.atoms[id]));
         if core.entails(self.atom(literal)) {
             let time = core.journal.source(core, self.atom(literal));
-            self.settle(literal, time.unwrap_or(GIVEN), time.map_or(0, |time| core.journal.events[time as usize].depth));
+            self.settle(
+                literal,
+                time.unwrap_or(GIVEN),
+                time.map_or(0, |time| core.journal.events[time as usize].depth),
+            );
         }
     }
 
@@ -208,18 +215,31 @@ impl Literals {
             fresh.extend(passed.iter().rev().take_while(is_open).map(|entry| entry.1));
             if !below.is_empty() {
                 let old_min = core.journal.bound_at(core, var, 0, time);
-                fresh.extend(below.iter().rev().take_while(|entry| entry.0 >= old_min).filter(is_open).map(|entry| !entry.1));
+                fresh.extend(
+                    below
+                        .iter()
+                        .rev()
+                        .take_while(|entry| entry.0 >= old_min)
+                        .filter(is_open)
+                        .map(|entry| !entry.1),
+                );
             }
         }
         if matches!(atom.relation, Relation::AtMost | Relation::Equal) {
             fresh.extend(ahead.iter().take_while(is_open).map(|entry| !entry.1));
             if !above.is_empty() {
                 let old_max = core.journal.bound_at(core, var, 1, time);
-                fresh.extend(above.iter().take_while(|entry| entry.0 <= old_max).filter(is_open).map(|entry| !entry.1));
+                fresh.extend(
+                    above.iter().take_while(|entry| entry.0 <= old_max).filter(is_open).map(|entry| !entry.1),
+                );
             }
         }
         if matches!(atom.relation, Relation::Equal | Relation::NotEqual) {
-            fresh.extend(same.iter().filter(is_open).map(|entry| entry.1.negated_if(atom.relation == Relation::NotEqual)));
+            fresh.extend(
+                same.iter()
+                    .filter(is_open)
+                    .map(|entry| entry.1.negated_if(atom.relation == Relation::NotEqual)),
+            );
         }
         for index in first_fresh..self.fresh.len() {
             self.settle(self.fresh[index], time, depth);

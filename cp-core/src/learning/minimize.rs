@@ -27,7 +27,9 @@ impl Analysis {
     pub(super) fn note_depths(&mut self, graph: Graph<'_>) -> u32 {
         self.has_depth.clear();
         self.has_depth.resize(graph.space.depth() + 1, false);
-        let is_new = |fact: &&Fact| !std::mem::replace(&mut self.has_depth[graph.event(fact.time).depth as usize], true);
+        let is_new = |fact: &&Fact| {
+            !std::mem::replace(&mut self.has_depth[graph.event(fact.time).depth as usize], true)
+        };
         self.nogood.iter().filter(is_new).count() as u32
     }
 
@@ -52,7 +54,9 @@ impl Analysis {
             Mark::Unseen => {
                 let is_boolean = graph.space.core.journal.is_boolean(atom.index());
                 let atom = if is_boolean { event.atom } else { atom };
-                let follows = steps > 0 && self.has_depth[event.depth as usize] && self.follows(graph, Fact { atom, time }, steps - 1);
+                let follows = steps > 0
+                    && self.has_depth[event.depth as usize]
+                    && self.follows(graph, Fact { atom, time }, steps - 1);
                 self.marks[time as usize] = if follows { Mark::Implied } else { Mark::Independent };
                 self.needed[time as usize] = atom;
                 self.marked.push(time);
@@ -79,7 +83,8 @@ impl Analysis {
             }
             before != (min, max)
         });
-        let position = self.nogood.iter().position(|fact| fact.time == asserting.time).expect("the latest fact is kept");
+        let position =
+            self.nogood.iter().position(|fact| fact.time == asserting.time).expect("the latest fact is kept");
         self.nogood.swap(0, position);
     }
 }

@@ -59,7 +59,8 @@ impl Space {
         self.started = true;
         let mut starting = true;
         loop {
-            let has_news = std::mem::take(&mut starting) || self.core.journal.heard < self.core.journal.events.len();
+            let has_news =
+                std::mem::take(&mut starting) || self.core.journal.heard < self.core.journal.events.len();
             if RECORDS && has_news && listener.catch_up(&mut self.core).is_err() {
                 self.abandon(Culprit::RulesOf(self.core.emptied));
                 return Fixpoint::Failed;
