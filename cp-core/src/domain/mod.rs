@@ -4,6 +4,7 @@ mod atom;
 mod bitset;
 mod changes;
 mod holes;
+mod masks;
 mod narrow;
 mod read;
 mod set;
@@ -11,10 +12,13 @@ mod store;
 #[cfg(test)]
 mod tests;
 
+use std::hint::select_unpredictable;
+
 pub use atom::Atom;
 pub(crate) use atom::Relation;
 pub use changes::Events;
 pub(crate) use changes::Pending;
+pub(crate) use masks::Mask;
 pub use set::Domain;
 pub use store::Store;
 pub(crate) use store::StoreMark;
@@ -31,9 +35,12 @@ pub(crate) fn bits_through(last: u32) -> u64 {
 /// Shifts left by `by`, or right if it is negative; bits that leave the word are lost.
 #[inline(always)]
 pub(crate) fn shift(bits: u64, by: i64) -> u64 {
-    let moved =
-        if by >= 0 { bits.wrapping_shl(by as u32) } else { bits.wrapping_shr(by.wrapping_neg() as u32) };
-    if by.unsigned_abs() < 64 { moved } else { 0 }
+    let moved = select_unpredictable(
+        by >= 0,
+        bits.wrapping_shl(by as u32),
+        bits.wrapping_shr(by.wrapping_neg() as u32),
+    );
+    select_unpredictable((by.wrapping_add(63) as u64) < 127, moved, 0)
 }
 
 /// The positions of the set bits of a word, lowest first.

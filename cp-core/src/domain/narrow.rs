@@ -24,10 +24,11 @@ impl Store {
     fn commit(&mut self, var: usize, form: Form, [min, max]: [i64; 2], bits: u64) {
         let record = &mut self.records[var];
         let depth = self.state.depth();
-        if record.stamp != depth {
-            self.trail.push((*record, var as u32));
-            record.stamp = depth;
-        }
+        // Pushing and taking back is cheaper than a branch that cannot be predicted.
+        let kept = self.trail.len() + usize::from(record.stamp != depth);
+        self.trail.push((*record, var as u32));
+        self.trail.truncate(kept);
+        record.stamp = depth;
         let events = Pending::of_removal(min != record.bounds[0], max != record.bounds[1], min == max).0
             & record.interest.0;
         let newly_changed = (record.pending.0 == 0) & (events != 0);
@@ -49,6 +50,28 @@ impl Store {
         );
     }
 
+    /// Keeps the members in `first..=last`, a range within the bounds and narrower than them.
+    /// Unlike the others it may find none; it then changes nothing and returns `false`.
+    #[inline(always)]
+    pub(crate) fn clip(&mut self, var: usize, first: i64, last: i64) -> bool {
+        let record = &self.records[var];
+        if first > last {
+            return false;
+        }
+        match record.form {
+            Form::Word => {
+                let kept = record.bits >> (first - record.bounds[0]) & bits_through((last - first) as u32);
+                if kept == 0 {
+                    return false;
+                }
+                self.keep_word(var, first, kept);
+            }
+            Form::Interval => self.commit(var, Form::Interval, [first, last], 0),
+            _ => return self.clip_wide(var, first, last),
+        }
+        true
+    }
+
     #[inline]
     fn assign(&mut self, var: usize, value: i64) {
         self.commit(var, Form::Word, [value, value], 1);
@@ -65,7 +88,7 @@ impl Store {
                 self.commit(var, Form::Word, [value + i64::from(skipped), max], kept.wrapping_shr(skipped));
             }
             Form::Interval => self.commit(var, Form::Interval, [value, max], 0),
-            _ => self.clip_wide(var, value, max),
+            _ => drop(self.clip_wide(var, value, max)),
         }
     }
 
@@ -79,32 +102,39 @@ impl Store {
                 self.commit(var, Form::Word, [min, min + i64::from(63 ^ (kept | 1).leading_zeros())], kept);
             }
             Form::Interval => self.commit(var, Form::Interval, [min, value], 0),
-            _ => self.clip_wide(var, min, value),
+            _ => drop(self.clip_wide(var, min, value)),
         }
     }
 
     /// Keeps the members in `first..=last` of a domain with holes that is wider than a word.
     #[inline(never)]
-    fn clip_wide(&mut self, var: usize, first: i64, last: i64) {
+    fn clip_wide(&mut self, var: usize, first: i64, last: i64) -> bool {
         let mut record = self.records[var];
-        let (Some(min), Some(max)) = (self.value_from(var, first), self.value_until(var, last)) else {
-            unreachable!("narrowing leaves a value")
+        let (min, max) = match (self.value_from(var, first), self.value_until(var, last)) {
+            (Some(min), Some(max)) if min <= max => (min, max),
+            _ => return false,
         };
         if max - min < 64 {
-            let kept = self.window_of(var, min) & bits_through((max - min) as u32);
-            return self.commit(var, Form::Word, [min, max], kept);
-        }
-        if record.form != Form::Ranges {
+            (record.form, record.bits) =
+                (Form::Word, self.window_of(var, min) & bits_through((max - min) as u32));
+        } else if record.form != Form::Ranges {
             let (bitset, state) = (record.bitset(&self.state), &self.state);
-            let (from, to) =
-                if min == record.bounds[0] { (max, record.bounds[1]) } else { (record.bounds[0], min) };
-            let removed = bitset.count(state, bitset.bit(state, from), bitset.bit(state, to)) - 1;
-            record.set_bitset_size((record.bits >> 32) - removed);
+            let passed = |from, to| {
+                if from == to {
+                    0
+                } else {
+                    bitset.count(state, bitset.bit(state, from), bitset.bit(state, to)) - 1
+                }
+            };
+            record.set_bitset_size(
+                (record.bits >> 32) - passed(record.bounds[0], min) - passed(max, record.bounds[1]),
+            );
         }
         self.commit(var, record.form, [min, max], record.bits);
+        true
     }
 
-    #[inline]
+    #[inline(always)]
     fn exclude(&mut self, var: usize, value: i64) {
         match self.word_of(var) {
             Some((min, bits)) => self.keep_word(var, min, bits & !(1 << (value - min))),

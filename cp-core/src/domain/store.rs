@@ -157,7 +157,7 @@ impl Store {
             record.pending.0 = Pending::of_removal(true, true, size == 1).0 & record.interest.0;
             self.changed.push_if(record.pending.0 != 0, var);
         }
-        self.trail.reserve_capped(removals, self.records.len());
+        self.trail.reserve_capped(removals.saturating_add(1), self.records.len());
         self.state.reserve(bitset_cells, removals);
         self.holes.reserve(if wide { 1 << 16 } else { 0 });
         removals

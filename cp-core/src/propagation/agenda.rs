@@ -1,5 +1,6 @@
 //! Which propagators wait to run, and which changes wake them.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::Cost;
@@ -44,8 +45,6 @@ impl Task {
 
 #[derive(Clone, Copy)]
 struct Node {
-    /// The task after each of this propagator's stages in its queue.
-    next: [u32; 2],
     /// The first of its watches that have fired.
     fired: u32,
     flags: u8,
@@ -84,8 +83,10 @@ pub(crate) struct Agenda {
     /// Grouped by propagator.
     watches: Vec<WatchState>,
     first_watch: Vec<u32>,
-    heads: [u32; QUEUES],
-    tails: [u32; QUEUES],
+    /// One ring per cost, interleaved. Each has a slot to spare when every task is in it.
+    rings: Vec<[u32; QUEUES]>,
+    heads: [usize; QUEUES],
+    tails: [usize; QUEUES],
     /// A bit for each queue that is not empty.
     occupied: u8,
     running: Task,
@@ -97,13 +98,7 @@ pub(crate) struct Agenda {
 impl Agenda {
     /// Starts a propagator, to which the next watches belong.
     pub(super) fn add_propagator(&mut self) -> u32 {
-        self.nodes.push(Node {
-            next: [NONE; 2],
-            fired: NONE,
-            flags: 0,
-            cost: Cost::Linear as u8,
-            aliased: false,
-        });
+        self.nodes.push(Node { fired: NONE, flags: 0, cost: Cost::Linear as u8, aliased: false });
         self.first_watch.push(self.watches.len() as u32);
         self.running = Task((self.nodes.len() as u32 - 1) << 1);
         self.running.propagator()
@@ -164,7 +159,8 @@ impl Agenda {
                 self.nodes[pair[0].propagator as usize].aliased |= pair[0].propagator == pair[1].propagator;
             }
         }
-        (0..self.nodes.len() as u32).for_each(|propagator| self.schedule(propagator));
+        self.rings = vec![[0; QUEUES]; (2 * self.nodes.len() + 1).next_power_of_two()];
+        (0..self.nodes.len() as u32).for_each(|propagator| self.schedule_if(true, propagator));
         starts
     }
 
@@ -181,28 +177,24 @@ impl Agenda {
         self.toggled.capacity()
     }
 
+    /// Writes either way, because the condition is too erratic to branch on.
     #[inline(always)]
-    fn push(&mut self, task: u32, queue: u8) {
+    fn push_if(&mut self, wanted: bool, task: u32, queue: u8) {
         let queue = usize::from(queue) % QUEUES;
-        if self.occupied >> queue & 1 == 0 {
-            self.heads[queue] = task;
-            self.occupied |= 1 << queue;
-        } else {
-            let tail = self.tails[queue] as usize;
-            self.nodes[tail >> 1].next[tail & 1] = task;
-        }
-        self.tails[queue] = task;
+        let slot = self.tails[queue] & self.rings.len().wrapping_sub(1);
+        self.rings[slot][queue] = task;
+        self.tails[queue] = self.tails[queue].wrapping_add(usize::from(wanted));
+        self.occupied |= u8::from(wanted) << queue;
     }
 
-    /// Queues a propagator unless it is waiting or subsumed.
+    /// Queues a propagator if that is `wanted`, unless it is waiting or subsumed.
     #[inline(always)]
-    pub(crate) fn schedule(&mut self, propagator: u32) {
+    pub(crate) fn schedule_if(&mut self, wanted: bool, propagator: u32) {
         let node = &mut self.nodes[propagator as usize];
-        if node.flags & (WAITING[0] | SUBSUMED) == 0 {
-            node.flags |= WAITING[0];
-            let cost = node.cost;
-            self.push(propagator << 1, cost);
-        }
+        let wanted = wanted & (node.flags & (WAITING[0] | SUBSUMED) == 0);
+        node.flags |= u8::from(wanted) * WAITING[0];
+        let cost = node.cost;
+        self.push_if(wanted, propagator << 1, cost);
     }
 
     /// Passes `events` on to the subscribers of one variable, all but `except`.
@@ -210,19 +202,14 @@ impl Agenda {
     pub(super) fn wake(&mut self, subscriptions: Range<usize>, events: Events, except: u32) {
         for index in subscriptions {
             let Subscription { propagator, tagged, events: wanted } = self.subscriptions[index];
-            if !wanted.meets(events) || propagator == except {
-                continue;
+            let fires = wanted.meets(events) & (propagator != except);
+            if let Some(watch) = self.watches.get_mut(tagged as usize) {
+                let node = &mut self.nodes[propagator as usize];
+                let is_new = fires & (watch.next_fired == UNLISTED) & (node.flags & SUBSUMED == 0);
+                watch.next_fired = select_unpredictable(is_new, node.fired, watch.next_fired);
+                node.fired = select_unpredictable(is_new, tagged, node.fired);
             }
-            let node = &mut self.nodes[propagator as usize];
-            if node.flags & SUBSUMED != 0 {
-                continue;
-            }
-            if let Some(watch) = self.watches.get_mut(tagged as usize)
-                && watch.next_fired == UNLISTED
-            {
-                watch.next_fired = std::mem::replace(&mut node.fired, tagged);
-            }
-            self.schedule(propagator);
+            self.schedule_if(fires, propagator);
         }
     }
 
@@ -231,11 +218,11 @@ impl Agenda {
     pub(super) fn next_task(&mut self) -> Option<Task> {
         while self.occupied != 0 {
             let queue = self.occupied.trailing_zeros() as usize % QUEUES;
-            let task = self.heads[queue];
-            let (node, stage) = (&mut self.nodes[task as usize >> 1], task as usize & 1);
-            self.heads[queue] = node.next[stage];
-            self.occupied &= !(u8::from(task == self.tails[queue]) << queue);
-            node.flags &= !WAITING[stage];
+            let task = self.rings[self.heads[queue] & self.rings.len().wrapping_sub(1)][queue];
+            self.heads[queue] = self.heads[queue].wrapping_add(1);
+            self.occupied &= !(u8::from(self.heads[queue] == self.tails[queue]) << queue);
+            let node = &mut self.nodes[task as usize >> 1];
+            node.flags &= !WAITING[task as usize & 1];
             if node.flags & SUBSUMED == 0 {
                 self.running = Task(task);
                 return Some(self.running);
@@ -282,7 +269,7 @@ impl Agenda {
         let node = self.running_node();
         if node.flags & WAITING[1] == 0 {
             node.flags |= WAITING[1];
-            self.push(self.running.0 | 1, cost as u8);
+            self.push_if(true, self.running.0 | 1, cost as u8);
         }
     }
 

@@ -158,6 +158,24 @@ impl Compiler {
     }
 }
 
+/// A stable counting sort, in time linear in the items and the variables.
+pub(crate) fn sorted_by_variable<T: Copy>(
+    items: &[T],
+    variables: usize,
+    var: impl Fn(&T) -> usize,
+) -> Vec<T> {
+    let mut next = vec![0_u32; variables];
+    items.iter().for_each(|item| next[var(item)] += 1);
+    next.iter_mut().fold(0, |start, slot| start + std::mem::replace(slot, start));
+    let mut sorted = items.to_vec();
+    for item in items {
+        let slot = &mut next[var(item)];
+        sorted[*slot as usize] = *item;
+        *slot += 1;
+    }
+    sorted
+}
+
 #[derive(Clone, Copy)]
 struct Fact(Atom);
 

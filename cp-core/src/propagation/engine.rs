@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::agenda::Agenda;
 use super::{Cause, Cost, Journal, Watch, Why};
-use crate::domain::{Atom, Store, ones, shift};
+use crate::domain::{Atom, Mask, Store, ones, shift};
 use crate::state::{Rev, State, Storable};
 use crate::view::{BoolVar, View};
 
@@ -75,6 +75,31 @@ pub trait Engine: Backend + Deref<Target = Store> {
         reason: impl FnOnce(&mut Why<'_>),
     ) -> Result<(), Conflict> {
         if value >= self.max(x) { Ok(()) } else { self.impose(x.at_most(value), reason) }
+    }
+
+    /// Removes the values outside `min..=max`, in one step. Each bound has its own reason.
+    #[inline(always)]
+    fn set_bounds(
+        &mut self,
+        x: impl View,
+        (min, max): (i64, i64),
+        min_reason: impl FnOnce(&mut Why<'_>),
+        max_reason: impl FnOnce(&mut Why<'_>),
+    ) -> Result<(), Conflict> {
+        if Self::EXPLAINS {
+            self.set_min(x, min, min_reason)?;
+            return self.set_max(x, max, max_reason);
+        }
+        if (min > self.min(x)) | (max < self.max(x)) {
+            let (a, b) = (x.at_least(min).value, x.at_most(max).value);
+            let (first, last) = if x.factor() > 0 { (a, b) } else { (b, a) };
+            let (core, var) = (self.core_mut(), x.base().index());
+            let [old_first, old_last] = core.bounds_of(var);
+            if !core.store.clip(var, first.max(old_first), last.min(old_last)) {
+                return Err(core.conflict_on(var));
+            }
+        }
+        Ok(())
     }
 
     /// Removes every value but `value`.
@@ -208,6 +233,12 @@ impl Core {
     pub(crate) fn conflict_on(&mut self, var: usize) -> Conflict {
         self.emptied = var;
         Conflict(())
+    }
+
+    /// Applies masks for a fixed variable. It gives no reasons, so it is for plain search only.
+    #[inline(always)]
+    pub(crate) fn apply_masks(&mut self, masks: &[Mask], taker: usize, value: i64) -> Result<(), Conflict> {
+        self.store.apply_masks(masks, taker, value).map_err(|var| self.conflict_on(var))
     }
 
     /// Makes true an atom that is not yet entailed, and writes that to the journal.

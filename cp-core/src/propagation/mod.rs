@@ -14,7 +14,7 @@ mod setup;
 mod space;
 
 pub use agenda::Watch;
-pub(crate) use compiler::{Compiler, Gatherer, Mode};
+pub(crate) use compiler::{Compiler, Gatherer, Mode, sorted_by_variable};
 pub(crate) use engine::Core;
 pub use engine::{Conflict, Engine};
 pub(crate) use journal::{Cause, Event, Journal};

@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
-use crate::domain::Events;
-use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer, Install, Owner};
+use super::not_equal::{can_fuse, fuse};
+use crate::domain::{Events, Mask, ones, shift};
+use crate::propagation::{
+    Batch, Compiler, Conflict, Engine, Gatherer, Install, Mode, Owner, sorted_by_variable,
+};
 use crate::view::{Affine, IntVar, Offset, View};
 
 /// The views take different values. A variable may occur more than once.
@@ -13,11 +16,31 @@ impl Install for AllDifferentByValue {
     fn install(&self, compiler: &mut Compiler) {
         self.0.iter().for_each(|x| compiler.involve(x.base.index()));
         let (owner, views) = (compiler.owner, self.0.iter());
-        if self.0.iter().all(|x| x.factor == 1) {
-            compiler.gatherer::<Groups<Offset<IntVar>>>().push(views.map(|x| Offset(x.base, x.shift)), owner);
-        } else {
+        if self.0.iter().any(|x| x.factor != 1) {
             compiler.gatherer::<Groups<Affine>>().push(views.copied(), owner);
+        } else if self.fits_masks(compiler) {
+            compiler.gatherer::<SmallGroups>().0.push(views.map(|x| Offset(x.base, x.shift)), owner);
+        } else {
+            compiler.gatherer::<Groups<Offset<IntVar>>>().push(views.map(|x| Offset(x.base, x.shift)), owner);
         }
+    }
+}
+
+impl AllDifferentByValue {
+    /// Whether these are different word variables, no two of whose values are 64 or more apart.
+    fn fits_masks(&self, compiler: &Compiler) -> bool {
+        let (store, views) = (&compiler.store, &self.0);
+        let (min, max) = views
+            .iter()
+            .fold((i64::MAX, i64::MIN), |(min, max), &x| (min.min(store.min(x)), max.max(store.max(x))));
+        let is_new = |(position, x): (usize, &Affine)| {
+            views[..position].iter().all(|y| y.base.index() != x.base.index())
+        };
+        compiler.mode() == Mode::Plain
+            && views.len() <= 64
+            && max.abs_diff(min) < 64
+            && views.iter().all(|x| store.word_of(x.base.index()).is_some())
+            && views.iter().enumerate().all(is_new)
     }
 }
 
@@ -28,6 +51,12 @@ struct Membership {
     start: u32,
     end: u32,
     owner: Owner,
+}
+
+impl Membership {
+    fn group(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
 }
 
 struct Groups<V> {
@@ -41,24 +70,29 @@ impl<V> Default for Groups<V> {
     }
 }
 
-impl<V> Groups<V> {
+impl<V: View> Groups<V> {
     fn push(&mut self, views: impl Iterator<Item = V>, owner: Owner) {
         let start = self.members.len() as u32;
         self.members.extend(views);
         let end = self.members.len() as u32;
         self.memberships.extend((start..end).map(|own| Membership { own, start, end, owner }));
     }
-}
 
-impl<V: View> Gatherer for Groups<V> {
-    fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
+    /// Sorts the memberships by variable and hands their ranges to the compiler's next batch.
+    fn register(&mut self, compiler: &mut Compiler) {
         let var = |membership: &Membership| self.members[membership.own as usize].base().index();
-        self.memberships.sort_by_key(var);
+        self.memberships = sorted_by_variable(&self.memberships, compiler.store.variable_count(), var);
         let mut start = 0;
         for of_one in self.memberships.chunk_by(|a, b| var(a) == var(b)) {
             compiler.trigger_next_batch(var(&of_one[0]), Events::FIX, start..start + of_one.len());
             start += of_one.len();
         }
+    }
+}
+
+impl<V: View> Gatherer for Groups<V> {
+    fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
+        self.register(compiler);
         compiler.add_batch(*self);
     }
 }
@@ -66,19 +100,74 @@ impl<V: View> Gatherer for Groups<V> {
 impl<V: View> Batch for Groups<V> {
     #[inline(always)]
     fn run<E: Engine>(&mut self, engine: &mut E, _: usize, entries: Range<usize>) -> Result<(), Conflict> {
-        for &Membership { own, start, end, owner } in &self.memberships[entries] {
+        for membership in &self.memberships[entries] {
             if E::EXPLAINS {
-                engine.core_mut().journal.enter(owner);
+                engine.core_mut().journal.enter(membership.owner);
             }
-            let fixed = self.members[own as usize];
-            let value = engine.min(fixed);
-            for others in
-                [&self.members[start as usize..own as usize], &self.members[own as usize + 1..end as usize]]
-            {
-                for &other in others {
-                    engine.remove(other, value, |why| why.value_of(fixed))?;
+            let fixed = self.members[membership.own as usize];
+            let (value, mut own) = (engine.min(fixed), i64::from(membership.own - membership.start));
+            for others in self.members[membership.group()].chunks(64) {
+                // Finding the holders first, without a branch, saves a misprediction for each.
+                let holders =
+                    others.iter().rev().fold(0, |bits, &x| bits << 1 | u64::from(engine.contains(x, value)));
+                for position in ones(holders & !shift(1, own)) {
+                    engine.remove(others[position as usize], value, |why| why.value_of(fixed))?;
                 }
+                own -= 64;
             }
+        }
+        Ok(())
+    }
+}
+
+/// The groups that work by masks, in plain search.
+#[derive(Default)]
+struct SmallGroups(Groups<Offset<IntVar>>, Vec<Mask>);
+
+impl SmallGroups {
+    /// Turns groups on the same list of variables into one mask per pair, which serves them all at once.
+    fn fuse_twins(&mut self, compiler: &mut Compiler) {
+        let Groups { members, memberships } = &mut self.0;
+        let vars = |group: &Membership| members[group.group()].iter().map(|x| x.0.index());
+        let mut groups: Vec<Membership> =
+            memberships.iter().copied().filter(|member| member.own == member.start).collect();
+        groups.sort_by(|a, b| vars(a).cmp(vars(b)));
+        let mut fused = Vec::new();
+        for twins in groups.chunk_by(|a, b| vars(a).eq(vars(b))).filter(|twins| twins.len() > 1) {
+            if !vars(&twins[0]).all(|var| can_fuse(compiler, [var; 2])) {
+                continue;
+            }
+            for group in twins {
+                let views = &members[group.group()];
+                for (position, x) in views.iter().enumerate() {
+                    views[..position]
+                        .iter()
+                        .for_each(|y| fuse(compiler, [x.0.index(), y.0.index()], x.1 - y.1));
+                }
+                fused.push(group.start);
+            }
+        }
+        fused.sort_unstable();
+        memberships.retain(|member| fused.binary_search(&member.start).is_err());
+    }
+}
+
+impl Gatherer for SmallGroups {
+    fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
+        self.fuse_twins(compiler);
+        self.0.register(compiler);
+        self.1 = self.0.members.iter().map(|x| Mask::new(x.0.index(), -x.1)).collect();
+        compiler.add_batch(*self);
+    }
+}
+
+impl Batch for SmallGroups {
+    #[inline(always)]
+    fn run<E: Engine>(&mut self, engine: &mut E, var: usize, entries: Range<usize>) -> Result<(), Conflict> {
+        let Self(groups, masks) = self;
+        for membership in &groups.memberships[entries] {
+            let value = engine.min(groups.members[membership.own as usize]);
+            engine.core_mut().apply_masks(&masks[membership.group()], var, value)?;
         }
         Ok(())
     }

@@ -1,10 +1,10 @@
-//! `x != y`. All such constraints between two small variables fuse into one mask operation.
+//! `x != y`. In plain search, all such constraints between two small variables fuse into one mask.
 
 use std::ops::Range;
 
-use crate::domain::Events;
+use crate::domain::{Events, Mask};
 use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer, Install, Mode, Rule};
-use crate::view::{IntVar, View};
+use crate::view::View;
 
 /// `.0 != .1`, for views of two different variables.
 pub(crate) struct NotEqual<X, Y>(pub(crate) X, pub(crate) Y);
@@ -12,11 +12,10 @@ pub(crate) struct NotEqual<X, Y>(pub(crate) X, pub(crate) Y);
 impl<X: View, Y: View> Install for NotEqual<X, Y> {
     fn install(&self, compiler: &mut Compiler) {
         let Self(x, y) = *self;
-        let is_word = |var: IntVar| compiler.store.word_of(var.index()).is_some();
-        let fuses =
-            x.factor() == y.factor() && x.factor().abs() == 1 && is_word(x.base()) && is_word(y.base());
-        if fuses && compiler.mode() != Mode::Observed {
-            fuse(compiler, x.base().index(), y.base().index(), (x.shift() - y.shift()) * x.factor());
+        let vars = [x.base().index(), y.base().index()];
+        if x.factor() == y.factor() && x.factor().abs() == 1 && can_fuse(compiler, vars) {
+            vars.into_iter().for_each(|var| compiler.involve(var));
+            fuse(compiler, vars, (x.shift() - y.shift()) * x.factor());
         } else {
             compiler.rule(x, Events::FIX, Exclude { fixed: x, other: y });
             compiler.rule(y, Events::FIX, Exclude { fixed: y, other: x });
@@ -37,36 +36,38 @@ impl<X: View, Y: View> Rule for Exclude<X, Y> {
     }
 }
 
+/// Whether one word can hold every difference between two variables.
+pub(super) fn can_fuse(compiler: &Compiler, vars: [usize; 2]) -> bool {
+    let span = |var| compiler.store.word_of(var).map_or(64, |(_, bits)| bits.ilog2());
+    compiler.mode() == Mode::Plain && span(vars[0]) + span(vars[1]) < 64
+}
+
 /// Adds `x + distance != y`.
-fn fuse(compiler: &mut Compiler, x: usize, y: usize, distance: i64) {
-    compiler.involve(x);
-    compiler.involve(y);
+pub(super) fn fuse(compiler: &mut Compiler, [x, y]: [usize; 2], distance: i64) {
     let ([x_min, x_max], [y_min, y_max]) = (compiler.store.bounds_of(x), compiler.store.bounds_of(y));
     if (y_min - x_max..=y_max - x_min).contains(&distance) {
         compiler
             .gatherer::<Distances>()
             .0
-            .extend([(x as u32, y as u32, distance), (y as u32, x as u32, -distance)]);
+            .extend([(x as u32, Mask::new(y, distance)), (y as u32, Mask::new(x, -distance))]);
     }
 }
 
 /// Every forbidden distance from one small variable to another.
 #[derive(Default)]
-struct Distances(Vec<(u32, u32, i64)>);
+struct Distances(Vec<(u32, Mask)>);
 
 impl Gatherer for Distances {
     fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
-        self.0.sort_unstable();
-        let mut masks: Vec<Mask> = Vec::new();
+        self.0.sort_unstable_by_key(|&(var, mask)| u64::from(var) << 32 | u64::from(mask.var));
+        let mut masks = Vec::new();
         for from_one in self.0.chunk_by(|a, b| a.0 == b.0) {
             let first = masks.len();
-            for &(_, other, distance) in from_one {
-                match masks[first..].last_mut() {
-                    Some(mask) if mask.other == other && distance - mask.least < 64 => {
-                        mask.bits |= 1 << (distance - mask.least)
-                    }
-                    _ => masks.push(Mask { least: distance, bits: 1, other }),
-                }
+            for on_one in from_one.chunk_by(|a, b| a.1.var == b.1.var) {
+                masks.push(Mask {
+                    bits: on_one.iter().fold(0, |bits, entry| bits | entry.1.bits),
+                    ..on_one[0].1
+                });
             }
             compiler.trigger_next_batch(from_one[0].0 as usize, Events::FIX, first..masks.len());
         }
@@ -74,29 +75,12 @@ impl Gatherer for Distances {
     }
 }
 
-/// When the trigger is fixed to `v`, `other` loses `v + least + i` for each bit `i`.
-#[derive(Clone, Copy)]
-struct Mask {
-    least: i64,
-    bits: u64,
-    other: u32,
-}
-
 struct Masks(Vec<Mask>);
 
 impl Batch for Masks {
     #[inline(always)]
     fn run<E: Engine>(&mut self, engine: &mut E, var: usize, entries: Range<usize>) -> Result<(), Conflict> {
-        let fixed = IntVar::internal(var);
-        let value = engine.min(fixed);
-        for mask in &self.0[entries] {
-            engine.remove_window(
-                IntVar::internal(mask.other as usize),
-                value + mask.least,
-                mask.bits,
-                |why, _| why.value_of(fixed),
-            )?;
-        }
-        Ok(())
+        let value = engine.bound_of(var, 0);
+        engine.core_mut().apply_masks(&self.0[entries], var, value)
     }
 }

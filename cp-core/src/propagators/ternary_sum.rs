@@ -1,7 +1,7 @@
 //! `x + y + z == total` on bounds, as rules.
 
 use crate::domain::Events;
-use crate::propagation::{Compiler, Conflict, Engine, Install, Rule};
+use crate::propagation::{Compiler, Conflict, Engine, Install, Rule, Why};
 use crate::view::{Opposite, View};
 
 /// `x + y + z == total`, for three different variables whose sums cannot overflow.
@@ -26,28 +26,32 @@ impl<X: View, Y: View, Z: View> Rule for TernarySum<X, Y, Z> {
     fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
         let (x, y, z) = self.terms;
         let (least, most) = (self.total - engine.max(x), self.total - engine.min(x));
-        cap(engine, x, y, z, most)?;
-        cap(engine, Opposite(x), Opposite(y), Opposite(z), -least)
+        narrow(engine, y, (least, most), x, z)?;
+        narrow(engine, z, (least, most), x, y)
     }
 }
 
-/// Enforces `y + z <= most`, which follows from the least value of `x`.
+/// Narrows `target`, given the range that `x` leaves for `target + other`.
 #[inline(always)]
-fn cap<E: Engine>(
+fn narrow<E: Engine>(
     engine: &mut E,
+    target: impl View,
+    (least, most): (i64, i64),
     x: impl View,
-    y: impl View,
-    z: impl View,
-    most: i64,
+    other: impl View,
 ) -> Result<(), Conflict> {
-    engine.set_max(y, most - engine.min(z), |why| {
-        why.min_of(x);
-        why.min_of(z);
-        why.last_slides();
-    })?;
-    engine.set_max(z, most - engine.min(y), |why| {
-        why.min_of(x);
-        why.min_of(y);
-        why.last_slides();
-    })
+    let bounds = (least - engine.max(other), most - engine.min(other));
+    engine.set_bounds(
+        target,
+        bounds,
+        |why| minimums(why, Opposite(x), Opposite(other)),
+        |why| minimums(why, x, other),
+    )
+}
+
+#[inline(always)]
+fn minimums(why: &mut Why<'_>, a: impl View, b: impl View) {
+    why.min_of(a);
+    why.min_of(b);
+    why.last_slides();
 }

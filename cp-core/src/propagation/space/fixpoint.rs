@@ -54,9 +54,9 @@ impl Space {
     }
 
     fn run<const RECORDS: bool>(&mut self, listener: &mut dyn Listener) -> Fixpoint {
-        // Going through the variables up and then down settles a chain of bounds in two passes.
-        let mut first_pass = if self.started { 0 } else { self.core.store.change_count() };
-        self.started = true;
+        if !self.started && self.first_pass().is_err() {
+            return Fixpoint::Failed;
+        }
         let mut starting = true;
         loop {
             let has_news =
@@ -75,13 +75,20 @@ impl Space {
                 Ok(false) => return Fixpoint::Reached,
                 Err(_) => return Fixpoint::Failed,
             }
-            if first_pass != 0 {
-                first_pass -= 1;
-                if first_pass == 0 {
-                    self.core.store.reverse_changes();
-                }
+        }
+    }
+
+    /// Goes up through the variables and turns the queue round, so that a chain of bounds settles in two passes.
+    #[cold]
+    fn first_pass(&mut self) -> Result<(), Conflict> {
+        for _ in 0..self.core.store.change_count() {
+            if !self.core.should_stop() {
+                self.step()?;
             }
         }
+        self.started = true;
+        self.core.store.reverse_changes();
+        Ok(())
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ use super::agenda::AgendaMark;
 use super::journal::JournalMark;
 use super::propagator::Attached;
 use super::rule::AnyBatch;
-use super::{Cause, Compiler, Conflict, Core, Engine, Journal, Mode, Owner};
+use super::{Cause, Compiler, Conflict, Core, Engine, Journal, Mode, Owner, sorted_by_variable};
 use crate::domain::{Atom, Events, Pending, Store, StoreMark};
 use crate::state::Reserve;
 
@@ -78,8 +78,8 @@ impl Space {
     pub(super) fn new(mut compiler: Compiler) -> Self {
         compiler.finish_gatherers();
         let mode = compiler.mode();
-        let Compiler { mut store, mut agenda, mut triggers, .. } = compiler;
-        triggers.sort_by_key(|entry| entry.0);
+        let Compiler { mut store, mut agenda, triggers, .. } = compiler;
+        let triggers = sorted_by_variable(&triggers, store.variable_count(), |entry| entry.0 as usize);
         for &(var, trigger) in &triggers {
             store.listen(var as usize, Pending::new(trigger.events, Events::NONE));
         }

@@ -47,9 +47,8 @@ impl Rule for Spend {
         if engine.is_true(self.literal) {
             let slack = engine.get(self.counters.at(SLACK)) - self.weight;
             engine.set(self.counters.at(SLACK), slack);
-            if slack < engine.get(self.counters.at(ALARM)) {
-                engine.core_mut().agenda.schedule(self.propagator);
-            }
+            let alarmed = slack < engine.get(self.counters.at(ALARM));
+            engine.core_mut().agenda.schedule_if(alarmed, self.propagator);
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 //! "Bounds consistency techniques for long linear constraints", 2002).
 
 use super::term::{NEGATED, Term, VIOLATED, explain_sum};
-use crate::domain::Events;
+use crate::domain::{Events, ones};
 use crate::propagation::{Cost, Engine, Past, Progress, Propagation, Propagator, Setup, Why};
 use crate::state::Rev;
 use crate::view::BoolVar;
@@ -118,9 +118,27 @@ impl<const N: usize> Propagator for ShortSum<N> {
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
-        let mut extent = Extent::default();
-        self.terms.iter().for_each(|term| extent.add(term.range(engine)));
-        self.goal.enforce(engine, &self.terms, extent)
+        let Goal { bound, equal, guard } = self.goal;
+        loop {
+            let (ranges, mut extent) = (self.terms.map(|term| term.range(engine)), Extent::default());
+            ranges.iter().for_each(|&range| extent.add(range));
+            let (above, below) = (bound - extent.least, extent.most - bound);
+            if E::EXPLAINS || !equal || guard != BoolVar::TRUE || (above | below) < 0 {
+                return self.goal.enforce(engine, &self.terms, extent);
+            }
+            // Picking the terms that are too wide without a branch saves a misprediction for each.
+            let is_wide = |range: &(i64, i64)| u64::from(range.1 - range.0 > above.min(below));
+            let wide = ranges.iter().rev().fold(0, |bits, range| bits << 1 | is_wide(range));
+            if wide == 0 {
+                return Ok(Progress::Fixpoint);
+            }
+            for position in ones(wide) {
+                self.terms[position as usize].clip(engine, above, below)?;
+            }
+            if engine.should_stop() {
+                return Ok(Progress::NoFixpoint);
+            }
+        }
     }
 
     fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>) {

@@ -1,7 +1,7 @@
 //! The terms of a sum, and the reasons that all sums share.
 
 use crate::domain::{Atom, Relation, Store};
-use crate::propagation::{Conflict, Engine, Past, Why};
+use crate::propagation::{Conflict, Engine, Past, Why, no_reason};
 use crate::view::{Affine, BoolVar, IntVar, View};
 
 /// `coefficient * variable`.
@@ -40,6 +40,24 @@ impl Term {
         (
             self.coefficient * store.bound_of(self.var(), side),
             self.coefficient * store.bound_of(self.var(), side ^ 1),
+        )
+    }
+
+    /// Keeps the product within `above` of its least value and `below` of its greatest. Gives no reason.
+    #[inline(always)]
+    pub(super) fn clip<E: Engine>(self, engine: &mut E, above: i64, below: i64) -> Result<(), Conflict> {
+        let (up, down) = if self.low_side == 0 { (above, below) } else { (below, above) };
+        let (up, down) = if self.coefficient.abs() == 1 {
+            (up, down)
+        } else {
+            (up / self.coefficient.abs(), down / self.coefficient.abs())
+        };
+        let [min, max] = engine.bounds_of(self.var());
+        engine.set_bounds(
+            IntVar::internal(self.var()),
+            (max - down.min(max - min), min + up.min(max - min)),
+            no_reason,
+            no_reason,
         )
     }
 
