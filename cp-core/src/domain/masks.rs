@@ -1,6 +1,7 @@
 //! Removing values from many word domains at once.
 
-use super::store::Store;
+use super::ones;
+use super::store::{Record, Store};
 
 /// When some value `v` is taken, `var` loses each `w` for which bit `(w - v) mod 64` is set.
 ///
@@ -19,33 +20,25 @@ impl Mask {
 }
 
 impl Store {
-    /// Applies masks on different word variables for the `value` of `taker`, which is itself spared.
+    /// Applies the masks at the `chosen` positions, which are on different word variables, for a taken `value`.
     /// Fails with a variable that would lose every value.
     #[inline(always)]
-    pub(crate) fn apply_masks(&mut self, masks: &[Mask], taker: usize, value: i64) -> Result<(), usize> {
-        for masks in masks.chunks(32) {
-            // A first pass without writes or erratic branches finds a failure before any work is spent on it.
-            let (mut hits, mut count) = ([0_u8; 32], 0);
-            for (position, mask) in masks.iter().enumerate() {
-                let record = &self.records[mask.var as usize];
-                let bits = if mask.var as usize == taker { 0 } else { mask.bits };
-                let kept = record.bits & !bits.rotate_left(value.wrapping_sub(record.bounds[0]) as u32);
-                if kept == 0 {
-                    return Err(mask.var as usize);
-                }
-                hits[count % 32] = position as u8;
-                count += usize::from(kept != record.bits);
+    pub(crate) fn apply_masks(&mut self, chosen: u64, mask_at: impl Fn(usize) -> Mask, value: i64) -> Result<(), usize> {
+        let kept = |record: &Record, mask: Mask| record.bits & !mask.bits.rotate_left(value.wrapping_sub(record.bounds[0]) as u32);
+        // A first pass without writes or erratic branches finds a failure before any work is spent on it.
+        let mut hits = 0;
+        for position in ones(chosen) {
+            let mask = mask_at(position as usize);
+            let record = &self.records[mask.var as usize];
+            if kept(record, mask) == 0 {
+                return Err(mask.var as usize);
             }
-            for &position in &hits[..count] {
-                let mask = masks[usize::from(position)];
-                let record = &self.records[mask.var as usize];
-                let min = record.bounds[0];
-                self.keep_word(
-                    mask.var as usize,
-                    min,
-                    record.bits & !mask.bits.rotate_left(value.wrapping_sub(min) as u32),
-                );
-            }
+            hits |= u64::from(kept(record, mask) != record.bits) << position;
+        }
+        for position in ones(hits) {
+            let mask = mask_at(position as usize);
+            let record = &self.records[mask.var as usize];
+            self.keep_word(mask.var as usize, record.bounds[0], kept(record, mask));
         }
         Ok(())
     }

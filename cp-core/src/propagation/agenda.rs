@@ -200,17 +200,25 @@ impl Agenda {
     /// Passes `events` on to the subscribers of one variable, all but `except`.
     #[inline(always)]
     pub(super) fn wake(&mut self, subscriptions: Range<usize>, events: Events, except: u32) {
-        for index in subscriptions {
-            let Subscription { propagator, tagged, events: wanted } = self.subscriptions[index];
-            let fires = wanted.meets(events) & (propagator != except);
-            if let Some(watch) = self.watches.get_mut(tagged as usize) {
-                let node = &mut self.nodes[propagator as usize];
+        let Self { nodes, watches, rings, tails, .. } = self;
+        let (nodes, rings, mut occupied) = (&mut nodes[..], &mut rings[..], self.occupied);
+        let Some(last_slot) = rings.len().checked_sub(1) else { return };
+        for &Subscription { propagator, tagged, events: wanted } in &self.subscriptions[subscriptions] {
+            let (fires, node) = (wanted.meets(events) & (propagator != except), &mut nodes[propagator as usize]);
+            if tagged != NONE {
+                let watch = &mut watches[tagged as usize];
                 let is_new = fires & (watch.next_fired == UNLISTED) & (node.flags & SUBSUMED == 0);
                 watch.next_fired = select_unpredictable(is_new, node.fired, watch.next_fired);
                 node.fired = select_unpredictable(is_new, tagged, node.fired);
             }
-            self.schedule_if(fires, propagator);
+            // As `schedule_if`, on locals that stay in registers.
+            let (queued, queue) = (fires & (node.flags & (WAITING[0] | SUBSUMED) == 0), usize::from(node.cost) % QUEUES);
+            node.flags |= u8::from(queued);
+            rings[tails[queue] & last_slot][queue] = propagator << 1;
+            tails[queue] = tails[queue].wrapping_add(usize::from(queued));
+            occupied |= u8::from(queued) << queue;
         }
+        self.occupied = occupied;
     }
 
     /// Takes the oldest of the cheapest tasks and makes it the running one.

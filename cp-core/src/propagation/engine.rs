@@ -237,8 +237,8 @@ impl Core {
 
     /// Applies masks for a fixed variable. It gives no reasons, so it is for plain search only.
     #[inline(always)]
-    pub(crate) fn apply_masks(&mut self, masks: &[Mask], taker: usize, value: i64) -> Result<(), Conflict> {
-        self.store.apply_masks(masks, taker, value).map_err(|var| self.conflict_on(var))
+    pub(crate) fn apply_masks(&mut self, chosen: u64, mask_at: impl Fn(usize) -> Mask, value: i64) -> Result<(), Conflict> {
+        self.store.apply_masks(chosen, mask_at, value).map_err(|var| self.conflict_on(var))
     }
 
     /// Makes true an atom that is not yet entailed, and writes that to the journal.

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::not_equal::{can_fuse, fuse};
-use crate::domain::{Events, Mask, ones, shift};
+use crate::domain::{Events, Mask, bits_through, ones, shift};
 use crate::propagation::{
     Batch, Compiler, Conflict, Engine, Gatherer, Install, Mode, Owner, sorted_by_variable,
 };
+use crate::state::Rev;
 use crate::view::{Affine, IntVar, Offset, View};
 
 /// The views take different values. A variable may occur more than once.
@@ -19,7 +20,7 @@ impl Install for AllDifferentByValue {
         if self.0.iter().any(|x| x.factor != 1) {
             compiler.gatherer::<Groups<Affine>>().push(views.copied(), owner);
         } else if self.fits_masks(compiler) {
-            compiler.gatherer::<SmallGroups>().0.push(views.map(|x| Offset(x.base, x.shift)), owner);
+            compiler.gatherer::<SmallGroups>().groups.push(views.map(|x| Offset(x.base, x.shift)), owner);
         } else {
             compiler.gatherer::<Groups<Offset<IntVar>>>().push(views.map(|x| Offset(x.base, x.shift)), owner);
         }
@@ -122,12 +123,17 @@ impl<V: View> Batch for Groups<V> {
 
 /// The groups that work by masks, in plain search.
 #[derive(Default)]
-struct SmallGroups(Groups<Offset<IntVar>>, Vec<Mask>);
+struct SmallGroups {
+    groups: Groups<Offset<IntVar>>,
+    masks: Vec<Mask>,
+    /// Per member, the group's members whose value has yet to leave the others.
+    open: Vec<Rev<u64>>,
+}
 
 impl SmallGroups {
     /// Turns groups on the same list of variables into one mask per pair, which serves them all at once.
     fn fuse_twins(&mut self, compiler: &mut Compiler) {
-        let Groups { members, memberships } = &mut self.0;
+        let Groups { members, memberships } = &mut self.groups;
         let vars = |group: &Membership| members[group.group()].iter().map(|x| x.0.index());
         let mut groups: Vec<Membership> =
             memberships.iter().copied().filter(|member| member.own == member.start).collect();
@@ -155,8 +161,12 @@ impl SmallGroups {
 impl Gatherer for SmallGroups {
     fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
         self.fuse_twins(compiler);
-        self.0.register(compiler);
-        self.1 = self.0.members.iter().map(|x| Mask::new(x.0.index(), -x.1)).collect();
+        self.masks = self.groups.members.iter().map(|x| Mask::new(x.0.index(), -x.1)).collect();
+        self.open = vec![Rev::default(); self.masks.len()];
+        for group in self.groups.memberships.iter().filter(|member| member.own == member.start) {
+            self.open[group.group()].fill(compiler.store.state.add(bits_through(group.end - group.start - 1)));
+        }
+        self.groups.register(compiler);
         compiler.add_batch(*self);
     }
 }
@@ -164,10 +174,12 @@ impl Gatherer for SmallGroups {
 impl Batch for SmallGroups {
     #[inline(always)]
     fn run<E: Engine>(&mut self, engine: &mut E, var: usize, entries: Range<usize>) -> Result<(), Conflict> {
-        let Self(groups, masks) = self;
-        for membership in &groups.memberships[entries] {
-            let value = engine.min(groups.members[membership.own as usize]);
-            engine.core_mut().apply_masks(&masks[membership.group()], var, value)?;
+        for membership in &self.groups.memberships[entries] {
+            let (own, masks) = (membership.own as usize, &self.masks[membership.start as usize..]);
+            let open = engine.get(self.open[own]) & !(1 << (membership.own - membership.start));
+            engine.set(self.open[own], open);
+            let value = engine.bound_of(var, 0) + self.groups.members[own].1;
+            engine.core_mut().apply_masks(open, |position| masks[position], value)?;
         }
         Ok(())
     }

@@ -93,16 +93,17 @@ impl Space {
 
     #[inline(always)]
     fn advance<const RECORDS: bool>(&mut self) -> Result<bool, Conflict> {
-        if let Some((var, pending)) = self.core.store.next_change() {
-            self.pass_on::<RECORDS>(var, pending).inspect_err(|_| self.abandon(Culprit::RulesOf(var)))?;
+        let (result, culprit) = if let Some((var, pending)) = self.core.store.next_change() {
+            (self.pass_on::<RECORDS>(var, pending), Culprit::RulesOf(var))
         } else if let Some(task) = self.core.agenda.next_task() {
-            let propagator = task.propagator();
-            self.run_propagator::<RECORDS>(propagator)
-                .inspect_err(|_| self.abandon(Culprit::Propagator(propagator)))?;
+            (self.run_propagator::<RECORDS>(task.propagator()), Culprit::Propagator(task.propagator()))
         } else {
             return Ok(false);
+        };
+        if result.is_err() {
+            self.abandon(culprit);
         }
-        Ok(true)
+        result.map(|()| true)
     }
 
     #[inline(always)]

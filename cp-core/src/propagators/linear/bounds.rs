@@ -99,6 +99,9 @@ impl Goal {
 /// Marks the reason of a violation that needs the guard as a premise.
 const GUARDED: u32 = 4;
 
+/// How often a short sum is gone over in one run, so that a slow one can be interrupted.
+const MAX_ROUNDS: usize = 8;
+
 /// A sum of a few terms, with its loops unrolled.
 #[derive(Clone)]
 pub(super) struct ShortSum<const N: usize> {
@@ -119,26 +122,31 @@ impl<const N: usize> Propagator for ShortSum<N> {
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
         let Goal { bound, equal, guard } = self.goal;
-        loop {
-            let (ranges, mut extent) = (self.terms.map(|term| term.range(engine)), Extent::default());
-            ranges.iter().for_each(|&range| extent.add(range));
+        for _ in 0..MAX_ROUNDS {
+            let (mut widths, mut extent) = ([0; N], Extent::default());
+            for (term, width) in self.terms.iter().zip(&mut widths) {
+                let range = term.range(engine);
+                extent.add(range);
+                *width = range.1 - range.0;
+            }
             let (above, below) = (bound - extent.least, extent.most - bound);
-            if E::EXPLAINS || !equal || guard != BoolVar::TRUE || (above | below) < 0 {
+            if E::EXPLAINS || !equal || guard.code() != BoolVar::TRUE.code() || (above | below) < 0 {
                 return self.goal.enforce(engine, &self.terms, extent);
             }
-            // Picking the terms that are too wide without a branch saves a misprediction for each.
-            let is_wide = |range: &(i64, i64)| u64::from(range.1 - range.0 > above.min(below));
-            let wide = ranges.iter().rev().fold(0, |bits, range| bits << 1 | is_wide(range));
-            if wide == 0 {
+            if extent.widest <= above.min(below) {
                 return Ok(Progress::Fixpoint);
             }
+            // Picking the terms that are too wide without a branch saves a misprediction for each.
+            let wide = widths.iter().rev().fold(0, |bits, &width| bits << 1 | u64::from(width > above.min(below)));
+            let mut exact = true;
             for position in ones(wide) {
-                self.terms[position as usize].clip(engine, above, below)?;
+                exact &= self.terms[position as usize].clip(engine, above, below)?;
             }
-            if engine.should_stop() {
-                return Ok(Progress::NoFixpoint);
+            if exact {
+                return Ok(Progress::Fixpoint);
             }
         }
+        Ok(Progress::NoFixpoint)
     }
 
     fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
