@@ -23,8 +23,15 @@ impl Store {
     /// Applies the masks at the `chosen` positions, which are on different word variables, for a taken `value`.
     /// Fails with a variable that would lose every value.
     #[inline(always)]
-    pub(crate) fn apply_masks(&mut self, chosen: u64, mask_at: impl Fn(usize) -> Mask, value: i64) -> Result<(), usize> {
-        let kept = |record: &Record, mask: Mask| record.bits & !mask.bits.rotate_left(value.wrapping_sub(record.bounds[0]) as u32);
+    pub(crate) fn apply_masks(
+        &mut self,
+        chosen: u64,
+        mask_at: impl Fn(usize) -> Mask,
+        value: i64,
+    ) -> Result<(), usize> {
+        let kept = |record: &Record, mask: Mask| {
+            record.bits & !mask.bits.rotate_left(value.wrapping_sub(record.bounds[0]) as u32)
+        };
         // A first pass without writes or erratic branches finds a failure before any work is spent on it.
         let mut hits = 0;
         for position in ones(chosen) {

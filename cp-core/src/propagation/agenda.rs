@@ -204,7 +204,8 @@ impl Agenda {
         let (nodes, rings, mut occupied) = (&mut nodes[..], &mut rings[..], self.occupied);
         let Some(last_slot) = rings.len().checked_sub(1) else { return };
         for &Subscription { propagator, tagged, events: wanted } in &self.subscriptions[subscriptions] {
-            let (fires, node) = (wanted.meets(events) & (propagator != except), &mut nodes[propagator as usize]);
+            let (fires, node) =
+                (wanted.meets(events) & (propagator != except), &mut nodes[propagator as usize]);
             if tagged != NONE {
                 let watch = &mut watches[tagged as usize];
                 let is_new = fires & (watch.next_fired == UNLISTED) & (node.flags & SUBSUMED == 0);
@@ -212,7 +213,8 @@ impl Agenda {
                 node.fired = select_unpredictable(is_new, tagged, node.fired);
             }
             // As `schedule_if`, on locals that stay in registers.
-            let (queued, queue) = (fires & (node.flags & (WAITING[0] | SUBSUMED) == 0), usize::from(node.cost) % QUEUES);
+            let (queued, queue) =
+                (fires & (node.flags & (WAITING[0] | SUBSUMED) == 0), usize::from(node.cost) % QUEUES);
             node.flags |= u8::from(queued);
             rings[tails[queue] & last_slot][queue] = propagator << 1;
             tails[queue] = tails[queue].wrapping_add(usize::from(queued));

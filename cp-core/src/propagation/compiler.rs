@@ -108,6 +108,13 @@ impl Compiler {
         self.propagators.push((Box::new(propagator), self.owner));
     }
 
+    /// Attaches a propagator that stands for several constraints, which have counted their own variables.
+    pub(crate) fn fused_propagator<P: Propagator>(&mut self, propagator: P) {
+        let degrees = std::mem::take(&mut self.degrees);
+        self.propagator(propagator);
+        self.degrees = degrees;
+    }
+
     /// A variable of this search only, for a decomposition. The model's variables must determine it.
     pub(crate) fn fresh_bool(&mut self) -> BoolVar {
         self.degrees.push((0, Owner::NONE));

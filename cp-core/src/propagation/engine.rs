@@ -95,9 +95,7 @@ pub trait Engine: Backend + Deref<Target = Store> {
             let (first, last) = if x.factor() > 0 { (a, b) } else { (b, a) };
             let (core, var) = (self.core_mut(), x.base().index());
             let [old_first, old_last] = core.bounds_of(var);
-            if !core.store.clip(var, first.max(old_first), last.min(old_last)) {
-                return Err(core.conflict_on(var));
-            }
+            core.clip(var, [first.max(old_first), last.min(old_last)])?;
         }
         Ok(())
     }
@@ -235,9 +233,24 @@ impl Core {
         Conflict(())
     }
 
+    /// Narrows a variable to a range within its bounds and returns the new bounds. For plain search only.
+    #[inline(always)]
+    pub(crate) fn clip(&mut self, var: usize, [first, last]: [i64; 2]) -> Result<[i64; 2], Conflict> {
+        if self.store.clip(var, first, last) {
+            Ok(self.store.bounds_of(var))
+        } else {
+            Err(self.conflict_on(var))
+        }
+    }
+
     /// Applies masks for a fixed variable. It gives no reasons, so it is for plain search only.
     #[inline(always)]
-    pub(crate) fn apply_masks(&mut self, chosen: u64, mask_at: impl Fn(usize) -> Mask, value: i64) -> Result<(), Conflict> {
+    pub(crate) fn apply_masks(
+        &mut self,
+        chosen: u64,
+        mask_at: impl Fn(usize) -> Mask,
+        value: i64,
+    ) -> Result<(), Conflict> {
         self.store.apply_masks(chosen, mask_at, value).map_err(|var| self.conflict_on(var))
     }
 

@@ -164,7 +164,8 @@ impl Gatherer for SmallGroups {
         self.masks = self.groups.members.iter().map(|x| Mask::new(x.0.index(), -x.1)).collect();
         self.open = vec![Rev::default(); self.masks.len()];
         for group in self.groups.memberships.iter().filter(|member| member.own == member.start) {
-            self.open[group.group()].fill(compiler.store.state.add(bits_through(group.end - group.start - 1)));
+            self.open[group.group()]
+                .fill(compiler.store.state.add(bits_through(group.end - group.start - 1)));
         }
         self.groups.register(compiler);
         compiler.add_batch(*self);

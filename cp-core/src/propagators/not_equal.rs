@@ -112,7 +112,8 @@ impl Batch for Masks {
         for run in &self.runs[entries] {
             let open = engine.get(self.open.at(run.first_var as usize / 64)) >> (run.first_var % 64);
             let bits = &self.bits[run.first_mask as usize..];
-            let mask_at = |position: usize| Mask { bits: bits[position], var: run.first_var + position as u32 };
+            let mask_at =
+                |position: usize| Mask { bits: bits[position], var: run.first_var + position as u32 };
             engine.core_mut().apply_masks(run.members & open, mask_at, value)?;
         }
         Ok(())

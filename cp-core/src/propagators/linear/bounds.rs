@@ -2,7 +2,7 @@
 //! "Bounds consistency techniques for long linear constraints", 2002).
 
 use super::term::{NEGATED, Term, VIOLATED, explain_sum};
-use crate::domain::{Events, ones};
+use crate::domain::Events;
 use crate::propagation::{Cost, Engine, Past, Progress, Propagation, Propagator, Setup, Why};
 use crate::state::Rev;
 use crate::view::BoolVar;
@@ -99,9 +99,6 @@ impl Goal {
 /// Marks the reason of a violation that needs the guard as a premise.
 const GUARDED: u32 = 4;
 
-/// How often a short sum is gone over in one run, so that a slow one can be interrupted.
-const MAX_ROUNDS: usize = 8;
-
 /// A sum of a few terms, with its loops unrolled.
 #[derive(Clone)]
 pub(super) struct ShortSum<const N: usize> {
@@ -121,32 +118,9 @@ impl<const N: usize> Propagator for ShortSum<N> {
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
-        let Goal { bound, equal, guard } = self.goal;
-        for _ in 0..MAX_ROUNDS {
-            let (mut widths, mut extent) = ([0; N], Extent::default());
-            for (term, width) in self.terms.iter().zip(&mut widths) {
-                let range = term.range(engine);
-                extent.add(range);
-                *width = range.1 - range.0;
-            }
-            let (above, below) = (bound - extent.least, extent.most - bound);
-            if E::EXPLAINS || !equal || guard.code() != BoolVar::TRUE.code() || (above | below) < 0 {
-                return self.goal.enforce(engine, &self.terms, extent);
-            }
-            if extent.widest <= above.min(below) {
-                return Ok(Progress::Fixpoint);
-            }
-            // Picking the terms that are too wide without a branch saves a misprediction for each.
-            let wide = widths.iter().rev().fold(0, |bits, &width| bits << 1 | u64::from(width > above.min(below)));
-            let mut exact = true;
-            for position in ones(wide) {
-                exact &= self.terms[position as usize].clip(engine, above, below)?;
-            }
-            if exact {
-                return Ok(Progress::Fixpoint);
-            }
-        }
-        Ok(Progress::NoFixpoint)
+        let mut extent = Extent::default();
+        self.terms.iter().for_each(|term| extent.add(term.range(engine)));
+        self.goal.enforce(engine, &self.terms, extent)
     }
 
     fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>) {

@@ -2,6 +2,7 @@
 
 mod boolean;
 mod bounds;
+mod cluster;
 mod differs;
 mod term;
 
@@ -9,6 +10,7 @@ use smallvec::{SmallVec, smallvec};
 
 use self::boolean::BooleanSum;
 use self::bounds::{LongSum, ShortSum};
+use self::cluster::UnitEquation;
 use self::differs::SumDiffers;
 use self::term::Term;
 use super::ternary_sum::TernarySum;
@@ -127,6 +129,7 @@ impl Target<'_> {
     fn choose(&mut self, terms: &[Term], comparison: Comparison, bound: i64, guard: BoolVar) {
         let store = &self.problem.store;
         let unguarded = guard == BoolVar::TRUE;
+        let is_unit = unguarded && terms.iter().all(|term| term.coefficient.abs() == 1);
         let integers = terms.iter().filter(|term| store.bounds_of(term.var()) != [0, 1]).count();
         match (terms, comparison) {
             (&[x], Comparison::AtMost) if unguarded => self.post(Unary(x.view().at_most(bound))),
@@ -134,10 +137,12 @@ impl Target<'_> {
             (&[x], Comparison::NotEqual) if unguarded => self.post(Unary(x.view().differs_from(bound))),
             (&[x, y], _) if self.binary(x, y, comparison, bound, guard) => {}
             (_, Comparison::NotEqual) => self.post(Queued(SumDiffers::new(terms, bound, guard))),
-            (&[x, y, z], Comparison::Equal)
-                if unguarded && terms.iter().all(|term| term.coefficient.abs() == 1) =>
-            {
-                self.ternary([x, y, z], bound)
+            (&[x, y, z], Comparison::Equal) if is_unit => self.ternary([x, y, z], bound),
+            (&[a, b, c, d], Comparison::Equal) if is_unit => {
+                self.post(UnitEquation { terms: [a, b, c, d], total: bound })
+            }
+            (&[a, b, c, d, e], Comparison::Equal) if is_unit && integers > 1 => {
+                self.post(UnitEquation { terms: [a, b, c, d, e], total: bound })
             }
             _ if integers <= 1 && terms.len() > 4 => {
                 self.post(Queued(BooleanSum::new(terms.iter().copied(), bound, guard, &self.problem.store)));

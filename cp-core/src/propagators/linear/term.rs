@@ -1,7 +1,7 @@
 //! The terms of a sum, and the reasons that all sums share.
 
 use crate::domain::{Atom, Relation, Store};
-use crate::propagation::{Conflict, Engine, Past, Why, no_reason};
+use crate::propagation::{Conflict, Engine, Past, Why};
 use crate::view::{Affine, BoolVar, IntVar, View};
 
 /// `coefficient * variable`.
@@ -39,19 +39,6 @@ impl Term {
         let [min, max] = store.bounds_of(self.var());
         let (a, b) = (self.coefficient * min, self.coefficient * max);
         (a.min(b), a.max(b))
-    }
-
-    /// Keeps the product within `above` of its least value and `below` of its greatest. Gives no reason.
-    /// Tells whether no rounding or hole took it further, in which case the other terms gain nothing.
-    #[inline(always)]
-    pub(super) fn clip<E: Engine>(self, engine: &mut E, above: i64, below: i64) -> Result<bool, Conflict> {
-        let (size, x) = (self.coefficient.abs(), IntVar::internal(self.var()));
-        let (up, down) = if self.low_side == 0 { (above, below) } else { (below, above) };
-        let (up, down) = if size == 1 { (up, down) } else { (up / size, down / size) };
-        let [min, max] = engine.bounds_of(self.var());
-        let bounds = (max - down.min(max - min), min + up.min(max - min));
-        engine.set_bounds(x, bounds, no_reason, no_reason)?;
-        Ok((size == 1) & (engine.min(x) == bounds.0) & (engine.max(x) == bounds.1))
     }
 
     /// Keeps the product within `slack` of its least value, given that it can now exceed that.
