@@ -1,0 +1,123 @@
+//! The rows of a table, and their index by column and value. Constraints on one table share both.
+
+use std::sync::OnceLock;
+
+use crate::domain::{MAX_VALUE, bits_through};
+
+/// The most values in a column for each to get a bitset of rows. Beyond that, lists take less memory.
+const MAX_BITSET_VALUES: usize = 256;
+
+/// Distinct rows of one length. A cell of `None` matches any value.
+#[derive(Debug)]
+pub(crate) struct Rows {
+    arity: usize,
+    len: usize,
+    cells: Vec<Option<i64>>,
+    columns: OnceLock<Vec<Column>>,
+}
+
+impl Rows {
+    /// Takes `len` rows of `arity` cells each, less repeats and those that no variable can match.
+    pub(crate) fn new(arity: usize, len: usize, cells: &[Option<i64>]) -> Self {
+        let mut rows: Vec<_> = (0..len).map(|row| &cells[row * arity..][..arity]).collect();
+        rows.retain(|row| row.iter().flatten().all(|value| (-MAX_VALUE..=MAX_VALUE).contains(value)));
+        rows.sort_unstable();
+        rows.dedup();
+        Self { arity, len: rows.len(), cells: rows.concat(), columns: OnceLock::new() }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[Option<i64>]> {
+        (0..self.len).map(|row| self.row(row))
+    }
+
+    pub(super) fn row(&self, row: usize) -> &[Option<i64>] {
+        &self.cells[row * self.arity..][..self.arity]
+    }
+
+    pub(super) fn has_wildcards(&self) -> bool {
+        self.columns().iter().any(Column::has_wildcards)
+    }
+
+    #[inline]
+    pub(super) fn columns(&self) -> &[Column] {
+        self.columns.get_or_init(|| (0..self.arity).map(|column| Column::new(self, column)).collect())
+    }
+}
+
+/// Up to 64 consecutive values of a column.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Run {
+    pub(super) base: i64,
+    pub(super) mask: u64,
+    /// The index of `base` among the column's values.
+    pub(super) first: usize,
+}
+
+/// The rows that name each value of a column.
+#[derive(Debug)]
+pub(super) enum Supports {
+    /// The bitsets, end to end.
+    Bitsets(Vec<u64>),
+    Lists(Vec<Vec<u32>>),
+}
+
+#[derive(Debug)]
+pub(super) struct Column {
+    /// Ascending and distinct.
+    pub(super) values: Vec<i64>,
+    pub(super) runs: Vec<Run>,
+    pub(super) supports: Supports,
+    /// The bitset of rows with a wildcard here; empty if there are none.
+    pub(super) wild: Vec<u64>,
+    pub(super) words: usize,
+}
+
+impl Column {
+    fn new(rows: &Rows, column: usize) -> Self {
+        let mut values: Vec<i64> = rows.iter().filter_map(|row| row[column]).collect();
+        values.sort_unstable();
+        values.dedup();
+        let (words, mut wild) = (rows.len.div_ceil(64), Vec::new());
+        let mut supports = match values.len() {
+            len @ ..=MAX_BITSET_VALUES => Supports::Bitsets(vec![0; len * words]),
+            len => Supports::Lists(vec![Vec::new(); len]),
+        };
+        for (row, cells) in rows.iter().enumerate() {
+            match (cells[column].map(|value| values.partition_point(|&other| other < value)), &mut supports) {
+                (Some(value), Supports::Bitsets(bits)) => bits[value * words + row / 64] |= 1 << (row % 64),
+                (Some(value), Supports::Lists(lists)) => lists[value].push(row as u32),
+                (None, _) => {
+                    wild.resize(words, 0);
+                    wild[row / 64] |= 1 << (row % 64);
+                }
+            }
+        }
+        let (mut runs, mut first) = (Vec::new(), 0);
+        for run in values.chunk_by(|a, b| a + 1 == *b).flat_map(|run| run.chunks(64)) {
+            runs.push(Run { base: run[0], mask: bits_through(run.len() as u32 - 1), first });
+            first += run.len();
+        }
+        Self { values, runs, supports, wild, words }
+    }
+
+    pub(super) fn has_wildcards(&self) -> bool {
+        !self.wild.is_empty()
+    }
+
+    /// Passes on the rows that name the value of this index, as parts of the words of a bitset.
+    pub(super) fn for_each_word(&self, value: usize, mut visit: impl FnMut(usize, u64)) {
+        match &self.supports {
+            Supports::Bitsets(bits) => {
+                let bitset = &bits[value * self.words..][..self.words];
+                bitset.iter().enumerate().for_each(|(word, &bits)| visit(word, bits));
+            }
+            Supports::Lists(lists) => {
+                lists[value].iter().for_each(|&row| visit(row as usize / 64, 1 << (row % 64)))
+            }
+        }
+    }
+}
