@@ -5,7 +5,10 @@
 
 pub mod domain;
 mod learning;
+pub mod model;
 pub mod propagation;
 mod propagators;
 pub mod state;
+#[cfg(feature = "testing")]
+pub mod testing;
 pub mod view;

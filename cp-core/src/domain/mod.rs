@@ -3,6 +3,7 @@
 mod atom;
 mod bitset;
 mod changes;
+mod convert;
 mod holes;
 mod masks;
 mod narrow;
@@ -18,6 +19,8 @@ pub use atom::Atom;
 pub(crate) use atom::Relation;
 pub use changes::Events;
 pub(crate) use changes::Pending;
+pub use convert::Integer;
+pub(crate) use convert::saturate;
 pub(crate) use masks::Mask;
 pub use set::Domain;
 pub use store::Store;

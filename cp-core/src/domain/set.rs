@@ -80,6 +80,16 @@ impl Domain {
         Self { ranges }
     }
 
+    /// Every other `i64`.
+    pub(crate) fn complement(&self) -> Self {
+        let Some((min, max)) = self.bounds() else { return Self::interval(i64::MIN, i64::MAX) };
+        let (below, above) = (
+            min.checked_sub(1).map(|last| (i64::MIN, last)),
+            max.checked_add(1).map(|first| (first, i64::MAX)),
+        );
+        Self { ranges: below.into_iter().chain(self.gaps()).chain(above).collect() }
+    }
+
     /// The maximal ranges of missing values between the bounds, ascending.
     pub(crate) fn gaps(&self) -> impl ExactSizeIterator<Item = (i64, i64)> + '_ {
         self.ranges.windows(2).map(|pair| (pair[0].1 + 1, pair[1].0 - 1))

@@ -3,7 +3,7 @@
 use std::any::{Any, TypeId, type_name};
 
 use super::{Compiler, Mode, Propagator, Setup, Space};
-use crate::domain::Store;
+use crate::domain::{Store, StoreMark};
 use crate::view::Affine;
 
 /// The number of the model's constraint that something was posted for.
@@ -69,6 +69,7 @@ struct Entry {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ProblemMark {
     variables: usize,
+    store: StoreMark,
     entries: usize,
 }
 
@@ -112,12 +113,17 @@ impl Problem {
     }
 
     pub(crate) fn mark(&self) -> ProblemMark {
-        ProblemMark { variables: self.store.variable_count(), entries: self.entries.len() }
+        ProblemMark {
+            variables: self.store.variable_count(),
+            store: self.store.mark(),
+            entries: self.entries.len(),
+        }
     }
 
     /// Takes back the variables and constraints added since `mark`.
     pub(crate) fn truncate(&mut self, mark: ProblemMark) {
         self.store.truncate_variables(mark.variables);
+        self.store.undo_to(mark.store);
         for entry in self.entries.drain(mark.entries..) {
             self.pools[usize::from(entry.pool)].1.pop();
         }

@@ -35,15 +35,24 @@ impl Case {
                 }
             }
             let anchor = rng.i64(range.clone());
-            let (factor, shift) = if uses_views { ([1, 1, -1, -1, 2, -3][rng.usize(..6)], anchor) } else { (1, 0) };
-            let (draws, mut values) = (if rng.u32(..8) == 0 { 0 } else { rng.u32(2..16) }, vec![(anchor - shift) / factor]);
-            values.extend((0..draws).map(|_| rng.i64(range.clone()) - shift).filter(|value| value % factor == 0).map(|value| value / factor));
+            let (factor, shift) =
+                if uses_views { ([1, 1, -1, -1, 2, -3][rng.usize(..6)], anchor) } else { (1, 0) };
+            let (draws, mut values) =
+                (if rng.u32(..8) == 0 { 0 } else { rng.u32(2..16) }, vec![(anchor - shift) / factor]);
+            values.extend(
+                (0..draws)
+                    .map(|_| rng.i64(range.clone()) - shift)
+                    .filter(|value| value % factor == 0)
+                    .map(|value| value / factor),
+            );
             values.sort_unstable();
             values.dedup();
             shapes.push((domains.len(), factor, shift));
             domains.push(values);
         }
-        while domains.iter().fold(1_u64, |product, values| product.saturating_mul(values.len() as u64)) > MAX_ASSIGNMENTS {
+        while domains.iter().fold(1_u64, |product, values| product.saturating_mul(values.len() as u64))
+            > MAX_ASSIGNMENTS
+        {
             let [a, b] = [(); 2].map(|()| rng.usize(..domains.len()));
             let larger = if domains[a].len() > domains[b].len() { a } else { b };
             if let len @ 2.. = domains[larger].len() {
@@ -51,9 +60,14 @@ impl Case {
             }
         }
         let mut builder = Builder::new();
-        let mut declare = |values: Vec<i64>| builder.int(Domain::from_iter(values)).expect("the harness's values are in range");
+        let mut declare = |values: Vec<i64>| {
+            builder.int(Domain::from_iter(values)).expect("the harness's values are in range")
+        };
         let variables: Vec<IntVar> = domains.into_iter().map(&mut declare).collect();
-        let arguments = shapes.into_iter().map(|(var, factor, shift)| Affine { base: variables[var], factor, shift }).collect();
+        let arguments = shapes
+            .into_iter()
+            .map(|(var, factor, shift)| Affine { base: variables[var], factor, shift })
+            .collect();
         Self { seed, builder, variables, arguments, context: "Posted".to_owned() }
     }
 

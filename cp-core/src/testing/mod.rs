@@ -43,7 +43,13 @@ enum Context {
 impl<'a> Harness<'a> {
     /// A harness for a constraint on `arity` arguments, which `holds` defines.
     pub fn new(arity: usize, holds: impl Fn(&[i64]) -> bool + 'a) -> Self {
-        Self { holds: Box::new(holds), ranges: vec![-3..=4; arity], strength: None, checks_fixpoints: true, seeds: 0..40 }
+        Self {
+            holds: Box::new(holds),
+            ranges: vec![-3..=4; arity],
+            strength: None,
+            checks_fixpoints: true,
+            seeds: 0..40,
+        }
     }
 
     /// The values that every argument draws its domain from; `-3..=4` by default.
@@ -53,7 +59,11 @@ impl<'a> Harness<'a> {
     }
 
     /// The values that the arguments at some positions draw their domains from.
-    pub fn values_of(mut self, positions: impl IntoIterator<Item = usize>, range: RangeInclusive<i64>) -> Self {
+    pub fn values_of(
+        mut self,
+        positions: impl IntoIterator<Item = usize>,
+        range: RangeInclusive<i64>,
+    ) -> Self {
         positions.into_iter().for_each(|position| self.ranges[position] = range.clone());
         self
     }
@@ -98,7 +108,8 @@ impl<'a> Harness<'a> {
         for (seed, context) in self.seeds.clone().step_by(2).zip(contexts.into_iter().cycle()) {
             let mut case = Case::random(seed, &self.ranges);
             let b = case.add_boolean(format!("{context:?}"));
-            let post = |builder: &mut Builder, x: &[Affine]| builder.post(context.wrap(b, condition(&x[..arity])));
+            let post =
+                |builder: &mut Builder, x: &[Affine]| builder.post(context.wrap(b, condition(&x[..arity])));
             self.run(case, &post, &|v| context.holds(v[arity] == 1, (self.holds)(&v[..arity])), None);
         }
     }
@@ -110,7 +121,8 @@ impl<'a> Harness<'a> {
         holds: &dyn Fn(&[i64]) -> bool,
         strength: Option<Strength>,
     ) {
-        let posted = post(&mut case.builder, &case.arguments).map_err(|error| format!("posting failed: {error}"));
+        let posted =
+            post(&mut case.builder, &case.arguments).map_err(|error| format!("posting failed: {error}"));
         let strength = strength.filter(|_| !case.repeats_a_variable());
         if let Err(fault) = posted.and_then(|()| walk::check(&case, holds, strength, self.checks_fixpoints)) {
             panic!("{fault}\nin {case}");

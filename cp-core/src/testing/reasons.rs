@@ -14,7 +14,8 @@ impl Listener for PlainClauses {
                 let mut open = clause.iter().filter(|&&atom| !core.refutes(atom));
                 let last = open.next().copied().unwrap_or(Atom::FALSE);
                 if open.all(|&atom| atom == last) && !core.entails(last) {
-                    let premises: Vec<Atom> = clause.iter().filter(|&&atom| atom != last).map(|&atom| !atom).collect();
+                    let premises: Vec<Atom> =
+                        clause.iter().filter(|&&atom| atom != last).map(|&atom| !atom).collect();
                     let cause = core.journal.listed(&premises);
                     core.record(last, cause)?;
                 }
@@ -41,7 +42,9 @@ impl Reasons {
     /// Takes the reasons of the events from `first` on, and of the failure if there was one.
     pub(super) fn gather(&mut self, space: &Space, first: usize, failed: bool) -> Result<(), String> {
         let journal = &space.core.journal;
-        for (time, event) in journal.events.iter().enumerate().skip(first).filter(|entry| entry.1.cause != Cause::Decision) {
+        for (time, event) in
+            journal.events.iter().enumerate().skip(first).filter(|entry| entry.1.cause != Cause::Decision)
+        {
             // Conflict analysis also asks for weaker bounds than the one that was set.
             let step = match event.atom.relation {
                 Relation::AtLeast => -1,
@@ -67,13 +70,22 @@ impl Reasons {
         Ok(())
     }
 
-    fn check_premises(&self, space: &Space, premises: &[Atom], time: usize, conclusion: Atom) -> Result<(), String> {
+    fn check_premises(
+        &self,
+        space: &Space,
+        premises: &[Atom],
+        time: usize,
+        conclusion: Atom,
+    ) -> Result<(), String> {
         let held = |&atom: &Atom| {
             let source = || space.core.journal.source(space.store(), atom);
-            self.start.entails(atom) || space.store().entails(atom) && source().is_none_or(|source| (source as usize) < time)
+            self.start.entails(atom)
+                || space.store().entails(atom) && source().is_none_or(|source| (source as usize) < time)
         };
         match premises.iter().find(|atom| !held(atom)) {
-            Some(premise) => Err(format!("the premise {premise:?} of {conclusion:?} did not hold at the time")),
+            Some(premise) => {
+                Err(format!("the premise {premise:?} of {conclusion:?} did not hold at the time"))
+            }
             None => Ok(()),
         }
     }
@@ -81,9 +93,15 @@ impl Reasons {
     /// Each solution has a value for every variable of the space.
     pub(super) fn check_against(&self, solutions: &[Vec<i64>]) -> Result<(), String> {
         for nogood in &self.nogoods {
-            if let Some(solution) = solutions.iter().find(|values| nogood.iter().all(|atom| atom.admits(values[atom.index()]))) {
-                let (negated, premises) = nogood.split_last().expect("a nogood ends with its negated conclusion");
-                return Err(format!("the reason {premises:?} does not imply {:?}: v0, v1, ... = {solution:?} is a solution", !*negated));
+            if let Some(solution) =
+                solutions.iter().find(|values| nogood.iter().all(|atom| atom.admits(values[atom.index()])))
+            {
+                let (negated, premises) =
+                    nogood.split_last().expect("a nogood ends with its negated conclusion");
+                return Err(format!(
+                    "the reason {premises:?} does not imply {:?}: v0, v1, ... = {solution:?} is a solution",
+                    !*negated
+                ));
             }
         }
         Ok(())

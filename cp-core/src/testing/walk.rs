@@ -31,10 +31,16 @@ struct Walk<'a> {
     found: BTreeSet<Vec<i64>>,
 }
 
-pub(super) fn check(case: &Case, holds: &dyn Fn(&[i64]) -> bool, strength: Option<Strength>, checks_fixpoints: bool) -> Result<(), String> {
+pub(super) fn check(
+    case: &Case,
+    holds: &dyn Fn(&[i64]) -> bool,
+    strength: Option<Strength>,
+    checks_fixpoints: bool,
+) -> Result<(), String> {
     let problem = &case.builder.problem;
     let declared: Vec<Domain> = case.variables.iter().map(|&x| problem.store.domain(x)).collect();
-    let expected: BTreeSet<Vec<i64>> = case.assignments(&declared).into_iter().filter(|row| holds(row)).collect();
+    let expected: BTreeSet<Vec<i64>> =
+        case.assignments(&declared).into_iter().filter(|row| holds(row)).collect();
     for mode in [Mode::Plain, Mode::Observed, Mode::Learning] {
         let mut space = problem.compile(mode);
         let mut walk = Walk {
@@ -53,7 +59,8 @@ pub(super) fn check(case: &Case, holds: &dyn Fn(&[i64]) -> bool, strength: Optio
             solutions: Vec::new(),
             found: BTreeSet::new(),
         };
-        walk.compare_with(&expected).map_err(|fault| format!("{fault}\nin {mode:?} mode after the decisions {:?}", walk.path))?;
+        walk.compare_with(&expected)
+            .map_err(|fault| format!("{fault}\nin {mode:?} mode after the decisions {:?}", walk.path))?;
     }
     Ok(())
 }
@@ -73,7 +80,11 @@ impl Walk<'_> {
 
     /// Searches below the current decisions, and tells whether there is a solution.
     fn visit(&mut self, first_event: usize) -> Result<bool, String> {
-        let fixpoint = if self.mode.records() { self.space.propagate_with(&mut self.clauses) } else { self.space.propagate() };
+        let fixpoint = if self.mode.records() {
+            self.space.propagate_with(&mut self.clauses)
+        } else {
+            self.space.propagate()
+        };
         self.reasons.gather(&self.space, first_event, fixpoint == Fixpoint::Failed)?;
         if fixpoint != Fixpoint::Reached {
             return Ok(false);
@@ -84,7 +95,9 @@ impl Walk<'_> {
             self.check_fixpoint(&before)?;
             self.check_strength()?;
         }
-        let Some((decision, is_helper)) = self.choose(&before) else { return self.accept(&before).map(|()| true) };
+        let Some((decision, is_helper)) = self.choose(&before) else {
+            return self.accept(&before).map(|()| true);
+        };
         let mut solved = false;
         for atom in [decision, !decision] {
             let (depth, first_event) = (self.space.depth(), self.space.core.journal.events.len());
@@ -133,7 +146,9 @@ impl Walk<'_> {
         let mut consistent = self.path.iter().all(|&atom| fresh.decide(atom).is_ok());
         consistent &= fresh.propagate() == Fixpoint::Reached;
         let afresh = domains(&fresh);
-        if consistent && afresh.iter().zip(current).all(|(afresh, current)| afresh.intersection(current) == *current) {
+        if consistent
+            && afresh.iter().zip(current).all(|(afresh, current)| afresh.intersection(current) == *current)
+        {
             return Ok(());
         }
         let result = if consistent { format!("gives {afresh:?}") } else { "fails".to_owned() };
@@ -143,17 +158,33 @@ impl Walk<'_> {
     fn check_strength(&self) -> Result<(), String> {
         let Some(strength @ (Strength::Bounds | Strength::Domain)) = self.strength else { return Ok(()) };
         let store = self.space.store();
-        let relaxed = |x| if strength == Strength::Domain { store.domain(x) } else { Domain::interval(store.min(x), store.max(x)) };
+        let relaxed = |x| {
+            if strength == Strength::Domain {
+                store.domain(x)
+            } else {
+                Domain::interval(store.min(x), store.max(x))
+            }
+        };
         let domains: Vec<Domain> = self.case.variables.iter().copied().map(relaxed).collect();
         if domains.iter().fold(1_u64, |product, domain| product.saturating_mul(domain.size())) > 20_000 {
             return Ok(());
         }
         let mut supports = self.case.assignments(&domains);
         supports.retain(|row| (self.holds)(row));
-        let claimed = |x: Affine| if strength == Strength::Domain { store.values(x).collect() } else { vec![store.min(x), store.max(x)] };
+        let claimed = |x: Affine| {
+            if strength == Strength::Domain {
+                store.values(x).collect()
+            } else {
+                vec![store.min(x), store.max(x)]
+            }
+        };
         for (position, &x) in self.case.arguments.iter().enumerate() {
-            if let Some(value) = claimed(x).into_iter().find(|&value| supports.iter().all(|row| row[position] != value)) {
-                return Err(format!("not {strength:?} strength: {value} has no support as argument {position} in {domains:?}"));
+            if let Some(value) =
+                claimed(x).into_iter().find(|&value| supports.iter().all(|row| row[position] != value))
+            {
+                return Err(format!(
+                    "not {strength:?} strength: {value} has no support as argument {position} in {domains:?}"
+                ));
             }
         }
         Ok(())

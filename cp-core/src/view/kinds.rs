@@ -135,12 +135,13 @@ pub struct Affine {
 }
 
 impl Affine {
+    /// Stands for a composition that overflowed, so that a model still refuses it.
+    pub(crate) const OVERFLOWED: Self = Self { base: IntVar::ZERO, factor: 0, shift: i64::MIN };
+
     /// The same view with its type erased.
     #[inline]
     pub fn of(view: impl View) -> Self {
-        // A factor of zero marks a composition that overflowed, so that the model still refuses it.
-        let (factor, shift) = view.exact().unwrap_or((0, 0));
-        Self { base: view.base(), factor, shift }
+        view.exact().map_or(Self::OVERFLOWED, |(factor, shift)| Self { base: view.base(), factor, shift })
     }
 }
 

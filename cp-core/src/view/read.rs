@@ -131,6 +131,15 @@ impl Store {
             .fold(0, |bits, value| bits | 1 << (value - base))
     }
 
+    /// The values of the base at which the view is in `set`.
+    pub(crate) fn preimage(&self, x: impl View, set: &Domain) -> Domain {
+        let ranges = set.ranges().map(|range| {
+            let (from, to) = (x.at_least(*range.start()).value, x.at_most(*range.end()).value);
+            if x.factor() > 0 { from..=to } else { to..=from }
+        });
+        Domain::from_ranges(ranges).intersection(&self.domain_of(x.base().index()))
+    }
+
     /// A copy of the domain. This allocates; for a scaled view it takes time in the number of values.
     pub fn domain(&self, x: impl View) -> Domain {
         let base = self.domain_of(x.base().index());

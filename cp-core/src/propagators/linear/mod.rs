@@ -1,12 +1,17 @@
-//! Linear constraints: brings a sum to its normal form and picks the propagator.
+//! Linear constraints: picks the propagator for a sum.
 
 mod boolean;
 mod bounds;
 mod cluster;
 mod differs;
+mod normal;
+mod supports;
 mod term;
 
-use smallvec::{SmallVec, smallvec};
+pub(crate) use normal::{Comparison, Sum};
+pub(crate) use supports::SupportedSum;
+
+use smallvec::SmallVec;
 
 use self::boolean::BooleanSum;
 use self::bounds::{LongSum, ShortSum};
@@ -14,105 +19,16 @@ use self::cluster::UnitEquation;
 use self::differs::SumDiffers;
 use self::term::Term;
 use super::ternary_sum::TernarySum;
-use super::{Clause, Equal, GuardedLessEqual, LessEqual, NotEqual, Unary};
-use crate::domain::{MAX_VALUE, Store};
+use super::{Equal, GuardedLessEqual, LessEqual, NotEqual, Unary};
+
 use crate::propagation::{Install, Owner, Problem, Queued};
-use crate::view::{Affine, BoolVar, IntVar, Offset, Opposite, View, is_representable};
+use crate::view::{Affine, BoolVar, Offset, Opposite, View, is_representable};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Comparison {
-    AtMost,
-    Equal,
-    NotEqual,
-}
-
-/// `guard => sum of coefficient * variable (comparison) bound`. Variables may repeat or be fixed.
-pub(crate) struct Sum {
-    pub(crate) terms: SmallVec<[(i128, IntVar); 4]>,
-    pub(crate) comparison: Comparison,
-    pub(crate) bound: i128,
-    pub(crate) guard: BoolVar,
-}
-
-/// The arithmetic of a constraint could leave 64 bits.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Overflow;
-
-/// Posts a linear constraint at bounds strength.
-pub(crate) fn post_linear(
-    problem: &mut Problem,
-    mut sum: Sum,
-    owner: Owner,
-    is_definition: bool,
-) -> Result<(), Overflow> {
-    let verdict = sum.normalize(&problem.store)?;
-    let mut target = Target { problem, owner, is_definition };
-    match verdict {
-        Some(true) => {}
-        Some(false) => target.post(Clause(smallvec![!sum.guard])),
-        None => {
-            let terms: SmallVec<[Term; 8]> =
-                sum.terms.iter().map(|&(coefficient, var)| Term::new(coefficient as i64, var)).collect();
-            target.choose(&terms, sum.comparison, sum.bound as i64, sum.guard);
-        }
-    }
-    Ok(())
-}
-
-fn gcd(mut a: u128, mut b: u128) -> u128 {
-    while b != 0 && a != 1 {
-        (a, b) = (b, a % b);
-    }
-    a
-}
-
-impl Sum {
-    /// Merges like terms, folds fixed ones and divides by the common factor.
-    /// Returns the truth of the comparison if the declared bounds decide it.
-    fn normalize(&mut self, store: &Store) -> Result<Option<bool>, Overflow> {
-        self.terms.sort_by_key(|term| term.1.index());
-        let mut merged: SmallVec<[(i128, IntVar); 4]> = SmallVec::with_capacity(self.terms.len());
-        for like in self.terms.chunk_by(|a, b| a.1.index() == b.1.index()) {
-            let coefficient =
-                like.iter().try_fold(0_i128, |total, term| total.checked_add(term.0)).ok_or(Overflow)?;
-            if let Some(value) = store.value(like[0].1) {
-                self.bound = coefficient
-                    .checked_mul(value.into())
-                    .and_then(|term| self.bound.checked_sub(term))
-                    .ok_or(Overflow)?;
-            } else if coefficient != 0 {
-                merged.push((coefficient, like[0].1));
-            }
-        }
-        self.terms = merged;
-        let divisor = self.terms.iter().fold(0, |divisor, term| gcd(divisor, term.0.unsigned_abs()));
-        if divisor > 1 {
-            let divisor = i128::try_from(divisor).map_err(|_| Overflow)?;
-            if self.comparison != Comparison::AtMost && self.bound % divisor != 0 {
-                return Ok(Some(self.comparison == Comparison::NotEqual));
-            }
-            self.bound = self.bound.div_euclid(divisor);
-            self.terms.iter_mut().for_each(|term| term.0 /= divisor);
-        }
-        let (mut least, mut most, mut magnitude) = (0_i128, 0_i128, 0_i128);
-        for &(coefficient, var) in &self.terms {
-            let coefficient = i128::from(i64::try_from(coefficient).map_err(|_| Overflow)?);
-            let [a, b] = store.bounds_of(var.index()).map(|bound| coefficient * i128::from(bound));
-            if a.abs().max(b.abs()) > MAX_VALUE.into() {
-                return Err(Overflow);
-            }
-            (least, most, magnitude) = (least + a.min(b), most + a.max(b), magnitude + a.abs().max(b.abs()));
-        }
-        let outside = self.bound < least || self.bound > most;
-        Ok(match self.comparison {
-            Comparison::AtMost if self.bound >= most || outside => Some(self.bound >= most),
-            Comparison::Equal if outside || least == most => Some(!outside),
-            Comparison::NotEqual if outside || least == most => Some(outside),
-            // Propagators take any part of the sum from the bound, and step one past the result.
-            _ if magnitude + self.bound.abs() >= i64::MAX.into() => return Err(Overflow),
-            _ => None,
-        })
-    }
+/// Posts a normalized sum that its bounds do not decide, at bounds strength.
+pub(crate) fn post_linear(problem: &mut Problem, sum: &Sum, owner: Owner, is_definition: bool) {
+    let terms: SmallVec<[Term; 8]> =
+        sum.terms.iter().map(|&(coefficient, var)| Term::new(coefficient as i64, var)).collect();
+    Target { problem, owner, is_definition }.choose(&terms, sum.comparison, sum.bound as i64, sum.guard);
 }
 
 struct Target<'a> {

@@ -1,0 +1,169 @@
+//! A built model: its solutions' type, later additions, and how it prints.
+
+use std::{any::Any, fmt, sync::Arc};
+
+use super::builder::{BuilderMark, Objective};
+use super::{Builder, Condition, Error, Place, Plan};
+use crate::domain::Store;
+use crate::view::{BoolVar, View};
+
+/// The values of all variables at a solution.
+#[derive(Clone, Copy)]
+pub struct Assignment<'a>(pub(crate) &'a Store);
+
+impl Assignment<'_> {
+    /// The value of a variable or view of this model.
+    ///
+    /// # Panics
+    /// It may if the variable is of another model.
+    #[inline]
+    pub fn value(&self, x: impl View) -> i64 {
+        self.0.min(x)
+    }
+
+    /// The value of a Boolean of this model.
+    ///
+    /// # Panics
+    /// As [`value`](Self::value).
+    #[inline]
+    pub fn is_true(&self, literal: BoolVar) -> bool {
+        self.0.is_true(literal)
+    }
+}
+
+/// A type of solution whose model can hand out its variables. `model!` implements it.
+pub trait Solution {
+    /// The variables, in the shape of a solution.
+    type Vars: Clone + Send + Sync + 'static;
+}
+
+/// A model whose solutions have the type `S`. It prints as its constraints, with the propagators chosen for each.
+pub struct Model<S> {
+    pub(crate) builder: Builder,
+    pub(crate) read: Arc<dyn Fn(&Assignment<'_>) -> S + Send + Sync>,
+    vars: Option<Arc<dyn Any + Send + Sync>>,
+}
+
+impl Builder {
+    /// Ends the building. `read` turns each assignment into a solution.
+    pub fn build<S>(mut self, read: impl Fn(&Assignment<'_>) -> S + Send + Sync + 'static) -> Model<S> {
+        (self.place, self.is_built) = (Place::default(), true);
+        Model { builder: self, read: Arc::new(read), vars: None }
+    }
+
+    #[doc(hidden)]
+    pub fn build_with_vars<S: Solution + 'static>(
+        self,
+        vars: S::Vars,
+        read: fn(&S::Vars, &Assignment<'_>) -> S,
+    ) -> Model<S> {
+        let vars = Arc::new(vars);
+        Model { vars: Some(vars.clone()), ..self.build(move |assignment| read(&vars, assignment)) }
+    }
+}
+
+impl<S: Solution> Model<S> {
+    /// The top-level variables of a model from `model!`, for adding constraints.
+    ///
+    /// # Panics
+    /// If the model was made by [`Builder::build`], whose caller has the variables already.
+    pub fn vars(&self) -> S::Vars {
+        self.vars
+            .as_ref()
+            .and_then(|vars| vars.downcast_ref())
+            .cloned()
+            .expect("only a model from `model!` keeps its variables")
+    }
+}
+
+/// Takes a scope's additions back, even when it ends in a panic.
+struct Scope<'a, S> {
+    model: &'a mut Model<S>,
+    mark: BuilderMark,
+    objective: Option<Objective>,
+    plan: Plan,
+}
+
+impl<S> Drop for Scope<'_, S> {
+    fn drop(&mut self) {
+        let builder = &mut self.model.builder;
+        builder.truncate(self.mark);
+        (builder.objective, builder.plan) = (self.objective, std::mem::take(&mut self.plan));
+    }
+}
+
+impl<S> Model<S> {
+    /// Adds a constraint.
+    ///
+    /// # Errors
+    /// As [`Builder::post`].
+    #[track_caller]
+    pub fn post(&mut self, condition: impl Into<Condition>) -> Result<(), Error> {
+        self.builder.post(condition)
+    }
+
+    /// The builder, for adding anything else. Variables declared now are helpers.
+    pub fn builder(&mut self) -> &mut Builder {
+        &mut self.builder
+    }
+
+    /// Runs `work`, then takes back every variable, constraint, phase and objective that it added.
+    ///
+    /// ```
+    /// use arcwise_core::model::{Builder, lt};
+    ///
+    /// let mut builder = Builder::new();
+    /// let x = builder.int(0..10)?;
+    /// let mut model = builder.build(move |solution| solution.value(x));
+    /// model.scope(|model| model.post(lt(x, 3)))?;
+    /// assert_eq!(model.to_string(), "");
+    /// # Ok::<(), arcwise_core::model::Error>(())
+    /// ```
+    pub fn scope<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (mark, objective, plan) =
+            (self.builder.mark(), self.builder.objective, self.builder.plan.clone());
+        let scope = Scope { model: self, mark, objective, plan };
+        work(scope.model)
+    }
+}
+
+/// A type's name without module paths, or the wrapper that all queued propagators have.
+fn short_name(full: &str) -> String {
+    let is_boundary = |character: char| !character.is_alphanumeric() && character != '_' && character != ':';
+    let short: String =
+        full.split_inclusive(is_boundary).filter_map(|part| part.rsplit("::").next()).collect();
+    short.strip_prefix("Queued<").and_then(|inner| inner.strip_suffix('>')).unwrap_or(&short).to_owned()
+}
+
+impl<S> fmt::Display for Model<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut kinds = self.builder.problem.kinds().peekable();
+        for owner in (0..self.builder.constraint_count() as u32).map(crate::propagation::Owner) {
+            let mut counts: Vec<(&str, usize)> = Vec::new();
+            while let Some((_, kind)) = kinds.next_if(|entry| entry.0 == owner) {
+                match counts.iter_mut().find(|count| count.0 == kind) {
+                    Some(count) => count.1 += 1,
+                    None => counts.push((kind, 1)),
+                }
+            }
+            let describe = |&(kind, count): &(&str, usize)| {
+                if count == 1 { short_name(kind) } else { format!("{count} × {}", short_name(kind)) }
+            };
+            let chosen = counts.iter().map(describe).collect::<Vec<_>>().join(", ");
+            if let Some(origin) = self.builder.origin(owner) {
+                writeln!(
+                    f,
+                    "{origin} => {}",
+                    if chosen.is_empty() { "no propagator needed" } else { &chosen }
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<S> fmt::Debug for Model<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Model").field(&self.builder).finish()
+    }
+}

@@ -1,0 +1,88 @@
+//! The macro's short way in: comparisons of typed views and short sums, with no expression in between.
+
+use super::lower::{Linear, prefers_domain};
+use super::{Builder, Condition, Error, Expr, eq, le, ne};
+use crate::propagators::{Comparison, Equal, LessEqual, NotEqual};
+use crate::view::{Affine, BoolVar, View, is_representable};
+
+/// How a sum compares with zero.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Equal,
+    NotEqual,
+    LessEqual,
+}
+
+#[doc(hidden)]
+impl Builder {
+    #[inline]
+    pub fn not_equal<X: View, Y: View>(&mut self, x: X, y: Y) -> Result<(), Error> {
+        if self.needs_own_propagator(Affine::of(x), Affine::of(y), Relation::NotEqual)? {
+            self.install(NotEqual(x, y));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn less_equal<X: View, Y: View>(&mut self, x: X, y: Y) -> Result<(), Error> {
+        if self.needs_own_propagator(Affine::of(x), Affine::of(y), Relation::LessEqual)? {
+            self.install(LessEqual(x, y));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn equal<X: View, Y: View>(&mut self, x: X, y: Y) -> Result<(), Error> {
+        if self.needs_own_propagator(Affine::of(x), Affine::of(y), Relation::Equal)? {
+            self.install(Equal(x, y));
+        }
+        Ok(())
+    }
+
+    /// Whether the typed propagator suits these views. If not, the comparison is posted the general way.
+    fn needs_own_propagator(&mut self, x: Affine, y: Affine, relation: Relation) -> Result<bool, Error> {
+        let store = &self.problem.store;
+        let is_sound = |view: Affine| self.variables.owns(view.base) && is_representable(view, store);
+        let is_open = |view: Affine| is_sound(view) && !store.is_fixed(view);
+        // Two scaled views can chase each other's bounds for ever; the general way divides their factors out.
+        let suits_equality = || (x.factor.abs() == 1 || y.factor.abs() == 1) && !prefers_domain(store, x, y);
+        if is_open(x) && is_open(y) && x.base != y.base && (relation != Relation::Equal || suits_equality()) {
+            return Ok(true);
+        }
+        if is_sound(x) && is_sound(y) {
+            self.linear(&[(1, x), (-1, y)], 0, relation)?;
+        } else {
+            self.post(compare(x - y, relation))?;
+        }
+        Ok(false)
+    }
+
+    /// Relates `Σ coefficient * view + constant` to zero.
+    pub fn linear(
+        &mut self,
+        terms: &[(i64, Affine)],
+        constant: i64,
+        relation: Relation,
+    ) -> Result<(), Error> {
+        let comparison = match relation {
+            Relation::Equal => Comparison::Equal,
+            Relation::NotEqual => Comparison::NotEqual,
+            Relation::LessEqual => Comparison::AtMost,
+        };
+        let mut sum = Linear::constant(constant.into());
+        for &(coefficient, view) in terms {
+            self.check_handle(view.base)?;
+            sum.add(coefficient.into(), view).ok_or_else(|| self.overflow())?;
+        }
+        self.statement(|builder| builder.post_sum(sum.compared(comparison, BoolVar::TRUE), None))
+    }
+}
+
+fn compare(difference: Expr, relation: Relation) -> Condition {
+    match relation {
+        Relation::Equal => eq(difference, 0),
+        Relation::NotEqual => ne(difference, 0),
+        Relation::LessEqual => le(difference, 0),
+    }
+}

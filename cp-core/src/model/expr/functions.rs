@@ -1,0 +1,178 @@
+//! The functions that make expressions and conditions.
+
+use super::{Condition, Expr, Function, Logic, Shape, exprs};
+use crate::domain::Domain;
+use crate::propagators::Comparison;
+
+fn compare(a: Expr, b: Expr, comparison: Comparison) -> Condition {
+    Condition::new(Shape::Compare(a - b, comparison))
+}
+
+/// `a == b`.
+pub fn eq(a: impl Into<Expr>, b: impl Into<Expr>) -> Condition {
+    compare(a.into(), b.into(), Comparison::Equal)
+}
+
+/// `a != b`.
+pub fn ne(a: impl Into<Expr>, b: impl Into<Expr>) -> Condition {
+    compare(a.into(), b.into(), Comparison::NotEqual)
+}
+
+/// `a <= b`.
+pub fn le(a: impl Into<Expr>, b: impl Into<Expr>) -> Condition {
+    compare(a.into(), b.into(), Comparison::AtMost)
+}
+
+/// `a < b`.
+pub fn lt(a: impl Into<Expr>, b: impl Into<Expr>) -> Condition {
+    le(a.into() + 1, b.into())
+}
+
+/// `a >= b`.
+pub fn ge(a: impl Into<Expr>, b: impl Into<Expr>) -> Condition {
+    le(b, a)
+}
+
+/// `a > b`.
+pub fn gt(a: impl Into<Expr>, b: impl Into<Expr>) -> Condition {
+    lt(b, a)
+}
+
+/// The value is one of a set.
+pub fn is_in(value: impl Into<Expr>, set: impl Into<Domain>) -> Condition {
+    Condition::logic(Logic::In(value.into(), set.into()))
+}
+
+/// Every condition holds; true of none.
+pub fn all(conditions: impl IntoIterator<Item: Into<Condition>>) -> Condition {
+    let list = conditions.into_iter().map(Into::into).collect();
+    Condition::flatten(
+        list,
+        |logic| if let Logic::All(parts) = logic { Some(parts) } else { None },
+        Logic::All,
+    )
+}
+
+/// Some condition holds; false of none.
+pub fn any(conditions: impl IntoIterator<Item: Into<Condition>>) -> Condition {
+    !all(conditions.into_iter().map(|condition| !condition.into()))
+}
+
+/// An odd number of the conditions hold.
+pub fn xor(conditions: impl IntoIterator<Item: Into<Condition>>) -> Condition {
+    let list = conditions.into_iter().map(Into::into).collect();
+    Condition::flatten(
+        list,
+        |logic| if let Logic::Odd(parts) = logic { Some(parts) } else { None },
+        Logic::Odd,
+    )
+}
+
+/// If `a` holds, so does `b`.
+pub fn implies(a: impl Into<Condition>, b: impl Into<Condition>) -> Condition {
+    any([!a.into(), b.into()])
+}
+
+/// Both hold, or neither.
+pub fn iff(a: impl Into<Condition>, b: impl Into<Condition>) -> Condition {
+    !Condition::logic(Logic::Odd(vec![a.into(), b.into()]))
+}
+
+/// The sum; 0 of nothing.
+pub fn sum(list: impl IntoIterator<Item: Into<Expr>>) -> Expr {
+    list.into_iter().fold(Expr::default(), |total, expr| total.plus(expr.into()))
+}
+
+/// The number of conditions that hold.
+pub fn count(conditions: impl IntoIterator<Item: Into<Condition>>) -> Expr {
+    sum(conditions.into_iter().map(Into::<Condition>::into))
+}
+
+/// The greatest of a list, which must not be empty.
+pub fn max(list: impl IntoIterator<Item: Into<Expr>>) -> Expr {
+    greatest(exprs(list))
+}
+
+/// The least of a list, which must not be empty.
+pub fn min(list: impl IntoIterator<Item: Into<Expr>>) -> Expr {
+    -max(list.into_iter().map(|expr| -expr.into()))
+}
+
+fn greatest(list: Vec<Expr>) -> Expr {
+    let mut flat = Vec::new();
+    for expr in list {
+        match expr.into_max_operands() {
+            Ok(mut operands) => flat.append(&mut operands),
+            Err(expr) => flat.push(expr),
+        }
+    }
+    match flat.iter().try_fold(i128::MIN, |best, expr| Some(best.max(expr.as_constant()?))) {
+        _ if flat.is_empty() => Expr::invalid("an empty list has no minimum or maximum"),
+        Some(constant) => constant.into(),
+        None => Expr::apply(Function::Max(flat)),
+    }
+}
+
+/// The absolute value.
+pub fn abs(value: impl Into<Expr>) -> Expr {
+    let value = value.into();
+    value
+        .as_constant()
+        .map_or_else(|| Expr::apply(Function::Abs(value)), |constant| Expr::checked(constant.checked_abs()))
+}
+
+/// `base` to the power of `exponent`. `pow(0, 0)` is 1, and a negative exponent is undefined.
+pub fn pow(base: impl Into<Expr>, exponent: impl Into<Expr>) -> Expr {
+    let (base, exponent) = (base.into(), exponent.into());
+    match (base.as_constant(), exponent.as_constant()) {
+        (_, Some(exponent @ ..0)) => Expr::invalid(format!("the exponent {exponent} is negative")),
+        // Beyond 128 only the exponent's parity can matter.
+        (Some(base), Some(exponent)) => {
+            Expr::checked(base.checked_pow(exponent.min(128 + exponent % 2) as u32))
+        }
+        _ => Expr::apply(Function::Power(base, exponent)),
+    }
+}
+
+/// `then` where the condition holds, and `otherwise` elsewhere. Only the one that is chosen needs to be defined.
+pub fn if_then_else(
+    condition: impl Into<Condition>,
+    then: impl Into<Expr>,
+    otherwise: impl Into<Expr>,
+) -> Expr {
+    Expr::apply(Function::Choice(condition.into(), then.into(), otherwise.into()))
+}
+
+/// `list[index]`, from 0. It is undefined where the index is out of range.
+pub fn element(list: impl IntoIterator<Item: Into<Expr>>, index: impl Into<Expr>) -> Expr {
+    let cells = exprs(list);
+    subscript(vec![cells.len()], cells, vec![index.into()])
+}
+
+/// A cell of an array of the given shape, whose cells are listed by rows.
+/// It is undefined where any index is out of the range of its own dimension.
+pub fn element_at(
+    shape: &[usize],
+    cells: impl IntoIterator<Item: Into<Expr>>,
+    indices: impl IntoIterator<Item: Into<Expr>>,
+) -> Expr {
+    subscript(shape.to_vec(), exprs(cells), exprs(indices))
+}
+
+fn subscript(shape: Vec<usize>, cells: Vec<Expr>, indices: Vec<Expr>) -> Expr {
+    if shape.iter().try_fold(1_usize, |count, &size| count.checked_mul(size)) != Some(cells.len())
+        || shape.len() != indices.len()
+    {
+        return Expr::invalid(format!(
+            "{} cells and {} indices do not fit the shape {shape:?}",
+            cells.len(),
+            indices.len()
+        ));
+    }
+    for (&size, index) in shape.iter().zip(&indices) {
+        if let Some(index) = index.as_constant().filter(|&index| index < 0 || index >= size as i128) {
+            return Expr::invalid(format!("the subscript {index} is out of range for a length of {size}"));
+        }
+    }
+    Expr::apply(Function::Element(cells, shape.into_iter().zip(indices).collect()))
+}

@@ -1,0 +1,169 @@
+//! Integer expressions: a flat sum of variables and functions.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::{Condition, Node, OVERFLOW, Shape};
+use crate::model::ErrorKind;
+use crate::view::{Affine, BoolVar, IntVar, View};
+
+/// An integer expression. Integers, variables, views and conditions (as 0 or 1) convert to it,
+/// and `+ - * / %` combine it. Its arithmetic is exact: what could overflow is an error when it is posted.
+#[derive(Clone, Debug, Default)]
+#[must_use = "an expression does nothing until it is used in a model"]
+pub struct Expr {
+    pub(crate) terms: SmallVec<[(i64, Operand); 2]>,
+    pub(crate) constant: i128,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Operand {
+    Variable(IntVar),
+    Function(Arc<Node<Function>>),
+}
+
+#[derive(Debug)]
+pub(crate) enum Function {
+    Truth(Condition),
+    Product(Expr, Expr),
+    Quotient(Expr, Expr),
+    Remainder(Expr, Expr),
+    Power(Expr, Expr),
+    Abs(Expr),
+    Max(Vec<Expr>),
+    Choice(Condition, Expr, Expr),
+    /// Cells by rows, and the size and subscript of each dimension.
+    Element(Vec<Expr>, Vec<(usize, Expr)>),
+}
+
+pub(super) fn deepest<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> u32 {
+    let depth = |term: &(i64, Operand)| if let Operand::Function(node) = &term.1 { node.depth } else { 0 };
+    exprs.into_iter().flat_map(|expr| &expr.terms).map(depth).max().unwrap_or(0)
+}
+
+impl Expr {
+    fn single(coefficient: i64, operand: Operand, constant: i128) -> Self {
+        let mut terms = SmallVec::new();
+        terms.push((coefficient, operand));
+        Self { terms, constant }
+    }
+
+    pub(super) fn apply(function: Function) -> Self {
+        use Function::*;
+        let depth = match &function {
+            Truth(condition) => condition.depth(),
+            Product(a, b) | Quotient(a, b) | Remainder(a, b) | Power(a, b) => deepest([a, b]),
+            Abs(a) => deepest([a]),
+            Max(list) => deepest(list),
+            Choice(condition, a, b) => condition.depth().max(deepest([a, b])),
+            Element(cells, subscripts) => {
+                deepest(cells.iter().chain(subscripts.iter().map(|entry| &entry.1)))
+            }
+        };
+        Self::single(1, Operand::Function(Node::new(function, depth)), 0)
+    }
+
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::single(1, Operand::Function(Node::faulty(ErrorKind::Invalid, message)), 0)
+    }
+
+    pub(super) fn overflowed() -> Self {
+        Self::single(1, Operand::Function(Node::faulty(ErrorKind::Overflow, OVERFLOW)), 0)
+    }
+
+    /// A constant, if it could be computed.
+    pub(super) fn checked(constant: Option<i128>) -> Self {
+        constant.map_or_else(Self::overflowed, |constant| Self { terms: SmallVec::new(), constant })
+    }
+
+    pub(crate) fn as_constant(&self) -> Option<i128> {
+        self.terms.is_empty().then_some(self.constant)
+    }
+
+    /// The expression as a view, if it has that form. The view has yet to be checked.
+    #[inline]
+    pub(crate) fn as_view(&self) -> Option<Affine> {
+        let shift = i64::try_from(self.constant).ok()?;
+        match self.terms[..] {
+            [] => Some(Affine { base: IntVar::ZERO, factor: 1, shift }),
+            [(factor, Operand::Variable(base))] => Some(Affine { base, factor, shift }),
+            _ => None,
+        }
+    }
+
+    pub(super) fn plus(mut self, mut other: Self) -> Self {
+        let Some(constant) = self.constant.checked_add(other.constant) else { return Self::overflowed() };
+        // Moving the shorter sum keeps any order of additions near linear time.
+        if other.terms.len() > 2 * self.terms.len() {
+            std::mem::swap(&mut self, &mut other);
+        }
+        self.terms.append(&mut other.terms);
+        Self { constant, ..self }
+    }
+
+    /// Terms stay even when the factor is zero, because they may be undefined or faulty.
+    pub(super) fn times(mut self, factor: i128) -> Self {
+        for term in &mut self.terms {
+            match i128::from(term.0).checked_mul(factor).and_then(|product| i64::try_from(product).ok()) {
+                Some(product) => term.0 = product,
+                None => return Self::overflowed(),
+            }
+        }
+        self.constant.checked_mul(factor).map_or_else(Self::overflowed, |constant| Self { constant, ..self })
+    }
+
+    /// The operands if this is just a maximum that nothing else refers to, or else itself.
+    pub(super) fn into_max_operands(mut self) -> Result<Vec<Self>, Self> {
+        if let ([(1, Operand::Function(node))], 0) = (&mut self.terms[..], self.constant)
+            && let Some(Node { operation: Ok(Function::Max(list)), .. }) = Arc::get_mut(node)
+        {
+            return Ok(std::mem::take(list));
+        }
+        Err(self)
+    }
+}
+
+impl<V: View> From<V> for Expr {
+    #[inline]
+    fn from(view: V) -> Self {
+        match Affine::of(view) {
+            Affine::OVERFLOWED => Self::overflowed(),
+            Affine { base: IntVar::ZERO, shift, .. } => shift.into(),
+            Affine { base, factor, shift } => Self::single(factor, Operand::Variable(base), shift.into()),
+        }
+    }
+}
+
+impl From<Condition> for Expr {
+    fn from(condition: Condition) -> Self {
+        match condition.shape {
+            Shape::Literal(literal) => literal.into(),
+            _ => Self::apply(Function::Truth(condition)),
+        }
+    }
+}
+
+macro_rules! from_primitives {
+    ($($kind:ty)*) => {$(
+        impl From<$kind> for Expr {
+            #[inline]
+            fn from(value: $kind) -> Self {
+                Self::checked(i128::try_from(value).ok())
+            }
+        }
+    )*};
+}
+from_primitives!(bool i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+macro_rules! from_references {
+    ($($kind:ty)*) => {$(
+        impl From<&$kind> for Expr {
+            #[inline]
+            fn from(value: &$kind) -> Self {
+                value.clone().into()
+            }
+        }
+    )*};
+}
+from_references!(bool i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize IntVar BoolVar Affine Expr Condition);

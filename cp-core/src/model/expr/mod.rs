@@ -1,0 +1,53 @@
+//! Expressions and conditions as values. They exist only while a model is built.
+
+mod condition;
+mod functions;
+mod integer;
+mod operators;
+
+pub use condition::{Condition, Strength};
+pub(crate) use condition::{Logic, Shape};
+pub use functions::*;
+pub use integer::Expr;
+pub(crate) use integer::{Function, Operand};
+
+use std::sync::Arc;
+
+use super::ErrorKind;
+
+/// The deepest nesting, which bounds the stack that lowering and dropping need.
+const MAX_DEPTH: u32 = 200;
+
+/// What is wrong with an expression; it is reported when the expression is used.
+#[derive(Clone, Debug)]
+pub(crate) struct Fault(pub(crate) ErrorKind, pub(crate) String);
+
+pub(crate) const OVERFLOW: &str =
+    "overflow: a value here could lie beyond ±(2^62 − 1), or a sum beyond 64 bits";
+
+/// An operation, or the fault that stands in its place.
+#[derive(Debug)]
+pub(crate) struct Node<T> {
+    pub(crate) operation: Result<T, Fault>,
+    depth: u32,
+}
+
+impl<T> Node<T> {
+    fn new(operation: T, operand_depth: u32) -> Arc<Self> {
+        if operand_depth >= MAX_DEPTH {
+            let message =
+                format!("this is nested more than {MAX_DEPTH} deep; give a part of it a variable of its own");
+            return Self::faulty(ErrorKind::Invalid, message);
+        }
+        Arc::new(Self { operation: Ok(operation), depth: operand_depth + 1 })
+    }
+
+    fn faulty(kind: ErrorKind, message: impl Into<String>) -> Arc<Self> {
+        Arc::new(Self { operation: Err(Fault(kind, message.into())), depth: 1 })
+    }
+}
+
+/// A list of expressions from any list of what converts to them.
+pub(crate) fn exprs(list: impl IntoIterator<Item: Into<Expr>>) -> Vec<Expr> {
+    list.into_iter().map(Into::into).collect()
+}

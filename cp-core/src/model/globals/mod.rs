@@ -1,0 +1,19 @@
+//! Global constraints: a function for each, with its propagator and its decomposition.
+
+use super::{Builder, Condition, Error, Strength};
+use crate::view::Affine;
+
+/// A constraint over lists of views. Both methods may call back into the builder.
+pub(crate) trait Global: Send + Sync + 'static {
+    /// Posts the constraint, where it must hold.
+    fn post(
+        &self,
+        builder: &mut Builder,
+        args: &[Vec<Affine>],
+        strength: Option<Strength>,
+    ) -> Result<(), Error>;
+
+    /// The same constraint in simpler terms, for negation and reification. It declares no variables and posts
+    /// nothing, but may name parts with `view` and `literal`; it is false where such a view is undefined.
+    fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error>;
+}

@@ -1,0 +1,209 @@
+//! Products, division, powers, absolute values and maxima.
+
+use super::sharing::{Key, Meaning};
+use super::{Linear, Terms};
+use crate::domain::Domain;
+use crate::model::{Builder, Error, Strength};
+use crate::propagation::Queued;
+use crate::propagators::{Comparison, Maximum, Product, Square};
+use crate::view::{Affine, BoolVar, Constant, Opposite, View};
+
+pub(super) fn constant(value: i64) -> Affine {
+    Affine::of(Constant(value))
+}
+
+fn opposite(x: Affine) -> Affine {
+    Affine::of(Opposite(x))
+}
+
+impl Builder {
+    fn range(&self, x: Affine) -> (i128, i128) {
+        (self.problem.store.min(x).into(), self.problem.store.max(x).into())
+    }
+
+    /// The result of a function: `target` if there is one, and otherwise a shared helper.
+    pub(super) fn result(
+        &mut self,
+        key: Key,
+        target: Option<Affine>,
+        declare: impl FnOnce(&mut Self) -> Result<Affine, Error>,
+        tie: impl FnOnce(&mut Self, Affine) -> Result<(), Error>,
+    ) -> Result<Affine, Error> {
+        match target.filter(|_| self.sharing.find(&key).is_none()) {
+            Some(target) => tie(self, target).map(|()| target),
+            None => self.shared(key, |builder| {
+                declare(builder).and_then(|result| tie(builder, result).map(|()| result))
+            }),
+        }
+    }
+
+    pub(super) fn product(&mut self, a: Affine, b: Affine, target: Option<Affine>) -> Result<Affine, Error> {
+        let (a, b) = (a.min(b), a.max(b));
+        for (one, other) in [(a, b), (b, a)] {
+            if let Some(factor) = self.problem.store.value(one) {
+                return self.sum_view(Linear::of(&[(factor, other)]), None);
+            }
+        }
+        match (self.as_literal(a), self.as_literal(b)) {
+            (Some(a), Some(b)) => return self.conjunction([a, b]).map(Affine::of),
+            (Some(chosen), None) => return self.choice(chosen, b, constant(0), target),
+            (None, Some(chosen)) => return self.choice(chosen, a, constant(0), target),
+            (None, None) => {}
+        }
+        let is_square = a == b;
+        let (a, b) = if is_square { self.absolute(a, None, None).map(|size| (size, size))? } else { (a, b) };
+        let ((a_min, a_max), (b_min, b_max)) = (self.range(a), self.range(b));
+        let mut corners = [a_min * b_min, a_min * b_max, a_max * b_min, a_max * b_max];
+        corners.sort_unstable();
+        let declare = |builder: &mut Self| builder.helper_between(corners[0], corners[3]);
+        self.result(Key::of_views(Meaning::Product, &[a, b]), target, declare, |builder, z| {
+            if is_square {
+                builder.install(Queued(Square { x: a, z }))
+            } else {
+                builder.install(Queued(Product { x: a, y: b, z }))
+            }
+            Ok(())
+        })
+    }
+
+    /// The quotient and the remainder: `x == y * q + r`, with `r` smaller than `y` and never opposed to `x` in sign.
+    pub(super) fn division(
+        &mut self,
+        x: Affine,
+        y: Affine,
+        terms: &mut Terms,
+    ) -> Result<(Affine, Affine), Error> {
+        let y = self.restricted(y, &Domain::interval(0, 0).complement(), terms)?;
+        let store = &self.problem.store;
+        let (x_min, x_max) = self.range(x);
+        let divisors =
+            [Some(store.min(y)), Some(store.max(y)), store.next_value(y, 1), store.previous_value(y, -1)];
+        let quotients =
+            divisors.into_iter().flatten().flat_map(|y| [x_min / i128::from(y), x_max / i128::from(y)]);
+        let (q_min, q_max) = quotients.fold((i128::MAX, i128::MIN), |(min, max), q| (min.min(q), max.max(q)));
+        let largest = i128::from(store.max(y).max(-store.min(y)) - 1);
+        let q = self.shared(Key::of_views(Meaning::Quotient, &[x, y]), |builder| {
+            builder.helper_between(q_min, q_max)
+        })?;
+        let r = self.shared(Key::of_views(Meaning::Remainder, &[x, y]), |builder| {
+            let r = builder.helper_between(x_min.clamp(-largest, 0), x_max.clamp(0, largest))?;
+            builder.tie_division(x, y, q, r).map(|()| r)
+        })?;
+        Ok((q, r))
+    }
+
+    fn tie_division(&mut self, x: Affine, y: Affine, q: Affine, r: Affine) -> Result<(), Error> {
+        let multiple = match self.problem.store.value(y) {
+            Some(divisor) => (divisor, q),
+            None => {
+                let (x_min, x_max) = self.range(x);
+                let z = self.helper_between(x_min.min(0), x_max.max(0))?;
+                self.install(Queued(Product { x: y, y: q, z }));
+                (1, z)
+            }
+        };
+        self.post_sum(
+            Linear::of(&[multiple, (1, r), (-1, x)]).compared(Comparison::Equal, BoolVar::TRUE),
+            None,
+        )?;
+        let size = self.absolute(y, None, None)?;
+        for sign in [1, -1] {
+            self.post_sum(
+                Linear::of(&[(sign, r), (1, constant(1)), (-1, size)])
+                    .compared(Comparison::AtMost, BoolVar::TRUE),
+                None,
+            )?;
+            let (x, r) = if sign == 1 { (x, r) } else { (opposite(x), opposite(r)) };
+            if self.problem.store.max(r) > 0 {
+                let sides =
+                    [self.atom_literal(r.base, r.at_most(0))?, self.atom_literal(x.base, x.at_least(1))?];
+                self.clause(sides);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn power(
+        &mut self,
+        base: Affine,
+        exponent: Affine,
+        terms: &mut Terms,
+    ) -> Result<Affine, Error> {
+        let exponent = self.restricted(exponent, &Domain::interval(0, i64::MAX), terms)?;
+        let ((min, max), (least, most)) = (self.range(base), self.range(exponent));
+        if min >= -1 && max <= 1 && most > 2 {
+            let (square, parity) =
+                (self.product(base, base, None)?, self.division(exponent, constant(2), terms)?.1);
+            let positive = self.cell(vec![square, base], parity, None, None)?;
+            let is_zero = self.atom_literal(exponent.base, exponent.equals(0))?;
+            return self.choice(is_zero, constant(1), positive, None);
+        }
+        if most > 62 {
+            return Err(self.overflow());
+        }
+        let powers = (least..=most)
+            .map(|exponent| self.fixed_power(base, exponent as u32))
+            .collect::<Result<_, _>>()?;
+        let index = self.sum_view(Linear::of(&[(1, exponent), (-1, constant(least as i64))]), None)?;
+        self.cell(powers, index, None, None)
+    }
+
+    fn fixed_power(&mut self, base: Affine, exponent: u32) -> Result<Affine, Error> {
+        if exponent < 2 {
+            return Ok(if exponent == 0 { constant(1) } else { base });
+        }
+        let root = self.fixed_power(base, exponent / 2)?;
+        let square = self.product(root, root, None)?;
+        if exponent % 2 == 1 { self.product(square, base, None) } else { Ok(square) }
+    }
+
+    pub(super) fn absolute(
+        &mut self,
+        x: Affine,
+        strength: Option<Strength>,
+        target: Option<Affine>,
+    ) -> Result<Affine, Error> {
+        match self.range(x) {
+            (0.., _) => Ok(x),
+            (_, ..=0) => Ok(opposite(x)),
+            (min, max) if strength == Some(Strength::Domain) && max - min < 1 << 16 => {
+                let index = self.sum_view(Linear::of(&[(1, x), (-1, constant(min as i64))]), None)?;
+                self.cell(
+                    (min..=max).map(|value| constant(value.abs() as i64)).collect(),
+                    index,
+                    strength,
+                    target,
+                )
+            }
+            _ => self.maximum(vec![x, opposite(x)], 0, target),
+        }
+    }
+
+    /// The maximum, which is known to be at least `floor`.
+    pub(super) fn maximum(
+        &mut self,
+        mut list: Vec<Affine>,
+        floor: i64,
+        target: Option<Affine>,
+    ) -> Result<Affine, Error> {
+        let store = &self.problem.store;
+        let min = list.iter().map(|&x| store.min(x)).fold(floor, i64::max);
+        list.retain(|&x| store.max(x) >= min);
+        list.sort_unstable();
+        list.dedup();
+        if let [only] = list[..] {
+            return Ok(only);
+        }
+        if let Some(literals) =
+            list.iter().map(|&x| self.as_literal(x).map(|literal| !literal)).collect::<Option<Vec<_>>>()
+        {
+            return self.conjunction(literals).map(|none| Affine::of(!none));
+        }
+        let max = list.iter().map(|&x| store.max(x)).fold(min, i64::max);
+        let declare = |builder: &mut Self| builder.helper_between(min.into(), max.into());
+        self.result(Key::of_views(Meaning::Max, &list), target, declare, |builder, result| {
+            builder.install(Queued(Maximum::new(list, result, min)));
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,154 @@
+//! Clauses, and literals for gates, atoms and membership.
+
+use smallvec::SmallVec;
+
+use super::sharing::{Key, Meaning, literal_of};
+use crate::domain::{Atom, Domain, Relation};
+use crate::model::{Builder, Error};
+use crate::propagators::{BoundLiteral, Clause, ValueLiteral};
+use crate::view::{Affine, BoolVar, IntVar, View};
+
+/// The largest domain whose membership in a set is spelled out value by value.
+const MAX_LISTED_VALUES: u64 = 128;
+
+impl Builder {
+    pub(super) fn clause(&mut self, literals: impl IntoIterator<Item = BoolVar>) {
+        let store = &self.problem.store;
+        let literals: SmallVec<[BoolVar; 3]> =
+            literals.into_iter().filter(|&literal| !store.is_false(literal)).collect();
+        if !literals.iter().any(|&literal| store.is_true(literal)) {
+            self.install(Clause(literals));
+        }
+    }
+
+    /// The literal that a view is, if it is a Boolean or the negation of one.
+    pub(super) fn as_literal(&self, view: Affine) -> Option<BoolVar> {
+        let is_boolean = self.problem.store.bounds_of(view.base.index()) == [0, 1];
+        (is_boolean && matches!((view.factor, view.shift), (1, 0) | (-1, 1))).then(|| literal_of(view))
+    }
+
+    /// A literal that is true just when all of these are.
+    pub(super) fn conjunction(
+        &mut self,
+        literals: impl IntoIterator<Item = BoolVar>,
+    ) -> Result<BoolVar, Error> {
+        let store = &self.problem.store;
+        let mut literals: SmallVec<[BoolVar; 4]> =
+            literals.into_iter().filter(|&literal| !store.is_true(literal)).collect();
+        literals.sort_unstable();
+        literals.dedup();
+        if literals.iter().any(|&literal| store.is_false(literal))
+            || literals.windows(2).any(|pair| pair[0] == !pair[1])
+        {
+            return Ok(BoolVar::FALSE);
+        }
+        match literals[..] {
+            [] => Ok(BoolVar::TRUE),
+            [only] => Ok(only),
+            _ => self.shared_literal(
+                Key::new(Meaning::All, literals.iter().map(|literal| literal.code() as i64)),
+                |builder, gate| {
+                    builder.equate_conjunction(gate, &literals);
+                    Ok(())
+                },
+            ),
+        }
+    }
+
+    pub(super) fn equate_conjunction(&mut self, gate: BoolVar, literals: &[BoolVar]) {
+        literals.iter().for_each(|&literal| self.clause([!gate, literal]));
+        self.clause(literals.iter().map(|&literal| !literal).chain([gate]));
+    }
+
+    /// A literal that is true just when an odd number of these are.
+    pub(super) fn parity(&mut self, literals: &[BoolVar]) -> Result<BoolVar, Error> {
+        literals.iter().try_fold(BoolVar::FALSE, |odd, &literal| match (odd.min(literal), odd.max(literal)) {
+            (BoolVar::FALSE, other) => Ok(other),
+            (BoolVar::TRUE, other) => Ok(!other),
+            (a, b) => self.shared_literal(
+                Key::new(Meaning::Xor, [a.code() as i64, b.code() as i64]),
+                |builder, gate| {
+                    builder.differ(gate, a, b);
+                    builder.differ(!gate, a, !b);
+                    Ok(())
+                },
+            ),
+        })
+    }
+
+    /// `guard => a != b`.
+    pub(super) fn differ(&mut self, guard: BoolVar, a: BoolVar, b: BoolVar) {
+        self.clause([!guard, a, b]);
+        self.clause([!guard, !a, !b]);
+    }
+
+    /// The literal of an atom on `x` if it needs no variable of its own.
+    fn plain_literal(&self, x: IntVar, atom: Atom) -> Option<BoolVar> {
+        let store = &self.problem.store;
+        if store.entails(atom) || store.refutes(atom) {
+            return Some(if store.entails(atom) { BoolVar::TRUE } else { BoolVar::FALSE });
+        }
+        self.as_literal(Affine::of(x)).map(|literal| if atom.admits(1) { literal } else { !literal })
+    }
+
+    pub(super) fn atom_literal(&mut self, x: IntVar, atom: Atom) -> Result<BoolVar, Error> {
+        if let Some(literal) = self.plain_literal(x, atom) {
+            return Ok(literal);
+        }
+        if matches!(atom.relation, Relation::AtMost | Relation::NotEqual) {
+            return self.atom_literal(x, !atom).map(|literal| !literal);
+        }
+        self.shared_literal(
+            Key::new(Meaning::Atom, [atom.var.into(), atom.relation as i64, atom.value]),
+            |builder, literal| {
+                builder.equate_atom(literal, x, atom);
+                Ok(())
+            },
+        )
+    }
+
+    pub(super) fn equate_atom(&mut self, literal: BoolVar, x: IntVar, atom: Atom) {
+        match (self.plain_literal(x, atom), atom.relation) {
+            (Some(same), _) => self.differ(BoolVar::TRUE, literal, !same),
+            (None, Relation::Equal) => self.install(ValueLiteral { x, value: atom.value, literal }),
+            (None, Relation::AtLeast) => self.install(BoundLiteral { x, value: atom.value, literal }),
+            (None, _) => self.equate_atom(!literal, x, !atom),
+        }
+    }
+
+    /// A literal that is true just when `x` is in `kept`, a subset of its domain.
+    pub(super) fn membership(&mut self, x: IntVar, kept: &Domain) -> Result<BoolVar, Error> {
+        let declared = self.problem.store.domain(x);
+        let dropped = declared.intersection(&kept.complement());
+        let Some((min, max)) = kept.bounds() else { return Ok(BoolVar::FALSE) };
+        if kept.size() == 1 || dropped.size() == 1 {
+            return self.atom_literal(
+                x,
+                dropped
+                    .values()
+                    .next()
+                    .filter(|_| kept.size() > 1)
+                    .map_or(x.equals(min), |value| x.differs_from(value)),
+            );
+        }
+        let inner_holes = dropped.intersection(&Domain::interval(min, max));
+        if !inner_holes.is_empty() && declared.size() <= MAX_LISTED_VALUES {
+            let (inside, outside) = (self.avoids(x, &dropped)?, self.avoids(x, kept)?);
+            self.defining(|builder| builder.differ(BoolVar::TRUE, inside, outside));
+            return Ok(inside);
+        }
+        let mut parts = vec![self.atom_literal(x, x.at_least(min))?, self.atom_literal(x, x.at_most(max))?];
+        for hole in inner_holes.ranges() {
+            parts.push(!self.membership(x, &Domain::from(hole))?);
+        }
+        self.conjunction(parts)
+    }
+
+    fn avoids(&mut self, x: IntVar, values: &Domain) -> Result<BoolVar, Error> {
+        let literals = values
+            .values()
+            .map(|value| self.atom_literal(x, x.differs_from(value)))
+            .collect::<Result<Vec<_>, _>>()?;
+        self.conjunction(literals)
+    }
+}

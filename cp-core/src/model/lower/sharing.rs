@@ -1,0 +1,129 @@
+//! Common subexpressions: by structure across the model, and by address within a statement.
+
+use std::{any::Any, sync::Arc};
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::model::{Builder, Error};
+use crate::propagation::Owner;
+use crate::view::{Affine, BoolVar};
+
+/// What a helper variable stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    Sum,
+    Product,
+    Quotient,
+    Remainder,
+    Max,
+    Element,
+    Restriction,
+    Atom,
+    Comparison,
+    Implying,
+    All,
+    Xor,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Key(SmallVec<[i64; 7]>);
+
+impl Key {
+    pub(super) fn new(meaning: Meaning, numbers: impl IntoIterator<Item = i64>) -> Self {
+        Self(std::iter::once(meaning as i64).chain(numbers).collect())
+    }
+
+    pub(super) fn of_views(meaning: Meaning, views: &[Affine]) -> Self {
+        Self::new(meaning, views.iter().flat_map(|view| [view.base.index() as i64, view.factor, view.shift]))
+    }
+
+    pub(super) fn and(mut self, numbers: impl IntoIterator<Item = i64>) -> Self {
+        self.0.extend(numbers);
+        self
+    }
+}
+
+/// A lowered node, kept alive so that its address stays its own.
+struct Visited {
+    _node: Arc<dyn Any + Send + Sync>,
+    view: Affine,
+    defined_if: Vec<BoolVar>,
+}
+
+#[derive(Default)]
+pub(in crate::model) struct Sharing {
+    helpers: FxHashMap<Key, (Affine, Owner)>,
+    visited: FxHashMap<(usize, bool), Visited>,
+}
+
+impl Sharing {
+    pub(in crate::model) fn end_statement(&mut self) {
+        if !self.visited.is_empty() {
+            self.visited = FxHashMap::default();
+        }
+    }
+
+    /// Forgets the helpers of the constraints from `first` on.
+    pub(in crate::model) fn truncate(&mut self, first: Owner) {
+        self.helpers.retain(|_, helper| helper.1 < first);
+    }
+
+    pub(super) fn find(&self, key: &Key) -> Option<Affine> {
+        self.helpers.get(key).map(|helper| helper.0)
+    }
+
+    /// What a node came to, if this statement has met it before in the same kind of context.
+    pub(super) fn recall<T>(&self, node: &Arc<T>, required: bool) -> Option<(Affine, &[BoolVar])> {
+        self.visited
+            .get(&(Arc::as_ptr(node).addr(), required))
+            .map(|visited| (visited.view, &visited.defined_if[..]))
+    }
+
+    pub(super) fn remember<T: Any + Send + Sync>(
+        &mut self,
+        node: &Arc<T>,
+        required: bool,
+        view: Affine,
+        defined_if: &[BoolVar],
+    ) {
+        if Arc::strong_count(node) > 1 {
+            let visited = Visited { _node: node.clone(), view, defined_if: defined_if.to_vec() };
+            self.visited.insert((Arc::as_ptr(node).addr(), required), visited);
+        }
+    }
+}
+
+/// The literal that a Boolean view is.
+pub(super) fn literal_of(view: Affine) -> BoolVar {
+    if view.factor < 0 { !BoolVar::of(view.base) } else { BoolVar::of(view.base) }
+}
+
+impl Builder {
+    /// The helper with this meaning, which `define` makes if there is none yet.
+    pub(super) fn shared(
+        &mut self,
+        key: Key,
+        define: impl FnOnce(&mut Self) -> Result<Affine, Error>,
+    ) -> Result<Affine, Error> {
+        if let Some(view) = self.sharing.find(&key) {
+            return Ok(view);
+        }
+        let view = self.defining(define)?;
+        self.sharing.helpers.insert(key, (view, self.owner.unwrap_or_default()));
+        Ok(view)
+    }
+
+    /// Likewise for a Boolean, which `define` only has to tie to its meaning.
+    pub(super) fn shared_literal(
+        &mut self,
+        key: Key,
+        define: impl FnOnce(&mut Self, BoolVar) -> Result<(), Error>,
+    ) -> Result<BoolVar, Error> {
+        let view = self.shared(key, |builder| {
+            let literal = builder.helper_bool();
+            define(builder, literal).map(|()| Affine::of(literal))
+        });
+        view.map(literal_of)
+    }
+}

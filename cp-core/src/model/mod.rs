@@ -1,0 +1,23 @@
+//! Models: variables, constraints as expressions, and their translation to propagators.
+
+mod builder;
+mod built;
+mod callback;
+mod direct;
+mod error;
+mod expr;
+mod globals;
+mod lower;
+mod origin;
+mod plan;
+mod variables;
+
+pub use builder::Builder;
+pub use built::{Assignment, Model, Solution};
+pub use callback::Pruner;
+pub use direct::Relation;
+pub use error::{Error, ErrorKind};
+pub use expr::*;
+pub use globals::*;
+pub use origin::{Origin, Place, Site};
+pub use plan::*;

@@ -1,0 +1,4 @@
+//! The search phases of a model.
+
+#[derive(Clone, Default)]
+pub(crate) struct Plan {}

@@ -1,0 +1,204 @@
+//! Declaring and naming variables, and telling a model's own from any other.
+
+use std::borrow::Cow;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use smallvec::SmallVec;
+
+use super::{Builder, Error, ErrorKind};
+use crate::domain::{Domain, MAX_VALUE};
+use crate::view::{Affine, BoolVar, IntVar, View, is_representable};
+
+/// The engine packs a variable's number into 28 bits.
+const MAX_VARIABLES: usize = 1 << 27;
+
+struct Name {
+    var: usize,
+    text: Cow<'static, str>,
+    subscripts: SmallVec<[u32; 4]>,
+}
+
+pub(super) struct Variables {
+    /// The stamp that each variable's handle must bear; `ANY` accepts all.
+    origins: Vec<u32>,
+    /// The stamp of new variables. It changes whenever numbers are given out again.
+    stamp: u32,
+    names: Vec<Name>,
+}
+
+const ANY: u32 = 0;
+
+fn new_stamp() -> u32 {
+    static NEXT: AtomicU32 = AtomicU32::new(1);
+    NEXT.fetch_add(1, Ordering::Relaxed).max(1)
+}
+
+impl Variables {
+    /// The bookkeeping for a store that has `count` variables already.
+    pub(super) fn new(count: usize) -> Self {
+        Self { origins: vec![ANY; count], stamp: new_stamp(), names: Vec::new() }
+    }
+
+    pub(super) fn truncate(&mut self, count: usize) {
+        self.origins.truncate(count);
+        self.names.retain(|name| name.var < count);
+        self.stamp = new_stamp();
+    }
+
+    #[inline]
+    pub(super) fn owns(&self, var: IntVar) -> bool {
+        self.origins.get(var.index()).is_some_and(|&origin| origin == var.origin() || origin == ANY)
+    }
+}
+
+impl Builder {
+    /// Declares an integer variable that is part of a solution. An empty domain makes the model infeasible.
+    ///
+    /// ```
+    /// let mut builder = arcwise_core::model::Builder::new();
+    /// let digit = builder.int(0..=9)?;
+    /// let size = builder.int([1, 3, 7])?;
+    /// assert_ne!(digit, size);
+    /// # Ok::<(), arcwise_core::model::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a value lies beyond ±[`MAX_VALUE`].
+    #[track_caller]
+    pub fn int(&mut self, domain: impl Into<Domain>) -> Result<IntVar, Error> {
+        let var = self.helper_int(domain)?;
+        self.add_to_solution(var);
+        Ok(var)
+    }
+
+    /// Declares `count` integer variables with one domain.
+    ///
+    /// # Errors
+    /// As [`int`](Self::int).
+    #[track_caller]
+    pub fn ints(&mut self, count: usize, domain: impl Into<Domain>) -> Result<Vec<IntVar>, Error> {
+        let (domain, mut vars) = (domain.into(), Vec::new());
+        self.note_caller();
+        self.make_room(count)?;
+        for _ in 0..count {
+            vars.push(self.int(&domain)?);
+        }
+        Ok(vars)
+    }
+
+    /// Declares a Boolean variable that is part of a solution.
+    pub fn bool(&mut self) -> BoolVar {
+        let var = self.helper_bool();
+        self.add_to_solution(Affine::of(var).base);
+        var
+    }
+
+    /// Declares an integer variable that is no part of a solution: solutions that differ only in helpers count once.
+    ///
+    /// # Errors
+    /// As [`int`](Self::int).
+    #[track_caller]
+    pub fn helper_int(&mut self, domain: impl Into<Domain>) -> Result<IntVar, Error> {
+        self.note_caller();
+        self.declare(&domain.into())
+    }
+
+    /// Declares a Boolean variable that is no part of a solution.
+    pub fn helper_bool(&mut self) -> BoolVar {
+        BoolVar::of(self.add_variable(&Domain::interval(0, 1)))
+    }
+
+    fn add_to_solution(&mut self, var: IntVar) {
+        // The type of a solution is settled once the model is built.
+        if !self.is_built {
+            self.solution_vars.push(var);
+        }
+    }
+
+    /// Checks that `count` more variables can be declared.
+    #[doc(hidden)]
+    pub fn make_room(&self, count: usize) -> Result<(), Error> {
+        if count > MAX_VARIABLES.saturating_sub(self.variables.origins.len()) {
+            return Err(
+                self.error(ErrorKind::Invalid, format!("a model has at most {MAX_VARIABLES} variables"))
+            );
+        }
+        Ok(())
+    }
+
+    pub(super) fn declare(&mut self, domain: &Domain) -> Result<IntVar, Error> {
+        self.make_room(1)?;
+        match domain.bounds() {
+            Some((min, max)) if min < -MAX_VALUE || max > MAX_VALUE => {
+                Err(self.error(ErrorKind::Overflow, "overflow: this domain has a value beyond ±(2^62 − 1)"))
+            }
+            Some(_) => Ok(self.add_variable(domain)),
+            None => {
+                self.statement(|builder| builder.post(false))?;
+                Ok(self.add_variable(&Domain::interval(0, 0)))
+            }
+        }
+    }
+
+    fn add_variable(&mut self, domain: &Domain) -> IntVar {
+        self.variables.origins.push(self.variables.stamp);
+        IntVar::new(self.problem.store.add_variable(domain), self.variables.stamp)
+    }
+
+    /// Names a variable for traces and search trees.
+    pub fn name(&mut self, var: impl View, name: impl Into<Cow<'static, str>>) {
+        self.name_cell(var.base(), name.into(), &[]);
+    }
+
+    #[doc(hidden)]
+    pub fn name_cell(&mut self, var: IntVar, text: Cow<'static, str>, subscripts: &[usize]) {
+        if self.variables.owns(var) {
+            let names = &mut self.variables.names;
+            let is_last = names.last().is_none_or(|last| last.var < var.index());
+            let position =
+                if is_last { names.len() } else { names.partition_point(|name| name.var < var.index()) };
+            names.insert(
+                position,
+                Name {
+                    var: var.index(),
+                    text,
+                    subscripts: subscripts.iter().map(|&index| index as u32).collect(),
+                },
+            );
+        }
+    }
+
+    /// A variable's name, or `_7` if it has none.
+    pub(crate) fn variable_name(&self, var: usize) -> String {
+        let names = &self.variables.names;
+        match names.get(names.partition_point(|name| name.var < var)).filter(|name| name.var == var) {
+            Some(name) => {
+                name.subscripts.iter().fold(name.text.to_string(), |text, index| format!("{text}[{index}]"))
+            }
+            None => format!("_{var}"),
+        }
+    }
+
+    /// Checks that a view is of this model and that the engine can represent it.
+    pub(crate) fn check(&self, view: impl View) -> Result<(), Error> {
+        self.check_handle(view.base())?;
+        if is_representable(view, &self.problem.store) {
+            return Ok(());
+        }
+        Err(self.error(
+            ErrorKind::Overflow,
+            "overflow: a view has a scale of zero, or a value beyond ±(2^62 − 1)",
+        ))
+    }
+
+    #[inline]
+    pub(super) fn check_handle(&self, var: IntVar) -> Result<(), Error> {
+        if self.variables.owns(var) {
+            return Ok(());
+        }
+        Err(self.error(
+            ErrorKind::Foreign,
+            "this variable belongs to another model, or to a scope that has ended",
+        ))
+    }
+}

@@ -1,0 +1,115 @@
+//! The normal form of a linear constraint, and the proof that its arithmetic cannot overflow.
+
+use smallvec::SmallVec;
+
+use crate::domain::{MAX_VALUE, Store};
+use crate::view::{BoolVar, IntVar};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Comparison {
+    AtMost,
+    Equal,
+    NotEqual,
+}
+
+/// `guard => sum of coefficient * variable (comparison) bound`.
+#[derive(Clone)]
+pub(crate) struct Sum {
+    pub(crate) terms: SmallVec<[(i128, IntVar); 4]>,
+    pub(crate) comparison: Comparison,
+    pub(crate) bound: i128,
+    pub(crate) guard: BoolVar,
+}
+
+/// The arithmetic of a constraint could leave 64 bits.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Overflow;
+
+fn gcd(mut a: u64, mut b: u64) -> u64 {
+    while b != 0 && a != 1 {
+        (a, b) = (b, a % b);
+    }
+    a
+}
+
+impl Sum {
+    /// Negates both sides, which leaves an equation as it was.
+    pub(crate) fn flip_signs(&mut self) {
+        self.terms.iter_mut().for_each(|term| term.0 = -term.0);
+        self.bound = self.bound.saturating_neg();
+    }
+
+    /// The opposite comparison under the same guard.
+    pub(crate) fn negated(mut self) -> Self {
+        match self.comparison {
+            Comparison::Equal => self.comparison = Comparison::NotEqual,
+            Comparison::NotEqual => self.comparison = Comparison::Equal,
+            Comparison::AtMost => {
+                self.flip_signs();
+                self.bound = self.bound.saturating_sub(1);
+            }
+        }
+        self
+    }
+
+    /// Sorts the terms by variable, merges like ones and folds fixed ones. The coefficients then fit 64 bits.
+    pub(crate) fn merge(&mut self, store: &Store) -> Result<(), Overflow> {
+        self.terms.sort_by_key(|term| term.1.index());
+        let mut merged = SmallVec::with_capacity(self.terms.len());
+        for like in self.terms.chunk_by(|a, b| a.1.index() == b.1.index()) {
+            let coefficient =
+                like.iter().try_fold(0_i128, |total, term| total.checked_add(term.0)).ok_or(Overflow)?;
+            if let Some(value) = store.value(like[0].1) {
+                self.bound = coefficient
+                    .checked_mul(value.into())
+                    .and_then(|term| self.bound.checked_sub(term))
+                    .ok_or(Overflow)?;
+            } else if coefficient.unsigned_abs() > i64::MAX as u128 {
+                return Err(Overflow);
+            } else if coefficient != 0 {
+                merged.push((coefficient, like[0].1));
+            }
+        }
+        self.terms = merged;
+        Ok(())
+    }
+
+    /// The least and greatest value of merged terms, and the sum of their greatest magnitudes.
+    pub(crate) fn extent(&self, store: &Store) -> Result<(i128, i128, i128), Overflow> {
+        self.terms.iter().try_fold((0, 0, 0), |(least, most, magnitude), &(coefficient, var)| {
+            let [min, max] = store.bounds_of(var.index());
+            let (a, b) = (coefficient * i128::from(min), coefficient * i128::from(max));
+            let size = a.abs().max(b.abs());
+            if size > MAX_VALUE.into() {
+                Err(Overflow)
+            } else {
+                Ok((least + a.min(b), most + a.max(b), magnitude + size))
+            }
+        })
+    }
+
+    /// Merges the terms and divides by their common factor.
+    /// Returns the truth of the comparison if the declared bounds decide it.
+    pub(crate) fn normalize(&mut self, store: &Store) -> Result<Option<bool>, Overflow> {
+        self.merge(store)?;
+        let divisor =
+            i128::from(self.terms.iter().fold(0, |divisor, term| gcd(divisor, term.0.unsigned_abs() as u64)));
+        if divisor > 1 {
+            if self.comparison != Comparison::AtMost && self.bound % divisor != 0 {
+                return Ok(Some(self.comparison == Comparison::NotEqual));
+            }
+            self.bound = self.bound.div_euclid(divisor);
+            self.terms.iter_mut().for_each(|term| term.0 /= divisor);
+        }
+        let (least, most, magnitude) = self.extent(store)?;
+        let outside = self.bound < least || self.bound > most;
+        Ok(match self.comparison {
+            Comparison::AtMost if self.bound >= most || outside => Some(self.bound >= most),
+            Comparison::Equal if outside || least == most => Some(!outside),
+            Comparison::NotEqual if outside || least == most => Some(outside),
+            // Propagators take any part of the sum from the bound, and step one past the result.
+            _ if magnitude + self.bound.abs() > i64::MAX.into() => return Err(Overflow),
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,121 @@
+//! `x * y == z` and `x * x == z` on bounds.
+
+use crate::domain::{Events, saturate};
+use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
+use crate::view::{Affine, Opposite, View, div_ceil, div_floor};
+
+fn times(a: i64, b: i64) -> i64 {
+    saturate(i128::from(a) * i128::from(b))
+}
+
+#[derive(Clone)]
+pub(crate) struct Product {
+    pub(crate) x: Affine,
+    pub(crate) y: Affine,
+    pub(crate) z: Affine,
+}
+
+impl Propagator for Product {
+    fn attach(&mut self, setup: &mut Setup<'_>) {
+        setup.watch_all(&[self.x, self.y, self.z], Events::BOUNDS);
+        setup.set_cost(Cost::Constant);
+    }
+
+    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+        let Self { mut x, mut y, mut z } = *self;
+        for factor in [&mut x, &mut y] {
+            if engine.min(*factor) < 0 && engine.max(*factor) <= 0 {
+                (*factor, z) = (Affine::of(Opposite(*factor)), Affine::of(Opposite(z)));
+            }
+        }
+        if engine.min(x) >= 0 && engine.min(y) >= 0 {
+            non_negative(engine, x, y, z)
+        } else {
+            any_signs(engine, x, y, z)
+        }?;
+        Ok(Progress::NoFixpoint)
+    }
+}
+
+fn non_negative<E: Engine>(engine: &mut E, x: Affine, y: Affine, z: Affine) -> Result<(), Conflict> {
+    let reason = |atoms: [_; 2]| {
+        move |why: &mut Why<'_>| {
+            atoms.into_iter().chain([x.at_least(0), y.at_least(0)]).for_each(|atom| why.push(atom))
+        }
+    };
+    let (x_min, x_max, y_min, y_max) = (engine.min(x), engine.max(x), engine.min(y), engine.max(y));
+    engine.set_min(z, times(x_min, y_min), reason([x.at_least(x_min), y.at_least(y_min)]))?;
+    engine.set_max(z, times(x_max, y_max), reason([x.at_most(x_max), y.at_most(y_max)]))?;
+    for (target, other) in [(x, y), (y, x)] {
+        let (min, max, z_min, z_max) = (engine.min(other), engine.max(other), engine.min(z), engine.max(z));
+        if min > 0 && times(min, engine.max(target)) > z_max {
+            engine.set_max(target, div_floor(z_max, min), reason([z.at_most(z_max), other.at_least(min)]))?;
+        }
+        if max > 0 && times(max, engine.min(target)) < z_min {
+            engine.set_min(target, div_ceil(z_min, max), reason([z.at_least(z_min), other.at_most(max)]))?;
+        }
+    }
+    Ok(())
+}
+
+fn any_signs<E: Engine>(engine: &mut E, x: Affine, y: Affine, z: Affine) -> Result<(), Conflict> {
+    let bounds_of = |a: Affine, b: Affine| {
+        move |why: &mut Why<'_>| [a, b].into_iter().for_each(|view| why.bounds_of(view))
+    };
+    let ends = |engine: &E, view: Affine| [engine.min(view), engine.max(view)];
+    let hull = |(min, max): (i64, i64), (low, high): (i64, i64)| (min.min(low), max.max(high));
+    const EMPTY: (i64, i64) = (i64::MAX, i64::MIN);
+    let products = ends(engine, x)
+        .into_iter()
+        .flat_map(|a| ends(engine, y).map(|b| (times(a, b), times(a, b))))
+        .fold(EMPTY, hull);
+    engine.set_bounds(z, products, bounds_of(x, y), bounds_of(x, y))?;
+    for (target, other) in [(x, y), (y, x)] {
+        let ([min, max], [z_min, z_max]) = (ends(engine, other), ends(engine, z));
+        if z_min > 0 || z_max < 0 {
+            engine.remove(target, 0, |why| why.push(z.differs_from(0)))?;
+        } else if min <= 0 && max >= 0 {
+            continue;
+        }
+        let divisors =
+            [min, max, -1, 1].into_iter().filter(|divisor| *divisor != 0 && (min..=max).contains(divisor));
+        let quotients = divisors
+            .flat_map(|divisor| [z_min, z_max].map(|z| (div_ceil(z, divisor), div_floor(z, divisor))))
+            .fold(EMPTY, hull);
+        engine.set_bounds(target, quotients, bounds_of(z, other), bounds_of(z, other))?;
+    }
+    Ok(())
+}
+
+/// For an `x` that is never negative.
+#[derive(Clone)]
+pub(crate) struct Square {
+    pub(crate) x: Affine,
+    pub(crate) z: Affine,
+}
+
+impl Propagator for Square {
+    fn attach(&mut self, setup: &mut Setup<'_>) {
+        setup.watch_all(&[self.x, self.z], Events::BOUNDS);
+        setup.set_cost(Cost::Constant);
+    }
+
+    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+        let Self { x, z } = *self;
+        let (min, max) = (engine.min(x), engine.max(x));
+        engine.set_bounds(
+            z,
+            (times(min, min), times(max, max)),
+            |why| why.push(x.at_least(min)),
+            |why| why.push(x.at_most(max)),
+        )?;
+        let (z_min, z_max) = (engine.min(z), engine.max(z));
+        if z_min > times(min, min) {
+            engine.set_min(x, (z_min - 1).isqrt() + 1, |why| why.min_of(z))?;
+        }
+        if z_max < times(max, max) {
+            engine.set_max(x, z_max.isqrt(), |why| why.max_of(z))?;
+        }
+        Ok(Progress::NoFixpoint)
+    }
+}

@@ -1,0 +1,118 @@
+//! `guard => x == y` at domain strength.
+
+use crate::domain::{Events, Store};
+use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
+use crate::view::{Affine, BoolVar, Opposite, View};
+
+/// Domains with more values than this are not gone through; they get bounds strength until they shrink.
+pub(super) const MAX_SCANNED: u64 = 1 << 16;
+
+#[derive(Clone)]
+pub(crate) struct SameValues {
+    pub(crate) guard: BoolVar,
+    pub(crate) x: Affine,
+    pub(crate) y: Affine,
+}
+
+impl Propagator for SameValues {
+    fn attach(&mut self, setup: &mut Setup<'_>) {
+        setup.watch_all(&[self.x, self.y], Events::ANY);
+        setup.watch(self.guard, Events::MIN);
+        setup.set_cost(Cost::Constant);
+    }
+
+    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+        let Self { guard, x, y } = *self;
+        if engine.is_true(guard) {
+            equalize(engine, x, y, true, |why| why.literal(guard))?;
+            return Ok(if engine.is_fixed(x) && engine.value(x) == engine.value(y) {
+                Progress::Subsumed
+            } else {
+                Progress::NoFixpoint
+            });
+        }
+        if are_apart(engine, x, y) {
+            engine.set_true(!guard, |why| explain_apart(why, x, y))?;
+        }
+        Ok(if engine.is_false(guard) { Progress::Subsumed } else { Progress::Fixpoint })
+    }
+}
+
+/// Whether the bounds, or the value of a fixed one, show that two views differ.
+#[inline]
+pub(super) fn are_apart(store: &Store, x: Affine, y: Affine) -> bool {
+    let ((x_min, x_max), (y_min, y_max)) = ((store.min(x), store.max(x)), (store.min(y), store.max(y)));
+    x_max < y_min
+        || y_max < x_min
+        || x_min == x_max && !store.contains(y, x_min)
+        || y_min == y_max && !store.contains(x, y_min)
+}
+
+/// The reason why two views have no value in common.
+pub(super) fn explain_apart(why: &mut Why<'_>, x: Affine, y: Affine) {
+    let (x, y) = if why.is_fixed(x) || !why.is_fixed(y) && why.max(x) < why.min(y) { (x, y) } else { (y, x) };
+    if why.is_fixed(x) && why.size(y) < 64
+        || why.is_fixed(x) && (why.min(y)..=why.max(y)).contains(&why.min(x))
+    {
+        why.value_of(x);
+        why.push(y.differs_from(why.min(x)));
+    } else if let Some((low, high)) =
+        [(x, y), (y, x)].into_iter().find(|&(low, high)| why.max(low) < why.min(high))
+    {
+        why.max_of(low);
+        why.push(high.at_least(why.max(low) + 1));
+    } else {
+        why.domain_of(x);
+        why.domain_of(y);
+    }
+}
+
+/// One round of making two views equal, `because` of something.
+#[inline]
+pub(super) fn equalize<E: Engine>(
+    engine: &mut E,
+    x: Affine,
+    y: Affine,
+    with_holes: bool,
+    because: impl Fn(&mut Why<'_>),
+) -> Result<(), Conflict> {
+    for (from, to) in [(x, y), (y, x)] {
+        let (min, max) = (engine.min(from), engine.max(from));
+        if min == max && engine.size(to) < 64 {
+            engine.fix(to, min, |why| {
+                because(why);
+                why.value_of(from);
+            })?;
+            continue;
+        }
+        let bound = |why: &mut Why<'_>, side: Affine| {
+            because(why);
+            why.min_of(side);
+            if from.factor.abs() == 1 && to.factor.abs() == 1 {
+                why.last_slides();
+            }
+        };
+        engine.set_bounds(
+            to,
+            (min, max),
+            |why| bound(why, from),
+            |why| bound(why, Affine::of(Opposite(from))),
+        )?;
+        if with_holes && engine.size(from) <= max.abs_diff(min) && engine.size(to) <= MAX_SCANNED {
+            let mut next = Some(engine.min(to));
+            while let Some(base) = next {
+                engine.remove_window(
+                    to,
+                    base,
+                    engine.window(to, base) & !engine.window(from, base),
+                    |why, value| {
+                        because(why);
+                        why.push(from.differs_from(value));
+                    },
+                )?;
+                next = engine.next_value(to, base + 64);
+            }
+        }
+    }
+    Ok(())
+}
