@@ -7,6 +7,10 @@ pub use arcwise_core::view::{BoolVar, IntVar};
 /// Expressions, conditions and global constraints, for the [`Builder`].
 pub mod expr {
     pub use arcwise_core::model::{
+        Automaton, AutomatonError, IntoAutomaton, Table, all_different, all_different_except, circuit,
+        forbidden, inverse, regular, subcircuit, table,
+    };
+    pub use arcwise_core::model::{
         Condition, Expr, abs, all, any, count, element, element_at, eq, ge, gt, if_then_else, iff, implies,
         is_in, le, lt, max, min, ne, pow, sum, xor,
     };

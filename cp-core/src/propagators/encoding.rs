@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use crate::domain::{Atom, Domain, MAX_VALUE};
+use crate::domain::{Atom, Domain};
 use crate::propagation::Compiler;
-use crate::view::{Affine, View};
+use crate::view::Affine;
 
 /// Keeps only the values of `x` that lie in one of the ranges, from the start.
 pub(super) fn restrict_to(
@@ -12,12 +12,8 @@ pub(super) fn restrict_to(
     x: Affine,
     ranges: impl IntoIterator<Item = RangeInclusive<i64>>,
 ) {
-    let of_base = |range: RangeInclusive<i64>| {
-        let from = x.at_least(*range.start().max(&-MAX_VALUE)).value;
-        let to = x.at_most(*range.end().min(&MAX_VALUE)).value;
-        if x.factor > 0 { from..=to } else { to..=from }
-    };
-    compiler.restrict(x.base.index(), &Domain::from_ranges(ranges.into_iter().map(of_base)));
+    let allowed = compiler.store.preimage(x, &Domain::from_ranges(ranges));
+    compiler.restrict(x.base.index(), &allowed);
 }
 
 /// Hands a clause to the learner, without what the starting domains decide.

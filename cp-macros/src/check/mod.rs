@@ -4,8 +4,10 @@ mod call;
 mod demand;
 mod infer;
 mod loops;
+// A link to the parser of the library, which alone reads the tree.
+#[allow(dead_code)]
+mod pattern;
 mod prove;
-mod regular;
 mod scope;
 mod statement;
 mod subscript;

@@ -1,5 +1,17 @@
 //! Global constraints: a function for each, with its propagator and its decomposition.
 
+mod all_different;
+mod automaton;
+mod permutation;
+mod regular;
+mod table;
+
+pub use all_different::{all_different, all_different_except};
+pub use automaton::{Automaton, AutomatonError, IntoAutomaton};
+pub use permutation::{circuit, inverse, subcircuit};
+pub use regular::regular;
+pub use table::{Table, forbidden, table};
+
 use super::{Builder, Condition, Error, Strength};
 use crate::view::Affine;
 

@@ -32,7 +32,7 @@ impl Owners {
     fn set(&mut self, value: i64, owner: u32) {
         match self.near.get_mut(value.wrapping_sub(self.base) as usize) {
             Some(slot) => *slot = owner,
-            None => drop(self.far.insert(value, owner)),
+            None => _ = self.far.insert(value, owner),
         }
     }
 }

@@ -38,7 +38,7 @@ impl Install for Regular {
             return compiler.fact(if dfa.accepting[0] { Atom::TRUE } else { Atom::FALSE });
         }
         if !learns && let Some(propagator) = StatesInWord::new(&compiler.store, views, dfa) {
-            return compiler.propagator(propagator);
+            return propagator.install(compiler);
         }
         let Some(graph) = Unrolled::new(&compiler.store, views, dfa) else {
             return compiler.fact(Atom::FALSE);

@@ -4,7 +4,7 @@
 
 use super::Dfa;
 use crate::domain::{Events, Store, bits_through};
-use crate::propagation::{Engine, Progress, Propagation, Propagator, Setup, no_reason};
+use crate::propagation::{Compiler, Engine, Progress, Propagation, Propagator, Setup, no_reason};
 use crate::state::RevArray;
 use crate::view::Affine;
 
@@ -12,18 +12,18 @@ use crate::view::Affine;
 const MAX_MOVES: usize = 64;
 
 /// Each of the values takes each of the states `distance` further.
-#[derive(Clone, Copy)]
-struct Move {
+#[derive(Clone, Copy, Default)]
+pub(super) struct Move {
     values: u64,
     states: u64,
     distance: u32,
 }
 
 #[derive(Clone)]
-pub(super) struct StatesInWord {
+pub(super) struct StatesInWord<M = Vec<Move>> {
     views: Vec<Affine>,
     base: i64,
-    moves: Vec<Move>,
+    moves: M,
     accepting: u64,
     /// The states before each view and after the last that lie on an accepting path.
     states: RevArray<u64>,
@@ -60,6 +60,16 @@ impl StatesInWord {
             states: RevArray::default(),
         })
     }
+
+    /// Attaches the propagator, with its loops unrolled if there are very few moves.
+    pub(super) fn install(self, compiler: &mut Compiler) {
+        if self.moves.len() > 3 {
+            return compiler.propagator(self);
+        }
+        let Self { views, base, moves, accepting, states } = self;
+        let moves = [0, 1, 2].map(|index| moves.get(index).copied().unwrap_or_default());
+        compiler.propagator(StatesInWord { views, base, moves, accepting, states });
+    }
 }
 
 /// Unites the moves that agree in their distance and in `key`.
@@ -81,7 +91,7 @@ fn if_meet(a: u64, b: u64) -> u64 {
     u64::from(a & b != 0).wrapping_neg()
 }
 
-impl Propagator for StatesInWord {
+impl<M: AsRef<[Move]> + Clone + Send + Sync + 'static> Propagator for StatesInWord<M> {
     fn attach(&mut self, setup: &mut Setup<'_>) {
         for (position, &x) in self.views.iter().enumerate() {
             setup.watch_tagged(x, Events::ANY, position);
@@ -106,7 +116,7 @@ impl Propagator for StatesInWord {
             };
             end += 1;
             let before = engine.get(self.states.at(end));
-            states = before & self.moves.iter().fold(0, |next, step| next | take(step));
+            states = before & self.moves.as_ref().iter().fold(0, |next, step| next | take(step));
             if states == 0 {
                 return Err(engine.fail(no_reason));
             } else if states != before {
@@ -118,7 +128,7 @@ impl Propagator for StatesInWord {
         for (position, &x) in self.views[..end].iter().enumerate().rev() {
             let (values, before) = (engine.window(x, self.base), engine.get(self.states.at(position)));
             let (mut sources, mut supported) = (0, 0);
-            for step in &self.moves {
+            for step in self.moves.as_ref() {
                 let from = states.rotate_right(step.distance) & step.states & if_meet(values, step.values);
                 sources |= from;
                 supported |= step.values & if_meet(from, before);

@@ -43,12 +43,7 @@ impl Propagator for CompactTable {
             if live.update(engine, position, &columns[position]) {
                 (causes, last_cause) = (causes + 1, position);
                 if live.occupied(engine).is_empty() {
-                    let all = || {
-                        let mut all = vec![u64::MAX; live.words.len()];
-                        all[live.words.len() - 1] = bits_through(((self.rows.len() - 1) % 64) as u32);
-                        all
-                    };
-                    return Err(engine.fail(|why| live.explain_dead(why, columns, all())));
+                    return Err(engine.fail(|why| live.explain_dead(why, columns, self.rows.all().collect())));
                 }
             }
         }

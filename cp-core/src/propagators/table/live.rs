@@ -1,7 +1,7 @@
 //! The rows that the current domains still allow, as a reversible sparse bitset.
 
 use super::rows::{Column, Rows, Run, Supports};
-use crate::domain::{Events, Store, bits_through, ones};
+use crate::domain::{Events, Store, ones};
 use crate::propagation::{Engine, Setup, Why};
 use crate::state::{Rev, RevArray, RevStack};
 use crate::view::{Affine, View};
@@ -34,15 +34,13 @@ impl LiveRows {
             Operand { view, seen: setup.reversible_array(column.runs.iter().map(|run| run.mask)) }
         };
         let operands = views.iter().zip(columns).enumerate().map(operand).collect();
-        let all =
-            (0..rows.len()).step_by(64).map(|first| bits_through((rows.len() - 1 - first).min(63) as u32));
-        let words = setup.reversible_array(all);
+        let words = setup.reversible_array(rows.all());
         let has_lists = columns.iter().any(|column| matches!(column.supports, Supports::Lists(_)));
         Self {
             operands,
             words,
             order: (0..words.len() as u32).collect(),
-            limit: setup.reversible(words.len()),
+            limit: setup.reversible(rows.len().div_ceil(64)),
             removals: setup.reversible_stack(0),
             selected: Vec::with_capacity(columns.iter().map(|column| column.values.len()).max().unwrap_or(0)),
             mask: vec![0; if has_lists { words.len() } else { 0 }],

@@ -4,10 +4,12 @@ mod allowed;
 mod forbidden;
 mod live;
 mod rows;
+mod small;
 
 use std::sync::Arc;
 
 pub(crate) use self::rows::Rows;
+use self::small::{SmallTable, has_few_values};
 use self::{allowed::CompactTable, forbidden::ForbiddenRows};
 use super::encoding::{add_clause, restrict_to};
 use crate::domain::{Atom, ones};
@@ -50,7 +52,14 @@ impl Install for InTable {
             } else if learns && rows.len() * views.len() <= MAX_ENCODED_CELLS {
                 self.encode_rows(compiler);
             } else {
-                compiler.propagator(CompactTable::new(views.clone(), rows.clone()));
+                let (views, rows) = (views.clone(), rows.clone());
+                match (!learns && has_few_values(&rows)).then(|| rows.words()) {
+                    Some(1) => compiler.propagator(SmallTable::<1> { views, rows }),
+                    Some(2) => compiler.propagator(SmallTable::<2> { views, rows }),
+                    Some(4) => compiler.propagator(SmallTable::<4> { views, rows }),
+                    Some(8) => compiler.propagator(SmallTable::<8> { views, rows }),
+                    _ => compiler.propagator(CompactTable::new(views, rows)),
+                }
             }
         }
     }

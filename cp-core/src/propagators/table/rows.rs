@@ -30,6 +30,20 @@ impl Rows {
         self.len
     }
 
+    /// The length of a bitset of rows. Short ones are padded, so that few fixed lengths cover them.
+    pub(super) fn words(&self) -> usize {
+        match self.len.div_ceil(64) {
+            words @ ..=8 => words.next_power_of_two(),
+            words => words,
+        }
+    }
+
+    /// The bitset of all rows.
+    pub(super) fn all(&self) -> impl Iterator<Item = u64> {
+        let rows_in = |word: usize| self.len.saturating_sub(64 * word).min(64) as u32;
+        (0..self.words()).map(move |word| rows_in(word).checked_sub(1).map_or(0, bits_through))
+    }
+
     pub(crate) fn iter(&self) -> impl Iterator<Item = &[Option<i64>]> {
         (0..self.len).map(|row| self.row(row))
     }
@@ -81,7 +95,7 @@ impl Column {
         let mut values: Vec<i64> = rows.iter().filter_map(|row| row[column]).collect();
         values.sort_unstable();
         values.dedup();
-        let (words, mut wild) = (rows.len.div_ceil(64), Vec::new());
+        let (words, mut wild) = (rows.words(), Vec::new());
         let mut supports = match values.len() {
             len @ ..=MAX_BITSET_VALUES => Supports::Bitsets(vec![0; len * words]),
             len => Supports::Lists(vec![Vec::new(); len]),

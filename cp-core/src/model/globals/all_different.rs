@@ -1,0 +1,67 @@
+//! `all_different`, and its form with a value that may repeat.
+
+use crate::domain::MAX_VALUE;
+use crate::model::{Builder, Condition, Error, Expr, Global, Strength, all, any, eq, exprs, ne};
+use crate::propagators::{AllDifferent, HallSets};
+use crate::view::Affine;
+
+/// No two expressions of the list are equal.
+///
+/// It has value strength unless another is asked for.
+///
+/// ```
+/// use arcwise_core::model::{Builder, all_different};
+///
+/// let mut builder = Builder::new();
+/// let seats = [builder.int(1..=3)?, builder.int(1..=3)?, builder.int(1..=3)?];
+/// builder.post(all_different(seats))?;
+/// # Ok::<(), arcwise_core::model::Error>(())
+/// ```
+pub fn all_different(list: impl IntoIterator<Item: Into<Expr>>) -> Condition {
+    Condition::global("all_different", vec![exprs(list)], Distinct { except: None })
+}
+
+/// No two expressions of the list are equal, unless they equal `value`.
+///
+/// ```
+/// use arcwise_core::model::{Builder, all_different_except};
+///
+/// let mut builder = Builder::new();
+/// // Any number of guests may go without a seat.
+/// let seats = [builder.int(0..=2)?, builder.int(0..=2)?, builder.int(0..=2)?];
+/// builder.post(all_different_except(seats, 0))?;
+/// # Ok::<(), arcwise_core::model::Error>(())
+/// ```
+pub fn all_different_except(list: impl IntoIterator<Item: Into<Expr>>, value: i64) -> Condition {
+    let except = Some(value).filter(|value| value.unsigned_abs() <= MAX_VALUE as u64);
+    Condition::global("all_different_except", vec![exprs(list)], Distinct { except })
+}
+
+pub(super) struct Distinct {
+    pub(super) except: Option<i64>,
+}
+
+impl Global for Distinct {
+    fn post(
+        &self,
+        builder: &mut Builder,
+        args: &[Vec<Affine>],
+        strength: Option<Strength>,
+    ) -> Result<(), Error> {
+        let hall_sets = match strength {
+            Some(Strength::Domain) => HallSets::All,
+            Some(Strength::Bounds) => HallSets::Intervals,
+            _ => HallSets::Singletons,
+        };
+        builder.install(AllDifferent { views: args[0].clone(), except: self.except, hall_sets });
+        Ok(())
+    }
+
+    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let list = &args[0];
+        Ok(all(list.iter().enumerate().map(|(position, &x)| {
+            let differs = all(list[position + 1..].iter().map(|&y| ne(x, y)));
+            any(self.except.map(|value| eq(x, value)).into_iter().chain([differs]))
+        })))
+    }
+}

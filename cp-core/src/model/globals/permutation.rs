@@ -1,0 +1,140 @@
+//! `circuit`, `subcircuit` and `inverse`: lists of indices that form a permutation.
+
+use super::all_different::Distinct;
+use crate::domain::Domain;
+use crate::model::{
+    Builder, Condition, Error, Expr, Global, Strength, all, any, element, eq, exprs, if_then_else, iff,
+    is_in, ne,
+};
+use crate::propagators::{Circuit, Inverse};
+use crate::view::Affine;
+
+const DISTINCT: Distinct = Distinct { except: None };
+
+/// Going from each node `i` to `next[i]` visits all nodes in one cycle. Nodes count from 0.
+///
+/// A strength applies to the `all_different` that this implies.
+///
+/// ```
+/// use arcwise_core::model::{Builder, circuit};
+///
+/// let mut builder = Builder::new();
+/// let next = (0..5).map(|_| builder.int(0..=4)).collect::<Result<Vec<_>, _>>()?;
+/// builder.post(circuit(next))?;
+/// # Ok::<(), arcwise_core::model::Error>(())
+/// ```
+pub fn circuit(next: impl IntoIterator<Item: Into<Expr>>) -> Condition {
+    Condition::global("circuit", vec![exprs(next)], Tour { is_partial: false })
+}
+
+/// The nodes with `next[i] != i` form one cycle, or there are none. Nodes count from 0.
+///
+/// ```
+/// use arcwise_core::model::{Builder, ne, subcircuit};
+///
+/// let mut builder = Builder::new();
+/// let next = (0..5).map(|_| builder.int(0..=4)).collect::<Result<Vec<_>, _>>()?;
+/// builder.post(ne(next[0], 0))?; // The depot is on the tour.
+/// builder.post(subcircuit(next))?;
+/// # Ok::<(), arcwise_core::model::Error>(())
+/// ```
+pub fn subcircuit(next: impl IntoIterator<Item: Into<Expr>>) -> Condition {
+    Condition::global("subcircuit", vec![exprs(next)], Tour { is_partial: true })
+}
+
+/// The lists are permutations of their indices, and `f[i] == j` just when `g[j] == i`.
+///
+/// Lists of unequal length are an error. A strength applies to the `all_different` that this implies.
+///
+/// ```
+/// use arcwise_core::model::{Builder, inverse};
+///
+/// let mut builder = Builder::new();
+/// let task_of = [builder.int(0..=1)?, builder.int(0..=1)?];
+/// let worker_of = [builder.int(0..=1)?, builder.int(0..=1)?];
+/// builder.post(inverse(task_of, worker_of))?;
+/// # Ok::<(), arcwise_core::model::Error>(())
+/// ```
+pub fn inverse(f: impl IntoIterator<Item: Into<Expr>>, g: impl IntoIterator<Item: Into<Expr>>) -> Condition {
+    let (f, g) = (exprs(f), exprs(g));
+    if f.len() != g.len() {
+        return Condition::invalid(format!(
+            "the lists of `inverse` have lengths {} and {}",
+            f.len(),
+            g.len()
+        ));
+    }
+    Condition::global("inverse", vec![f, g], Inverses)
+}
+
+fn are_indices(list: &[Affine]) -> Condition {
+    all(list.iter().map(|&x| is_in(x, Domain::interval(0, list.len() as i64 - 1))))
+}
+
+struct Tour {
+    is_partial: bool,
+}
+
+impl Global for Tour {
+    fn post(
+        &self,
+        builder: &mut Builder,
+        args: &[Vec<Affine>],
+        strength: Option<Strength>,
+    ) -> Result<(), Error> {
+        builder.install(Circuit { next: args[0].clone(), is_partial: self.is_partial });
+        DISTINCT.post(builder, args, strength)
+    }
+
+    /// A permutation in which the walk from one node of the cycle meets all the others.
+    fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let next = &args[0];
+        // The walk must be defined whatever the successors are.
+        let (mut steps, mut start) = (Vec::new(), builder.view(0)?);
+        for (node, &x) in (0_i64..).zip(next) {
+            steps.push(builder.view(if_then_else(
+                is_in(x, Domain::interval(0, next.len() as i64 - 1)),
+                x,
+                0,
+            ))?);
+            if self.is_partial {
+                start = builder.view(if_then_else(ne(x, node), node, start))?;
+            }
+        }
+        let mut walk = vec![start];
+        for position in 1..next.len() {
+            walk.push(builder.view(element(steps.iter().copied(), walk[position - 1]))?);
+        }
+        let is_met = |(node, &x): (i64, &Affine)| {
+            any(walk.iter().map(|&visit| eq(visit, node)).chain(self.is_partial.then(|| eq(x, node))))
+        };
+        Ok(all([are_indices(next), DISTINCT.decompose(builder, args)?, all((0..).zip(next).map(is_met))]))
+    }
+}
+
+struct Inverses;
+
+impl Global for Inverses {
+    fn post(
+        &self,
+        builder: &mut Builder,
+        args: &[Vec<Affine>],
+        strength: Option<Strength>,
+    ) -> Result<(), Error> {
+        builder.install(Inverse::new(&args[0], &args[1]));
+        match strength {
+            Some(Strength::Domain) => DISTINCT.post(builder, args, strength),
+            Some(Strength::Bounds) => {
+                args.chunks(1).try_for_each(|list| DISTINCT.post(builder, list, strength))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let (f, g) = (&args[0], &args[1]);
+        let pairs =
+            (0_i64..).zip(f).flat_map(|(i, &x)| (0_i64..).zip(g).map(move |(j, &y)| iff(eq(x, j), eq(y, i))));
+        Ok(all(pairs.chain([are_indices(f), are_indices(g)])))
+    }
+}

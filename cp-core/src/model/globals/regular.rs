@@ -1,0 +1,82 @@
+//! `regular`.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::IntoAutomaton;
+use crate::domain::Domain;
+use crate::model::{Builder, Condition, Error, Expr, Global, Strength, all, any, exprs, is_in};
+use crate::propagators::{Dfa, Regular};
+use crate::view::{Affine, BoolVar};
+
+/// The most transitions, over all positions of the list, that one constraint may unroll into.
+const MAX_UNROLLED: usize = 1 << 26;
+
+/// The automaton or [pattern](super::Automaton::from_pattern) accepts the list's values, in order.
+///
+/// ```
+/// use arcwise_core::model::{Builder, regular};
+///
+/// let mut builder = Builder::new();
+/// let row = (0..8).map(|_| builder.int(0..=1)).collect::<Result<Vec<_>, _>>()?;
+/// // A block of three and a block of two.
+/// builder.post(regular(row, "0* 1{3} 0+ 1{2} 0*"))?;
+/// # Ok::<(), arcwise_core::model::Error>(())
+/// ```
+pub fn regular(list: impl IntoIterator<Item: Into<Expr>>, automaton: impl IntoAutomaton) -> Condition {
+    let list = exprs(list);
+    match automaton.automaton() {
+        Ok(automaton) if unrolls_too_far(&automaton.0, list.len()) => Condition::invalid(format!(
+            "`regular` on {} expressions unrolls into more than {MAX_UNROLLED} transitions",
+            list.len()
+        )),
+        Ok(automaton) => Condition::global("regular", vec![list], Accepted(automaton.0)),
+        Err(error) => Condition::invalid(error.to_string()),
+    }
+}
+
+fn unrolls_too_far(dfa: &Dfa, len: usize) -> bool {
+    if dfa.transitions.iter().map(Vec::len).sum::<usize>().saturating_mul(len) <= MAX_UNROLLED {
+        return false;
+    }
+    // A large automaton may still have few states at each position.
+    let (mut states, mut total) = (vec![0], 0);
+    (0..len).any(|_| {
+        states =
+            states.iter().flat_map(|&state| &dfa.transitions[state]).map(|step| step.1 as usize).collect();
+        total += states.len();
+        states.sort_unstable();
+        states.dedup();
+        total > MAX_UNROLLED
+    })
+}
+
+struct Accepted(Arc<Dfa>);
+
+impl Global for Accepted {
+    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
+        builder.install(Regular { views: args[0].clone(), dfa: self.0.clone() });
+        Ok(())
+    }
+
+    /// A Boolean for each position and state: whether the values so far lead there.
+    fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let mut reached = vec![(0, BoolVar::TRUE)];
+        for &x in &args[0] {
+            let mut ways: BTreeMap<usize, Vec<Condition>> = BTreeMap::new();
+            for &(state, is_there) in &reached {
+                for &(symbol, next) in &self.0.transitions[state] {
+                    let (min, max) = self.0.symbols[symbol as usize];
+                    ways.entry(next as usize)
+                        .or_default()
+                        .push(all([is_there.into(), is_in(x, Domain::interval(min, max))]));
+                }
+            }
+            reached.clear();
+            for (state, ways) in ways {
+                reached.push((state, builder.literal(any(ways))?));
+            }
+        }
+        Ok(any(reached.into_iter().filter(|entry| self.0.accepting[entry.0]).map(|entry| entry.1)))
+    }
+}

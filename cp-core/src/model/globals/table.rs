@@ -1,0 +1,133 @@
+//! `table` and `forbidden`.
+
+use std::sync::Arc;
+
+use crate::model::{Builder, Condition, Error, Expr, Global, Strength, all, any, eq, exprs};
+use crate::propagators::{InTable, Rows};
+use crate::view::Affine;
+
+/// The rows that [`table`] allows or [`forbidden`] rules out.
+///
+/// Clones share the rows and their index, so make one `Table` for all constraints that use it.
+#[derive(Clone, Debug)]
+pub struct Table {
+    rows: Arc<Rows>,
+    /// The length of the first row, and the number and length of the first that differs from it.
+    arity: Option<usize>,
+    odd_row: Option<(usize, usize)>,
+}
+
+impl Table {
+    /// A table of `i64` cells, or of `Option<i64>` cells in which `None` matches any value.
+    ///
+    /// Rows of unequal length are an error when a constraint on the table is posted.
+    pub fn new(rows: impl IntoIterator<Item: IntoIterator<Item: Into<Option<i64>>>>) -> Self {
+        let (mut cells, mut len, mut arity, mut odd_row) = (Vec::new(), 0, None, None);
+        for row in rows {
+            let before = cells.len();
+            cells.extend(row.into_iter().map(Into::into));
+            let length = cells.len() - before;
+            if *arity.get_or_insert(length) != length {
+                odd_row = Some((len, length));
+                break;
+            }
+            len += 1;
+        }
+        Self { rows: Arc::new(Rows::new(arity.unwrap_or(0), len, &cells)), arity, odd_row }
+    }
+
+    fn condition(self, name: &'static str, list: Vec<Expr>, is_forbidden: bool) -> Condition {
+        let first_row = self.arity.filter(|&arity| arity != list.len()).map(|arity| (0, arity));
+        match first_row.or(self.odd_row) {
+            Some((row, length)) => Condition::invalid(format!(
+                "row {row} of `{name}` has length {length}, but the list has length {}",
+                list.len()
+            )),
+            None => Condition::global(name, vec![list], Membership { rows: self.rows, is_forbidden }),
+        }
+    }
+}
+
+impl From<&Table> for Table {
+    fn from(table: &Table) -> Self {
+        table.clone()
+    }
+}
+
+impl<R: IntoIterator<Item: Into<Option<i64>>>> From<Vec<R>> for Table {
+    fn from(rows: Vec<R>) -> Self {
+        Self::new(rows)
+    }
+}
+
+impl<R: IntoIterator<Item: Into<Option<i64>>>, const N: usize> From<[R; N]> for Table {
+    fn from(rows: [R; N]) -> Self {
+        Self::new(rows)
+    }
+}
+
+impl<R: Clone + IntoIterator<Item: Into<Option<i64>>>> From<&[R]> for Table {
+    fn from(rows: &[R]) -> Self {
+        Self::new(rows.iter().cloned())
+    }
+}
+
+impl<R: Clone + IntoIterator<Item: Into<Option<i64>>>> From<&Vec<R>> for Table {
+    fn from(rows: &Vec<R>) -> Self {
+        rows.as_slice().into()
+    }
+}
+
+/// The list matches one of the rows.
+///
+/// ```
+/// use arcwise_core::model::{Builder, Table, table};
+///
+/// let mut builder = Builder::new();
+/// let [x, y, z] = [builder.int(0..=9)?, builder.int(0..=9)?, builder.int(0..=9)?];
+/// let steps = Table::new([[1, 4], [4, 2], [7, 7]]);
+/// builder.post(table([x, y], &steps))?;
+/// builder.post(table([y, z], &steps))?;
+/// # Ok::<(), arcwise_core::model::Error>(())
+/// ```
+pub fn table(list: impl IntoIterator<Item: Into<Expr>>, rows: impl Into<Table>) -> Condition {
+    rows.into().condition("table", exprs(list), false)
+}
+
+/// The list matches none of the rows.
+///
+/// ```
+/// use arcwise_core::model::{Builder, forbidden};
+///
+/// let mut builder = Builder::new();
+/// let [x, y] = [builder.int(0..=9)?, builder.int(0..=9)?];
+/// // Neither (1, 4) nor (7, anything).
+/// builder.post(forbidden([x, y], [[Some(1), Some(4)], [Some(7), None]]))?;
+/// # Ok::<(), arcwise_core::model::Error>(())
+/// ```
+pub fn forbidden(list: impl IntoIterator<Item: Into<Expr>>, rows: impl Into<Table>) -> Condition {
+    rows.into().condition("forbidden", exprs(list), true)
+}
+
+struct Membership {
+    rows: Arc<Rows>,
+    is_forbidden: bool,
+}
+
+impl Global for Membership {
+    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
+        builder.install(InTable {
+            views: args[0].clone(),
+            rows: self.rows.clone(),
+            is_forbidden: self.is_forbidden,
+        });
+        Ok(())
+    }
+
+    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let matches =
+            |row: &[Option<i64>]| all(args[0].iter().zip(row).filter_map(|(&x, &cell)| Some(eq(x, cell?))));
+        let is_listed = any(self.rows.iter().map(matches));
+        Ok(if self.is_forbidden { !is_listed } else { is_listed })
+    }
+}

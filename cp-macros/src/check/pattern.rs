@@ -1,0 +1,1 @@
+../../../cp-core/src/model/globals/automaton/pattern.rs
