@@ -1,6 +1,7 @@
 //! `all_different`, `table`, `regular`, `circuit` and `inverse` against their definitions.
 
 mod all_different;
+mod extremes;
 mod permutation;
 mod regular;
 mod table;

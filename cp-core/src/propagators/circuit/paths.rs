@@ -149,6 +149,9 @@ impl Propagator for OneCycle {
                 {
                     let end = self.follow(start);
                     self.prune(engine, start, end)?;
+                    if engine.should_stop() {
+                        return Ok(Progress::NoFixpoint);
+                    }
                 }
             }
         }
