@@ -11,7 +11,7 @@ pub mod expr {
         forbidden, inverse, regular, subcircuit, table,
     };
     pub use arcwise_core::model::{
-        Condition, Expr, abs, all, any, count, element, element_at, eq, ge, gt, if_then_else, iff, implies,
+        Condition, Expr, bin_packing, cumulative, cumulative_optional, disjunctive, disjunctive_optional, global_cardinality, increasing, lex_less, lex_less_eq, no_overlap, nvalue, value_precedence, abs, all, any, count, element, element_at, eq, ge, gt, if_then_else, iff, implies,
         is_in, le, lt, max, min, ne, pow, sum, xor,
     };
 }

@@ -10,11 +10,17 @@ use crate::propagation::Owner;
 #[doc(hidden)]
 #[derive(Debug, PartialEq, Eq)]
 pub struct Site {
-    pub file: &'static str,
-    pub line: u32,
-    pub column: u32,
-    pub text: &'static str,
-    pub loop_names: &'static [&'static str],
+    file: &'static str,
+    line: u32,
+    
+    text: &'static str,
+    loop_names: &'static [&'static str],
+}
+
+impl Site {
+    pub const fn new(file: &'static str, line: u32, text: &'static str, loop_names: &'static [&'static str]) -> Self {
+        Self { file, line, text, loop_names }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,10 +74,10 @@ pub struct Origin {
 }
 
 impl Origin {
-    fn parts(&self) -> (&'static str, u32, u32, Option<&'static Site>) {
+    fn parts(&self) -> (&'static str, u32, Option<&'static Site>) {
         match self.source {
-            Source::Statement(site) => (site.file, site.line, site.column, Some(site)),
-            Source::Call(call) => (call.file(), call.line(), call.column(), None),
+            Source::Statement(site) => (site.file, site.line,  Some(site)),
+            Source::Call(call) => (call.file(), call.line(),  None),
         }
     }
 
@@ -85,14 +91,9 @@ impl Origin {
         self.parts().1
     }
 
-    /// The column, from 1.
-    pub fn column(&self) -> u32 {
-        self.parts().2
-    }
-
     /// The statement's text; empty if it was posted without the macro.
     pub fn text(&self) -> &'static str {
-        self.parts().3.map_or("", |site| site.text)
+        self.parts().2.map_or("", |site| site.text)
     }
 
     /// The constraint's label.
@@ -102,7 +103,7 @@ impl Origin {
 
     /// The name and value of each integer loop variable around the statement, outermost first.
     pub fn loop_values(&self) -> impl Iterator<Item = (&'static str, i64)> + '_ {
-        let names = self.parts().3.map_or(&[][..], |site| site.loop_names);
+        let names = self.parts().2.map_or(&[][..], |site| site.loop_names);
         names.iter().copied().zip(self.loop_values.iter().copied()).filter(|pair| pair.1 != NO_VALUE)
     }
 

@@ -147,11 +147,12 @@ impl Builder {
 
     /// Names a variable for traces and search trees.
     pub fn name(&mut self, var: impl View, name: impl Into<Cow<'static, str>>) {
-        self.name_cell(var.base(), name.into(), &[]);
+        self.name_cell(var, name.into(), &[]);
     }
 
     #[doc(hidden)]
-    pub fn name_cell(&mut self, var: IntVar, text: Cow<'static, str>, subscripts: &[usize]) {
+    pub fn name_cell(&mut self, var: impl View, text: Cow<'static, str>, subscripts: &[usize]) {
+let var = var.base();
         if self.variables.owns(var) {
             let names = &mut self.variables.names;
             let is_last = names.last().is_none_or(|last| last.var < var.index());

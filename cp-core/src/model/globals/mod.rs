@@ -12,6 +12,14 @@ pub use permutation::{circuit, inverse, subcircuit};
 pub use regular::regular;
 pub use table::{Table, forbidden, table};
 
+mod counting;
+mod order;
+mod scheduling;
+
+pub use counting::*;
+pub use order::*;
+pub use scheduling::*;
+
 use super::{Builder, Condition, Error, Strength};
 use crate::view::Affine;
 
@@ -28,4 +36,10 @@ pub(crate) trait Global: Send + Sync + 'static {
     /// The same constraint in simpler terms, for negation and reification. It declares no variables and posts
     /// nothing, but may name parts with `view` and `literal`; it is false where such a view is undefined.
     fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error>;
+}
+
+/// The fault of a global whose lists differ in length.
+fn unequal_lengths(name: &str, lists: &[Vec<super::Expr>]) -> Option<Condition> {
+    let (first, other) = (lists[0].len(), lists.iter().map(Vec::len).find(|&len| len != lists[0].len())?);
+    Some(Condition::invalid(format!("`{name}` needs lists of one length, but got {first} and {other}")))
 }

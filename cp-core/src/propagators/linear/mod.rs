@@ -21,7 +21,8 @@ use self::term::Term;
 use super::ternary_sum::TernarySum;
 use super::{Equal, GuardedLessEqual, LessEqual, NotEqual, Unary};
 
-use crate::propagation::{Install, Owner, Problem, Queued};
+use crate::domain::Atom;
+use crate::propagation::{Compiler, Install, Owner, Problem, Queued};
 use crate::view::{Affine, BoolVar, Offset, Opposite, View, is_representable};
 
 /// Posts a normalized sum that its bounds do not decide, at bounds strength.
@@ -122,4 +123,19 @@ impl Target<'_> {
             self.post(TernarySum { terms: (x, y, Opposite(z)), total });
         }
     }
+}
+
+/// For clause learning: `total` is the sum of the weights of the atoms that hold.
+pub(super) fn install_weighted_count(compiler: &mut Compiler, atoms: impl Iterator<Item = (i64, Atom)>, total: Affine) {
+    let mut terms = vec![Term::new(-total.factor, total.base)];
+    for (weight, atom) in atoms {
+        if !compiler.store.refutes(atom) {
+            let literal = compiler.fresh_bool();
+            compiler.learner_clause(vec![(!literal).atom(), atom]);
+            compiler.learner_clause(vec![literal.atom(), !atom]);
+            terms.push(Term::new(weight, Affine::of(literal).base));
+        }
+    }
+    compiler.propagator(BooleanSum::new(terms.iter().copied(), total.shift, BoolVar::TRUE, &compiler.store));
+    compiler.propagator(BooleanSum::new(terms.iter().map(|term| term.negated()), -total.shift, BoolVar::TRUE, &compiler.store));
 }

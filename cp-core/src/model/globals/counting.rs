@@ -1,0 +1,111 @@
+//! `global_cardinality`, `nvalue` and `bin_packing`.
+
+use super::{Global, unequal_lengths};
+use crate::domain::{Domain, MAX_VALUE};
+use crate::model::{Builder, Condition, Error, Expr, Strength, all, any, count, eq, exprs, ge, is_in, le, ne, sum};
+use crate::propagation::Queued;
+use crate::propagators::{BinPacking, DistinctAtMost};
+use crate::view::Affine;
+
+/// Each of `values` occurs in the list as often as its count says. Other values may occur too.
+pub fn global_cardinality(
+    list: impl IntoIterator<Item: Into<Expr>>,
+    values: impl IntoIterator<Item = i64>,
+    counts: impl IntoIterator<Item: Into<Expr>>,
+) -> Condition {
+    let args = vec![exprs(list), exprs(values), exprs(counts)];
+    unequal_lengths("global_cardinality", &args[1..]).unwrap_or_else(|| Condition::global("global_cardinality", args, Cardinality))
+}
+
+/// The list has `count` distinct values.
+pub fn nvalue(list: impl IntoIterator<Item: Into<Expr>>, count: impl Into<Expr>) -> Condition {
+    Condition::global("nvalue", vec![exprs(list), vec![count.into()]], DistinctValues)
+}
+
+/// Item `i` goes into the bin `bins[i]`, from 0, and each bin's load is the total size of its items.
+pub fn bin_packing(
+    bins: impl IntoIterator<Item: Into<Expr>>,
+    sizes: impl IntoIterator<Item = i64>,
+    loads: impl IntoIterator<Item: Into<Expr>>,
+) -> Condition {
+    let sizes: Vec<i64> = sizes.into_iter().collect();
+    if let Some(size) = sizes.iter().find(|&&size| size < 0) {
+        return Condition::invalid(format!("`bin_packing` has an item of the negative size {size}"));
+    }
+    let args = vec![exprs(bins), exprs(sizes), exprs(loads)];
+    unequal_lengths("bin_packing", &args[..2]).unwrap_or_else(|| Condition::global("bin_packing", args, Packing))
+}
+
+/// The values that the list can take, unless there are more than `limit`.
+fn union(builder: &Builder, list: &[Affine], limit: u64) -> Option<Domain> {
+    let store = &builder.problem.store;
+    let domains: Vec<Domain> = list.iter().map(|&x| (store.size(x) <= limit).then(|| store.domain(x))).collect::<Option<_>>()?;
+    Some(Domain::from_ranges(domains.iter().flat_map(Domain::ranges))).filter(|union| union.size() <= limit)
+}
+
+struct Cardinality;
+
+impl Global for Cardinality {
+    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
+        let definition = self.decompose(builder, args)?;
+        builder.post(definition)?;
+        let (list, covered) = (&args[0], args[1].iter().map(|value| value.shift).collect::<Domain>());
+        if covered.size() != args[1].len() as u64 {
+            return Ok(());
+        }
+        // The counts together have no more than the list to share, and all of it if no other value can occur.
+        let is_closed = union(builder, list, covered.size()).is_some_and(|values| values.intersection(&covered) == values);
+        let store = &builder.problem.store;
+        if args[2].iter().any(|&count| store.max(count).max(-store.min(count)) > MAX_VALUE / args[2].len() as i64) {
+            return Ok(());
+        }
+        builder.post(if is_closed { eq(sum(&args[2]), list.len()) } else { le(sum(&args[2]), list.len()) })
+    }
+
+    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        Ok(all(args[1].iter().zip(&args[2]).map(|(value, times)| eq(count(args[0].iter().map(|x| eq(x, value))), times))))
+    }
+}
+
+struct DistinctValues;
+
+impl Global for DistinctValues {
+    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
+        let definition = self.decompose(builder, args)?;
+        builder.install(Queued(DistinctAtMost { list: args[0].clone(), count: args[1][0] }));
+        builder.post(definition & le(args[1][0], args[0].len()) & ge(args[1][0], !args[0].is_empty()))
+    }
+
+    fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let list = &args[0];
+        let distinct = match union(builder, list, 8 * list.len() as u64) {
+            Some(values) => count(values.values().map(|value| any(list.iter().map(|x| eq(x, value))))),
+            None => count(list.iter().enumerate().map(|(position, x)| all(list[..position].iter().map(|earlier| ne(x, earlier))))),
+        };
+        Ok(eq(distinct, args[1][0]))
+    }
+}
+
+struct Packing;
+
+fn all_in_range(args: &[Vec<Affine>]) -> Condition {
+    all(args[0].iter().map(|bin| is_in(bin, 0..args[2].len())))
+}
+
+impl Global for Packing {
+    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
+        let total: i128 = args[1].iter().map(|size| i128::from(size.shift)).sum();
+        if total > (MAX_VALUE / 4).into() {
+            return Err(builder.overflow());
+        }
+        builder.post(all_in_range(args) & eq(sum(&args[2]), total))?;
+        let items = args[0].iter().zip(&args[1]).map(|(&bin, size)| (bin, size.shift)).collect();
+        builder.install(BinPacking::new(items, args[2].clone()));
+        Ok(())
+    }
+
+    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let content = |bin: usize| sum(args[0].iter().zip(&args[1]).map(|(item, size)| Expr::from(eq(item, bin)) * size));
+        Ok(all_in_range(args) & all(args[2].iter().enumerate().map(|(bin, load)| eq(content(bin), load))))
+    }
+}

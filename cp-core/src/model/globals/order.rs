@@ -1,0 +1,72 @@
+//! Orders that break symmetry: `increasing`, `lex_less`, `lex_less_eq` and `value_precedence`.
+
+use super::{Global, unequal_lengths};
+use crate::model::{Builder, Condition, Error, Expr, Strength, all, eq, exprs, implies, le, lt};
+use crate::propagation::Queued;
+use crate::propagators::LexOrder;
+use crate::view::{Affine, BoolVar};
+
+/// Each item is at most the next.
+pub fn increasing(list: impl IntoIterator<Item: Into<Expr>>) -> Condition {
+    all(exprs(list).windows(2).map(|pair| le(&pair[0], &pair[1])))
+}
+
+/// `a` comes before `b` in dictionary order. They have one length.
+pub fn lex_less(a: impl IntoIterator<Item: Into<Expr>>, b: impl IntoIterator<Item: Into<Expr>>) -> Condition {
+    lex("lex_less", vec![exprs(a), exprs(b)], true)
+}
+
+/// `a` equals `b` or comes before it in dictionary order. They have one length.
+pub fn lex_less_eq(a: impl IntoIterator<Item: Into<Expr>>, b: impl IntoIterator<Item: Into<Expr>>) -> Condition {
+    lex("lex_less_eq", vec![exprs(a), exprs(b)], false)
+}
+
+fn lex(name: &'static str, args: Vec<Vec<Expr>>, is_strict: bool) -> Condition {
+    unequal_lengths(name, &args).unwrap_or_else(|| Condition::global(name, args, Lex { is_strict }))
+}
+
+/// Each of `values` but the first occurs in the list only after the one before it has.
+pub fn value_precedence(list: impl IntoIterator<Item: Into<Expr>>, values: impl IntoIterator<Item = i64>) -> Condition {
+    Condition::global("value_precedence", vec![exprs(list), exprs(values)], Precedence)
+}
+
+struct Lex {
+    is_strict: bool,
+}
+
+impl Global for Lex {
+    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
+        let pairs = args[0].iter().copied().zip(args[1].iter().copied()).filter(|(x, y)| x != y).collect();
+        builder.install(Queued(LexOrder::new(pairs, self.is_strict)));
+        Ok(())
+    }
+
+    fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let mut rest_holds = if self.is_strict { BoolVar::FALSE } else { BoolVar::TRUE };
+        for (x, y) in args[0].iter().zip(&args[1]).rev() {
+            rest_holds = builder.literal(le(x, y) & (lt(x, y) | rest_holds))?;
+        }
+        Ok(rest_holds.into())
+    }
+}
+
+struct Precedence;
+
+impl Global for Precedence {
+    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
+        let definition = self.decompose(builder, args)?;
+        builder.post(definition)
+    }
+
+    fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let mut rules = Vec::new();
+        for pair in args[1].windows(2) {
+            let mut seen = BoolVar::FALSE;
+            for x in &args[0] {
+                rules.push(implies(eq(x, pair[1]), seen));
+                seen = builder.literal(seen | eq(x, pair[0]))?;
+            }
+        }
+        Ok(all(rules))
+    }
+}

@@ -1,0 +1,174 @@
+//! `cumulative`, `disjunctive` and `no_overlap`.
+
+use super::{Global, unequal_lengths};
+use crate::domain::MAX_VALUE;
+use crate::model::{Builder, Condition, Error, Expr, Strength, all, any, exprs, ge, if_then_else, le, lt, sum};
+use crate::propagation::Queued;
+use crate::propagators::{Cumulative, Disjunctive, Task};
+use crate::view::{Affine, Constant};
+
+/// At no time do the demands of the running tasks exceed the capacity.
+///
+/// A task runs during `start..start + duration`. Durations and demands, and the capacity if there is a task,
+/// must not be negative. [`Strength::Bounds`] or more adds time-table edge finding.
+pub fn cumulative(
+    starts: impl IntoIterator<Item: Into<Expr>>,
+    durations: impl IntoIterator<Item: Into<Expr>>,
+    demands: impl IntoIterator<Item: Into<Expr>>,
+    capacity: impl Into<Expr>,
+) -> Condition {
+    let args = vec![exprs(starts), exprs(durations), exprs(demands), vec![capacity.into()]];
+    unequal_lengths("cumulative", &args[..3]).unwrap_or_else(|| Condition::global("cumulative", args, Resource))
+}
+
+/// Like [`cumulative`], for the tasks that are present.
+pub fn cumulative_optional(
+    starts: impl IntoIterator<Item: Into<Expr>>,
+    durations: impl IntoIterator<Item: Into<Expr>>,
+    demands: impl IntoIterator<Item: Into<Expr>>,
+    present: impl IntoIterator<Item: Into<Condition>>,
+    capacity: impl Into<Expr>,
+) -> Condition {
+    let demands = if_present("cumulative_optional", exprs(demands), present);
+    demands.map_or_else(|invalid| *invalid, |demands| cumulative(starts, durations, demands, capacity))
+}
+
+/// No two tasks run at once. A task of no duration may lie anywhere; no duration may be negative.
+pub fn disjunctive(starts: impl IntoIterator<Item: Into<Expr>>, durations: impl IntoIterator<Item: Into<Expr>>) -> Condition {
+    let args = vec![exprs(starts), exprs(durations)];
+    unequal_lengths("disjunctive", &args).unwrap_or_else(|| Condition::global("disjunctive", args, Machine))
+}
+
+/// Like [`disjunctive`], for the tasks that are present.
+pub fn disjunctive_optional(
+    starts: impl IntoIterator<Item: Into<Expr>>,
+    durations: impl IntoIterator<Item: Into<Expr>>,
+    present: impl IntoIterator<Item: Into<Condition>>,
+) -> Condition {
+    let durations = if_present("disjunctive_optional", exprs(durations), present);
+    durations.map_or_else(|invalid| *invalid, |durations| disjunctive(starts, durations))
+}
+
+/// No two rectangles share a point. One of no width or no height may lie anywhere; no size may be negative.
+pub fn no_overlap(
+    xs: impl IntoIterator<Item: Into<Expr>>,
+    ys: impl IntoIterator<Item: Into<Expr>>,
+    widths: impl IntoIterator<Item: Into<Expr>>,
+    heights: impl IntoIterator<Item: Into<Expr>>,
+) -> Condition {
+    let args = vec![exprs(xs), exprs(widths), exprs(ys), exprs(heights)];
+    unequal_lengths("no_overlap", &args).unwrap_or_else(|| Condition::global("no_overlap", args, Plane))
+}
+
+/// An absent task is one that takes nothing.
+fn if_present(name: &str, sizes: Vec<Expr>, present: impl IntoIterator<Item: Into<Condition>>) -> Result<Vec<Expr>, Box<Condition>> {
+    let present: Vec<Condition> = present.into_iter().map(Into::into).collect();
+    if sizes.len() != present.len() {
+        return Err(Box::new(Condition::invalid(format!("`{name}` needs lists of one length, but got {} and {}", sizes.len(), present.len()))));
+    }
+    Ok(sizes.into_iter().zip(present).map(|(size, present)| if_then_else(present, size, 0)).collect())
+}
+
+fn none_negative<'a>(sizes: impl IntoIterator<Item = &'a Affine>) -> Condition {
+    all(sizes.into_iter().map(|size| ge(size, 0)))
+}
+
+/// The tasks that can take anything, if no sum of their times or demands can overflow.
+fn tasks(builder: &Builder, starts: &[Affine], durations: &[Affine], demands: &[Affine]) -> Option<Vec<Task>> {
+    let store = &builder.problem.store;
+    let tasks = starts.iter().zip(durations).zip(demands).map(|((&start, &duration), &demand)| Task { start, duration, demand });
+    let tasks: Vec<Task> = tasks.filter(|task| store.max(task.duration) > 0 && store.max(task.demand) > 0).collect();
+    let size = |x: Affine| i128::from(store.max(x).max(-store.min(x)));
+    let latest = tasks.iter().map(|task| size(task.start).max(task.start.shift.abs().into())).max().unwrap_or(0);
+    let total: i128 = tasks.iter().map(|task| size(task.duration) + size(task.demand)).sum();
+    (latest + 2 * total <= i128::from(MAX_VALUE / 2)).then_some(tasks)
+}
+
+/// No two boxes meet. Each axis is a list of positions, then a list of sizes.
+fn boxes_apart(args: &[Vec<Affine>]) -> Condition {
+    let apart = |i: usize, j: usize| {
+        any(args.chunks(2).flat_map(|axis| {
+            let (at, size) = (&axis[0], &axis[1]);
+            [le(at[i] + size[i], at[j]), le(at[j] + size[j], at[i]), le(size[i], 0), le(size[j], 0)]
+        }))
+    };
+    let pairs = (0..args[0].len()).flat_map(|j| (0..j).map(move |i| apart(i, j)));
+    none_negative(args.iter().skip(1).step_by(2).flatten()) & all(pairs)
+}
+
+struct Resource;
+
+impl Global for Resource {
+    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], strength: Option<Strength>) -> Result<(), Error> {
+        if args[0].is_empty() {
+            return Ok(());
+        }
+        builder.post(none_negative(args[1..].iter().flatten()))?;
+        let tasks = tasks(builder, &args[0], &args[1], &args[2]).ok_or_else(|| builder.overflow())?;
+        let (store, capacity) = (&builder.problem.store, args[3][0]);
+        // Tasks that each take more than half of the resource have it to themselves.
+        let is_large = |task: &&Task| 2 * store.min(task.demand) > store.max(capacity) && store.min(task.duration) > 0;
+        let large: Vec<Task> = tasks.iter().filter(is_large).copied().collect();
+        if large.len() > 1 && large.len() == tasks.len() {
+            post_machine(builder, large)?;
+            let fits = all(tasks.iter().map(|task| le(task.demand, capacity)));
+            return builder.post(fits);
+        }
+        builder.install(Queued(Cumulative::new(tasks, capacity, matches!(strength, Some(Strength::Bounds | Strength::Domain)))));
+        Ok(())
+    }
+
+    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let (starts, durations, demands) = (&args[0], &args[1], &args[2]);
+        let fits_at = |time: Affine| {
+            let runs = |i: usize| le(starts[i], time) & lt(time, starts[i] + durations[i]);
+            le(sum((0..starts.len()).map(|i| demands[i] * runs(i))), args[3][0])
+        };
+        let sizes = args[1..].iter().flatten().filter(|_| !starts.is_empty());
+        Ok(none_negative(sizes) & all(starts.iter().copied().map(fits_at)))
+    }
+}
+
+struct Machine;
+
+fn post_machine(builder: &mut Builder, mut tasks: Vec<Task>) -> Result<(), Error> {
+    tasks.iter_mut().for_each(|task| task.demand = Affine::of(Constant(1)));
+    let ends = tasks.iter().map(|task| builder.view(task.start + task.duration)).collect::<Result<_, _>>()?;
+    builder.install(Disjunctive(tasks, ends));
+    Ok(())
+}
+
+impl Global for Machine {
+    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
+        builder.post(none_negative(&args[1]))?;
+        let units = vec![Affine::of(Constant(1)); args[0].len()];
+        let tasks = tasks(builder, &args[0], &args[1], &units).ok_or_else(|| builder.overflow())?;
+        post_machine(builder, tasks)
+    }
+
+    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        Ok(boxes_apart(args))
+    }
+}
+
+struct Plane;
+
+impl Global for Plane {
+    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], strength: Option<Strength>) -> Result<(), Error> {
+        builder.post(boxes_apart(args))?;
+        // Seen along one axis, the rectangles are tasks that share the extent of the other.
+        for (along, across) in [(0, 2), (2, 0)] {
+            let (store, places) = (&builder.problem.store, args[across].iter().zip(&args[across + 1]));
+            let (first, last) = places.fold((i64::MAX, i64::MIN), |(first, last), (&at, &size)| (first.min(store.min(at)), last.max(store.max(at) + store.max(size))));
+            let extent = last.checked_sub(first).filter(|extent| (0..=MAX_VALUE).contains(extent));
+            if let (Some(extent), Some(tasks)) = (extent, tasks(builder, &args[along], &args[along + 1], &args[across + 1])) {
+                builder.install(Queued(Cumulative::new(tasks, Affine::of(Constant(extent)), matches!(strength, Some(Strength::Bounds | Strength::Domain)))));
+            }
+        }
+        Ok(())
+    }
+
+    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        Ok(boxes_apart(args))
+    }
+}

@@ -1,0 +1,34 @@
+//! A lower bound on the number of distinct values: the most ranges that do not meet
+//! (Beldiceanu, "Pruning for the minimum constraint family and for the number of distinct values", 2001).
+
+use crate::domain::Events;
+use crate::propagation::{Cost, Engine, Progress, Propagation, Propagator, Setup};
+use crate::view::Affine;
+
+#[derive(Clone)]
+pub(crate) struct DistinctAtMost {
+    pub(crate) list: Vec<Affine>,
+    pub(crate) count: Affine,
+}
+
+impl Propagator for DistinctAtMost {
+    fn attach(&mut self, setup: &mut Setup<'_>) {
+        setup.watch_all(&self.list, Events::BOUNDS);
+        setup.watch(self.count, Events::MAX);
+        setup.set_cost(Cost::LogLinear);
+    }
+
+    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+        self.list.sort_unstable_by_key(|&x| engine.max(x));
+        let (mut apart, mut reach) = (0, i64::MIN);
+        for position in 0..self.list.len() {
+            if engine.min(self.list[position]) > reach {
+                reach = engine.max(self.list[position]);
+                self.list.swap(apart, position);
+                apart += 1;
+            }
+        }
+        engine.set_min(self.count, apart as i64, |why| self.list[..apart].iter().for_each(|&x| why.bounds_of(x)))?;
+        Ok(Progress::NoFixpoint)
+    }
+}

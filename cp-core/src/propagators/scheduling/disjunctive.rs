@@ -1,0 +1,164 @@
+//! One task at a time: overload, detectable precedences, not-first/not-last and edge finding
+//! (Vilím, "Global constraints in scheduling", 2007). Clause learning uses precedence literals instead.
+
+use super::task::{Span, Task};
+use super::theta::{ThetaTree, Work};
+use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, no_reason};
+
+#[derive(Clone, Default)]
+pub(super) struct EdgeFinder {
+    tasks: Vec<Task>,
+    /// The tasks that take part, by earliest start; a span's position is its leaf.
+    spans: Vec<Span>,
+    /// Leaves by earliest end, latest start and latest end.
+    orders: [Vec<(i64, u32)>; 3],
+    /// By leaf, the bounds of the start found so far.
+    found: Vec<(i64, i64)>,
+    tree: ThetaTree,
+}
+
+impl EdgeFinder {
+    pub(super) fn new(tasks: Vec<Task>) -> Self {
+        Self { tasks, ..Self::default() }
+    }
+
+    fn sort(&mut self) {
+        self.spans.sort_unstable_by_key(|span| span.earliest);
+        let keys: [fn(&Span) -> i64; 3] = [Span::earliest_end, |span| span.latest, Span::latest_end];
+        for (order, key) in self.orders.iter_mut().zip(keys) {
+            order.clear();
+            order.extend(self.spans.iter().map(key).zip(0..));
+            order.sort_unstable_by_key(|entry| entry.0);
+        }
+        self.found.clear();
+        self.found.extend(self.spans.iter().map(|span| (span.earliest, span.latest)));
+    }
+
+    fn work(span: &Span) -> Work {
+        Work::new(span.earliest, span.length)
+    }
+
+    /// A task follows all that must start before it can end.
+    fn detectable_precedences(&mut self) {
+        let [by_earliest_end, by_latest, _] = &self.orders;
+        let mut waiting = by_latest.iter().peekable();
+        self.tree.clear(self.spans.len());
+        for &(end, leaf) in by_earliest_end {
+            while let Some(&(_, other)) = waiting.next_if(|other| other.0 < end) {
+                self.tree.set(other as usize, Self::work(&self.spans[other as usize]));
+            }
+            let earliest = &mut self.found[leaf as usize].0;
+            if self.tree.end() > *earliest {
+                *earliest = self.tree.end_without(leaf as usize).max(*earliest);
+            }
+        }
+    }
+
+    /// A task that cannot follow all of a set ends before the last of them starts.
+    fn not_last(&mut self) {
+        let [_, by_latest, by_latest_end] = &self.orders;
+        let mut inserted = 0;
+        self.tree.clear(self.spans.len());
+        for &(end, leaf) in by_latest_end {
+            while let Some(&(_, other)) = by_latest.get(inserted).filter(|other| other.0 < end) {
+                self.tree.set(other as usize, Self::work(&self.spans[other as usize]));
+                inserted += 1;
+            }
+            let span = &self.spans[leaf as usize];
+            if self.tree.end() > span.latest
+                && self.tree.end_without(leaf as usize) > span.latest
+                && let Some(&(last_start, _)) = by_latest[..inserted].iter().rfind(|other| other.1 != leaf)
+            {
+                let latest = &mut self.found[leaf as usize].1;
+                *latest = (last_start - span.length).min(*latest);
+            }
+        }
+    }
+
+    /// A task that does not fit in with a set follows it. Tells whether every set fits its own window.
+    fn edge_finding(&mut self) -> bool {
+        self.tree.fill(self.spans.iter().map(Self::work));
+        for &(end, leaf) in self.orders[2].iter().rev() {
+            if self.tree.end() > end {
+                return false;
+            }
+            while self.tree.end_with_gray() > end {
+                let gray = self.tree.responsible();
+                self.found[gray].0 = self.found[gray].0.max(self.tree.end());
+                self.tree.fade(gray);
+            }
+            self.tree.fade(leaf as usize);
+        }
+        true
+    }
+
+    /// Takes its duration from a task that may have none, if it fits on neither side of some other.
+    fn exclude_optional<E: Engine>(&self, engine: &mut E, task: &Task) -> Result<(), Conflict> {
+        let Some(length) = engine.next_value(task.duration, 1) else { return Ok(()) };
+        let (earliest_end, latest) = (engine.min(task.start) + length, engine.max(task.start));
+        if self.spans.iter().any(|other| earliest_end > other.latest && other.earliest_end() > latest) {
+            engine.set_max(task.duration, 0, no_reason)?;
+        }
+        Ok(())
+    }
+
+    /// Drops the tasks whose windows meet no other.
+    fn drop_isolated(&mut self) {
+        let (mut reach, mut kept) = (i64::MIN, 0);
+        for position in 0..self.spans.len() {
+            let span = self.spans[position];
+            let next_start = self.spans.get(position + 1).map_or(i64::MAX, |next| next.earliest);
+            self.spans[kept] = span;
+            kept += usize::from(reach > span.earliest || span.latest_end() > next_start);
+            reach = reach.max(span.latest_end());
+        }
+        self.spans.truncate(kept);
+    }
+}
+
+impl Propagator for EdgeFinder {
+    fn attach(&mut self, setup: &mut Setup<'_>) {
+        let count = self.tasks.len();
+        for task in &self.tasks {
+            task.watch(setup);
+        }
+        setup.set_cost(Cost::LogLinear);
+        (self.spans, self.found, self.tree) = (Vec::with_capacity(count), Vec::with_capacity(count), ThetaTree::with_room(count));
+        self.orders = [(); 3].map(|()| Vec::with_capacity(count));
+    }
+
+    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+        self.spans.clear();
+        self.spans.extend(self.tasks.iter().enumerate().map(|(index, task)| task.span(engine, index)).filter(|span| span.length > 0));
+        if self.spans.len() < self.tasks.len() {
+            for task in &self.tasks {
+                if engine.min(task.duration) == 0 {
+                    self.exclude_optional(engine, task)?;
+                }
+            }
+        }
+        self.spans.sort_unstable_by_key(|span| span.earliest);
+        self.drop_isolated();
+        if self.spans.is_empty() {
+            return Ok(Progress::NoFixpoint);
+        }
+        for _direction in 0..2 {
+            self.sort();
+            if !self.edge_finding() {
+                return Err(engine.fail(no_reason));
+            }
+            self.detectable_precedences();
+            self.not_last();
+            for (span, &(earliest, latest)) in self.spans.iter_mut().zip(&self.found) {
+                if (earliest, latest) != (span.earliest, span.latest) {
+                    engine.enforce(span.starts_from(&self.tasks, earliest), no_reason)?;
+                    engine.enforce(span.starts_by(&self.tasks, latest), no_reason)?;
+                    (span.earliest, span.latest) = (earliest, latest);
+                }
+                span.mirror();
+            }
+            self.spans.reverse();
+        }
+        Ok(Progress::NoFixpoint)
+    }
+}

@@ -1,0 +1,107 @@
+//! Reasoning on the energy within a window: the overload check (Wolf and Schrader, "O(n log n) overload checking
+//! for the cumulative constraint", 2005) and time-table edge finding (Vilím, 2011; Schutt, Feydy and Stuckey, 2013).
+
+use super::profile::Profile;
+use super::task::{Span, Task};
+use super::theta::{ThetaTree, Work};
+use crate::domain::Store;
+use crate::propagation::{Conflict, Engine, Why};
+use crate::view::Affine;
+
+#[derive(Clone)]
+pub(super) struct Energy {
+    capacity: Affine,
+    by_latest_end: Vec<(i64, u32)>,
+    /// By span, the time-table's area before its earliest start.
+    before: Vec<i64>,
+    tree: ThetaTree,
+}
+
+impl Energy {
+    /// `None` if energies could overflow; the time-table alone is then enough to be right.
+    pub(super) fn new(store: &Store, tasks: &[Task], capacity: Affine) -> Option<Self> {
+        let time = |task: &Task| store.max(task.start).max(-store.min(task.start)).checked_add(store.max(task.duration));
+        let (times, demands) = tasks.iter().try_fold((0, store.max(capacity)), |(times, demands): (i64, i64), task| {
+            Some((times.max(time(task)?), demands.checked_add(store.max(task.demand))?))
+        })?;
+        times.checked_mul(demands)?.checked_mul(16)?;
+        let count = tasks.len();
+        Some(Self { capacity, by_latest_end: Vec::with_capacity(count), before: Vec::with_capacity(count), tree: ThetaTree::with_room(count) })
+    }
+
+    fn sort(&mut self, spans: &mut [Span]) {
+        spans.sort_unstable_by_key(|span| span.earliest);
+        self.by_latest_end.clear();
+        self.by_latest_end.extend(spans.iter().map(Span::latest_end).zip(0..));
+        self.by_latest_end.sort_unstable_by_key(|entry| entry.0);
+    }
+
+    /// Names the least overlap with a window of every task but one.
+    fn explain(&self, tasks: &[Task], spans: &[Span], window: (i64, i64), except: Option<&Span>, why: &mut Why<'_>) {
+        why.max_of(self.capacity);
+        for span in spans.iter().filter(|span| except.is_none_or(|own| own.task != span.task)) {
+            if let overlap @ 1.. = span.least_overlap(window.0, window.1) {
+                span.explain_overlap(tasks, window, overlap, why);
+            }
+        }
+    }
+
+    pub(super) fn check_overload<E: Engine>(&mut self, engine: &mut E, tasks: &[Task], spans: &mut [Span]) -> Result<(), Conflict> {
+        let capacity = engine.max(self.capacity);
+        self.sort(spans);
+        self.tree.clear(spans.len());
+        for &(to, leaf) in &self.by_latest_end {
+            let span = &spans[leaf as usize];
+            self.tree.set(leaf as usize, Work::new(capacity * span.earliest, span.length * span.height));
+            if self.tree.end() > capacity * to {
+                return Err(engine.fail(|why| {
+                    let mut energy = 0;
+                    let first = spans.iter().rev().filter(|span| span.latest_end() <= to).find(|span| {
+                        energy += span.length * span.height;
+                        energy > capacity * (to - span.earliest)
+                    });
+                    self.explain(tasks, spans, (first.unwrap_or(span).earliest, to), None, why);
+                }));
+            }
+        }
+        Ok(())
+    }
+
+    /// Delays the tasks that would overload a window if they started first.
+    pub(super) fn find_edges<E: Engine>(&mut self, engine: &mut E, tasks: &[Task], spans: &mut [Span], profile: &Profile) -> Result<(), Conflict> {
+        let capacity = engine.max(self.capacity);
+        self.sort(spans);
+        self.before.clear();
+        self.before.extend(spans.iter().map(|span| profile.energy_until(span.earliest)));
+        for &(to, _) in self.by_latest_end.chunk_by(|a, b| a.0 == b.0).map(|same| &same[0]) {
+            if engine.should_stop() {
+                break;
+            }
+            let (until_end, mut free_energy) = (profile.energy_until(to), 0);
+            // The task that would add the most if it started first, with that energy and its certain time within.
+            let mut greediest: Option<(&Span, i64, i64)> = None;
+            for (span, &before) in spans.iter().zip(&self.before).rev().filter(|entry| entry.0.earliest < to) {
+                let (from, certain) = (span.earliest, (span.earliest_end().min(to) - span.latest).max(0));
+                let extra = span.height * (span.length.min(to - from) - certain);
+                if span.latest_end() <= to {
+                    free_energy += extra;
+                } else if greediest.is_none_or(|most| extra > most.1) {
+                    greediest = Some((span, extra, certain));
+                }
+                let spare = capacity * (to - from) - free_energy - (until_end - before);
+                if spare < 0 {
+                    return Err(engine.fail(|why| self.explain(tasks, spans, (from, to), None, why)));
+                }
+                if let Some((late, _, certain)) = greediest.filter(|most| most.1 > spare) {
+                    let allowed = certain + spare / late.height;
+                    engine.enforce(late.starts_from(tasks, to - allowed), |why| {
+                        why.push(late.starts_from(tasks, from + allowed + 1 - late.length));
+                        late.explain_size(tasks, why);
+                        self.explain(tasks, spans, (from, to), Some(late), why);
+                    })?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,15 @@
+//! Resources over time. A task occupies `start..start + duration`, and so nothing if it has no duration.
+//!
+//! Durations and demands are never negative, and sums of times stay far from overflow: the model sees to both.
+
+mod cumulative;
+mod disjunctive;
+mod energy;
+mod precedences;
+mod profile;
+mod task;
+mod theta;
+
+pub(crate) use cumulative::Cumulative;
+pub(crate) use precedences::Disjunctive;
+pub(crate) use task::Task;

@@ -1,0 +1,73 @@
+use arcwise::Strength;
+use arcwise::expr::{abs, element, element_at, eq, if_then_else, le, lt, max, min, ne, pow};
+use arcwise_core::testing::Harness;
+
+fn at(list: &[i64], index: i64) -> Option<i64> {
+    list.get(usize::try_from(index).ok()?).copied()
+}
+
+#[test]
+fn products() {
+    Harness::new(3, |v| v[0] * v[1] == v[2]).values_of([2], -9..=9).seeds(0..80).check_condition(|x| eq(x[0] * x[1], x[2]));
+    Harness::new(3, |v| v[0] * v[1] <= v[2]).values_of([0], 0..=1).check_condition(|x| le(x[0] * x[1], x[2]));
+    Harness::new(2, |v| v[0] * v[0] == v[1]).values_of([1], -2..=16).check_condition(|x| eq(x[0] * x[0], x[1]));
+}
+
+#[test]
+fn division_truncates_and_a_zero_divisor_is_false() {
+    let harness = |holds: fn(&[i64]) -> bool| Harness::new(3, holds).values_of([0], -9..=9).seeds(0..60);
+    harness(|v| v[0].checked_div(v[1]) == Some(v[2])).check_condition(|x| eq(x[0] / x[1], x[2]));
+    harness(|v| v[0].checked_rem(v[1]) == Some(v[2])).check_condition(|x| eq(x[0] % x[1], x[2]));
+    harness(|v| v[1] != 0 && v[0] / v[1] != v[2]).check_condition(|x| ne(x[0] / x[1], x[2]));
+    harness(|v| v[0] / -3 + v[1] % 2 < v[2]).check_condition(|x| lt(x[0] / -3 + x[1] % 2, x[2]));
+}
+
+#[test]
+fn powers() {
+    let holds = |v: &[i64]| u32::try_from(v[1]).is_ok_and(|exponent| v[0].pow(exponent) <= v[2]);
+    for base in [-3..=3, -1..=1] {
+        Harness::new(3, holds).values_of([0], base).check_condition(|x| le(pow(x[0], x[1]), x[2]));
+    }
+}
+
+#[test]
+fn extremes() {
+    let greatest = Harness::new(4, |v| v[..3].iter().max() == Some(&v[3])).strength(Strength::Bounds);
+    greatest.check_condition(|x| eq(max(&x[..3]), x[3]));
+    Harness::new(3, |v| v[0].min(v[1]) + 1 < v[2]).check_condition(|x| lt(min(&x[..2]) + 1, x[2]));
+    Harness::new(3, |v| v[0].max(v[1]) == v[2]).values(0..=1).check_condition(|x| eq(max(&x[..2]), x[2]));
+    Harness::new(2, |v| v[0].abs() == v[1]).check_condition(|x| eq(abs(x[0]), x[1]));
+    let by_domain = Harness::new(2, |v| v[0].abs() == v[1]).strength(Strength::Domain);
+    by_domain.check_condition(|x| eq(abs(x[0]), x[1]).with_strength(Strength::Domain));
+}
+
+#[test]
+fn element_of_data() {
+    for data in [vec![3, -1, 3, 0], vec![0, 1, 2, 3], (0..100).map(|i| i * i % 7 - 3).collect()] {
+        let harness = Harness::new(2, |v| at(&data, v[0]) == Some(v[1])).values_of([0], -1..=data.len() as i64);
+        harness.strength(Strength::Domain).check_condition(|x| eq(element(&data, x[0]), x[1]));
+    }
+}
+
+#[test]
+fn element_of_variables() {
+    for range in [-2..=2, -50..=90] {
+        let harness = || Harness::new(5, |v| at(&v[2..], v[0]) == Some(v[1])).values(range.clone()).values_of([0], -1..=3);
+        harness().check_condition(|x| eq(element(&x[2..], x[0]), x[1]));
+        harness().check(|model, x| model.post(eq(element(&x[2..], x[0]), x[1]).with_strength(Strength::Bounds)));
+        harness().strength(Strength::Domain).check(|model, x| model.post(eq(element(&x[2..], x[0]), x[1]).with_strength(Strength::Domain)));
+    }
+}
+
+#[test]
+fn a_column_never_spills_into_the_next_row() {
+    let data = [4, 0, -2, 1, 1, 3];
+    let holds = |v: &[i64]| (0..2).contains(&v[0]) && (0..3).contains(&v[1]) && at(&data, 3 * v[0] + v[1]) == Some(v[2]);
+    Harness::new(3, holds).values_of(0..2, -1..=3).check_condition(|x| eq(element_at(&[2, 3], data, &x[..2]), x[2]));
+}
+
+#[test]
+fn only_the_chosen_branch_needs_to_be_defined() {
+    let holds = |v: &[i64]| (if v[0] < 1 { Some(v[0]) } else { 6_i64.checked_div(v[1]) }) == Some(v[2]);
+    Harness::new(3, holds).check_condition(|x| eq(if_then_else(lt(x[0], 1), x[0], 6 / x[1]), x[2]));
+}

@@ -1,0 +1,61 @@
+use arcwise::expr::{Condition, Expr, eq, le, ne, sum};
+use arcwise::view::{Affine, Const, Offset, Opposite, Scale};
+use arcwise::Strength;
+use arcwise_core::testing::Harness;
+
+fn dot(weights: &[i64], values: &[i64]) -> i64 {
+    weights.iter().zip(values).map(|(weight, value)| weight * value).sum()
+}
+
+fn weighted(weights: &[i64], x: &[Affine]) -> Expr {
+    sum(weights.iter().zip(x).map(|(&weight, &x)| weight * x))
+}
+
+type Relation = (fn(&i64, &i64) -> bool, fn(Expr, i64) -> Condition);
+const RELATIONS: [Relation; 3] = [(i64::le, le), (i64::eq, eq), (i64::ne, ne)];
+
+#[test]
+fn sums_of_every_length() {
+    let shapes: [&[i64]; 9] =
+        [&[2], &[1, -1], &[2, 3], &[1, 1, -1], &[1, 1, 1], &[2, -3, 1], &[1, -1, 1, 1], &[1, 1, -1, 1, -1], &[3, -2, 1, 1, -5, 2]];
+    for weights in shapes {
+        for (holds, post) in RELATIONS {
+            Harness::new(weights.len(), |v| holds(&dot(weights, v), &2)).seeds(0..20).check_condition(|x| post(weighted(weights, x), 2));
+        }
+    }
+}
+
+#[test]
+fn sums_of_booleans() {
+    for weights in [[1, 1, 1, 1, 1, 1, -1], [5, -3, 2, 2, -1, 4, 2]] {
+        for (holds, post) in RELATIONS {
+            let harness = Harness::new(7, |v| holds(&dot(&weights, v), &3)).values_of(0..6, 0..=1);
+            harness.check_condition(|x| post(weighted(&weights, x), 3));
+        }
+    }
+}
+
+#[test]
+fn inequalities_have_bounds_strength() {
+    let weights = [2, -3, 1, 4];
+    Harness::new(4, |v| dot(&weights, v) <= 1).strength(Strength::Bounds).check(|model, x| model.post(le(weighted(&weights, x), 1)));
+}
+
+#[test]
+fn equations_have_domain_strength_on_request() {
+    for weights in [&[2, -3][..], &[1, -1], &[3, 1, -1], &[1, 2, -1, 1]] {
+        let harness = Harness::new(weights.len(), |v| dot(weights, v) == 1).strength(Strength::Domain);
+        harness.check_condition(|x| eq(weighted(weights, x), 1).with_strength(Strength::Domain));
+    }
+}
+
+#[test]
+fn typed_views() {
+    for range in [-3..=4, -90..=300] {
+        let harness = |holds: fn(&[i64]) -> bool| Harness::new(2, holds).values(range.clone());
+        harness(|v| v[0] + 3 != v[1]).check(|model, x| model.not_equal(Offset(x[0], Const::<3>), x[1]));
+        harness(|v| -v[0] < v[1]).check(|model, x| model.less_equal(Offset(Opposite(x[0]), 1), x[1]));
+        harness(|v| 2 * v[0] == v[1]).check(|model, x| model.equal(Scale(x[0], Const::<2>), x[1]));
+        harness(|v| v[1] == 0).check(|model, x| model.equal(Scale(x[0], 0), x[1]));
+    }
+}
