@@ -11,8 +11,10 @@ pub mod expr {
         forbidden, inverse, regular, subcircuit, table,
     };
     pub use arcwise_core::model::{
-        Condition, Expr, bin_packing, cumulative, cumulative_optional, disjunctive, disjunctive_optional, global_cardinality, increasing, lex_less, lex_less_eq, no_overlap, nvalue, value_precedence, abs, all, any, count, element, element_at, eq, ge, gt, if_then_else, iff, implies,
-        is_in, le, lt, max, min, ne, pow, sum, xor,
+        Condition, Expr, abs, all, any, bin_packing, count, cumulative, cumulative_optional, disjunctive,
+        disjunctive_optional, element, element_at, eq, ge, global_cardinality, gt, if_then_else, iff,
+        implies, increasing, is_in, le, lex_less, lex_less_eq, lt, max, min, ne, no_overlap, nvalue, pow,
+        sum, value_precedence, xor,
     };
 }
 

@@ -8,9 +8,14 @@ fn at(list: &[i64], index: i64) -> Option<i64> {
 
 #[test]
 fn products() {
-    Harness::new(3, |v| v[0] * v[1] == v[2]).values_of([2], -9..=9).seeds(0..80).check_condition(|x| eq(x[0] * x[1], x[2]));
+    Harness::new(3, |v| v[0] * v[1] == v[2])
+        .values_of([2], -9..=9)
+        .seeds(0..80)
+        .check_condition(|x| eq(x[0] * x[1], x[2]));
     Harness::new(3, |v| v[0] * v[1] <= v[2]).values_of([0], 0..=1).check_condition(|x| le(x[0] * x[1], x[2]));
-    Harness::new(2, |v| v[0] * v[0] == v[1]).values_of([1], -2..=16).check_condition(|x| eq(x[0] * x[0], x[1]));
+    Harness::new(2, |v| v[0] * v[0] == v[1])
+        .values_of([1], -2..=16)
+        .check_condition(|x| eq(x[0] * x[0], x[1]));
 }
 
 #[test]
@@ -44,7 +49,8 @@ fn extremes() {
 #[test]
 fn element_of_data() {
     for data in [vec![3, -1, 3, 0], vec![0, 1, 2, 3], (0..100).map(|i| i * i % 7 - 3).collect()] {
-        let harness = Harness::new(2, |v| at(&data, v[0]) == Some(v[1])).values_of([0], -1..=data.len() as i64);
+        let harness =
+            Harness::new(2, |v| at(&data, v[0]) == Some(v[1])).values_of([0], -1..=data.len() as i64);
         harness.strength(Strength::Domain).check_condition(|x| eq(element(&data, x[0]), x[1]));
     }
 }
@@ -52,18 +58,27 @@ fn element_of_data() {
 #[test]
 fn element_of_variables() {
     for range in [-2..=2, -50..=90] {
-        let harness = || Harness::new(5, |v| at(&v[2..], v[0]) == Some(v[1])).values(range.clone()).values_of([0], -1..=3);
+        let harness = || {
+            Harness::new(5, |v| at(&v[2..], v[0]) == Some(v[1])).values(range.clone()).values_of([0], -1..=3)
+        };
         harness().check_condition(|x| eq(element(&x[2..], x[0]), x[1]));
-        harness().check(|model, x| model.post(eq(element(&x[2..], x[0]), x[1]).with_strength(Strength::Bounds)));
-        harness().strength(Strength::Domain).check(|model, x| model.post(eq(element(&x[2..], x[0]), x[1]).with_strength(Strength::Domain)));
+        harness()
+            .check(|model, x| model.post(eq(element(&x[2..], x[0]), x[1]).with_strength(Strength::Bounds)));
+        harness()
+            .strength(Strength::Domain)
+            .check(|model, x| model.post(eq(element(&x[2..], x[0]), x[1]).with_strength(Strength::Domain)));
     }
 }
 
 #[test]
 fn a_column_never_spills_into_the_next_row() {
     let data = [4, 0, -2, 1, 1, 3];
-    let holds = |v: &[i64]| (0..2).contains(&v[0]) && (0..3).contains(&v[1]) && at(&data, 3 * v[0] + v[1]) == Some(v[2]);
-    Harness::new(3, holds).values_of(0..2, -1..=3).check_condition(|x| eq(element_at(&[2, 3], data, &x[..2]), x[2]));
+    let holds = |v: &[i64]| {
+        (0..2).contains(&v[0]) && (0..3).contains(&v[1]) && at(&data, 3 * v[0] + v[1]) == Some(v[2])
+    };
+    Harness::new(3, holds)
+        .values_of(0..2, -1..=3)
+        .check_condition(|x| eq(element_at(&[2, 3], data, &x[..2]), x[2]));
 }
 
 #[test]

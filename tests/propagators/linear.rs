@@ -1,6 +1,6 @@
+use arcwise::Strength;
 use arcwise::expr::{Condition, Expr, eq, le, ne, sum};
 use arcwise::view::{Affine, Const, Offset, Opposite, Scale};
-use arcwise::Strength;
 use arcwise_core::testing::Harness;
 
 fn dot(weights: &[i64], values: &[i64]) -> i64 {
@@ -16,11 +16,22 @@ const RELATIONS: [Relation; 3] = [(i64::le, le), (i64::eq, eq), (i64::ne, ne)];
 
 #[test]
 fn sums_of_every_length() {
-    let shapes: [&[i64]; 9] =
-        [&[2], &[1, -1], &[2, 3], &[1, 1, -1], &[1, 1, 1], &[2, -3, 1], &[1, -1, 1, 1], &[1, 1, -1, 1, -1], &[3, -2, 1, 1, -5, 2]];
+    let shapes: [&[i64]; 9] = [
+        &[2],
+        &[1, -1],
+        &[2, 3],
+        &[1, 1, -1],
+        &[1, 1, 1],
+        &[2, -3, 1],
+        &[1, -1, 1, 1],
+        &[1, 1, -1, 1, -1],
+        &[3, -2, 1, 1, -5, 2],
+    ];
     for weights in shapes {
         for (holds, post) in RELATIONS {
-            Harness::new(weights.len(), |v| holds(&dot(weights, v), &2)).seeds(0..20).check_condition(|x| post(weighted(weights, x), 2));
+            Harness::new(weights.len(), |v| holds(&dot(weights, v), &2))
+                .seeds(0..20)
+                .check_condition(|x| post(weighted(weights, x), 2));
         }
     }
 }
@@ -38,7 +49,9 @@ fn sums_of_booleans() {
 #[test]
 fn inequalities_have_bounds_strength() {
     let weights = [2, -3, 1, 4];
-    Harness::new(4, |v| dot(&weights, v) <= 1).strength(Strength::Bounds).check(|model, x| model.post(le(weighted(&weights, x), 1)));
+    Harness::new(4, |v| dot(&weights, v) <= 1)
+        .strength(Strength::Bounds)
+        .check(|model, x| model.post(le(weighted(&weights, x), 1)));
 }
 
 #[test]

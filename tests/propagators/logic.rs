@@ -11,32 +11,44 @@ fn clauses() {
 #[test]
 fn connectives() {
     let holds = |v: &[i64]| v[0] < v[1] && v[2] != 1 || v[0] + v[2] == v[1] || v[1] >= 3;
-    Harness::new(3, holds).check_condition(|x| lt(x[0], x[1]) & ne(x[2], 1) | eq(x[0] + x[2], x[1]) | ge(x[1], 3));
+    Harness::new(3, holds)
+        .check_condition(|x| lt(x[0], x[1]) & ne(x[2], 1) | eq(x[0] + x[2], x[1]) | ge(x[1], 3));
     Harness::new(3, |v| (v[0] == v[1]) == (v[2] <= 0)).check_condition(|x| iff(eq(x[0], x[1]), le(x[2], 0)));
     Harness::new(3, |v| v[0] != 2 || v[1] != v[2]).check_condition(|x| implies(eq(x[0], 2), ne(x[1], x[2])));
-    Harness::new(4, |v| v.iter().filter(|&&v| v > 0).count() % 2 == 1).check_condition(|x| xor(x.iter().map(|x| ge(x, 1))));
+    Harness::new(4, |v| v.iter().filter(|&&v| v > 0).count() % 2 == 1)
+        .check_condition(|x| xor(x.iter().map(|x| ge(x, 1))));
 }
 
 #[test]
 fn a_condition_used_twice() {
-    Harness::new(3, |v| if v[0] < v[1] && v[1] < v[2] { v[0] == 0 } else { v[2] != 1 }).check_condition(|x| {
-        let rising = all([lt(x[0], x[1]), lt(x[1], x[2])]);
-        implies(&rising, eq(x[0], 0)) & implies(!rising, ne(x[2], 1))
-    });
+    Harness::new(3, |v| if v[0] < v[1] && v[1] < v[2] { v[0] == 0 } else { v[2] != 1 }).check_condition(
+        |x| {
+            let rising = all([lt(x[0], x[1]), lt(x[1], x[2])]);
+            implies(&rising, eq(x[0], 0)) & implies(!rising, ne(x[2], 1))
+        },
+    );
 }
 
 #[test]
 fn counts_of_values_and_bounds() {
-    let holds = |v: &[i64]| v[1..].iter().map(|&v| i64::from(v == 1) + i64::from(v >= 2)).sum::<i64>() == v[0];
-    Harness::new(4, holds).values(-1..=3).check_condition(|x| eq(count(x[1..].iter().flat_map(|x| [eq(x, 1), ge(x, 2)])), x[0]));
+    let holds =
+        |v: &[i64]| v[1..].iter().map(|&v| i64::from(v == 1) + i64::from(v >= 2)).sum::<i64>() == v[0];
+    Harness::new(4, holds)
+        .values(-1..=3)
+        .check_condition(|x| eq(count(x[1..].iter().flat_map(|x| [eq(x, 1), ge(x, 2)])), x[0]));
 }
 
 #[test]
 fn membership() {
     for set in [Domain::from(0..=2), Domain::from([-2, 0, 3, 4]), Domain::from([1]), Domain::default()] {
-        Harness::new(1, |v| set.contains(v[0])).strength(Strength::Domain).check_condition(|x| is_in(x[0], &set));
-        Harness::new(2, |v| v[0].checked_div(v[1]).is_some_and(|v| set.contains(v))).check_condition(|x| is_in(x[0] / x[1], &set));
+        Harness::new(1, |v| set.contains(v[0]))
+            .strength(Strength::Domain)
+            .check_condition(|x| is_in(x[0], &set));
+        Harness::new(2, |v| v[0].checked_div(v[1]).is_some_and(|v| set.contains(v)))
+            .check_condition(|x| is_in(x[0] / x[1], &set));
     }
     let scattered = Domain::from_ranges([-300..=-100, 0..=0, 50..=120]);
-    Harness::new(2, |v| scattered.contains(v[0] + v[1])).values(-200..=200).check_condition(|x| is_in(x[0] + x[1], &scattered));
+    Harness::new(2, |v| scattered.contains(v[0] + v[1]))
+        .values(-200..=200)
+        .check_condition(|x| is_in(x[0] + x[1], &scattered));
 }

@@ -12,13 +12,18 @@ use crate::propagation::Owner;
 pub struct Site {
     file: &'static str,
     line: u32,
-    
+
     text: &'static str,
     loop_names: &'static [&'static str],
 }
 
 impl Site {
-    pub const fn new(file: &'static str, line: u32, text: &'static str, loop_names: &'static [&'static str]) -> Self {
+    pub const fn new(
+        file: &'static str,
+        line: u32,
+        text: &'static str,
+        loop_names: &'static [&'static str],
+    ) -> Self {
         Self { file, line, text, loop_names }
     }
 }
@@ -76,8 +81,8 @@ pub struct Origin {
 impl Origin {
     fn parts(&self) -> (&'static str, u32, Option<&'static Site>) {
         match self.source {
-            Source::Statement(site) => (site.file, site.line,  Some(site)),
-            Source::Call(call) => (call.file(), call.line(),  None),
+            Source::Statement(site) => (site.file, site.line, Some(site)),
+            Source::Call(call) => (call.file(), call.line(), None),
         }
     }
 

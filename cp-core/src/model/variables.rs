@@ -152,7 +152,7 @@ impl Builder {
 
     #[doc(hidden)]
     pub fn name_cell(&mut self, var: impl View, text: Cow<'static, str>, subscripts: &[usize]) {
-let var = var.base();
+        let var = var.base();
         if self.variables.owns(var) {
             let names = &mut self.variables.names;
             let is_last = names.last().is_none_or(|last| last.var < var.index());

@@ -2,7 +2,9 @@
 
 use super::linear::install_weighted_count;
 use crate::domain::{Events, ones};
-use crate::propagation::{Compiler, Conflict, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Setup, no_reason};
+use crate::propagation::{
+    Compiler, Conflict, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Setup, no_reason,
+};
 use crate::state::RevArray;
 use crate::view::{Affine, View};
 
@@ -35,7 +37,11 @@ impl Install for BinPacking {
             return compiler.propagator(self.clone());
         }
         for (bin, &load) in (0..).zip(&self.loads) {
-            install_weighted_count(compiler, self.items.iter().map(|&(item, size)| (size, item.equals(bin))), load);
+            install_weighted_count(
+                compiler,
+                self.items.iter().map(|&(item, size)| (size, item.equals(bin))),
+                load,
+            );
         }
     }
 }
@@ -43,7 +49,13 @@ impl Install for BinPacking {
 /// If no subset of `count` descending sizes with the given `total` can be seen to sum to `least..=most`,
 /// two sums that nothing lies between: one below that range and one above it.
 #[inline]
-fn gap_around(size: impl Fn(usize) -> i64, count: usize, total: i64, least: i64, most: i64) -> Option<(i64, i64)> {
+fn gap_around(
+    size: impl Fn(usize) -> i64,
+    count: usize,
+    total: i64,
+    least: i64,
+    most: i64,
+) -> Option<(i64, i64)> {
     if least <= 0 || most >= total || least > total {
         return None;
     }
@@ -63,7 +75,8 @@ fn gap_around(size: impl Fn(usize) -> i64, count: usize, total: i64, least: i64,
             (next_lot, small_sum) = (next_lot + from_end(small), small_sum - from_end(small));
             while large_sum + small_sum >= least {
                 small -= 1;
-                (next_lot, small_sum) = (next_lot + from_end(small) - from_end(small + large + 1), small_sum - from_end(small));
+                (next_lot, small_sum) =
+                    (next_lot + from_end(small) - from_end(small + large + 1), small_sum - from_end(small));
             }
         }
     }
@@ -111,8 +124,11 @@ impl BinPacking {
         let mut verdict = (false, false);
         for (skipped, (&size, &position)) in sizes.iter().zip(positions).enumerate() {
             if skipped == 0 || sizes[skipped - 1] != size {
-                let (other, rest) = (|position: usize| sizes[position + usize::from(position >= skipped)], total - size);
-                let is_out_of_reach = |least: i64, most: i64| most < 0 || least > rest || gap_around(other, count - 1, rest, least, most).is_some();
+                let (other, rest) =
+                    (|position: usize| sizes[position + usize::from(position >= skipped)], total - size);
+                let is_out_of_reach = |least: i64, most: i64| {
+                    most < 0 || least > rest || gap_around(other, count - 1, rest, least, most).is_some()
+                };
                 verdict = (is_out_of_reach(least - size, most - size), is_out_of_reach(least, most));
             }
             let item = self.items[position as usize].0;
@@ -129,7 +145,8 @@ impl BinPacking {
     /// Martello and Toth's bound L2, with what each bin holds or lacks counted as one item.
     fn needs_more_bins<E: Engine>(&mut self, engine: &E) -> bool {
         let capacity = self.loads.iter().map(|&load| engine.max(load)).max().unwrap_or(0);
-        let begun = self.loads.iter().zip(&self.packed).map(|(&load, packed)| packed + capacity - engine.max(load));
+        let begun =
+            self.loads.iter().zip(&self.packed).map(|(&load, packed)| packed + capacity - engine.max(load));
         self.loose.extend(begun.filter(|&size| size > 0));
         self.loose.sort_unstable();
         let (small, large) = self.loose.split_at(self.loose.partition_point(|&size| 2 * size <= capacity));

@@ -28,7 +28,9 @@ impl Propagator for DistinctAtMost {
                 apart += 1;
             }
         }
-        engine.set_min(self.count, apart as i64, |why| self.list[..apart].iter().for_each(|&x| why.bounds_of(x)))?;
+        engine.set_min(self.count, apart as i64, |why| {
+            self.list[..apart].iter().for_each(|&x| why.bounds_of(x))
+        })?;
         Ok(Progress::NoFixpoint)
     }
 }

@@ -54,7 +54,9 @@ impl Propagator for LexOrder {
                 }
             };
             let (least, most, gap) = (engine.min(x), engine.max(y), i64::from(must_be_less));
-            for (conclusion, premise) in [(y.at_least(least + gap), x.at_least(least)), (x.at_most(most - gap), y.at_most(most))] {
+            for (conclusion, premise) in
+                [(y.at_least(least + gap), x.at_least(least)), (x.at_most(most - gap), y.at_most(most))]
+            {
                 engine.enforce(conclusion, |why| {
                     reason(why);
                     why.push(premise);
@@ -62,9 +64,17 @@ impl Propagator for LexOrder {
             }
             if engine.min(x) < engine.max(y) {
                 engine.set(self.first_open, open);
-                return Ok(if engine.max(x) < engine.min(y) { Progress::Subsumed } else { Progress::NoFixpoint });
+                return Ok(if engine.max(x) < engine.min(y) {
+                    Progress::Subsumed
+                } else {
+                    Progress::NoFixpoint
+                });
             }
         }
-        if self.is_strict { Err(engine.fail(|why| none_less(&self.pairs, why))) } else { Ok(Progress::Subsumed) }
+        if self.is_strict {
+            Err(engine.fail(|why| none_less(&self.pairs, why)))
+        } else {
+            Ok(Progress::Subsumed)
+        }
     }
 }

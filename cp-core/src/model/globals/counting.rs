@@ -2,7 +2,9 @@
 
 use super::{Global, unequal_lengths};
 use crate::domain::{Domain, MAX_VALUE};
-use crate::model::{Builder, Condition, Error, Expr, Strength, all, any, count, eq, exprs, ge, is_in, le, ne, sum};
+use crate::model::{
+    Builder, Condition, Error, Expr, Strength, all, any, count, eq, exprs, ge, is_in, le, ne, sum,
+};
 use crate::propagation::Queued;
 use crate::propagators::{BinPacking, DistinctAtMost};
 use crate::view::Affine;
@@ -14,7 +16,8 @@ pub fn global_cardinality(
     counts: impl IntoIterator<Item: Into<Expr>>,
 ) -> Condition {
     let args = vec![exprs(list), exprs(values), exprs(counts)];
-    unequal_lengths("global_cardinality", &args[1..]).unwrap_or_else(|| Condition::global("global_cardinality", args, Cardinality))
+    unequal_lengths("global_cardinality", &args[1..])
+        .unwrap_or_else(|| Condition::global("global_cardinality", args, Cardinality))
 }
 
 /// The list has `count` distinct values.
@@ -33,13 +36,15 @@ pub fn bin_packing(
         return Condition::invalid(format!("`bin_packing` has an item of the negative size {size}"));
     }
     let args = vec![exprs(bins), exprs(sizes), exprs(loads)];
-    unequal_lengths("bin_packing", &args[..2]).unwrap_or_else(|| Condition::global("bin_packing", args, Packing))
+    unequal_lengths("bin_packing", &args[..2])
+        .unwrap_or_else(|| Condition::global("bin_packing", args, Packing))
 }
 
 /// The values that the list can take, unless there are more than `limit`.
 fn union(builder: &Builder, list: &[Affine], limit: u64) -> Option<Domain> {
     let store = &builder.problem.store;
-    let domains: Vec<Domain> = list.iter().map(|&x| (store.size(x) <= limit).then(|| store.domain(x))).collect::<Option<_>>()?;
+    let domains: Vec<Domain> =
+        list.iter().map(|&x| (store.size(x) <= limit).then(|| store.domain(x))).collect::<Option<_>>()?;
     Some(Domain::from_ranges(domains.iter().flat_map(Domain::ranges))).filter(|union| union.size() <= limit)
 }
 
@@ -54,16 +59,23 @@ impl Global for Cardinality {
             return Ok(());
         }
         // The counts together have no more than the list to share, and all of it if no other value can occur.
-        let is_closed = union(builder, list, covered.size()).is_some_and(|values| values.intersection(&covered) == values);
+        let is_closed = union(builder, list, covered.size())
+            .is_some_and(|values| values.intersection(&covered) == values);
         let store = &builder.problem.store;
-        if args[2].iter().any(|&count| store.max(count).max(-store.min(count)) > MAX_VALUE / args[2].len() as i64) {
+        if args[2]
+            .iter()
+            .any(|&count| store.max(count).max(-store.min(count)) > MAX_VALUE / args[2].len() as i64)
+        {
             return Ok(());
         }
         builder.post(if is_closed { eq(sum(&args[2]), list.len()) } else { le(sum(&args[2]), list.len()) })
     }
 
     fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
-        Ok(all(args[1].iter().zip(&args[2]).map(|(value, times)| eq(count(args[0].iter().map(|x| eq(x, value))), times))))
+        Ok(all(args[1]
+            .iter()
+            .zip(&args[2])
+            .map(|(value, times)| eq(count(args[0].iter().map(|x| eq(x, value))), times))))
     }
 }
 
@@ -80,7 +92,11 @@ impl Global for DistinctValues {
         let list = &args[0];
         let distinct = match union(builder, list, 8 * list.len() as u64) {
             Some(values) => count(values.values().map(|value| any(list.iter().map(|x| eq(x, value))))),
-            None => count(list.iter().enumerate().map(|(position, x)| all(list[..position].iter().map(|earlier| ne(x, earlier))))),
+            None => count(
+                list.iter()
+                    .enumerate()
+                    .map(|(position, x)| all(list[..position].iter().map(|earlier| ne(x, earlier)))),
+            ),
         };
         Ok(eq(distinct, args[1][0]))
     }
@@ -105,7 +121,9 @@ impl Global for Packing {
     }
 
     fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
-        let content = |bin: usize| sum(args[0].iter().zip(&args[1]).map(|(item, size)| Expr::from(eq(item, bin)) * size));
+        let content = |bin: usize| {
+            sum(args[0].iter().zip(&args[1]).map(|(item, size)| Expr::from(eq(item, bin)) * size))
+        };
         Ok(all_in_range(args) & all(args[2].iter().enumerate().map(|(bin, load)| eq(content(bin), load))))
     }
 }

@@ -17,7 +17,10 @@ pub fn lex_less(a: impl IntoIterator<Item: Into<Expr>>, b: impl IntoIterator<Ite
 }
 
 /// `a` equals `b` or comes before it in dictionary order. They have one length.
-pub fn lex_less_eq(a: impl IntoIterator<Item: Into<Expr>>, b: impl IntoIterator<Item: Into<Expr>>) -> Condition {
+pub fn lex_less_eq(
+    a: impl IntoIterator<Item: Into<Expr>>,
+    b: impl IntoIterator<Item: Into<Expr>>,
+) -> Condition {
     lex("lex_less_eq", vec![exprs(a), exprs(b)], false)
 }
 
@@ -26,7 +29,10 @@ fn lex(name: &'static str, args: Vec<Vec<Expr>>, is_strict: bool) -> Condition {
 }
 
 /// Each of `values` but the first occurs in the list only after the one before it has.
-pub fn value_precedence(list: impl IntoIterator<Item: Into<Expr>>, values: impl IntoIterator<Item = i64>) -> Condition {
+pub fn value_precedence(
+    list: impl IntoIterator<Item: Into<Expr>>,
+    values: impl IntoIterator<Item = i64>,
+) -> Condition {
     Condition::global("value_precedence", vec![exprs(list), exprs(values)], Precedence)
 }
 

@@ -2,7 +2,9 @@
 
 use super::{Global, unequal_lengths};
 use crate::domain::MAX_VALUE;
-use crate::model::{Builder, Condition, Error, Expr, Strength, all, any, exprs, ge, if_then_else, le, lt, sum};
+use crate::model::{
+    Builder, Condition, Error, Expr, Strength, all, any, exprs, ge, if_then_else, le, lt, sum,
+};
 use crate::propagation::Queued;
 use crate::propagators::{Cumulative, Disjunctive, Task};
 use crate::view::{Affine, Constant};
@@ -18,7 +20,8 @@ pub fn cumulative(
     capacity: impl Into<Expr>,
 ) -> Condition {
     let args = vec![exprs(starts), exprs(durations), exprs(demands), vec![capacity.into()]];
-    unequal_lengths("cumulative", &args[..3]).unwrap_or_else(|| Condition::global("cumulative", args, Resource))
+    unequal_lengths("cumulative", &args[..3])
+        .unwrap_or_else(|| Condition::global("cumulative", args, Resource))
 }
 
 /// Like [`cumulative`], for the tasks that are present.
@@ -34,7 +37,10 @@ pub fn cumulative_optional(
 }
 
 /// No two tasks run at once. A task of no duration may lie anywhere; no duration may be negative.
-pub fn disjunctive(starts: impl IntoIterator<Item: Into<Expr>>, durations: impl IntoIterator<Item: Into<Expr>>) -> Condition {
+pub fn disjunctive(
+    starts: impl IntoIterator<Item: Into<Expr>>,
+    durations: impl IntoIterator<Item: Into<Expr>>,
+) -> Condition {
     let args = vec![exprs(starts), exprs(durations)];
     unequal_lengths("disjunctive", &args).unwrap_or_else(|| Condition::global("disjunctive", args, Machine))
 }
@@ -61,10 +67,18 @@ pub fn no_overlap(
 }
 
 /// An absent task is one that takes nothing.
-fn if_present(name: &str, sizes: Vec<Expr>, present: impl IntoIterator<Item: Into<Condition>>) -> Result<Vec<Expr>, Box<Condition>> {
+fn if_present(
+    name: &str,
+    sizes: Vec<Expr>,
+    present: impl IntoIterator<Item: Into<Condition>>,
+) -> Result<Vec<Expr>, Box<Condition>> {
     let present: Vec<Condition> = present.into_iter().map(Into::into).collect();
     if sizes.len() != present.len() {
-        return Err(Box::new(Condition::invalid(format!("`{name}` needs lists of one length, but got {} and {}", sizes.len(), present.len()))));
+        return Err(Box::new(Condition::invalid(format!(
+            "`{name}` needs lists of one length, but got {} and {}",
+            sizes.len(),
+            present.len()
+        ))));
     }
     Ok(sizes.into_iter().zip(present).map(|(size, present)| if_then_else(present, size, 0)).collect())
 }
@@ -74,12 +88,23 @@ fn none_negative<'a>(sizes: impl IntoIterator<Item = &'a Affine>) -> Condition {
 }
 
 /// The tasks that can take anything, if no sum of their times or demands can overflow.
-fn tasks(builder: &Builder, starts: &[Affine], durations: &[Affine], demands: &[Affine]) -> Option<Vec<Task>> {
+fn tasks(
+    builder: &Builder,
+    starts: &[Affine],
+    durations: &[Affine],
+    demands: &[Affine],
+) -> Option<Vec<Task>> {
     let store = &builder.problem.store;
-    let tasks = starts.iter().zip(durations).zip(demands).map(|((&start, &duration), &demand)| Task { start, duration, demand });
-    let tasks: Vec<Task> = tasks.filter(|task| store.max(task.duration) > 0 && store.max(task.demand) > 0).collect();
+    let tasks = starts.iter().zip(durations).zip(demands).map(|((&start, &duration), &demand)| Task {
+        start,
+        duration,
+        demand,
+    });
+    let tasks: Vec<Task> =
+        tasks.filter(|task| store.max(task.duration) > 0 && store.max(task.demand) > 0).collect();
     let size = |x: Affine| i128::from(store.max(x).max(-store.min(x)));
-    let latest = tasks.iter().map(|task| size(task.start).max(task.start.shift.abs().into())).max().unwrap_or(0);
+    let latest =
+        tasks.iter().map(|task| size(task.start).max(task.start.shift.abs().into())).max().unwrap_or(0);
     let total: i128 = tasks.iter().map(|task| size(task.duration) + size(task.demand)).sum();
     (latest + 2 * total <= i128::from(MAX_VALUE / 2)).then_some(tasks)
 }
@@ -99,7 +124,12 @@ fn boxes_apart(args: &[Vec<Affine>]) -> Condition {
 struct Resource;
 
 impl Global for Resource {
-    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], strength: Option<Strength>) -> Result<(), Error> {
+    fn post(
+        &self,
+        builder: &mut Builder,
+        args: &[Vec<Affine>],
+        strength: Option<Strength>,
+    ) -> Result<(), Error> {
         if args[0].is_empty() {
             return Ok(());
         }
@@ -107,14 +137,19 @@ impl Global for Resource {
         let tasks = tasks(builder, &args[0], &args[1], &args[2]).ok_or_else(|| builder.overflow())?;
         let (store, capacity) = (&builder.problem.store, args[3][0]);
         // Tasks that each take more than half of the resource have it to themselves.
-        let is_large = |task: &&Task| 2 * store.min(task.demand) > store.max(capacity) && store.min(task.duration) > 0;
+        let is_large =
+            |task: &&Task| 2 * store.min(task.demand) > store.max(capacity) && store.min(task.duration) > 0;
         let large: Vec<Task> = tasks.iter().filter(is_large).copied().collect();
         if large.len() > 1 && large.len() == tasks.len() {
             post_machine(builder, large)?;
             let fits = all(tasks.iter().map(|task| le(task.demand, capacity)));
             return builder.post(fits);
         }
-        builder.install(Queued(Cumulative::new(tasks, capacity, matches!(strength, Some(Strength::Bounds | Strength::Domain)))));
+        builder.install(Queued(Cumulative::new(
+            tasks,
+            capacity,
+            matches!(strength, Some(Strength::Bounds | Strength::Domain)),
+        )));
         Ok(())
     }
 
@@ -154,15 +189,28 @@ impl Global for Machine {
 struct Plane;
 
 impl Global for Plane {
-    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], strength: Option<Strength>) -> Result<(), Error> {
+    fn post(
+        &self,
+        builder: &mut Builder,
+        args: &[Vec<Affine>],
+        strength: Option<Strength>,
+    ) -> Result<(), Error> {
         builder.post(boxes_apart(args))?;
         // Seen along one axis, the rectangles are tasks that share the extent of the other.
         for (along, across) in [(0, 2), (2, 0)] {
             let (store, places) = (&builder.problem.store, args[across].iter().zip(&args[across + 1]));
-            let (first, last) = places.fold((i64::MAX, i64::MIN), |(first, last), (&at, &size)| (first.min(store.min(at)), last.max(store.max(at) + store.max(size))));
+            let (first, last) = places.fold((i64::MAX, i64::MIN), |(first, last), (&at, &size)| {
+                (first.min(store.min(at)), last.max(store.max(at) + store.max(size)))
+            });
             let extent = last.checked_sub(first).filter(|extent| (0..=MAX_VALUE).contains(extent));
-            if let (Some(extent), Some(tasks)) = (extent, tasks(builder, &args[along], &args[along + 1], &args[across + 1])) {
-                builder.install(Queued(Cumulative::new(tasks, Affine::of(Constant(extent)), matches!(strength, Some(Strength::Bounds | Strength::Domain)))));
+            if let (Some(extent), Some(tasks)) =
+                (extent, tasks(builder, &args[along], &args[along + 1], &args[across + 1]))
+            {
+                builder.install(Queued(Cumulative::new(
+                    tasks,
+                    Affine::of(Constant(extent)),
+                    matches!(strength, Some(Strength::Bounds | Strength::Domain)),
+                )));
             }
         }
         Ok(())

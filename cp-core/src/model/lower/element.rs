@@ -95,7 +95,8 @@ impl Builder {
     ) -> Result<Affine, Error> {
         // Evenly spaced data is a view of the index.
         let step = data[1] - data[0];
-        if step.unsigned_abs() < 1 << 32 && data.windows(2).all(|pair| pair[1] - pair[0] == step) {
+        let widest_step = if target.is_some() { 1 } else { 1 << 32 };
+        if step.abs() <= widest_step && data.windows(2).all(|pair| pair[1] - pair[0] == step) {
             return self.sum_view(Linear::of(&[(step, index), (1, constant(data[0]))]), None);
         }
         let declare = |builder: &mut Self| builder.declare(&Domain::from(data)).map(Affine::of);

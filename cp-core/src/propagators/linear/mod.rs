@@ -126,7 +126,11 @@ impl Target<'_> {
 }
 
 /// For clause learning: `total` is the sum of the weights of the atoms that hold.
-pub(super) fn install_weighted_count(compiler: &mut Compiler, atoms: impl Iterator<Item = (i64, Atom)>, total: Affine) {
+pub(super) fn install_weighted_count(
+    compiler: &mut Compiler,
+    atoms: impl Iterator<Item = (i64, Atom)>,
+    total: Affine,
+) {
     let mut terms = vec![Term::new(-total.factor, total.base)];
     for (weight, atom) in atoms {
         if !compiler.store.refutes(atom) {
@@ -137,5 +141,10 @@ pub(super) fn install_weighted_count(compiler: &mut Compiler, atoms: impl Iterat
         }
     }
     compiler.propagator(BooleanSum::new(terms.iter().copied(), total.shift, BoolVar::TRUE, &compiler.store));
-    compiler.propagator(BooleanSum::new(terms.iter().map(|term| term.negated()), -total.shift, BoolVar::TRUE, &compiler.store));
+    compiler.propagator(BooleanSum::new(
+        terms.iter().map(|term| term.negated()),
+        -total.shift,
+        BoolVar::TRUE,
+        &compiler.store,
+    ));
 }

@@ -29,7 +29,14 @@ impl Cumulative {
     /// The other tasks leave less than `height` of the capacity all through `window`.
     fn explain_shortage(&self, span: &Span, height: i64, window: (i64, i64), why: &mut Why<'_>) {
         why.max_of(self.capacity);
-        explain_height(&self.tasks, &self.spans, window, why.max(self.capacity) - height + 1, Some(span), why);
+        explain_height(
+            &self.tasks,
+            &self.spans,
+            window,
+            why.max(self.capacity) - height + 1,
+            Some(span),
+            why,
+        );
     }
 
     /// The end of the part of `point..limit` to explain in one step.
@@ -41,7 +48,9 @@ impl Cumulative {
     #[inline]
     fn sweep<E: Engine>(&self, engine: &mut E, span: &Span, room: i64) -> Result<(), Conflict> {
         let start = self.tasks[span.task as usize].start;
-        let blocks = |segment: &&Segment| segment.height > room && !(span.latest <= segment.from && segment.to <= span.earliest_end());
+        let blocks = |segment: &&Segment| {
+            segment.height > room && !(span.latest <= segment.from && segment.to <= span.earliest_end())
+        };
         let segments = self.profile.within(span.earliest, span.latest_end());
         let reason = |why: &mut Why<'_>, window: (i64, i64), own_bound| {
             why.push(own_bound);
@@ -55,7 +64,9 @@ impl Cumulative {
             while engine.min(start) < segment.to {
                 let from = (engine.min(start) + span.length).min(segment.to) - 1;
                 let to = Self::step::<E>(span, from, segment.to);
-                engine.set_min(start, to, |why| reason(why, (from, to), start.at_least(from + 1 - span.length)))?;
+                engine.set_min(start, to, |why| {
+                    reason(why, (from, to), start.at_least(from + 1 - span.length))
+                })?;
             }
         }
         for segment in segments.iter().rev().filter(blocks) {
@@ -65,7 +76,9 @@ impl Cumulative {
             while engine.max(start) + span.length > segment.from {
                 let to = engine.max(start).max(segment.from) + 1;
                 let from = -Self::step::<E>(span, -to, -segment.from);
-                engine.set_max(start, from - span.length, |why| reason(why, (from, to), start.at_most(to - 1)))?;
+                engine.set_max(start, from - span.length, |why| {
+                    reason(why, (from, to), start.at_most(to - 1))
+                })?;
             }
         }
         Ok(())
@@ -85,13 +98,24 @@ impl Cumulative {
                 why.push(self.capacity.at_most(capacity));
             })?;
         }
-        let certain = self.profile.within(span.latest, span.earliest_end()).iter().filter(|_| span.latest < span.earliest_end());
+        let certain = self
+            .profile
+            .within(span.latest, span.earliest_end())
+            .iter()
+            .filter(|_| span.latest < span.earliest_end());
         if let Some(highest) = certain.max_by_key(|segment| segment.height) {
             let (left, point) = (capacity - highest.height + span.height, highest.from.max(span.latest));
             engine.set_max(task.demand, left, |why| {
                 span.explain_overlap(&self.tasks, (point, point + 1), 1, why);
                 why.push(self.capacity.at_most(capacity));
-                explain_height(&self.tasks, &self.spans, (point, point + 1), capacity - left, Some(span), why);
+                explain_height(
+                    &self.tasks,
+                    &self.spans,
+                    (point, point + 1),
+                    capacity - left,
+                    Some(span),
+                    why,
+                );
             })?;
         }
         Ok(())
@@ -110,7 +134,11 @@ impl Cumulative {
             if span.height > capacity || !engine.is_fixed(task.demand) {
                 self.limit_size(engine, span)?;
             }
-            if span.earliest < span.latest && span.length > 0 && span.height > 0 && peak > capacity - span.height {
+            if span.earliest < span.latest
+                && span.length > 0
+                && span.height > 0
+                && peak > capacity - span.height
+            {
                 self.sweep(engine, span, capacity - span.height)?;
             }
         }
@@ -125,7 +153,8 @@ impl Propagator for Cumulative {
         }
         setup.watch(self.capacity, Events::MAX);
         setup.set_cost(Cost::LogLinear);
-        (self.spans, self.profile) = (Vec::with_capacity(self.tasks.len()), Profile::with_room(self.tasks.len()));
+        (self.spans, self.profile) =
+            (Vec::with_capacity(self.tasks.len()), Profile::with_room(self.tasks.len()));
         // Learned clauses do the work of the overload check for less.
         if self.finds_edges || !setup.is_learning() {
             self.energy = Energy::new(setup, &self.tasks, self.capacity);
@@ -150,6 +179,10 @@ impl Propagator for Cumulative {
         let capacity = engine.min(self.capacity);
         self.time_table(engine)?;
         let is_still = engine.change_count() == changes && engine.min(self.capacity) == capacity;
-        Ok(if is_still && self.energy.is_some() { Progress::Defer(Cost::Quadratic) } else { Progress::NoFixpoint })
+        Ok(if is_still && self.energy.is_some() {
+            Progress::Defer(Cost::Quadratic)
+        } else {
+            Progress::NoFixpoint
+        })
     }
 }

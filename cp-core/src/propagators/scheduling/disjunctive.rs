@@ -123,13 +123,20 @@ impl Propagator for EdgeFinder {
             task.watch(setup);
         }
         setup.set_cost(Cost::LogLinear);
-        (self.spans, self.found, self.tree) = (Vec::with_capacity(count), Vec::with_capacity(count), ThetaTree::with_room(count));
+        (self.spans, self.found, self.tree) =
+            (Vec::with_capacity(count), Vec::with_capacity(count), ThetaTree::with_room(count));
         self.orders = [(); 3].map(|()| Vec::with_capacity(count));
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
         self.spans.clear();
-        self.spans.extend(self.tasks.iter().enumerate().map(|(index, task)| task.span(engine, index)).filter(|span| span.length > 0));
+        self.spans.extend(
+            self.tasks
+                .iter()
+                .enumerate()
+                .map(|(index, task)| task.span(engine, index))
+                .filter(|span| span.length > 0),
+        );
         if self.spans.len() < self.tasks.len() {
             for task in &self.tasks {
                 if engine.min(task.duration) == 0 {

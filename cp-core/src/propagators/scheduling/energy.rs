@@ -20,13 +20,21 @@ pub(super) struct Energy {
 impl Energy {
     /// `None` if energies could overflow; the time-table alone is then enough to be right.
     pub(super) fn new(store: &Store, tasks: &[Task], capacity: Affine) -> Option<Self> {
-        let time = |task: &Task| store.max(task.start).max(-store.min(task.start)).checked_add(store.max(task.duration));
-        let (times, demands) = tasks.iter().try_fold((0, store.max(capacity)), |(times, demands): (i64, i64), task| {
-            Some((times.max(time(task)?), demands.checked_add(store.max(task.demand))?))
-        })?;
+        let time = |task: &Task| {
+            store.max(task.start).max(-store.min(task.start)).checked_add(store.max(task.duration))
+        };
+        let (times, demands) =
+            tasks.iter().try_fold((0, store.max(capacity)), |(times, demands): (i64, i64), task| {
+                Some((times.max(time(task)?), demands.checked_add(store.max(task.demand))?))
+            })?;
         times.checked_mul(demands)?.checked_mul(16)?;
         let count = tasks.len();
-        Some(Self { capacity, by_latest_end: Vec::with_capacity(count), before: Vec::with_capacity(count), tree: ThetaTree::with_room(count) })
+        Some(Self {
+            capacity,
+            by_latest_end: Vec::with_capacity(count),
+            before: Vec::with_capacity(count),
+            tree: ThetaTree::with_room(count),
+        })
     }
 
     fn sort(&mut self, spans: &mut [Span]) {
@@ -37,7 +45,14 @@ impl Energy {
     }
 
     /// Names the least overlap with a window of every task but one.
-    fn explain(&self, tasks: &[Task], spans: &[Span], window: (i64, i64), except: Option<&Span>, why: &mut Why<'_>) {
+    fn explain(
+        &self,
+        tasks: &[Task],
+        spans: &[Span],
+        window: (i64, i64),
+        except: Option<&Span>,
+        why: &mut Why<'_>,
+    ) {
         why.max_of(self.capacity);
         for span in spans.iter().filter(|span| except.is_none_or(|own| own.task != span.task)) {
             if let overlap @ 1.. = span.least_overlap(window.0, window.1) {
@@ -46,7 +61,12 @@ impl Energy {
         }
     }
 
-    pub(super) fn check_overload<E: Engine>(&mut self, engine: &mut E, tasks: &[Task], spans: &mut [Span]) -> Result<(), Conflict> {
+    pub(super) fn check_overload<E: Engine>(
+        &mut self,
+        engine: &mut E,
+        tasks: &[Task],
+        spans: &mut [Span],
+    ) -> Result<(), Conflict> {
         let capacity = engine.max(self.capacity);
         self.sort(spans);
         self.tree.clear(spans.len());
@@ -68,7 +88,13 @@ impl Energy {
     }
 
     /// Delays the tasks that would overload a window if they started first.
-    pub(super) fn find_edges<E: Engine>(&mut self, engine: &mut E, tasks: &[Task], spans: &mut [Span], profile: &Profile) -> Result<(), Conflict> {
+    pub(super) fn find_edges<E: Engine>(
+        &mut self,
+        engine: &mut E,
+        tasks: &[Task],
+        spans: &mut [Span],
+        profile: &Profile,
+    ) -> Result<(), Conflict> {
         let capacity = engine.max(self.capacity);
         self.sort(spans);
         self.before.clear();
@@ -80,7 +106,8 @@ impl Energy {
             let (until_end, mut free_energy) = (profile.energy_until(to), 0);
             // The task that would add the most if it started first, with that energy and its certain time within.
             let mut greediest: Option<(&Span, i64, i64)> = None;
-            for (span, &before) in spans.iter().zip(&self.before).rev().filter(|entry| entry.0.earliest < to) {
+            for (span, &before) in spans.iter().zip(&self.before).rev().filter(|entry| entry.0.earliest < to)
+            {
                 let (from, certain) = (span.earliest, (span.earliest_end().min(to) - span.latest).max(0));
                 let extra = span.height * (span.length.min(to - from) - certain);
                 if span.latest_end() <= to {

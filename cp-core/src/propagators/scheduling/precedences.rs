@@ -46,7 +46,12 @@ impl Install for Disjunctive {
                     }
                 }
                 if !both_last {
-                    compiler.learner_clause(vec![a_first.atom(), b_first.atom(), a.duration.at_most(0), b.duration.at_most(0)]);
+                    compiler.learner_clause(vec![
+                        a_first.atom(),
+                        b_first.atom(),
+                        a.duration.at_most(0),
+                        b.duration.at_most(0),
+                    ]);
                 }
             }
         }

@@ -60,8 +60,17 @@ impl Profile {
 }
 
 /// Names tasks other than `except` that run all through `from..to` with heights of `needed` together.
-pub(super) fn explain_height(tasks: &[Task], spans: &[Span], (from, to): (i64, i64), needed: i64, except: Option<&Span>, why: &mut Why<'_>) {
-    let covers = |span: &&Span| span.latest <= from && to <= span.earliest_end() && except.is_none_or(|own| own.task != span.task);
+pub(super) fn explain_height(
+    tasks: &[Task],
+    spans: &[Span],
+    (from, to): (i64, i64),
+    needed: i64,
+    except: Option<&Span>,
+    why: &mut Why<'_>,
+) {
+    let covers = |span: &&Span| {
+        span.latest <= from && to <= span.earliest_end() && except.is_none_or(|own| own.task != span.task)
+    };
     let mut spare = spans.iter().filter(covers).map(|span| span.height).sum::<i64>() - needed;
     for span in spans.iter().filter(covers) {
         if span.height <= spare {

@@ -20,7 +20,14 @@ impl Task {
     #[inline]
     pub(super) fn span(&self, store: &Store, task: usize) -> Span {
         let (length, height) = (store.min(self.duration), store.min(self.demand));
-        Span { earliest: store.min(self.start), latest: store.max(self.start), length, height, task: task as u32, mirrored: false }
+        Span {
+            earliest: store.min(self.start),
+            latest: store.max(self.start),
+            length,
+            height,
+            task: task as u32,
+            mirrored: false,
+        }
     }
 }
 
@@ -49,7 +56,8 @@ impl Span {
 
     #[inline]
     pub(super) fn mirror(&mut self) {
-        (self.earliest, self.latest, self.mirrored) = (-self.latest_end(), -self.earliest_end(), !self.mirrored);
+        (self.earliest, self.latest, self.mirrored) =
+            (-self.latest_end(), -self.earliest_end(), !self.mirrored);
     }
 
     /// The statement that it starts at `time` or later.
@@ -79,7 +87,13 @@ impl Span {
     }
 
     /// The weakest bounds under which it spends `overlap` within `from..to`.
-    pub(super) fn explain_overlap(&self, tasks: &[Task], (from, to): (i64, i64), overlap: i64, why: &mut Why<'_>) {
+    pub(super) fn explain_overlap(
+        &self,
+        tasks: &[Task],
+        (from, to): (i64, i64),
+        overlap: i64,
+        why: &mut Why<'_>,
+    ) {
         why.push(self.starts_from(tasks, from + overlap - self.length));
         why.push(self.starts_by(tasks, to - overlap));
         self.explain_size(tasks, why);

@@ -70,7 +70,8 @@ impl ThetaTree {
                 return work;
             }
             let sibling = white[node ^ 1];
-            let (left, right) = std::hint::select_unpredictable(node & 1 == 0, (work, sibling), (sibling, work));
+            let (left, right) =
+                std::hint::select_unpredictable(node & 1 == 0, (work, sibling), (sibling, work));
             (work, node) = (left.then(right), node / 2);
         }
     }
@@ -100,7 +101,9 @@ impl ThetaTree {
             node /= 2;
             let (left, right) = (2 * node, 2 * node + 1);
             self.white[node] = self.white[left].then(self.white[right]);
-            self.with_gray[node] = self.with_gray[left].then(self.white[right]).most(self.white[left].then(self.with_gray[right]));
+            self.with_gray[node] = self.with_gray[left]
+                .then(self.white[right])
+                .most(self.white[left].then(self.with_gray[right]));
         }
     }
 
