@@ -47,9 +47,12 @@ impl ByBounds {
         }
         let (intervals, mut base) = (&mut self.intervals[..open], least);
         for views in &self.sides {
-            sweep_word(intervals, base, taken, |position, min| {
+            let found = sweep_word(intervals, base, taken, |position, min| {
                 raise(engine, views, position as usize, min, &mut self.mins, overshot)
             })?;
+            if !found {
+                break;
+            }
             for interval in intervals.iter_mut() {
                 (interval.min, interval.max) = (-interval.max, -interval.min);
             }
@@ -91,9 +94,12 @@ impl Propagator for ByBounds {
                     *interval =
                         Interval { min: engine.min(x), max: engine.max(x), position: position as u32 };
                 }
-                ranked.sweep(&self.intervals, |position, min| {
+                let found = ranked.sweep(&self.intervals, |position, min| {
                     raise(engine, views, position as usize, min, &mut self.mins, &mut overshot)
                 })?;
+                if !found {
+                    break;
+                }
             }
         }
         Ok(if overshot { Progress::NoFixpoint } else { Progress::Fixpoint })

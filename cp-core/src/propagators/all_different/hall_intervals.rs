@@ -2,7 +2,8 @@
 //!
 //! Both give each interval, by ascending upper end, the least value still free (López-Ortiz, Quimper,
 //! Tromp and van Beek, "A fast and simple algorithm for bounds consistency of the alldifferent
-//! constraint", 2003). They report a failure as a lower bound just past the upper one.
+//! constraint", 2003). They report a failure as a lower bound just past the upper one, and
+//! tell whether they met a Hall interval: if not, the upper bounds need no sweep.
 
 use crate::propagation::Conflict;
 
@@ -24,7 +25,7 @@ pub(super) fn sweep_word(
     base: i64,
     fixed: u128,
     mut raise: impl FnMut(u32, i64) -> Result<(), Conflict>,
-) -> Result<(), Conflict> {
+) -> Result<bool, Conflict> {
     // A bucket sort: a list of intervals for each upper end.
     const END: u8 = u8::MAX;
     let (mut first, mut next, mut ends) = ([END; 128], [END; 128], [0_u64; 2]);
@@ -42,7 +43,7 @@ pub(super) fn sweep_word(
                 let from_start = !(THROUGH[start] >> 1);
                 let choices = free & from_start & through_end;
                 if choices == 0 {
-                    return raise(interval.position, interval.max + 1);
+                    return raise(interval.position, interval.max + 1).map(|()| true);
                 }
                 let allowed = outside_hall & from_start;
                 if allowed & THROUGH[start] == 0 {
@@ -58,7 +59,7 @@ pub(super) fn sweep_word(
             }
         }
     }
-    Ok(())
+    Ok(outside_hall != !fixed)
 }
 
 /// The masks of bits `0..=i`; a look-up is cheaper than a 128-bit shift.
@@ -124,7 +125,8 @@ impl RankedSweep {
         &mut self,
         intervals: &[Interval],
         mut raise: impl FnMut(u32, i64) -> Result<(), Conflict>,
-    ) -> Result<(), Conflict> {
+    ) -> Result<bool, Conflict> {
+        let mut found = false;
         let last = self.rank(intervals);
         let Self { orders, ranks, ends, capacity, full, hall } = self;
         for rank in 1..=last {
@@ -144,7 +146,7 @@ impl RankedSweep {
             redirect(full, start + 1, gap, gap);
             let first_free = ends[gap].wrapping_sub_unsigned(capacity[gap]);
             if first_free > ends[end] {
-                return raise(interval.position, interval.max + 1);
+                return raise(interval.position, interval.max + 1).map(|()| true);
             }
             if hall[start] > start {
                 let past = root(hall, hall[start]);
@@ -155,9 +157,10 @@ impl RankedSweep {
                 let from = hall[end];
                 redirect(hall, from, previous - 1, end);
                 hall[end] = previous - 1;
+                found = true;
             }
         }
-        Ok(())
+        Ok(found)
     }
 }
 
