@@ -34,6 +34,18 @@ fn small_tables_hold_negated_and_reified() {
 }
 
 #[test]
+fn tables_of_a_few_words_have_domain_strength() {
+    for len in [170, 380, 600] {
+        let rows = random_rows(4, len, 3, 0.0);
+        let shared = Table::from(&rows);
+        Harness::new(4, |v| is_listed(&rows, v))
+            .strength(Strength::Domain)
+            .seeds(0..12)
+            .check(|builder, x| builder.post(table(x.to_vec(), &shared)));
+    }
+}
+
+#[test]
 fn large_tables_have_domain_strength_and_reasons() {
     for wild in [0.0, 0.02] {
         let rows = random_rows(4, 1300, 4, wild);
