@@ -2,7 +2,17 @@
 
 pub use arcwise_core::domain::{Domain, Integer, MAX_VALUE};
 pub use arcwise_core::model::{Assignment, Builder, Error, ErrorKind, Model, Origin, Solution, Strength};
+pub use arcwise_core::search::{Count, Outcome, Stats, Status};
 pub use arcwise_core::view::{BoolVar, IntVar};
+
+/// Steering, stopping and watching a search.
+pub mod search {
+    pub use arcwise_core::model::{ValueChoice, VariableOrder};
+    pub use arcwise_core::search::{
+        CancelToken, Diagnosis, Node, NodeKind, Observer, Profile, ProfileLine, Removal, Report, Restarts,
+        Restoration, Search, SearchTree, Session, Solutions, Subproblem, Trace,
+    };
+}
 
 /// Expressions, conditions and global constraints, for the [`Builder`].
 pub mod expr {

@@ -8,6 +8,7 @@ mod learning;
 pub mod model;
 pub mod propagation;
 mod propagators;
+pub mod search;
 pub mod state;
 #[cfg(feature = "testing")]
 pub mod testing;

@@ -2,11 +2,12 @@
 
 use std::{fmt, panic::Location};
 
+use super::digest::Digest;
 use super::lower::{Sharing, Terms};
 use super::origin::Origins;
 use super::variables::Variables;
 use super::{Condition, Error, ErrorKind, Expr, Origin, Place, Plan, Site};
-use crate::domain::Store;
+use crate::domain::{Atom, Store};
 use crate::propagation::{Install, Owner, Problem, ProblemMark, Propagator, Queued};
 use crate::view::{Affine, BoolVar, IntVar, Opposite};
 
@@ -36,6 +37,7 @@ pub struct Builder {
     pub(crate) solution_vars: Vec<IntVar>,
     pub(crate) objective: Option<Objective>,
     pub(crate) plan: Plan,
+    pub(crate) digest: Digest,
     pub(super) variables: Variables,
     pub(super) origins: Origins,
     pub(super) sharing: Sharing,
@@ -55,6 +57,7 @@ pub struct Builder {
 pub(super) struct BuilderMark {
     problem: ProblemMark,
     constraints: usize,
+    digest: Digest,
 }
 
 impl Default for Builder {
@@ -82,6 +85,7 @@ impl Builder {
             solution_vars: Vec::new(),
             objective: None,
             plan: Plan::default(),
+            digest: Digest::default(),
             variables: Variables::new(1),
             origins: Origins::default(),
             sharing: Sharing::default(),
@@ -110,11 +114,18 @@ impl Builder {
     #[track_caller]
     pub fn post(&mut self, condition: impl Into<Condition>) -> Result<(), Error> {
         self.note_caller();
-        self.post_condition(&condition.into())
+        let condition = condition.into();
+        self.post_condition(&condition)
     }
 
     fn post_condition(&mut self, condition: &Condition) -> Result<(), Error> {
-        self.statement(|builder| builder.enforce(condition, true, BoolVar::TRUE))
+        let is_users = self.owner.is_none();
+        self.statement(|builder| {
+            if is_users {
+                condition.feed(&mut builder.digest);
+            }
+            builder.enforce(condition, true, BoolVar::TRUE)
+        })
     }
 
     /// Like [`post`](Self::post), with a label that traces and conflicts show.
@@ -211,6 +222,11 @@ impl Builder {
         Ok(())
     }
 
+    /// The atom that a condition on one variable of this model is, if it is one.
+    pub(crate) fn atom_of(&self, condition: &Condition) -> Option<Atom> {
+        condition.as_atom_if(|var| self.variables.owns(var))
+    }
+
     /// Posts under the current constraint, or as a new one if there is none.
     #[inline]
     pub(crate) fn install(&mut self, constraint: impl Install) {
@@ -238,13 +254,14 @@ impl Builder {
     }
 
     pub(super) fn mark(&self) -> BuilderMark {
-        BuilderMark { problem: self.problem.mark(), constraints: self.origins.len() }
+        BuilderMark { problem: self.problem.mark(), constraints: self.origins.len(), digest: self.digest }
     }
 
     pub(super) fn truncate(&mut self, mark: BuilderMark) {
         self.problem.truncate(mark.problem);
         self.variables.truncate(self.problem.store.variable_count());
         self.origins.truncate(mark.constraints);
+        self.digest = mark.digest;
         self.sharing.truncate(Owner(mark.constraints as u32));
     }
 

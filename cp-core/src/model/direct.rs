@@ -42,6 +42,7 @@ impl Builder {
 
     /// Whether the typed propagator suits these views. If not, the comparison is posted the general way.
     fn needs_own_propagator(&mut self, x: Affine, y: Affine, relation: Relation) -> Result<bool, Error> {
+        self.digest.add([x.factor, x.shift, y.factor, y.shift, relation as i64]);
         let store = &self.problem.store;
         let is_sound = |view: Affine| self.variables.owns(view.base) && is_representable(view, store);
         let is_open = |view: Affine| is_sound(view) && !store.is_fixed(view);
@@ -51,15 +52,25 @@ impl Builder {
             return Ok(true);
         }
         if is_sound(x) && is_sound(y) {
-            self.linear(&[(1, x), (-1, y)], 0, relation)?;
+            self.post_terms(&[(1, x), (-1, y)], 0, relation)?;
         } else {
-            self.post(compare(x - y, relation))?;
+            self.statement(|builder| builder.post(compare(x - y, relation)))?;
         }
         Ok(false)
     }
 
     /// Relates `Σ coefficient * view + constant` to zero.
     pub fn linear(
+        &mut self,
+        terms: &[(i64, Affine)],
+        constant: i64,
+        relation: Relation,
+    ) -> Result<(), Error> {
+        self.digest.add(terms.iter().map(|term| term.0).chain([constant, relation as i64]));
+        self.post_terms(terms, constant, relation)
+    }
+
+    fn post_terms(
         &mut self,
         terms: &[(i64, Affine)],
         constant: i64,

@@ -3,6 +3,7 @@
 mod builder;
 mod built;
 mod callback;
+mod digest;
 mod direct;
 mod error;
 mod expr;
@@ -13,6 +14,7 @@ mod plan;
 mod variables;
 
 pub use builder::Builder;
+pub(crate) use builder::Objective;
 pub use built::{Assignment, Model, Solution};
 pub use callback::Pruner;
 pub use direct::Relation;

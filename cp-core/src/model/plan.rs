@@ -1,4 +1,113 @@
 //! The search phases of a model.
 
+use std::sync::Arc;
+
+use super::{Builder, Condition, Error, Expr};
+use crate::domain::Store;
+use crate::view::Affine;
+
+/// Which unfixed variable to branch on next. Ties go to the first in the list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum VariableOrder {
+    /// The first.
+    InputOrder,
+    /// The one with the fewest values.
+    FirstFail,
+    /// The one with the most values.
+    AntiFirstFail,
+    /// The one with the least value.
+    Smallest,
+    /// The one with the greatest value.
+    Largest,
+    /// The one in the most constraints.
+    Degree,
+    /// The one with the fewest values for its constraints and the failures that it took part in.
+    DomWdeg,
+    /// Any, by the seed.
+    Random,
+    /// The one with the fewest values, and among those the one in the most constraints.
+    MostConstrained,
+    /// The one with the widest gap between its two least values.
+    MaxRegret,
+}
+
+/// How to divide a variable's domain. Unless it says otherwise, a choice tries `x == v`, then `x != v`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ValueChoice {
+    /// The least value.
+    Min,
+    /// The greatest value.
+    Max,
+    /// The middle value; the lower of two.
+    Median,
+    /// Any value, by the seed.
+    Random,
+    /// The one of the 64 least values that leaves the phase's variables the most values after propagation.
+    LeastConstraining,
+    /// The lower half of the range, then the upper.
+    Split,
+    /// The upper half of the range, then the lower.
+    ReverseSplit,
+    /// One child for each value, ascending.
+    Each,
+    /// The value nearest the middle of the range.
+    Middle,
+    /// `x != min`, then `x == min`.
+    ExcludeMin,
+    /// `x != max`, then `x == max`.
+    ExcludeMax,
+}
+
+pub(crate) type Brancher = dyn Fn(&Store) -> Vec<Condition> + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) enum Phase {
+    List(Arc<[Affine]>, VariableOrder, ValueChoice),
+    Custom(Arc<Brancher>),
+}
+
 #[derive(Clone, Default)]
-pub(crate) struct Plan {}
+pub(crate) struct Plan {
+    pub(crate) phases: Vec<Phase>,
+}
+
+impl Builder {
+    /// Adds a search phase. Phases run in order, then whatever is left unfixed.
+    ///
+    /// ```
+    /// use arcwise_core::model::{Builder, ValueChoice, VariableOrder};
+    ///
+    /// let mut builder = Builder::new();
+    /// let x = builder.int(0..=9)?;
+    /// builder.branch([x], VariableOrder::InputOrder, ValueChoice::Max)?;
+    /// assert_eq!(builder.build(move |solution| solution.value(x)).solve().solution, Some(9));
+    /// # Ok::<(), arcwise_core::model::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`post`](Self::post).
+    #[track_caller]
+    pub fn branch(
+        &mut self,
+        list: impl IntoIterator<Item: Into<Expr>>,
+        order: VariableOrder,
+        choice: ValueChoice,
+    ) -> Result<(), Error> {
+        let mut views = Vec::new();
+        for expr in list {
+            views.push(self.view(expr)?);
+        }
+        self.plan.phases.push(Phase::List(views.into(), order, choice));
+        Ok(())
+    }
+
+    /// Adds a search phase that reads the current domains and returns the alternatives to try, in order,
+    /// or none when it is done. Each alternative holds until the search backtracks.
+    ///
+    /// The search panics if an alternative is ill-formed or has a variable of another model.
+    pub fn branch_with(&mut self, phase: impl Fn(&Store) -> Vec<Condition> + Send + Sync + 'static) {
+        self.plan.phases.push(Phase::Custom(Arc::new(phase)));
+    }
+}

@@ -66,7 +66,9 @@ impl Builder {
     /// If a value lies beyond ±[`MAX_VALUE`].
     #[track_caller]
     pub fn int(&mut self, domain: impl Into<Domain>) -> Result<IntVar, Error> {
-        let var = self.helper_int(domain)?;
+        let domain = domain.into();
+        let var = self.helper_int(&domain)?;
+        self.digest.add(domain.ranges().flat_map(|range| [*range.start(), *range.end()]));
         self.add_to_solution(var);
         Ok(var)
     }
@@ -89,6 +91,7 @@ impl Builder {
     /// Declares a Boolean variable that is part of a solution.
     pub fn bool(&mut self) -> BoolVar {
         let var = self.helper_bool();
+        self.digest.add([0, 1]);
         self.add_to_solution(Affine::of(var).base);
         var
     }

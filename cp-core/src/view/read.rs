@@ -90,8 +90,9 @@ impl Store {
         self.nearest(x.at_most(value)).map(|member| image(x, member))
     }
 
+    /// The member nearest to a bound that it admits.
     #[inline(always)]
-    fn nearest(&self, bound: Atom) -> Option<i64> {
+    pub(crate) fn nearest(&self, bound: Atom) -> Option<i64> {
         match bound.relation {
             Relation::AtLeast => self.value_from(bound.index(), bound.value),
             _ => self.value_until(bound.index(), bound.value),

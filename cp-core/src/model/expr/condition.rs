@@ -4,10 +4,10 @@ use std::{fmt, ops::Not, sync::Arc};
 
 use super::integer::deepest;
 use super::{Expr, Node};
-use crate::domain::Domain;
+use crate::domain::{Atom, Domain, MAX_VALUE};
 use crate::model::{ErrorKind, Global};
 use crate::propagators::Comparison;
-use crate::view::BoolVar;
+use crate::view::{Affine, BoolVar, IntVar, View};
 
 /// How much a constraint prunes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -84,6 +84,28 @@ impl Condition {
     /// Asks for this strength of propagation, here and in the parts of a conjunction that ask for none.
     pub fn with_strength(self, strength: Strength) -> Self {
         Self { strength: Some(strength), ..self }
+    }
+
+    /// The atom that this is, if it compares one of so many variables with a constant.
+    pub(crate) fn as_atom(&self, variables: usize) -> Option<Atom> {
+        self.as_atom_if(|var| var.index() < variables)
+    }
+
+    pub(in crate::model) fn as_atom_if(&self, is_known: impl Fn(IntVar) -> bool) -> Option<Atom> {
+        let (x, comparison) = match &self.shape {
+            Shape::Literal(literal) => (Affine::of(!*literal), Comparison::Equal),
+            Shape::Compare(expr, comparison) => (expr.as_view()?, *comparison),
+            Shape::Logic(_) => return None,
+        };
+        if x.factor == 0 || x.shift.unsigned_abs() > MAX_VALUE as u64 || !is_known(x.base) {
+            return None;
+        }
+        let atom = match comparison {
+            Comparison::AtMost => x.at_most(0),
+            Comparison::Equal => x.equals(0),
+            Comparison::NotEqual => x.differs_from(0),
+        };
+        Some(if self.negated { !atom } else { atom })
     }
 
     pub(super) fn depth(&self) -> u32 {

@@ -62,8 +62,8 @@ pub(crate) struct Journal {
     pub(crate) heard: usize,
     /// The atom that could not be made true, after a failure.
     pub(crate) refuted: Option<Event>,
-    /// Runs per constraint; counted only if this is not empty.
-    pub(crate) runs: Vec<u64>,
+    /// The owner of each run, if an observer wants them.
+    pub(crate) runs: Option<Vec<Owner>>,
     pub(super) premises: Vec<Atom>,
     pub(super) history: History,
     owner: Owner,
@@ -78,8 +78,8 @@ impl Journal {
     #[inline(always)]
     pub(crate) fn enter(&mut self, owner: Owner) {
         self.owner = owner;
-        if let Some(runs) = self.runs.get_mut(owner.0 as usize) {
-            *runs += 1;
+        if let Some(runs) = &mut self.runs {
+            runs.push(owner);
         }
     }
 

@@ -1,0 +1,114 @@
+//! `solve`, `solutions` and `count`.
+
+use super::explorer::{Goal, Pause};
+use super::run::Run;
+use super::{Count, Outcome, Search, Stats, Status};
+use crate::model::{Assignment, Model};
+
+/// A lazy iterator over solutions; with an objective, over each improving one.
+#[must_use = "no solution is looked for until one is asked for"]
+pub struct Solutions<'a, S> {
+    run: Run<'a>,
+    model: &'a Model<S>,
+}
+
+impl<S> Iterator for Solutions<'_, S> {
+    type Item = S;
+
+    fn next(&mut self) -> Option<S> {
+        self.run.next().then(|| (self.model.read)(&Assignment(self.run.store())))
+    }
+}
+
+impl<S> std::iter::FusedIterator for Solutions<'_, S> {}
+
+impl<S> Solutions<'_, S> {
+    /// Whether it has ended because there are no more, rather than by a limit.
+    pub fn is_complete(&self) -> bool {
+        self.run.is_exhausted()
+    }
+
+    /// What has been established so far.
+    pub fn status(&self) -> Status {
+        self.run.status()
+    }
+
+    /// The objective of the last solution.
+    pub fn objective(&self) -> Option<i64> {
+        self.run.objective_and_bound().0
+    }
+
+    /// An objective that no solution beats.
+    pub fn bound(&self) -> Option<i64> {
+        self.run.objective_and_bound().1
+    }
+
+    /// The work so far.
+    pub fn stats(&self) -> Stats {
+        self.run.stats()
+    }
+}
+
+impl<'a, S> Search<'a, S> {
+    fn start(self, goal: Goal) -> Solutions<'a, S> {
+        let model: &'a Model<S> = self.model;
+        Solutions { run: Run::new(&model.builder, self.options, goal, self.progress, self.observer), model }
+    }
+
+    /// Finds a solution; with an objective, the best.
+    pub fn solve(self) -> Outcome<S> {
+        let mut solutions = self.start(Goal::Solve);
+        let solution =
+            if solutions.run.has_objective() { solutions.by_ref().last() } else { solutions.next() };
+        let mut run = solutions.run;
+        run.finish(Pause::Stopped);
+        let (status, (objective, bound)) = (run.status(), run.objective_and_bound());
+        let core = if status == Status::Infeasible { run.core() } else { Vec::new() };
+        Outcome { status, solution, objective, bound, core, stats: run.stats() }
+    }
+
+    /// Gives each solution exactly once; with an objective, each improving one.
+    pub fn solutions(self) -> Solutions<'a, S> {
+        self.start(Goal::Enumerate)
+    }
+
+    /// Counts all solutions, whatever their objective.
+    pub fn count(self) -> Count {
+        let mut run = self.start(Goal::Count).run;
+        while run.next() {}
+        let stats = run.stats();
+        Count { solutions: stats.solutions, complete: run.is_exhausted(), stats }
+    }
+}
+
+impl<S> Model<S> {
+    /// Finds a solution; with an objective, the best.
+    ///
+    /// ```
+    /// use arcwise_core::{model::{Builder, le}, search::Status};
+    ///
+    /// let mut builder = Builder::new();
+    /// let x = builder.int(0..100)?;
+    /// builder.post(le(x * x, 50))?;
+    /// builder.maximize(x)?;
+    /// let mut model = builder.build(move |solution| solution.value(x));
+    /// let outcome = model.solve();
+    /// assert_eq!((outcome.status, outcome.solution), (Status::Optimal, Some(7)));
+    /// assert_eq!(model.solutions().last(), Some(7));
+    /// assert_eq!(model.count().solutions, 8);
+    /// # Ok::<(), arcwise_core::model::Error>(())
+    /// ```
+    pub fn solve(&mut self) -> Outcome<S> {
+        self.search().solve()
+    }
+
+    /// Gives each solution exactly once; with an objective, each improving one.
+    pub fn solutions(&mut self) -> Solutions<'_, S> {
+        self.search().solutions()
+    }
+
+    /// Counts all solutions, whatever their objective.
+    pub fn count(&mut self) -> Count {
+        self.search().count()
+    }
+}

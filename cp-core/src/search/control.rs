@@ -1,0 +1,119 @@
+//! Stopping a search from outside, and reporting on it.
+
+use std::io::{IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak, mpsc};
+use std::{fmt, thread, time::Duration};
+
+use super::Stats;
+
+/// Locks data that a panic cannot leave half changed.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Stops searches from any thread. Clones share one state, and a cancelled token stays so.
+///
+/// ```
+/// use arcwise_core::{model::Builder, search::{CancelToken, Status}};
+///
+/// let token = CancelToken::new();
+/// token.cancel();
+/// let outcome = Builder::new().build(|_| ()).search().cancel_on(&token).solve();
+/// assert_eq!(outcome.status, Status::Unknown);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct CancelToken(Arc<Mutex<Cancellation>>);
+
+#[derive(Debug, Default)]
+struct Cancellation {
+    is_cancelled: bool,
+    flags: Vec<Weak<AtomicBool>>,
+}
+
+impl CancelToken {
+    /// A token that is not cancelled.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops every search that has this token, now or later.
+    pub fn cancel(&self) {
+        let mut state = lock(&self.0);
+        state.is_cancelled = true;
+        state
+            .flags
+            .drain(..)
+            .filter_map(|flag| flag.upgrade())
+            .for_each(|flag| flag.store(true, Ordering::Relaxed));
+    }
+
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        lock(&self.0).is_cancelled
+    }
+
+    pub(super) fn flag(&self) -> Arc<AtomicBool> {
+        let mut state = lock(&self.0);
+        let flag = Arc::new(AtomicBool::new(state.is_cancelled));
+        state.flags.retain(|flag| flag.strong_count() > 0);
+        state.flags.push(Arc::downgrade(&flag));
+        flag
+    }
+}
+
+/// Raises a stop flag after some time, from a thread that ends when this is dropped.
+/// The search then never reads a clock.
+pub(super) struct Alarm {
+    _alive: mpsc::Sender<()>,
+}
+
+impl Alarm {
+    pub(super) fn set(limit: Duration, stop: Arc<AtomicBool>) -> Self {
+        let (alive, dropped) = mpsc::channel();
+        stop.fetch_or(limit.is_zero(), Ordering::Relaxed);
+        thread::spawn(move || {
+            if dropped.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout) {
+                stop.store(true, Ordering::Relaxed);
+            }
+        });
+        Self { _alive: alive }
+    }
+}
+
+/// Where a search stands.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The best objective so far.
+    pub objective: Option<i64>,
+    /// An objective that no solution beats.
+    pub bound: Option<i64>,
+    /// Whether this is the last report.
+    pub is_final: bool,
+    /// The work so far.
+    pub stats: Stats,
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.objective, self.bound) {
+            (Some(best), Some(bound)) => write!(f, "best {best}, bound {bound}")?,
+            _ => write!(f, "{} solutions", self.stats.solutions)?,
+        }
+        write!(f, ", {}", self.stats)
+    }
+}
+
+/// Keeps one line of a terminal up to date; elsewhere it writes only the last report.
+pub(super) fn progress_line(report: &Report) {
+    let mut out = std::io::stderr().lock();
+    let written = match (out.is_terminal(), report.is_final) {
+        (true, is_final) => write!(out, "\r\x1b[K{report}{}", if is_final { "\n" } else { "" }),
+        (false, true) => writeln!(out, "{report}"),
+        (false, false) => Ok(()),
+    };
+    // A closed error stream is no reason to end a search.
+    drop(written);
+}

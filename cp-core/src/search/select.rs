@@ -1,0 +1,210 @@
+//! Chooses the next variable and how to divide its domain.
+
+use fastrand::Rng;
+
+use super::explorer::Brief;
+use crate::domain::{Atom, Relation, Store};
+use crate::model::{Condition, Phase, ValueChoice, VariableOrder};
+use crate::propagation::{Fixpoint, Space};
+use crate::view::{Affine, IntVar, View, div_floor};
+
+/// Everything before this place in the phases is fixed.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Cursor {
+    pub(super) phase: u32,
+    position: u32,
+}
+
+pub(super) enum Branching {
+    /// The atom, then its negation.
+    Binary(Atom),
+    /// A child for each value of a variable, from this one on, in this direction.
+    Each(Atom, Relation),
+    Custom(Vec<Condition>),
+    /// Every variable is fixed.
+    Done,
+}
+
+pub(super) struct Selector {
+    phases: Vec<Phase>,
+    /// By variable, the value to try first. Empty if there are no hints.
+    pub(super) hints: Vec<Option<i64>>,
+    /// By variable, the failures it took part in. Empty unless a phase uses them.
+    failures: Vec<u64>,
+    /// Whether the space may be saved and propagated to compare values.
+    may_probe: bool,
+    /// Whether to state `x == min` as a bound, which is the weaker premise.
+    prefers_bounds: bool,
+    rng: Rng,
+}
+
+impl Selector {
+    pub(super) fn new(space: &Space, brief: &Brief) -> Self {
+        let variables = space.store().variable_count();
+        let mut hints = vec![None; if brief.options.hints.is_empty() { 0 } else { variables }];
+        brief.options.hints.iter().for_each(|hint| hints[hint.index()] = Some(hint.value));
+        let weighs =
+            brief.phases.iter().any(|phase| matches!(phase, Phase::List(_, VariableOrder::DomWdeg, _)));
+        Self {
+            phases: brief.phases.clone(),
+            hints,
+            failures: vec![0; if weighs { variables } else { 0 }],
+            may_probe: !brief.learns,
+            prefers_bounds: brief.learns,
+            rng: Rng::with_seed(brief.options.seed),
+        }
+    }
+
+    #[inline]
+    pub(super) fn note_failure(&mut self, space: &Space) {
+        if !self.failures.is_empty() {
+            space.for_each_culprit(|var| self.failures[var] += 1);
+        }
+    }
+
+    /// The next branching of a space at a fixpoint. Moves the cursor past what is fixed.
+    #[inline(always)]
+    pub(super) fn select(&mut self, space: &mut Space, cursor: &mut Cursor) -> Branching {
+        while let Some(phase) = self.phases.get(cursor.phase as usize) {
+            match phase {
+                Phase::List(list, order, choice) => {
+                    let (store, rest) = (space.store(), &list[cursor.position as usize..]);
+                    if let Some(skipped) = rest.iter().position(|&x| !store.is_fixed(x)) {
+                        cursor.position += skipped as u32;
+                        let x = match order {
+                            VariableOrder::InputOrder => rest[skipped],
+                            _ => pick(space, &rest[skipped..], *order, &self.failures, &mut self.rng),
+                        };
+                        return self.divide(space, x, *choice, *cursor);
+                    }
+                }
+                Phase::Custom(brancher) => match brancher(space.store()) {
+                    alternatives if alternatives.is_empty() => {}
+                    alternatives => return Branching::Custom(alternatives),
+                },
+            }
+            *cursor = Cursor { phase: cursor.phase + 1, position: 0 };
+        }
+        let store = space.store();
+        match (cursor.position as usize..store.variable_count())
+            .map(IntVar::internal)
+            .find(|&var| !store.is_fixed(var))
+        {
+            Some(var) => {
+                cursor.position = var.index() as u32;
+                self.divide(space, Affine::of(var), ValueChoice::Min, *cursor)
+            }
+            None => Branching::Done,
+        }
+    }
+
+    #[inline(always)]
+    fn divide(&mut self, space: &mut Space, x: Affine, choice: ValueChoice, cursor: Cursor) -> Branching {
+        let (store, var) = (space.store(), x.base.index());
+        if let Some(&Some(hint)) = self.hints.get(var)
+            && store.has_value(var, hint)
+        {
+            return Branching::Binary(x.base.equals(hint));
+        }
+        let end = |side: usize| {
+            Atom::new(var, Relation::Equal, store.bound_of(var, side ^ usize::from(x.factor < 0)))
+        };
+        Branching::Binary(match choice {
+            ValueChoice::Min if self.prefers_bounds => x.at_most(store.min(x)),
+            ValueChoice::Max if self.prefers_bounds => x.at_least(store.max(x)),
+            ValueChoice::Min => end(0),
+            ValueChoice::Max => end(1),
+            ValueChoice::Each => {
+                return Branching::Each(
+                    end(0),
+                    if x.factor > 0 { Relation::AtLeast } else { Relation::AtMost },
+                );
+            }
+            _ => self.divide_inside(space, x, choice, cursor),
+        })
+    }
+
+    fn divide_inside(&mut self, space: &mut Space, x: Affine, choice: ValueChoice, cursor: Cursor) -> Atom {
+        let store = space.store();
+        let (min, max) = (store.min(x), store.max(x));
+        let (middle, nth) = (div_floor(min + max, 2), |position| store.nth_value(x, position).unwrap_or(min));
+        match choice {
+            ValueChoice::Split => x.at_most(middle),
+            ValueChoice::ReverseSplit => x.at_least(middle + 1),
+            ValueChoice::ExcludeMin => x.at_least(min + 1),
+            ValueChoice::ExcludeMax => x.at_most(max - 1),
+            ValueChoice::Median => x.equals(nth((store.size(x) - 1) / 2)),
+            ValueChoice::Random => x.equals(nth(self.rng.u64(..store.size(x)))),
+            ValueChoice::Middle => {
+                let (below, above) = (
+                    store.previous_value(x, middle).unwrap_or(min),
+                    store.next_value(x, middle + 1).unwrap_or(max),
+                );
+                x.equals(if below - min >= max - above { below } else { above })
+            }
+            _ => match &self.phases[cursor.phase as usize] {
+                Phase::List(list, ..) if self.may_probe => x.equals(least_constraining(space, x, list)),
+                _ => x.equals(min),
+            },
+        }
+    }
+}
+
+/// The best of a list whose first variable is unfixed.
+#[inline(never)]
+fn pick(space: &Space, list: &[Affine], order: VariableOrder, failures: &[u64], rng: &mut Rng) -> Affine {
+    let store = space.store();
+    let open = || list.iter().copied().filter(|&x| !store.is_fixed(x));
+    let degree = |x: Affine| space.degree(x.base.index());
+    let best = match order {
+        VariableOrder::InputOrder => None,
+        VariableOrder::FirstFail => Some(smallest_domain(store, list)),
+        VariableOrder::AntiFirstFail => open().min_by_key(|&x| !store.size(x)),
+        VariableOrder::Smallest => open().min_by_key(|&x| store.min(x)),
+        VariableOrder::Largest => open().min_by_key(|&x| -store.max(x)),
+        VariableOrder::Degree => open().min_by_key(|&x| !degree(x)),
+        VariableOrder::MostConstrained => open().min_by_key(|&x| (store.size(x), !degree(x))),
+        VariableOrder::MaxRegret => {
+            open().min_by_key(|&x| store.next_value(x, store.min(x) + 1).map(|next| store.min(x) - next))
+        }
+        // Positive floats order as their bits do.
+        VariableOrder::DomWdeg => open().min_by_key(|&x| {
+            (store.size(x) as f64 / (failures[x.base.index()] + u64::from(degree(x))) as f64).to_bits()
+        }),
+        VariableOrder::Random => open().nth(rng.usize(..open().count())),
+    };
+    best.unwrap_or(list[0])
+}
+
+#[inline(always)]
+fn smallest_domain(store: &Store, list: &[Affine]) -> Affine {
+    let (mut best, mut fewest) = (0, u64::MAX);
+    for (position, &x) in list.iter().enumerate() {
+        // A fixed variable's size wraps to the greatest.
+        let size = store.size(x).wrapping_sub(2);
+        if size < fewest {
+            (best, fewest) = (position, size);
+            if size == 0 {
+                break;
+            }
+        }
+    }
+    list[best]
+}
+
+fn least_constraining(space: &mut Space, x: Affine, list: &[Affine]) -> i64 {
+    let (depth, mut next) = (space.depth(), Some(space.store().min(x)));
+    let mut best = (0, space.store().min(x));
+    for _ in 0..64 {
+        let Some(value) = next else { break };
+        space.save();
+        if space.decide(x.equals(value)).is_ok() && space.propagate() == Fixpoint::Reached {
+            let left =
+                list.iter().fold(0_u64, |total, &other| total.saturating_add(space.store().size(other)));
+            best = if left > best.0 { (left, value) } else { best };
+        }
+        space.restore_to(depth);
+        next = space.store().next_value(x, value + 1);
+    }
+    best.1
+}

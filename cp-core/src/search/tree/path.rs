@@ -1,0 +1,177 @@
+//! The path from the root: going on to the next alternative, and giving one away.
+
+use super::Tree;
+use crate::domain::{Atom, Relation};
+use crate::model::Condition;
+use crate::search::explorer::Pause;
+use crate::search::select::Cursor;
+
+/// One alternative of a branching.
+#[derive(Clone)]
+pub(in crate::search) enum Decision {
+    Atom(Atom),
+    Constraint(Box<Condition>),
+}
+
+/// What follows a step's current alternative.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Next {
+    Nothing,
+    Negation,
+    /// The variable's next value in this direction.
+    Value(Relation),
+    /// The closure's alternative after this one.
+    Alternative(u32),
+}
+
+impl Next {
+    #[inline(always)]
+    pub(super) fn is_custom(self) -> bool {
+        matches!(self, Self::Alternative(_))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub(super) atom: Atom,
+    /// The bound that came with the alternative, so that recomputation gets the same node.
+    pub(super) best_cost: i64,
+    pub(super) next: Next,
+    pub(super) cursor: Cursor,
+    /// The depth of the space, and of the tree, at the branching.
+    pub(super) depth: u32,
+    pub(super) level: u32,
+    pub(super) discrepancies: u32,
+    pub(super) is_first: bool,
+}
+
+/// The values beyond that of `x == v`, in one direction.
+pub(super) fn beyond(atom: Atom, direction: Relation) -> Atom {
+    Atom::new(atom.index(), direction, atom.value + if direction == Relation::AtLeast { 1 } else { -1 })
+}
+
+impl Tree<'_> {
+    /// A step's current alternative. `closure_steps` of the steps before it come from closures.
+    pub(super) fn decision(&self, step: &Step, closure_steps: usize) -> Decision {
+        let Next::Alternative(current) = step.next else { return Decision::Atom(step.atom) };
+        let condition = &self.alternatives[closure_steps][current as usize];
+        let atom = condition.as_atom(self.space.store().variable_count());
+        atom.map_or_else(|| Decision::Constraint(Box::new(condition.clone())), Decision::Atom)
+    }
+
+    /// After a solution, drops the other ways to complete its helpers.
+    #[inline]
+    pub(super) fn close_completion(&mut self) {
+        for step in self.path.iter_mut().rev().take_while(|step| step.cursor.phase >= self.completion_phase) {
+            step.next = Next::Nothing;
+        }
+    }
+
+    /// Goes to the next alternative on the path. Tells whether it is not refuted outright.
+    #[inline(always)]
+    pub(super) fn advance(&mut self) -> Result<bool, Pause> {
+        loop {
+            let &(mut step) = self.path.last().ok_or(Pause::Exhausted)?;
+            let has_more = match step.next {
+                Next::Nothing => false,
+                Next::Alternative(current) => {
+                    self.alternatives.last().is_some_and(|all| current as usize + 1 < all.len())
+                }
+                _ => true,
+            };
+            step.discrepancies += u32::from(step.is_first && step.cursor.phase < self.completion_phase);
+            let is_cut = step.discrepancies > self.discrepancy_limit;
+            if has_more && !is_cut && self.go_back(step.depth)? && self.turn(&mut step) {
+                (step.is_first, step.best_cost, self.cursor) = (false, self.best_cost, step.cursor);
+                self.replace_last(step);
+                return Ok(self.apply_last());
+            }
+            self.was_cut |= has_more && is_cut;
+            if self.path.pop().is_some_and(|step| step.next.is_custom()) {
+                self.alternatives.pop();
+            }
+        }
+    }
+
+    /// Restores the node at which the last step branched. Tells whether that still stands.
+    #[inline(always)]
+    fn go_back(&mut self, depth: u32) -> Result<bool, Pause> {
+        if self.has_extras {
+            self.posted.retain(|entry| entry.0 < self.path.len());
+        }
+        if self.copies.is_some() {
+            return self.recompute();
+        }
+        self.space.restore_to(depth as usize);
+        Ok(true)
+    }
+
+    /// Moves a step on to its next alternative, if there is one. The last is taken without a save.
+    #[inline(always)]
+    fn turn(&mut self, step: &mut Step) -> bool {
+        match step.next {
+            Next::Nothing => return false,
+            Next::Negation => {
+                (step.atom, step.next) = (!step.atom, Next::Nothing);
+                return true;
+            }
+            Next::Value(direction) => match self.space.store().nearest(beyond(step.atom, direction)) {
+                Some(value) => step.atom.value = value,
+                None => return false,
+            },
+            Next::Alternative(current) => step.next = Next::Alternative(current + 1),
+        }
+        if self.copies.is_none() {
+            self.space.save();
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn replace_last(&mut self, mut step: Step) {
+        self.path.pop();
+        // Stepping through a wide domain from one end would otherwise leave a step for each value.
+        if self.path.len() > 64
+            && step.next == Next::Nothing
+            && step.atom.relation == Relation::NotEqual
+            && self.copies.is_none()
+            && self.posted.is_empty()
+        {
+            let [min, max] = self.space.store().bounds_of(step.atom.index());
+            if let Some(direction) = [(min, Relation::AtLeast), (max, Relation::AtMost)]
+                .iter()
+                .find(|end| end.0 == step.atom.value)
+            {
+                step.atom = beyond(step.atom, direction.1);
+                let is_weaker = |last: &mut Step| {
+                    last.next == Next::Nothing
+                        && !last.is_first
+                        && (last.atom.var, last.atom.relation) == (step.atom.var, step.atom.relation)
+                };
+                self.path.pop_if(is_weaker);
+            }
+        }
+        self.path.push(step);
+    }
+
+    /// Closes the open step nearest the root, and returns the decisions that lead to what it had left.
+    pub(super) fn split_off(&mut self) -> Option<Vec<Decision>> {
+        let is_open = |step: &Step| {
+            matches!(step.next, Next::Negation | Next::Value(_)) && step.cursor.phase < self.completion_phase
+        };
+        let position = self.path.iter().position(is_open).filter(|_| self.can_go_on())?;
+        let (mut decisions, mut closure_steps) = (self.premises.clone(), 0);
+        for step in &self.path[..position] {
+            decisions.push(self.decision(step, closure_steps));
+            closure_steps += usize::from(step.next.is_custom());
+        }
+        let step = &mut self.path[position];
+        decisions.push(Decision::Atom(if let Next::Value(direction) = step.next {
+            beyond(step.atom, direction)
+        } else {
+            !step.atom
+        }));
+        step.next = Next::Nothing;
+        Some(decisions)
+    }
+}
