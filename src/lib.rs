@@ -46,3 +46,48 @@ pub mod propagator {
 
 #[cfg(feature = "testing")]
 pub use arcwise_core::testing;
+#[doc(hidden)]
+#[path = "private/mod.rs"]
+pub mod __private;
+#[cfg(doctest)]
+mod manual;
+
+/// Compiles a model that is written inline.
+///
+/// `model! { statements }` is an expression of type `Result<Model<S>, Error>`, where `S` has one public field
+/// for each top-level `var`.
+///
+/// ```
+/// let mut model = arcwise::model! {
+///     var x, y in 0..=9;
+///     x + y == 10;
+///     maximize x * y;
+/// }?;
+/// assert_eq!(model.solve().solution.unwrap().x, 5);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
+///
+/// As an item, it defines named models and predicates.
+///
+/// ```
+/// arcwise::model! {
+///     pub predicate apart(var a, var b, gap: u32) {
+///         abs(a - b) >= gap;
+///     }
+///
+///     pub model Seats(count: usize) {
+///         var alice, bob in 0..count;
+///         apart(alice, bob, 3);
+///     }
+/// }
+/// assert_eq!(Seats::model(4)?.count().solutions, 2);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
+///
+/// The manual's page on the language lists every statement and expression.
+#[macro_export]
+macro_rules! model {
+    ($($tokens:tt)*) => {
+        $crate::__private::compile_model! { $crate $($tokens)* }
+    };
+}

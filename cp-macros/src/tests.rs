@@ -34,7 +34,7 @@ fn a_sum_of_a_fixed_number_of_terms_is_one_array() {
     assert_eq!(
         expansion("sum([x, 2 * y]) - 7 <= 3 * z"),
         "{letterm_0=x;letterm_1=y;letterm_2=z;\
-         context.linear([(1,Affine::of(term_0)),(2,Affine::of(term_1)),(-3,Affine::of(term_2))],-7,Relation::LessEqual);}"
+         context.linear(&[(1,Affine::of(term_0)),(2,Affine::of(term_1)),(-3,Affine::of(term_2))],-7,Relation::LessEqual);}"
     );
 }
 

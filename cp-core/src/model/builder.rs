@@ -1,6 +1,8 @@
 //! Building a model without macros.
 
-use std::{fmt, panic::Location};
+use std::{fmt, panic::Location, sync::Arc};
+
+use rustc_hash::FxHashSet;
 
 use super::digest::Digest;
 use super::lower::{Sharing, Terms};
@@ -9,6 +11,7 @@ use super::variables::Variables;
 use super::{Condition, Error, ErrorKind, Expr, Origin, Place, Plan, Site};
 use crate::domain::{Atom, Store};
 use crate::propagation::{Install, Owner, Problem, ProblemMark, Propagator, Queued};
+use crate::propagators::Rows;
 use crate::view::{Affine, BoolVar, IntVar, Opposite};
 
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +44,7 @@ pub struct Builder {
     pub(super) variables: Variables,
     pub(super) origins: Origins,
     pub(super) sharing: Sharing,
+    pub(super) tables: FxHashSet<Arc<Rows>>,
     pub(super) place: Place,
     pub(super) caller: &'static Location<'static>,
     /// The constraint being posted, if there is one.
@@ -89,6 +93,7 @@ impl Builder {
             variables: Variables::new(1),
             origins: Origins::default(),
             sharing: Sharing::default(),
+            tables: FxHashSet::default(),
             place: Place::default(),
             caller: Location::caller(),
             owner: None,

@@ -118,6 +118,12 @@ impl Builder {
         }
     }
 
+    /// A handle to go on with after an error.
+    #[doc(hidden)]
+    pub fn placeholder(&self) -> IntVar {
+        IntVar::ZERO
+    }
+
     /// Checks that `count` more variables can be declared.
     #[doc(hidden)]
     pub fn make_room(&self, count: usize) -> Result<(), Error> {

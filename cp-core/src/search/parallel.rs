@@ -211,7 +211,7 @@ impl Worker {
                     return true;
                 }
                 Pause::Tick => {
-                    drop(shared.least_cost.fetch_max(explorer.least_cost().min(best_cost), Ordering::Relaxed))
+                    shared.least_cost.fetch_max(explorer.least_cost().min(best_cost), Ordering::Relaxed);
                 }
                 Pause::Solution | Pause::Exhausted => {}
             }

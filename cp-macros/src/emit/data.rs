@@ -1,12 +1,12 @@
 //! Expressions of Rust data: as exact integers, as Booleans, or as plain Rust.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 
 use super::{
     Emitter,
     list::Cell,
-    tokens::{attempt, borrowed, hidden, integer, located, parenthesized},
+    tokens::{attempt, borrowed, converted, hidden, integer, located, parenthesized},
 };
 use crate::{
     catalogue::{self, Role},
@@ -42,7 +42,7 @@ impl Emitter<'_> {
             _ => {
                 let value = if expr.ty == Type::Truth { self.truth(expr) } else { self.place(expr) };
                 let value = borrowed(value, &expr.source);
-                quote!(__arcwise::number(#value))
+                converted("number", &value, &expr.source)
             }
         }
     }
@@ -90,7 +90,7 @@ impl Emitter<'_> {
             Kind::Builtin(builtin, arguments) => self.data_builtin(builtin, arguments),
             _ => {
                 let value = self.reference(expr);
-                quote!(__arcwise::truth(#value))
+                converted("truth", &value, &expr.source)
             }
         }
     }
@@ -141,6 +141,13 @@ impl Emitter<'_> {
             (_, Type::Invalid) => self.invalid.clone(),
             (Kind::Name(name, _), _) => name.to_token_stream(),
             (Kind::Paren(inner), _) => self.place(inner),
+            (Kind::Index(base, subscript), _)
+                if !expr.is_element() && is_item_of_variables(base, subscript) =>
+            {
+                let (list, index) = (self.place(base), self.number(subscript));
+                let item = attempt(quote!(__arcwise::item(&#list, #index)));
+                quote!((*#item))
+            }
             (Kind::Index(base, subscript), _) if !expr.is_element() => {
                 self.subscript(&self.reference(base), subscript)
             }
@@ -199,7 +206,14 @@ impl Emitter<'_> {
             }
             (Kind::Call(..), Type::Opaque) => self.call(expr, "negatable"),
             (Kind::Call(callee, Ok(arguments)), _) => self.invocation(callee, arguments),
-            _ => expr.source.to_token_stream(),
+            _ => match expr.source.tokens() {
+                // The braces are the model's syntax, which the compiler must not call needless.
+                [TokenTree::Group(block)] if block.delimiter() == Delimiter::Brace => {
+                    let code = block.stream();
+                    quote_spanned!(located(block.span())=> { #code })
+                }
+                _ => expr.source.to_token_stream(),
+            },
         }
     }
 
@@ -238,7 +252,7 @@ impl Emitter<'_> {
             Kind::Name(name, None) => catalogue::nearest_name(&name.to_string()),
             _ => None,
         };
-        let Some(lookalike) = lookalike.map(|name| Ident::new(name, located(callee.source.span()))) else {
+        let Some(lookalike) = lookalike.map(|name| Ident::new(name, callee.source.span())) else {
             let function = if matches!(callee.kind, Kind::Name(..) | Kind::Rust) {
                 function
             } else {
@@ -246,8 +260,14 @@ impl Emitter<'_> {
             };
             return quote_spanned!(located(callee.source.span())=> #function(#(#arguments),*));
         };
-        quote_spanned!(lookalike.span()=> ({ #[allow(dead_code)] fn #lookalike() {} #function(#(#arguments),*) }))
+        quote_spanned!(located(lookalike.span())=> ({ #[allow(unused_imports)] use __arcwise::build::#lookalike; #function(#(#arguments),*) }))
     }
+}
+
+/// Whether the container is known to be a vector, which takes less code to subscript.
+fn is_item_of_variables(base: &Expr, subscript: &Expr) -> bool {
+    matches!((base.ty, &base.kind), (Type::List(..), Kind::Name(..) | Kind::Index(..)))
+        && !matches!(subscript.kind, Kind::Range { .. })
 }
 
 pub fn arithmetic_name(arithmetic: Arithmetic) -> Ident {

@@ -7,7 +7,7 @@ use super::{
     Emitter,
     data::{arithmetic_name, comparison_name},
     list::Cell,
-    tokens::{attempt, borrowed, hidden, located},
+    tokens::{attempt, borrowed, converted, hidden, integer, located},
 };
 use crate::{
     catalogue::{Builtin, Role},
@@ -19,6 +19,7 @@ impl Emitter<'_> {
     pub(super) fn integer(&self, expr: &Expr) -> TokenStream {
         match &expr.kind {
             _ if expr.ty == Type::Invalid => self.invalid.clone(),
+            _ if let Some(value) = expr.constant.map(integer) => quote!(__arcwise::build::constant(#value)),
             _ if expr.ty.is_data() => {
                 let number = self.number(expr);
                 attempt(quote!(#number.expr()))
@@ -40,7 +41,7 @@ impl Emitter<'_> {
                 let function = arithmetic_name(*arithmetic);
                 let left = self.integer(left);
                 let right = match function.to_string().as_str() {
-                    "quotient" | "remainder" if right.ty.is_data() => {
+                    "quotient" | "remainder" if right.ty.is_data() && right.constant.is_none() => {
                         let number = self.number(right);
                         attempt(quote!(#number.divisor()))
                     }
@@ -60,7 +61,7 @@ impl Emitter<'_> {
             Kind::Builtin(builtin, arguments) => self.builtin(builtin, arguments, false),
             _ => {
                 let value = self.reference(expr);
-                attempt(quote!(__arcwise::operand(#value)))
+                attempt(converted("operand", &value, &expr.source))
             }
         }
     }
@@ -69,7 +70,7 @@ impl Emitter<'_> {
     pub(super) fn condition(&self, expr: &Expr, positive: bool) -> TokenStream {
         let logical = |value: TokenStream| {
             let value = borrowed(value, &expr.source);
-            quote!(__arcwise::logical(#value))
+            converted("logical", &value, &expr.source)
         };
         match &expr.kind {
             _ if expr.ty == Type::Invalid => self.invalid.clone(),
@@ -162,10 +163,7 @@ impl Emitter<'_> {
                 let rows = self.cells(argument, Cell::Entry);
                 attempt(quote!(#rows.table()))
             }
-            Role::Automaton => {
-                let automaton = self.reference(argument);
-                attempt(quote!(__arcwise::automaton(#automaton)))
-            }
+            Role::Automaton => self.reference(argument),
         });
         let function = builtin.function();
         quote!(__arcwise::build::#function(#(#arguments),*))

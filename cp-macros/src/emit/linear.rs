@@ -43,7 +43,7 @@ impl Emitter<'_> {
                     Relation::LessEqual => quote!(LessEqual),
                 };
                 let terms = quote!([#((#coefficients, __arcwise::Affine::of(#names))),*]);
-                quote!(#context.linear(#terms, #constant, __arcwise::Relation::#relation);)
+                quote!(#context.linear(&#terms, #constant, __arcwise::Relation::#relation);)
             }
         };
         quote!({ #(#data)* #(let #names = #variables;)* #post })

@@ -77,7 +77,8 @@ impl Emitter<'_> {
 
     /// Statements that add `list` to the innermost `Cells`.
     fn gather(&self, list: &Expr, cell: Cell) -> TokenStream {
-        let (cells, span) = (hidden("cells"), located(list.source.span()));
+        let (mut cells, span) = (hidden("cells"), located(list.source.span()));
+        cells.set_span(span);
         let enclosed = |fill: TokenStream| quote!(#cells.open(); #fill #cells.close(););
         let item = match (&list.kind, list.ty, cell) {
             (_, Type::Invalid, _) => return TokenStream::new(),

@@ -66,7 +66,7 @@ impl Emitter<'_> {
         let tuple = solution::kept_tuple(fields, &self.invalid);
         quote! {
             use #library::__private::{self as __arcwise, fallbacks::*};
-            let mut #builder = __arcwise::Builder::new();
+            let mut #builder = __arcwise::Draft::default();
             let #built = #exit: {
                 let #context = &mut __arcwise::Context::new(&mut #builder);
                 #statements
@@ -80,14 +80,7 @@ impl Emitter<'_> {
         let (name, fields) = (Ident::new("Solution", Span::mixed_site()), solution::fields(body));
         let building = self.building(library, body, &fields);
         let (attributes, visibility) = (TokenStream::new(), TokenStream::new());
-        let definition = Definition {
-            library,
-            attributes,
-            visibility,
-            name: &name,
-            fields: &fields,
-            invalid: &self.invalid,
-        };
+        let definition = Definition { library, attributes, visibility, name: &name, fields: &fields };
         // The struct has a block of its own, where it cannot hide a type of the user's.
         quote!(#building { #definition __arcwise::finish::<#name>(#builder, #built) })
     }
@@ -104,7 +97,6 @@ impl Emitter<'_> {
             visibility: visibility.to_token_stream(),
             name,
             fields: &fields,
-            invalid: &self.invalid,
         };
         quote! {
             #definition

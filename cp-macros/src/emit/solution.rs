@@ -1,5 +1,7 @@
 //! The struct of a solution, and its twin that holds the variables.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 
@@ -7,46 +9,54 @@ use super::{
     statement::kept,
     tokens::{hidden, scalar_type},
 };
-use crate::tree::{Attributes, Body, Scalar, StatementKind};
+use crate::tree::{Attributes, Body, Declared, Scalar, Statement, StatementKind, SymbolId};
 
 /// A top-level variable.
 pub struct Field<'a> {
     name: &'a Ident,
     attributes: &'a Attributes,
-    /// The kind of variable, its rank and where the body keeps it; `None` if its declaration did not parse.
-    declared: Option<(Scalar, usize, Ident)>,
+    scalar: Scalar,
+    rank: usize,
+    /// `None` if its declaration did not parse.
+    symbol: Option<SymbolId>,
 }
 
 pub fn fields(body: &Body) -> Vec<Field<'_>> {
-    let mut fields: Vec<Field<'_>> = Vec::new();
-    for statement in &body.statements {
-        let attributes = &statement.attributes;
-        match &statement.kind {
-            StatementKind::Var { declared, domain } => fields.extend(declared.iter().map(|variable| {
+    let mut fields = Vec::new();
+    for Statement { attributes, kind, source, .. } in &body.statements {
+        match kind {
+            StatementKind::Var { declared, domain } => {
                 let scalar = if domain.is_some() { Scalar::IntVar } else { Scalar::BoolVar };
-                Field {
-                    name: &variable.name,
+                fields.extend(declared.iter().map(|Declared { name, sizes, symbol }| Field {
+                    name,
                     attributes,
-                    declared: Some((scalar, variable.sizes.len(), kept(variable.symbol))),
-                }
-            })),
-            StatementKind::Invalid(names) => {
-                fields.extend(names.iter().map(|name| Field { name, attributes, declared: None }))
+                    scalar,
+                    rank: sizes.len(),
+                    symbol: Some(*symbol),
+                }));
             }
+            // The likeliest type, so that code which reads the field raises no further error.
+            StatementKind::Invalid(names) => fields.extend(names.iter().map(|name| {
+                let is_name = |token: &&TokenTree| matches!(token, TokenTree::Ident(ident) if ident == name);
+                let after = source.tokens().iter().skip_while(|token| !is_name(token)).skip(1);
+                let rank = after.take_while(|token| matches!(token, TokenTree::Group(_))).count();
+                let scalar =
+                    if source.to_string().contains("bool") { Scalar::BoolVar } else { Scalar::IntVar };
+                Field { name, attributes, scalar, rank, symbol: None }
+            })),
             _ => {}
         }
     }
     // A duplicate has been reported already.
-    let mut seen = std::collections::BTreeSet::new();
+    let mut seen = BTreeSet::new();
     fields.retain(|field| seen.insert(field.name.to_string()));
     fields
 }
 
 /// The variables as a tuple, at the end of the body.
 pub fn kept_tuple(fields: &[Field<'_>], invalid: &TokenStream) -> TokenStream {
-    let values = fields
-        .iter()
-        .map(|field| field.declared.as_ref().map_or(invalid.clone(), |(.., kept)| quote!(#kept)));
+    let values =
+        fields.iter().map(|field| field.symbol.map_or(invalid.clone(), |id| kept(id).into_token_stream()));
     quote!((#(#values,)*))
 }
 
@@ -56,24 +66,19 @@ pub struct Definition<'a> {
     pub visibility: TokenStream,
     pub name: &'a Ident,
     pub fields: &'a [Field<'a>],
-    pub invalid: &'a TokenStream,
 }
 
 impl ToTokens for Definition<'_> {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let Self { library, attributes, visibility, name, fields, invalid } = self;
+        let Self { library, attributes, visibility, name, fields } = self;
         let (support, vars) =
             (quote!(#library::__private), format_ident!("{}Vars", name, span = name.span()));
-        let unknown = format_ident!("__Arcwise{}", name);
-        if fields.iter().any(|field| field.declared.is_none()) {
-            tokens.extend(quote!(#visibility type #unknown = #invalid;));
-        }
         let types = |leaf: fn(Scalar) -> TokenStream| -> Vec<TokenStream> {
-            let nested = |&(scalar, rank, _): &(Scalar, usize, Ident)| {
-                let leaf = leaf(scalar);
-                (0..rank).fold(quote!(#support::#leaf), |inner, _| quote!(#support::Vec<#inner>))
+            let nested = |field: &Field<'_>| {
+                let leaf = leaf(field.scalar);
+                (0..field.rank).fold(quote!(#support::#leaf), |inner, _| quote!(#support::Vec<#inner>))
             };
-            fields.iter().map(|field| field.declared.as_ref().map_or(quote!(#unknown), nested)).collect()
+            fields.iter().map(nested).collect()
         };
         let (values, handles) = (
             types(|scalar| if scalar.is_boolean() { quote!(bool) } else { quote!(i64) }),

@@ -78,12 +78,11 @@ impl Emitter<'_> {
             }
             StatementKind::Objective { maximize, value: objective } => {
                 let objective = self.integer(objective);
-                let set = attempt(quote!(#context.objective(#value, #maximize)));
-                quote!(let #value = #objective; #set;)
+                quote!(let #value = #objective; #context.objective(#value, #maximize);)
             }
             StatementKind::Branch { list, order, choice } => {
                 let (list, order, choice) = (self.flat(list, Cell::Expr), variant(order), variant(choice));
-                quote!(let #value = #list; #context.branch(#value, __arcwise::Order::#order, __arcwise::Choice::#choice);)
+                quote!(let #value = #list; #context.branch(#value, __arcwise::VariableOrder::#order, __arcwise::ValueChoice::#choice);)
             }
             StatementKind::BranchWith(closure) => self.with_code(&quote!(branch_with), closure),
             StatementKind::Post(propagator) => {
@@ -101,6 +100,7 @@ impl Emitter<'_> {
     }
 
     /// Binds the names of a statement with a mistake, so that their uses raise no further errors.
+    /// The invalid value also keeps the compiler from calling unused what only this statement used.
     fn stub(&self, statement: &Statement) -> TokenStream {
         let names = match &statement.kind {
             StatementKind::Var { declared, .. } => {
@@ -111,7 +111,7 @@ impl Emitter<'_> {
             _ => Vec::new(),
         };
         let invalid = &self.invalid;
-        quote!(#(let #names = #invalid;)*)
+        quote!(let _ = #invalid; #(let #names = #invalid;)*)
     }
 
     fn set_place(&self, statement: &Statement, around: &Surroundings<'_>) -> TokenStream {
@@ -144,18 +144,23 @@ impl Emitter<'_> {
             let domain = attempt(quote!(#cells.domain()));
             quote!(let #values = #domain;)
         });
-        let create = if domain.is_some() { quote!(#context.int(&#values)) } else { quote!(#context.bool()) };
+
         let arrays = declared.iter().map(|Declared { name, sizes, .. }| {
-            let (lengths, path) = (hidden("sizes"), hidden("path"));
+            let lengths = hidden("sizes");
             let text = name.to_string();
             let text = text.trim_start_matches("r#");
-            let cell = quote!({ #context.name(#text, #path); #create });
-            if sizes.is_empty() {
-                return quote!({ let #path = &[]; #cell });
-            }
             let indices: Vec<Ident> = (0..sizes.len()).map(|axis| hidden(&format!("index_{axis}"))).collect();
+            let name = quote!(#text, &[#(#indices),*]);
+            let cell = if domain.is_some() {
+                quote!(#context.int(&#values, #name))
+            } else {
+                quote!(#context.bool(#name))
+            };
+            if sizes.is_empty() {
+                return cell;
+            }
             let nest = indices.iter().enumerate().rev().fold(
-                quote!({ let #path = &[#(#indices),*]; #cell }),
+                cell,
                 |inner, (axis, index)| quote!(__arcwise::array(#lengths[#axis], |#index| #inner)),
             );
             let sizes = sizes.iter().map(|size| self.number(size));

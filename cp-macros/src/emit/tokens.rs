@@ -29,6 +29,12 @@ pub fn borrowed(inner: impl ToTokens, source: &Source) -> TokenStream {
     quote_spanned!(located(source.span())=> &#inner)
 }
 
+/// A call of a support function whose bound checks the type of the user's value.
+pub fn converted(function: &str, reference: &TokenStream, source: &Source) -> TokenStream {
+    let function = Ident::new(function, located(source.span()));
+    quote_spanned!(function.span()=> __arcwise::#function(#reference))
+}
+
 /// The label of the block that a fault leaves.
 pub fn exit() -> Lifetime {
     Lifetime::new("'__arcwise", Span::mixed_site())

@@ -130,7 +130,10 @@ fn range(input: &mut Cursor, start: usize, first: Option<Expr>, structs: Structs
         input.eat("..");
     }
     let before_block = structs == Structs::Forbidden && input.at_group(Delimiter::Brace);
-    let open = input.is_empty() || input.at(";") || input.at(",") || input.at_word("for") || before_block;
+    let open = input.is_empty()
+        || [";", ",", "||", "&&", "=>"].iter().any(|next| input.at(next))
+        || input.at_word("for")
+        || before_block;
     let end = if open && !inclusive { None } else { Some(Box::new(binary(input, RANGE + 1, structs)?)) };
     Ok(Expr::new(Kind::Range { start: first.map(Box::new), end, inclusive }, input.since(start)))
 }
@@ -195,7 +198,9 @@ fn primary(input: &mut Cursor, structs: Structs) -> Result<Kind> {
             input.position += 1;
             grouped(group.delimiter(), Cursor::inside(&group))
         }
-        _ if input.at("|") || input.at_word("move") => {
+        _ if input.at("|")
+            || ["move", "return", "break", "continue"].iter().any(|word| input.at_word(word)) =>
+        {
             input.until(|rest| rest.at(";"));
             Ok(Kind::Rust)
         }

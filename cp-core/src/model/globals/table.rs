@@ -8,7 +8,7 @@ use crate::view::Affine;
 
 /// The rows that [`table`] allows or [`forbidden`] rules out.
 ///
-/// Clones share the rows and their index, so make one `Table` for all constraints that use it.
+/// Constraints with equal rows share one index. A `Table` that is made once also saves reading the rows again.
 #[derive(Clone, Debug)]
 pub struct Table {
     rows: Arc<Rows>,
@@ -116,11 +116,9 @@ struct Membership {
 
 impl Global for Membership {
     fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
-        builder.install(InTable {
-            views: args[0].clone(),
-            rows: self.rows.clone(),
-            is_forbidden: self.is_forbidden,
-        });
+        let rows = builder.tables.get(&self.rows).unwrap_or(&self.rows).clone();
+        builder.tables.insert(rows.clone());
+        builder.install(InTable { views: args[0].clone(), rows, is_forbidden: self.is_forbidden });
         Ok(())
     }
 

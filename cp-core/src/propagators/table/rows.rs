@@ -1,6 +1,9 @@
 //! The rows of a table, and their index by column and value. Constraints on one table share both.
 
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::OnceLock;
+
+use rustc_hash::FxBuildHasher;
 
 use crate::domain::{MAX_VALUE, bits_through};
 
@@ -13,7 +16,23 @@ pub(crate) struct Rows {
     arity: usize,
     len: usize,
     cells: Vec<Option<i64>>,
+    fingerprint: u64,
     columns: OnceLock<Vec<Column>>,
+}
+
+impl PartialEq for Rows {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+            || (self.arity, self.len, &self.cells) == (other.arity, other.len, &other.cells)
+    }
+}
+
+impl Eq for Rows {}
+
+impl Hash for Rows {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.fingerprint);
+    }
 }
 
 impl Rows {
@@ -23,7 +42,8 @@ impl Rows {
         rows.retain(|row| row.iter().flatten().all(|value| (-MAX_VALUE..=MAX_VALUE).contains(value)));
         rows.sort_unstable();
         rows.dedup();
-        Self { arity, len: rows.len(), cells: rows.concat(), columns: OnceLock::new() }
+        let fingerprint = FxBuildHasher.hash_one(&rows);
+        Self { arity, len: rows.len(), cells: rows.concat(), fingerprint, columns: OnceLock::new() }
     }
 
     pub(crate) fn len(&self) -> usize {

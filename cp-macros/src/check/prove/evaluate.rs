@@ -276,6 +276,13 @@ impl Evaluator {
                 let truth = compare(*comparison, self.bounds(&difference)?)?;
                 (!truth || !difference.partial).then_some(truth)
             }
+            Kind::Builtin(builtin, arguments) if builtin.is_monotone() => {
+                let items = self.list(arguments.first()?)?;
+                // `all` is the negation of `any` over the negations.
+                let is_all = builtin.name == "all";
+                let truths = items.iter().map(|item| item.as_constant().map(|value| (value != 0) != is_all));
+                truths.fold(Some(false), either).map(|found| found != is_all)
+            }
             Kind::Binary(Operator::In, left, right, _) => self.membership(left, right),
             Kind::Binary(operator, left, right, _) => match (operator, self.truth(left), self.truth(right)) {
                 (Operator::Xor, a, b) => Some(a? ^ b?),

@@ -1,0 +1,200 @@
+//! A list while it is gathered: its items flat, and the lengths that give its shape.
+
+use arcwise_core::model::Table;
+
+use super::{
+    Domain, Expr, Fault, MAX_VALUE, Number, build,
+    nested::{Entry, HoldsIntegers, Nested, Span},
+    operand::Operand,
+};
+
+/// More items than a model could be solved with, so that a size from bad data is an error and not an abort.
+const MAX_ITEMS: usize = 1 << 28;
+
+pub struct Cells<C> {
+    items: Vec<C>,
+    /// For each depth, the length of each list at that depth.
+    lengths: Vec<Vec<usize>>,
+    depth: usize,
+    /// The first, which is reported when the list is used.
+    fault: Option<Fault>,
+    /// Rows that were given ready made.
+    table: Option<Table>,
+}
+
+impl<C> Default for Cells<C> {
+    fn default() -> Self {
+        Self { items: Vec::new(), lengths: Vec::new(), depth: 0, fault: None, table: None }
+    }
+}
+
+impl<C> Cells<C> {
+    pub fn of(list: &impl Nested<C>) -> Self {
+        let mut cells = Self::default();
+        list.visit(&mut cells);
+        cells
+    }
+
+    fn count_child(&mut self) {
+        if let Some(length) = self.depth.checked_sub(1).and_then(|parent| self.lengths[parent].last_mut()) {
+            *length += 1;
+        }
+    }
+
+    fn fail(&mut self, fault: Fault) {
+        self.fault.get_or_insert(fault);
+    }
+
+    pub(super) fn push(&mut self, item: Result<C, Fault>) {
+        self.count_child();
+        match item {
+            Ok(item) => self.items.push(item),
+            Err(fault) => self.fail(fault),
+        }
+    }
+
+    /// Whether there is room for so many more items.
+    pub(super) fn has_room(&mut self, items: i128) -> bool {
+        let fits = items <= MAX_ITEMS as i128;
+        if !fits {
+            self.fail(Fault::invalid("this range is too long to be a list".to_owned()));
+        }
+        fits
+    }
+
+    pub fn open(&mut self) {
+        self.count_child();
+        if self.lengths.len() == self.depth {
+            self.lengths.push(Vec::new());
+        }
+        self.lengths[self.depth].push(0);
+        self.depth += 1;
+    }
+
+    pub fn close(&mut self) {
+        self.depth -= 1;
+    }
+
+    pub(super) fn add_list(&mut self, items: impl Iterator<Item: Nested<C>>) {
+        self.open();
+        items.for_each(|item| item.visit(self));
+        self.close();
+    }
+
+    pub fn range(&mut self, start: Option<Number>, end: Option<Number>, inclusive: bool)
+    where
+        C: HoldsIntegers,
+    {
+        let first = start.map_or(Ok(i128::MIN), Number::exact);
+        let last = end.map_or(Ok(i128::MAX), |end| end.minus(Number::literal((!inclusive).into())).exact());
+        self.open();
+        match first.and_then(|first| Ok((first, last?))) {
+            Ok((first, last)) => C::hold_range(self, first, last),
+            Err(fault) => self.fail(fault),
+        }
+        self.close();
+    }
+
+    pub fn into_vec(self) -> Result<Vec<C>, Fault> {
+        self.fault.map_or(Ok(self.items), Err)
+    }
+
+    /// Makes one item of each list at `depth`.
+    pub fn grouped(mut self, depth: usize) -> Cells<Vec<C>> {
+        let lengths = self.lengths.get(depth).cloned().unwrap_or_default();
+        let lists: usize = self.lengths.get(depth - 1).into_iter().flatten().sum();
+        if lengths.len() != lists || lengths.iter().sum::<usize>() != self.items.len() {
+            self.fail(Fault::invalid(format!("expected a list of {} dimensions", depth + 1)));
+        }
+        let mut items = self.items.into_iter();
+        let items = lengths.into_iter().map(|length| items.by_ref().take(length).collect()).collect();
+        Cells { items, lengths: self.lengths, depth: 0, fault: self.fault, table: None }
+    }
+}
+
+impl Cells<Expr> {
+    pub fn operand<T: Operand + ?Sized>(&mut self, item: &T) {
+        self.push(item.expr());
+    }
+
+    /// The item at subscripts that are variables, one for each depth.
+    pub fn element(self, subscripts: &[Expr]) -> Result<Expr, Fault> {
+        let mut shape = Vec::new();
+        for depth in 0..subscripts.len() {
+            let lengths = self.lengths.get(depth).map_or(&[][..], Vec::as_slice);
+            if let Some(other) = lengths.iter().find(|&&length| length != lengths[0]) {
+                let message =
+                    format!("variables subscript rows of unequal length, {} and {other}", lengths[0]);
+                return Err(Fault::invalid(message));
+            }
+            shape.push(lengths.first().copied().unwrap_or(0));
+        }
+        Ok(build::element(&shape, self.into_vec()?, subscripts))
+    }
+}
+
+impl Cells<Entry> {
+    pub fn table(mut self) -> Result<Table, Fault> {
+        match self.table.take() {
+            Some(table) if self.lengths.is_empty() => Ok(table),
+            Some(_) => {
+                Err(Fault::invalid("a `Table` stands for all the rows, so it cannot be in a list".to_owned()))
+            }
+            None => self.grouped(1).into_vec().map(Table::new),
+        }
+    }
+
+    pub(super) fn share(&mut self, table: &Table) {
+        self.table = Some(table.clone());
+    }
+}
+
+impl Cells<Span> {
+    /// The values of a variable, all of which the engine must be able to represent.
+    pub fn domain(self) -> Result<Domain, Fault> {
+        for bound in self.items.iter().flat_map(|span| [span.0, span.1]) {
+            Number::literal(bound).value()?;
+        }
+        self.set()
+    }
+
+    /// The values that an expression can take.
+    pub fn set(self) -> Result<Domain, Fault> {
+        let clamp = |bound: i128, low: i64, high: i64| bound.clamp(low.into(), high.into()) as i64;
+        let range = |Span(first, last)| clamp(first, -MAX_VALUE, i64::MAX)..=clamp(last, i64::MIN, MAX_VALUE);
+        Ok(Domain::from_ranges(self.into_vec()?.into_iter().map(range)))
+    }
+
+    pub fn contains(self, value: Number) -> Result<bool, Fault> {
+        let value = value.exact()?;
+        Ok(self.into_vec()?.iter().any(|span| (span.0..=span.1).contains(&value)))
+    }
+}
+
+/// The checked sizes of an array of variables.
+pub fn sizes<const RANK: usize>(sizes: [Number; RANK]) -> Result<[usize; RANK], Fault> {
+    let (mut checked, mut total) = ([0; RANK], 1_usize);
+    for (slot, size) in checked.iter_mut().zip(sizes) {
+        let size = size.exact()?;
+        if size < 0 {
+            return Err(Fault::invalid(format!("the size of an array cannot be negative, but is {size}")));
+        }
+        *slot = usize::try_from(size).unwrap_or(usize::MAX);
+        total = total.saturating_mul(*slot);
+        if total > MAX_ITEMS {
+            return Err(Fault::invalid(format!(
+                "this array is too large: the limit is {MAX_ITEMS} variables"
+            )));
+        }
+    }
+    Ok(checked)
+}
+
+pub fn array<T>(size: usize, item: impl FnMut(usize) -> T) -> Vec<T> {
+    (0..size).map(item).collect()
+}
+
+/// Pins the type of `&list[..]`.
+pub fn sequence<T>(list: &[T]) -> &[T] {
+    list
+}

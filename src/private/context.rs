@@ -1,0 +1,178 @@
+//! The builder, with the conditions and the predicate that the current statement stands in.
+
+use arcwise_core::{domain::Store, propagation::Propagator, view::View};
+
+use super::{
+    Affine, BoolVar, Condition, Domain, Draft, Expr, Fault, IntVar, Relation, Site, Strength, ValueChoice,
+    VariableOrder, build,
+};
+
+/// Whether a variable is part of a solution.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Solution,
+    Helper,
+}
+
+type Body<'a> = Box<dyn FnOnce(&mut Context<'_>) -> Result<(), Fault> + 'a>;
+
+pub struct Context<'a> {
+    draft: &'a mut Draft,
+    /// The condition of each enclosing `if` on variables.
+    assumptions: Vec<Condition>,
+    /// The constraints so far of a predicate that is used as a condition.
+    collected: Option<Vec<Condition>>,
+    role: Role,
+    has_helpers: bool,
+
+    strength: Option<Strength>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(draft: &'a mut Draft) -> Self {
+        Self {
+            draft,
+            assumptions: Vec::new(),
+            collected: None,
+            role: Role::Solution,
+            has_helpers: false,
+
+            strength: None,
+        }
+    }
+
+    pub fn at(&mut self, site: &'static Site, loop_values: &[Option<i64>]) {
+        self.draft.builder.at(site, loop_values);
+    }
+
+    pub fn label(&mut self, label: String) {
+        self.draft.builder.label(label);
+    }
+
+    /// Returns the strength that held before.
+    pub fn set_strength(&mut self, strength: Option<Strength>) -> Option<Strength> {
+        std::mem::replace(&mut self.strength, strength)
+    }
+
+    pub fn declaring(&mut self, role: Role) {
+        self.role = role;
+        self.has_helpers |= role == Role::Helper;
+    }
+
+    pub fn int(&mut self, domain: &Domain, name: &'static str, subscripts: &[usize]) -> IntVar {
+        if domain.is_empty() && self.unconditional().is_err() {
+            // Only the condition under which it is declared fails.
+            self.post(false.into());
+            return self.int(&Domain::interval(0, 0), name, subscripts);
+        }
+        let is_helper = self.role == Role::Helper;
+        let declared = self
+            .draft
+            .attempt(|builder| if is_helper { builder.helper_int(domain) } else { builder.int(domain) });
+
+        let var = declared.unwrap_or_else(|| self.draft.builder.placeholder());
+        self.draft.builder.name_cell(var, name.into(), subscripts);
+        var
+    }
+
+    pub fn bool(&mut self, name: &'static str, subscripts: &[usize]) -> BoolVar {
+        let is_helper = self.role == Role::Helper;
+        let declared = self.draft.attempt(|builder| {
+            builder.make_room(1)?;
+            Ok(if is_helper { builder.helper_bool() } else { builder.bool() })
+        });
+        let var = declared.unwrap_or(BoolVar::TRUE);
+        self.draft.builder.name_cell(var, name.into(), subscripts);
+        var
+    }
+
+    pub fn post(&mut self, mut condition: Condition) {
+        if let Some(strength) = self.strength {
+            condition = condition.with_strength(strength);
+        }
+        let guarded = self
+            .assumptions
+            .iter()
+            .rev()
+            .fold(condition, |inner, outer| build::implies(outer.clone(), inner));
+        match &mut self.collected {
+            Some(collected) => collected.push(guarded),
+            None => _ = self.draft.attempt(|builder| builder.post(guarded)),
+        }
+    }
+
+    pub fn equal(&mut self, a: impl View, b: impl View) {
+        self.draft.attempt(|builder| builder.equal(a, b));
+    }
+
+    pub fn not_equal(&mut self, a: impl View, b: impl View) {
+        self.draft.attempt(|builder| builder.not_equal(a, b));
+    }
+
+    pub fn less_equal(&mut self, a: impl View, b: impl View) {
+        self.draft.attempt(|builder| builder.less_equal(a, b));
+    }
+
+    /// Relates `Σ terms + constant` to zero.
+    pub fn linear(&mut self, terms: &[(i64, Affine)], constant: i64, relation: Relation) {
+        self.draft.attempt(|builder| builder.linear(terms, constant, relation));
+    }
+
+    pub fn assume(&mut self, condition: Condition) {
+        self.assumptions.push(condition);
+    }
+
+    pub fn assume_otherwise(&mut self) {
+        let negated = self.assumptions.pop().map(build::not);
+        self.assumptions.extend(negated);
+    }
+
+    pub fn end_assumption(&mut self) {
+        self.assumptions.pop();
+    }
+
+    /// A fault unless a constraint stated here must hold in every solution.
+    pub fn unconditional(&self) -> Result<(), Fault> {
+        if self.assumptions.is_empty() && self.collected.is_none() {
+            return Ok(());
+        }
+        Err(Fault::invalid("a predicate that posts a propagator cannot be used as a condition".to_owned()))
+    }
+
+    pub fn propagator(&mut self, propagator: impl Propagator) {
+        self.draft.attempt(|builder| builder.post_propagator(propagator));
+    }
+
+    pub fn objective(&mut self, value: Expr, maximize: bool) {
+        self.draft
+            .attempt(|builder| if maximize { builder.maximize(value) } else { builder.minimize(value) });
+    }
+
+    pub fn branch(&mut self, list: Vec<Expr>, order: VariableOrder, choice: ValueChoice) {
+        self.draft.attempt(|builder| builder.branch(list, order, choice));
+    }
+
+    pub fn branch_with(&mut self, phase: impl Fn(&Store) -> Vec<Condition> + Send + Sync + 'static) {
+        self.draft.builder.branch_with(phase);
+    }
+
+    /// Runs the body of a predicate as if it stood here.
+    pub(super) fn inline(&mut self, body: Body<'_>) -> Result<(), Fault> {
+        body(self)
+    }
+
+    /// The condition that the body of a predicate holds.
+    pub(super) fn collect(&mut self, body: Body<'_>, positive: bool) -> Result<Condition, Fault> {
+        let place = self.draft.builder.place();
+        let mut inner = Context { collected: Some(Vec::new()), ..Context::new(self.draft) };
+        body(&mut inner)?;
+        let (conditions, has_helpers) = (inner.collected.unwrap_or_default(), inner.has_helpers);
+        self.draft.builder.set_place(place);
+        if has_helpers && !positive {
+            let message = "a predicate that declares helper variables cannot be negated, compared or counted";
+            return Err(Fault::invalid(message.to_owned()));
+        }
+        self.has_helpers |= has_helpers;
+        Ok(build::all(conditions))
+    }
+}

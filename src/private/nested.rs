@@ -1,0 +1,203 @@
+//! Which Rust values are items or lists of a model, and what each kind of list accepts.
+
+use std::{
+    collections::{BTreeSet, HashSet, VecDeque},
+    ops::{Range, RangeInclusive},
+    rc::Rc,
+    sync::Arc,
+};
+
+use arcwise_core::model::Table;
+
+use super::{BoolVar, Cells, Condition, Expr, Fault, IntVar, Integer, Number, number::for_each_integer};
+
+/// A cell of a table: a value, or `None` for any.
+pub type Entry = Option<i64>;
+
+/// Inclusive bounds within a set of values.
+pub struct Span(pub(super) i128, pub(super) i128);
+
+/// A kind of list item that a `T` can become.
+pub trait Holds<T>: Sized {
+    fn hold(value: T) -> Result<Self, Fault>;
+}
+
+/// A kind of list item that integers can become.
+pub trait HoldsIntegers: Sized {
+    fn hold(value: Number) -> Result<Self, Fault>;
+
+    fn hold_range(cells: &mut Cells<Self>, first: i128, last: i128) {
+        if cells.has_room(last.saturating_sub(first)) {
+            (first..=last).for_each(|value| cells.push(Self::hold(Number::literal(value))));
+        }
+    }
+}
+
+impl HoldsIntegers for i64 {
+    fn hold(value: Number) -> Result<Self, Fault> {
+        value.value()
+    }
+}
+
+impl HoldsIntegers for Entry {
+    fn hold(value: Number) -> Result<Self, Fault> {
+        value.value().map(Some)
+    }
+}
+
+impl HoldsIntegers for Expr {
+    fn hold(value: Number) -> Result<Self, Fault> {
+        value.expr()
+    }
+}
+
+impl HoldsIntegers for Span {
+    fn hold(value: Number) -> Result<Self, Fault> {
+        value.exact().map(|value| Self(value, value))
+    }
+
+    fn hold_range(cells: &mut Cells<Self>, first: i128, last: i128) {
+        if first <= last {
+            cells.push(Ok(Self(first, last)));
+        }
+    }
+}
+
+macro_rules! impl_holds {
+    ($($cell:ty: $value:ty => $convert:expr;)*) => {$(
+        impl Holds<$value> for $cell {
+            fn hold(value: $value) -> Result<Self, Fault> {
+                Ok($convert(value))
+            }
+        }
+    )*};
+}
+impl_holds! {
+    bool: bool => Self::from;
+    i64: bool => Self::from;
+    Entry: bool => |value| Some(i64::from(value));
+    Span: bool => |value| Self(i128::from(value), i128::from(value));
+    Expr: bool => |value| Self::from(i64::from(value));
+    Condition: bool => Self::from;
+    IntVar: IntVar => Self::from;
+    Expr: IntVar => Self::from;
+    BoolVar: BoolVar => Self::from;
+    Expr: BoolVar => Self::from;
+    Condition: BoolVar => Self::from;
+    Expr: Expr => Self::from;
+    Expr: Condition => Self::from;
+    Condition: Condition => Self::from;
+}
+
+/// An item, or a list of any depth.
+#[diagnostic::on_unimplemented(
+    message = "a value of type `{Self}` cannot stand in this list",
+    label = "the wrong kind of items",
+    note = "items are integers, Booleans or further lists; `count`, `all` and `any` take only Booleans"
+)]
+pub trait Nested<C> {
+    fn visit(&self, cells: &mut Cells<C>);
+}
+
+/// The types that implement [`Nested`] for some kind of list.
+pub trait Known {}
+
+macro_rules! impl_integer {
+    ($($integer:ty),*) => {$(
+        impl Known for $integer {}
+        #[diagnostic::do_not_recommend]
+        impl<C: HoldsIntegers> Nested<C> for $integer {
+            fn visit(&self, cells: &mut Cells<C>) {
+                cells.push(C::hold(self.number()));
+            }
+        }
+    )*};
+}
+for_each_integer!(impl_integer);
+impl_integer!(Number);
+
+macro_rules! impl_item {
+    ($($item:ty),*) => {$(
+        impl Known for $item {}
+        #[diagnostic::do_not_recommend]
+        impl<C: Holds<$item>> Nested<C> for $item {
+            fn visit(&self, cells: &mut Cells<C>) {
+                cells.push(C::hold(self.clone()));
+            }
+        }
+    )*};
+}
+impl_item!(bool, IntVar, BoolVar, Expr, Condition);
+
+impl<T> Known for Option<T> {}
+#[diagnostic::do_not_recommend]
+impl<T: Integer> Nested<Entry> for Option<T> {
+    fn visit(&self, cells: &mut Cells<Entry>) {
+        cells.push(self.as_ref().map(|value| value.number().value()).transpose());
+    }
+}
+
+impl Known for Table {}
+#[diagnostic::do_not_recommend]
+impl Nested<Entry> for Table {
+    fn visit(&self, cells: &mut Cells<Entry>) {
+        cells.share(self);
+    }
+}
+
+macro_rules! impl_collection {
+    ($([$($generics:tt)*] $collection:ty),*) => {$(
+        impl<T, $($generics)*> Known for $collection {}
+        #[diagnostic::do_not_recommend]
+        impl<C, T: Nested<C>, $($generics)*> Nested<C> for $collection {
+            fn visit(&self, cells: &mut Cells<C>) {
+                cells.add_list(self.iter());
+            }
+        }
+    )*};
+}
+impl_collection!([] [T], [const N: usize] [T; N], [] Vec<T>, [] VecDeque<T>, [] BTreeSet<T>, [S] HashSet<T, S>);
+
+macro_rules! impl_pointer {
+    ($($pointer:ty),*) => {$(
+        impl<T: Known + ?Sized> Known for $pointer {}
+        #[diagnostic::do_not_recommend]
+        impl<C, T: Nested<C> + ?Sized> Nested<C> for $pointer {
+            fn visit(&self, cells: &mut Cells<C>) {
+                T::visit(self, cells);
+            }
+        }
+    )*};
+}
+impl_pointer!(&T, &mut T, Box<T>, Rc<T>, Arc<T>);
+
+macro_rules! impl_tuple {
+    ($(($($item:ident $position:tt),*))*) => {$(
+        impl<$($item),*> Known for ($($item,)*) {}
+        #[diagnostic::do_not_recommend]
+        impl<Cell, $($item: Nested<Cell>),*> Nested<Cell> for ($($item,)*) {
+            fn visit(&self, cells: &mut Cells<Cell>) {
+                cells.open();
+                $(self.$position.visit(cells);)*
+                cells.close();
+            }
+        }
+    )*};
+}
+impl_tuple!((A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3) (A 0, B 1, C 2, D 3, E 4) (A 0, B 1, C 2, D 3, E 4, F 5));
+
+impl<T> Known for Range<T> {}
+#[diagnostic::do_not_recommend]
+impl<C: HoldsIntegers, T: Integer> Nested<C> for Range<T> {
+    fn visit(&self, cells: &mut Cells<C>) {
+        cells.range(Some(self.start.number()), Some(self.end.number()), false);
+    }
+}
+
+impl<T> Known for RangeInclusive<T> {}
+#[diagnostic::do_not_recommend]
+impl<C: HoldsIntegers, T: Integer> Nested<C> for RangeInclusive<T> {
+    fn visit(&self, cells: &mut Cells<C>) {
+        cells.range(Some(self.start().number()), Some(self.end().number()), true);
+    }
+}

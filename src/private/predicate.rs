@@ -1,0 +1,75 @@
+//! Calls of predicates. A predicate is a Rust function that returns its body, to be run where it is used.
+
+use super::{Condition, Context, Fault, Logical};
+
+pub trait Body: FnOnce(&mut Context<'_>) -> Result<(), Fault> {}
+
+impl<F: FnOnce(&mut Context<'_>) -> Result<(), Fault>> Body for F {}
+
+/// A predicate with its arguments. `HELPERS` if its own text declares variables.
+#[must_use = "a predicate has an effect only inside `model!`"]
+pub struct Predicate<F, const HELPERS: bool>(F);
+
+pub fn predicate<F, const HELPERS: bool>(body: F) -> Predicate<F, HELPERS>
+where
+    F: FnOnce(&mut Context<'_>) -> Result<(), Fault>,
+{
+    Predicate(body)
+}
+
+/// Whether a predicate has helper variables, as a type.
+pub struct Helpers<const ANY: bool>;
+
+#[diagnostic::on_unimplemented(
+    message = "this predicate declares helper variables, so it cannot be negated, compared or counted",
+    label = "used where it may have to be false",
+    note = "require it, alone, under `||` or on the right of `=>`; or define its helpers with `let`"
+)]
+pub trait Negatable {}
+
+#[diagnostic::do_not_recommend]
+impl Negatable for Helpers<false> {}
+
+/// The result of a call. Anything but a predicate falls back to [`Plain`].
+pub struct Returned<T>(pub T);
+
+impl<F: Body, const HELPERS: bool> Returned<Predicate<F, HELPERS>> {
+    /// Posts each statement on its own, under its own place.
+    pub fn require(self, context: &mut Context<'_>) -> Result<(), Fault> {
+        context.inline(Box::new(self.0.0))
+    }
+
+    pub fn positive(self, context: &mut Context<'_>) -> Result<Condition, Fault> {
+        context.collect(Box::new(self.0.0), true)
+    }
+
+    pub fn negatable(self, context: &mut Context<'_>) -> Result<Condition, Fault>
+    where
+        Helpers<HELPERS>: Negatable,
+    {
+        context.collect(Box::new(self.0.0), false)
+    }
+}
+
+pub trait Plain<T>: Sized {
+    fn positive(self, context: &mut Context<'_>) -> Result<T, Fault>;
+
+    fn negatable(self, context: &mut Context<'_>) -> Result<T, Fault> {
+        self.positive(context)
+    }
+
+    fn require(self, context: &mut Context<'_>) -> Result<(), Fault>
+    where
+        T: Logical,
+    {
+        let condition = self.positive(context)?.condition();
+        context.post(condition);
+        Ok(())
+    }
+}
+
+impl<T> Plain<T> for Returned<T> {
+    fn positive(self, _: &mut Context<'_>) -> Result<T, Fault> {
+        Ok(self.0)
+    }
+}

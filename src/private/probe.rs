@@ -1,0 +1,224 @@
+//! Choices that hang on the type of Rust data, which the macro cannot see.
+//!
+//! Each wrapper has an inherent method for the types it knows. Where its bounds fail, method lookup goes on
+//! to the method of the same name in [`fallbacks`].
+
+use std::{collections::VecDeque, ops::Range, rc::Rc, sync::Arc};
+
+use super::{Cells, Fault, Integer, Nested, Number};
+
+/// A loop variable, for messages.
+pub struct Shown<'a, T: ?Sized>(pub &'a T);
+
+impl<T: Integer + ?Sized> Shown<'_, T> {
+    #[inline]
+    pub fn integer(self) -> Option<i64> {
+        self.0.number().exact().ok()?.try_into().ok()
+    }
+}
+
+/// Two Rust values to compare: as mathematical integers if both are integers.
+pub struct Pair<'a, A: ?Sized, B: ?Sized>(pub &'a A, pub &'a B);
+
+macro_rules! comparisons {
+    ($($name:ident $bound:ident $operator:tt),*) => {
+        impl<A: Integer + ?Sized, B: Integer + ?Sized> Pair<'_, A, B> {$(
+            #[inline]
+            pub fn $name(self) -> Result<bool, Fault> {
+                Ok(self.0.number().exact()? $operator self.1.number().exact()?)
+            }
+        )*}
+
+        pub trait CompareValues<A: ?Sized, B: ?Sized> {$(
+            fn $name(self) -> Result<bool, Fault> where A: $bound<B>;
+        )*}
+
+        impl<A: ?Sized, B: ?Sized> CompareValues<A, B> for Pair<'_, A, B> {$(
+            fn $name(self) -> Result<bool, Fault> where A: $bound<B> {
+                Ok(*self.0 $operator *self.1)
+            }
+        )*}
+    };
+}
+comparisons!(
+    equal PartialEq ==, not_equal PartialEq !=,
+    less PartialOrd <, less_equal PartialOrd <=, greater PartialOrd >, greater_equal PartialOrd >=
+);
+
+/// A collection with subscripts from 0.
+pub trait Sequence {
+    fn length(&self) -> usize;
+}
+
+macro_rules! impl_sequence {
+    ($([$($generics:tt)*] $sequence:ty),*) => {$(
+        impl<$($generics)*> Sequence for $sequence {
+            #[inline]
+            fn length(&self) -> usize {
+                self.len()
+            }
+        }
+    )*};
+}
+impl_sequence!([T] [T], [T] Vec<T>, [T] VecDeque<T>, [T, const N: usize] [T; N]);
+
+macro_rules! impl_sequence_pointer {
+    ($($pointer:ty),*) => {$(
+        impl<T: Sequence + ?Sized> Sequence for $pointer {
+            #[inline]
+            fn length(&self) -> usize {
+                T::length(self)
+            }
+        }
+    )*};
+}
+impl_sequence_pointer!(&T, &mut T, Box<T>, Rc<T>, Arc<T>);
+
+/// A container about to be subscripted. A sequence takes any integer and checks it.
+pub struct Subscripted<'a, T: ?Sized>(pub &'a T);
+
+impl<T: Sequence + ?Sized> Subscripted<'_, T> {
+    #[inline]
+    pub fn position(self, index: Number) -> Result<usize, Fault> {
+        let (index, length) = (index.exact()?, self.0.length());
+        usize::try_from(index)
+            .ok()
+            .filter(|&index| index < length)
+            .ok_or_else(|| out_of_range(&index, length))
+    }
+
+    #[inline]
+    pub fn key<K: Integer>(self, key: K) -> Result<usize, Fault> {
+        self.position(key.number())
+    }
+}
+
+#[inline]
+pub fn item<T>(list: &[T], index: Number) -> Result<&T, Fault> {
+    Subscripted(list).position(index).map(|position| &list[position])
+}
+
+#[cold]
+fn out_of_range(subscript: &dyn std::fmt::Display, length: usize) -> Fault {
+    Fault::invalid(format!("subscript {subscript} is out of range for a list of length {length}"))
+}
+
+/// The checked bounds of a slice.
+pub fn slice(
+    length: usize,
+    start: Option<Number>,
+    end: Option<Number>,
+    inclusive: bool,
+) -> Result<Range<usize>, Fault> {
+    let start = start.map_or(Ok(0), Number::exact)?;
+    let end = end.map_or(Ok(length as i128), |end| end.plus(Number::literal(inclusive.into())).exact())?;
+    match (usize::try_from(start), usize::try_from(end)) {
+        (Ok(start), Ok(end)) if start <= end && end <= length => Ok(start..end),
+        _ => Err(out_of_range(&format_args!("{start}..{end}"), length)),
+    }
+}
+
+/// A value to add to a list: a known collection, or else anything that can be iterated.
+pub struct Items<T>(pub T);
+
+impl<T: super::nested::Known> Items<T> {
+    pub fn add_to<C>(self, cells: &mut Cells<C>)
+    where
+        T: Nested<C>,
+    {
+        self.0.visit(cells);
+    }
+}
+
+/// A stored value that is read without being taken.
+pub struct Lent<'a, T: ?Sized>(pub &'a T);
+
+#[diagnostic::on_unimplemented(
+    message = "expected integers, Booleans or a list of them, but this Rust value is of type `{Self}`",
+    label = "not a value or a list of the model"
+)]
+pub trait Iterable {
+    type Item;
+    fn items(self) -> impl Iterator<Item = Self::Item>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: IntoIterator> Iterable for T {
+    type Item = T::Item;
+    fn items(self) -> impl Iterator<Item = T::Item> {
+        self.into_iter()
+    }
+}
+
+impl<T: super::nested::Known + ?Sized> Lent<'_, T> {
+    pub fn add_to<C>(self, cells: &mut Cells<C>)
+    where
+        T: Nested<C>,
+    {
+        self.0.visit(cells);
+    }
+}
+
+pub mod fallbacks {
+    pub use super::CompareValues as _;
+    pub use crate::__private::predicate::Plain as _;
+
+    pub use self::traits::{AddClone as _, AddIterable as _, AnyKey as _, Unshown as _};
+
+    mod traits {
+        use super::super::{Cells, Fault, Items, Iterable, Lent, Nested, Number, Shown, Subscripted};
+
+        pub trait Unshown: Sized {
+            fn integer(self) -> Option<i64> {
+                None
+            }
+        }
+
+        impl<T: ?Sized> Unshown for Shown<'_, T> {}
+
+        /// A map, or a container of the user's, is subscripted as in Rust.
+        pub trait AnyKey: Sized {
+            fn key<K>(self, key: K) -> Result<K, Fault> {
+                Ok(key)
+            }
+
+            fn position(self, index: Number) -> Result<usize, Fault> {
+                let index = index.exact()?;
+                usize::try_from(index)
+                    .map_err(|_| Fault::invalid(format!("subscript {index} is out of range")))
+            }
+        }
+
+        impl<T: ?Sized> AnyKey for Subscripted<'_, T> {}
+
+        pub trait AddIterable<T> {
+            fn add_to<C>(self, cells: &mut Cells<C>)
+            where
+                T: Iterable<Item: Nested<C>>;
+        }
+
+        impl<T> AddIterable<T> for Items<T> {
+            fn add_to<C>(self, cells: &mut Cells<C>)
+            where
+                T: Iterable<Item: Nested<C>>,
+            {
+                cells.add_list(self.0.items());
+            }
+        }
+
+        pub trait AddClone<T> {
+            fn add_to<C>(self, cells: &mut Cells<C>)
+            where
+                T: Clone + Iterable<Item: Nested<C>>;
+        }
+
+        impl<T> AddClone<T> for Lent<'_, T> {
+            fn add_to<C>(self, cells: &mut Cells<C>)
+            where
+                T: Clone + Iterable<Item: Nested<C>>,
+            {
+                cells.add_list(self.0.clone().items());
+            }
+        }
+    }
+}

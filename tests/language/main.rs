@@ -1,0 +1,38 @@
+//! The language, through the real macro.
+
+mod citizen;
+mod data;
+mod expressions;
+mod faults;
+mod globals;
+mod known_answers;
+mod predicates;
+mod project;
+mod random;
+mod statements;
+
+use std::fmt::Debug;
+
+use arcwise::{Error, Model};
+
+/// Every solution in ascending order, on which both engines must agree.
+#[track_caller]
+fn solutions<S: Ord + Debug + Clone + Send + 'static>(model: Result<Model<S>, Error>) -> Vec<S> {
+    let mut model = model.unwrap();
+    let [plain, learned] = [false, true].map(|learning| {
+        let mut found: Vec<S> = model.search().learning(learning).solutions().collect();
+        found.sort();
+        found
+    });
+    assert_eq!(plain, learned);
+    plain
+}
+
+/// A part of every solution, in ascending order of the solutions.
+#[track_caller]
+fn each<S: Ord + Debug + Clone + Send + 'static, T>(
+    model: Result<Model<S>, Error>,
+    part: impl Fn(S) -> T,
+) -> Vec<T> {
+    solutions(model).into_iter().map(part).collect()
+}

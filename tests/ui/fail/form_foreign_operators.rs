@@ -1,0 +1,10 @@
+use arcwise::model;
+
+fn main() {
+    let _ = model! {
+        var x, y in 0..=5;
+        x <> y;
+        x > 1 -> y > 1;
+        x > 1 and y > 1;
+    };
+}

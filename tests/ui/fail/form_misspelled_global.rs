@@ -1,0 +1,8 @@
+use arcwise::model;
+
+fn main() {
+    let _ = model! {
+        var q[4] in 0..4;
+        all_diferent(q);
+    };
+}

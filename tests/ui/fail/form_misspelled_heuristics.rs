@@ -1,0 +1,9 @@
+use arcwise::model;
+
+fn main() {
+    let _ = model! {
+        var q[4] in 0..4;
+        all_different(q);
+        branch(q, first_fial, indomain);
+    };
+}

@@ -1,0 +1,10 @@
+use arcwise::model;
+
+fn main() {
+    let _ = model! {
+        var q[4] in 0..4;
+        for i in 0..4 {
+            minimize q[i];
+        }
+    };
+}

@@ -1,0 +1,9 @@
+use arcwise::model;
+
+model! {
+    predicate small(var x) {
+        minimize x;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+use arcwise::model;
+
+fn main() {
+    let _ = model! {
+        var x, y in 0..=5;
+        x || y > 1;
+    };
+}

@@ -1,0 +1,9 @@
+use arcwise::model;
+
+fn main() {
+    let _ = model! {
+        var x, y in 0..=5;
+        (x - y).abs() == 2;
+        x as usize == 1;
+    };
+}

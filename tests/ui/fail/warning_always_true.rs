@@ -1,0 +1,11 @@
+#![deny(warnings)]
+
+use arcwise::model;
+
+fn main() {
+    let _ = model! {
+        var x, y in 0..=5;
+        x + y <= 10;
+        x < y;
+    };
+}
