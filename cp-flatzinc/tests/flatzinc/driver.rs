@@ -1,0 +1,211 @@
+//! Small models through the real `minizinc`, with all solutions compared to Gecode's on the standard decompositions.
+//!
+//! These tests pass over a machine without MiniZinc, unless `ARCWISE_REQUIRE_MINIZINC` is set.
+
+use std::{env, path::PathBuf, process::Command, sync::LazyLock};
+
+use crate::support::{PROGRAM, Run, spawn};
+
+/// Where the solver is installed, if there is a MiniZinc to run it.
+static SOLVERS: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
+    if let Err(error) = Command::new("minizinc").arg("--version").output() {
+        assert!(env::var_os("ARCWISE_REQUIRE_MINIZINC").is_none(), "cannot run minizinc: {error}");
+        eprintln!("skipped: cannot run minizinc: {error}");
+        return None;
+    }
+    let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("installed solvers");
+    let installed = Command::new(PROGRAM).args(["install", "--dir"]).arg(&folder).output().unwrap();
+    assert!(installed.status.success());
+    Some(folder)
+});
+
+fn minizinc(flags: &str, model: &str) -> Option<Run> {
+    let mut command = Command::new("minizinc");
+    command.env("MZN_SOLVER_PATH", SOLVERS.as_ref()?).args(flags.split_whitespace());
+    Some(Run::of(spawn(command.args(["--output-mode", "dzn", "--input-from-stdin"]), model.as_bytes())))
+}
+
+/// The driver hides repeated solutions unless told otherwise.
+fn ours(model: &str) -> Option<Vec<String>> {
+    Some(minizinc("--solver arcwise -a --non-unique", model)?.all_solutions())
+}
+
+fn gecodes(model: &str) -> Option<Vec<String>> {
+    Some(minizinc("--solver gecode -G std -a", model)?.all_solutions())
+}
+
+fn compare(declarations: &str, constraints: &[&str]) {
+    for constraint in constraints {
+        let model = format!("{declarations} constraint {constraint};");
+        assert_eq!(ours(&model), gecodes(&model), "{model}");
+    }
+}
+
+/// Also checks the reified constraint, which the standard library often lacks: it must split all assignments rightly.
+fn compare_reified(declarations: &str, constraint: &str) {
+    let Some(all) = gecodes(declarations) else { return };
+    let plain = format!("{declarations} constraint {constraint};");
+    let holding = gecodes(&plain).unwrap();
+    assert_eq!(ours(&plain).unwrap(), holding, "{plain}");
+    let mut expected: Vec<String> = all.iter().map(|row| format!("{row} zz = {};", holding.contains(row))).collect();
+    expected.sort();
+    assert_eq!(ours(&format!("{declarations} var bool: zz; constraint zz <-> {constraint};")).unwrap(), expected, "{plain}");
+}
+
+const INTEGERS: &str = "var {-3, -1, 0, 2}: x; var -2..2: y; var -2..4: z;";
+
+#[test]
+fn integer_builtins() {
+    compare(
+        INTEGERS,
+        &[
+            "x != y /\\ y <= z /\\ int_lt(x, z) /\\ 2 * x + y != z /\\ x + y + z <= 3",
+            "2 * x - 3 * y + z = 1",
+            "(x + 4 * y = z) :: domain",
+            "int_plus(x, y, z)",
+            "x * y = z",
+            "x div y = z",
+            "x mod y = z",
+            "abs(x) = min(y, z) + max(x, y)",
+            "min([x, y, z]) + 3 = max([x, y, z])",
+            "pow(y, 3) = z + x",
+            "z = [4, -1, 2][y] \\/ z = array1d(-1..1, [x, y, 3])[y]",
+            "z = array2d(0..1, -1..0, [x, 1, 2, y])[y, x]",
+            "(x = y) + (x != z) + (y <= z) + (z < x) + (x in {-1, 2}) = 2",
+            "(x + y = z) + (2 * x != y + z) + (x - y <= 2 * z) = 2",
+        ],
+    );
+}
+
+#[test]
+fn boolean_builtins() {
+    compare(
+        "var bool: p; var bool: q; var bool: r; var bool: s; var 0..3: i;",
+        &[
+            "(p /\\ q /\\ r) xor (q \\/ r \\/ s)",
+            "s <-> (p \\/ not q \\/ r)",
+            "(p <-> q) -> (r != s)",
+            "(p <= q) = (r < s)",
+            "bool_and(p, q, r) /\\ bool_or(p, q, s)",
+            "bool_not(p, q) /\\ bool_le(q, r) /\\ bool_lt(s, r)",
+            "xorall([p, q, r, s])",
+            "bool_lin_eq([1, 2], [p, q], i) /\\ bool_lin_le([2, 1, 1], [q, r, s], 2)",
+            "[true, false, true][i] = [p, q, r][i]",
+        ],
+    );
+}
+
+#[test]
+fn negative_exponents_follow_minizinc() {
+    let model = "var -2..2: x; var -2..2: y; var -4..4: z; constraint";
+    let by_cases = "exists (a, b in -2..2 where a != 0 \\/ b >= 0) \
+                    (x = a /\\ y = b /\\ z = if b < 0 then 1 div pow(a, -b) else pow(a, b) endif);";
+    assert_eq!(ours(&format!("{model} int_pow(x, y, z);")), gecodes(&format!("{model} {by_cases}")));
+}
+
+#[test]
+fn sets_become_booleans() {
+    compare(
+        "var set of 1..3: s; var set of 2..4: t; var 1..4: x;",
+        &["card(s union t) = 3 /\\ x in s diff t", "s subset t \\/ (s intersect t = {x} /\\ s != t)"],
+    );
+}
+
+fn with(global: &str, declarations: &str) -> String {
+    format!("include \"{global}.mzn\"; {declarations}")
+}
+
+const LIST: &str = "array [0..3] of var -1..2: x;";
+
+#[test]
+fn all_different() {
+    let constraints = ["all_different(x)", "all_different(x) :: domain", "all_different(x) :: bounds", "not all_different(x)"];
+    compare(&with("all_different", LIST), &constraints);
+    compare(&with("alldifferent_except_0", LIST), &["alldifferent_except_0(x)"]);
+    compare(&with("alldifferent_except", LIST), &["alldifferent_except(x, {2})", "alldifferent_except(x, {-1, 1})"]);
+}
+
+#[test]
+fn table_and_regular() {
+    compare_reified(&with("table", "var 0..2: x; var 0..2: y;"), "table([x, y, x], [|0, 1, 0|1, 1, 2|2, 0, 2|7, 0, 7|])");
+    compare_reified(&with("table", "var bool: p; var bool: q;"), "table([p, q], [|true, false|false, false|])");
+    let word = with("regular", "array [2..4] of var 0..3: x;");
+    compare_reified(&word, "regular(x, 3, 2, [|1, 2|0, 3|3, 1|], 1, {1, 3})");
+    compare_reified(&word, "regular(x, 2, 0..1, array2d(1..2, 0..1, [2, 1, 1, 0]), 2, {1})");
+}
+
+#[test]
+fn circuits_and_inverse() {
+    for global in ["circuit", "subcircuit"] {
+        compare_reified(&with(global, "array [-1..2] of var -1..2: x;"), &format!("{global}(x)"));
+        compare_reified(&with(global, "array [1..1] of var 0..1: x;"), &format!("{global}(x)"));
+        compare(&with(global, "array [1..3] of var 0..4: x;"), &[&format!("{global}(x)")]);
+    }
+    compare(&with("inverse", "array [0..2] of var 4..8: f; array [5..7] of var -1..2: g;"), &["inverse(f, g)"]);
+    compare(&with("inverse", "array [1..2] of var 1..3: f; array [1..3] of var 1..2: g;"), &["inverse(f, g)"]);
+}
+
+#[test]
+fn scheduling() {
+    let tasks = "array [1..3] of var 0..3: s; var 0..2: d; var 0..3: r; var -1..3: c;";
+    let resources = ["cumulative(s, [2, d, 1], [1, r, 2], c)", "cumulative(s, [2, 0, 1], [1, 9, r], 2) /\\ c = d"];
+    compare(&with("cumulative", tasks), &resources);
+    let tasks = "array [1..3] of var 0..3: s; var -1..2: d;";
+    compare(&with("disjunctive", tasks), &["disjunctive(s, [3, d, 0])", "disjunctive_strict(s, [3, d, 0])"]);
+    let optional = "array [1..3] of var opt 0..2: s; var 0..2: d;";
+    compare(&with("cumulative_opt", optional), &["cumulative(s, [2, d, 1], [1, 2, 2], 3)"]);
+    compare(&with("disjunctive_opt", optional), &["disjunctive(s, [2, d, 1])", "disjunctive(s, [2, 1, 1])"]);
+}
+
+#[test]
+fn counting() {
+    compare(&with("nvalue", &format!("{LIST} var 0..5: n;")), &["nvalue(n, x)"]);
+    let counts = format!("{LIST} array [1..2] of var 1..3: c;");
+    compare(&with("global_cardinality", &counts), &["global_cardinality(x, [2, -1], c)"]);
+    compare(&with("global_cardinality_closed", &counts), &["global_cardinality_closed(x, [2, -1], c)"]);
+    compare(&with("global_cardinality", LIST), &["global_cardinality(x, [0, 1, 0], [1, 0, 0], [2, 1, 1])"]);
+}
+
+#[test]
+fn packing() {
+    let bins = "array [1..3] of var -1..2: bin;";
+    compare(&with("bin_packing", bins), &["bin_packing(4, bin, [3, 2, 0])"]);
+    compare(&with("bin_packing_capa", bins), &["bin_packing_capa(array1d(0..1, [3, 5]), bin, [3, 2, 1])"]);
+    let loads = format!("{bins} array [0..2] of var 0..4: load;");
+    compare(&with("bin_packing_load", &loads), &["bin_packing_load(load, bin, [3, 2, 1])"]);
+    let boxes = "array [1..3] of var 0..2: x; array [1..3] of var 0..1: y; var 0..2: w; var 1..2: h;";
+    for global in ["diffn", "diffn_nonstrict"] {
+        compare(&with(global, boxes), &[&format!("{global}(x, y, [2, 1, w], [1, h, 2])")]);
+    }
+}
+
+#[test]
+fn orders() {
+    let lists = "array [0..2] of var 0..2: x; array [1..3] of var bool: p;";
+    compare(&with("increasing", lists), &["increasing(x) /\\ increasing(p)"]);
+    compare(&with("decreasing", lists), &["decreasing(x) /\\ decreasing(p)"]);
+    for global in ["lex_less", "lex_lesseq"] {
+        let pairs = ["x[0..1], x[1..2]", "x, [x[2], 1]", "[x[2], 1], x", "p[1..2], p[2..3]"];
+        pairs.iter().for_each(|pair| compare(&with(global, lists), &[&format!("{global}({pair})")]));
+    }
+    compare_reified(&with("value_precede", LIST), "value_precede(2, 0, x)");
+    compare_reified(&with("value_precede_chain", LIST), "value_precede_chain([1, -1, 2], x)");
+    compare(&with("seq_precede_chain", LIST), &["seq_precede_chain(x)"]);
+}
+
+#[test]
+fn the_whole_library_loads_and_optimizes() {
+    let model = "include \"globals.mzn\"; array [1..5] of var 0..25: m;
+        constraint increasing(m) /\\ all_different([m[j] - m[i] | i, j in 1..5 where i < j]) /\\ all_different(m);
+        solve :: int_search(m, input_order, indomain_min) minimize m[5];";
+    for flags in ["", "-f", "-p 2 -r 7 -t 60000"] {
+        let Some(run) = minizinc(&format!("--solver arcwise {flags}"), model) else { return };
+        assert!(run.all_solutions()[0].ends_with(" 11];"), "{}", run.out);
+    }
+}
+
+#[test]
+fn floats_are_refused() {
+    let Some(run) = minizinc("--solver arcwise", "var 0.0..1.0: f; var 0..3: x; constraint f * x >= 0.5;") else { return };
+    assert!(run.errors.contains("floats are not supported") && run.out.contains("=====ERROR====="), "{}", run.errors);
+}
