@@ -13,14 +13,23 @@ const LIBRARY_FOLDER: &str = "arcwise-mznlib";
 pub fn install(folder: Option<PathBuf>) -> Result<String, String> {
     let chosen = folder.is_some();
     let folder = folder.or_else(user_folder).ok_or("there is no home folder: name a folder with --dir")?;
-    let folder = write_files(&folder).map_err(|error| format!("cannot install in {}: {error}", folder.display()))?;
-    let search_path = if chosen { format!("MZN_SOLVER_PATH=\"{}\" ", folder.display()) } else { String::new() };
-    Ok(format!("Installed in {}. Run a model with:\n    {search_path}minizinc --solver arcwise model.mzn", folder.display()))
+    let folder =
+        write_files(&folder).map_err(|error| format!("cannot install in {}: {error}", folder.display()))?;
+    let search_path =
+        if chosen { format!("MZN_SOLVER_PATH=\"{}\" ", folder.display()) } else { String::new() };
+    Ok(format!(
+        "Installed in {}. Run a model with:\n    {search_path}minizinc --solver arcwise model.mzn",
+        folder.display()
+    ))
 }
 
 /// Where MiniZinc looks for a user's solvers.
 fn user_folder() -> Option<PathBuf> {
-    let settings = if cfg!(windows) { Path::new(&env::var_os("APPDATA")?).join("MiniZinc") } else { env::home_dir()?.join(".minizinc") };
+    let settings = if cfg!(windows) {
+        Path::new(&env::var_os("APPDATA")?).join("MiniZinc")
+    } else {
+        env::home_dir()?.join(".minizinc")
+    };
     Some(settings.join("solvers"))
 }
 
@@ -40,7 +49,8 @@ fn write_files(folder: &Path) -> io::Result<PathBuf> {
 }
 
 fn configuration(program: &Path) -> io::Result<String> {
-    let program = program.to_str().ok_or_else(|| io::Error::other("the path of this program is not in UTF-8"))?;
+    let program =
+        program.to_str().ok_or_else(|| io::Error::other("the path of this program is not in UTF-8"))?;
     let program = program.replace('\\', "\\\\").replace('"', "\\\"");
     let version = env!("CARGO_PKG_VERSION");
     Ok(format!(

@@ -10,7 +10,12 @@ use clap::{Args, Parser, Subcommand};
 /// Solves a FlatZinc model. For a MiniZinc model, run `fzn-arcwise install` once, then
 /// `minizinc --solver arcwise model.mzn data.dzn`.
 #[derive(Parser)]
-#[command(name = "fzn-arcwise", version, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+#[command(
+    name = "fzn-arcwise",
+    version,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true
+)]
 #[command(args_override_self = true, disable_help_subcommand = true)]
 pub struct CommandLine {
     #[command(subcommand)]

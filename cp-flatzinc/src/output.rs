@@ -36,7 +36,8 @@ pub fn solution(program: &Program, values: &[i64]) -> String {
 }
 
 pub fn statistics(figures: &[(&str, &dyn Display)]) -> String {
-    let lines: String = figures.iter().map(|(name, value)| format!("%%%mzn-stat: {name}={value}\n")).collect();
+    let lines: String =
+        figures.iter().map(|(name, value)| format!("%%%mzn-stat: {name}={value}\n")).collect();
     lines + "%%%mzn-stat-end\n"
 }
 

@@ -33,7 +33,8 @@ pub struct Source {
 impl Source {
     /// Reads a file, or standard input for `-`.
     pub fn open(path: &Path) -> io::Result<Self> {
-        let too_large = || io::Error::other(format!("it is larger than the limit of {} GiB", MAX_BYTES >> 30));
+        let too_large =
+            || io::Error::other(format!("it is larger than the limit of {} GiB", MAX_BYTES >> 30));
         let mut bytes = Vec::new();
         if path == Path::new("-") {
             io::stdin().take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
@@ -69,8 +70,11 @@ impl Source {
     /// The message as `file:line:column: severity: text`.
     pub fn describe(&self, severity: &str, message: &Message) -> String {
         let before = &self.bytes[..message.offset as usize];
-        let ends_line = |&at: &usize| before[at] == b'\n' || (before[at] == b'\r' && self.bytes.get(at + 1) != Some(&b'\n'));
-        let (line, start) = (0..before.len()).filter(ends_line).fold((1, 0), |(line, _), end| (line + 1, end + 1));
+        let ends_line = |&at: &usize| {
+            before[at] == b'\n' || (before[at] == b'\r' && self.bytes.get(at + 1) != Some(&b'\n'))
+        };
+        let (line, start) =
+            (0..before.len()).filter(ends_line).fold((1, 0), |(line, _), end| (line + 1, end + 1));
         let column = String::from_utf8_lossy(&before[start..]).chars().count() + 1;
         format!("{}:{line}:{column}: {severity}: {}", self.name, message.text)
     }
@@ -78,5 +82,8 @@ impl Source {
 
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Vec<u8> {
     let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
-    char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)).collect::<String>().into()
+    char::decode_utf16(units)
+        .map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER))
+        .collect::<String>()
+        .into()
 }

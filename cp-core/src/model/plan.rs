@@ -58,6 +58,18 @@ pub enum ValueChoice {
     ExcludeMin,
     /// `x != max`, then `x == max`.
     ExcludeMax,
+    /// `x != median`, then `x == median`. This and the rest serve MiniZinc's annotations.
+    #[doc(hidden)]
+    ExcludeMedian,
+    /// `x != v`, then `x == v`, for any value.
+    #[doc(hidden)]
+    ExcludeRandom,
+    /// Either half of the range, then the other.
+    #[doc(hidden)]
+    RandomSplit,
+    /// The values below the first hole, then the rest. Without a hole it is `Split`.
+    #[doc(hidden)]
+    FirstInterval,
 }
 
 pub(crate) type Brancher = dyn Fn(&Store) -> Vec<Condition> + Send + Sync;

@@ -135,6 +135,11 @@ impl Selector {
             ValueChoice::ExcludeMax => x.at_most(max - 1),
             ValueChoice::Median => x.equals(nth((store.size(x) - 1) / 2)),
             ValueChoice::Random => x.equals(nth(self.rng.u64(..store.size(x)))),
+            ValueChoice::ExcludeMedian => x.differs_from(nth((store.size(x) - 1) / 2)),
+            ValueChoice::ExcludeRandom => x.differs_from(nth(self.rng.u64(..store.size(x)))),
+            ValueChoice::RandomSplit if self.rng.bool() => x.at_most(middle),
+            ValueChoice::RandomSplit => x.at_least(middle + 1),
+            ValueChoice::FirstInterval => x.at_most(end_of_first_interval(store, x).unwrap_or(middle)),
             ValueChoice::Middle => {
                 let (below, above) = (
                     store.previous_value(x, middle).unwrap_or(min),
@@ -190,6 +195,15 @@ fn smallest_domain(store: &Store, list: &[Affine]) -> Affine {
         }
     }
     list[best]
+}
+
+/// The last value before the first hole, if there is a hole.
+fn end_of_first_interval(store: &Store, x: Affine) -> Option<i64> {
+    if x.factor.abs() > 1 {
+        return Some(store.min(x));
+    }
+    let domain = store.domain(x);
+    domain.gaps().next().map(|gap| gap.0 - 1)
 }
 
 fn least_constraining(space: &mut Space, x: Affine, list: &[Affine]) -> i64 {

@@ -48,7 +48,8 @@ impl Instance {
 /// Reads tab-separated columns under a header, which names `model` and `goal`, and may name `data`, `best_status`
 /// and `best_objective`. `-` is an empty cell, and `#` starts a comment line.
 pub fn read(path: &Path) -> Result<Vec<Instance>, String> {
-    let text = fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    let text =
+        fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     parse(&text).map_err(|(line, cause)| format!("{}:{line}: {cause}", path.display()))
 }
 
@@ -60,7 +61,13 @@ fn parse(text: &str) -> Result<Vec<Instance>, (usize, String)> {
     let (_, header) = rows.next().ok_or((1, "the list is empty".to_owned()))?;
     let mut instances: Vec<Instance> = Vec::new();
     for (number, row) in rows {
-        let cell = |name| header.iter().zip(&row).find(|cell| *cell.0 == name && !matches!(*cell.1, "" | "-")).map(|cell| *cell.1);
+        let cell = |name| {
+            header
+                .iter()
+                .zip(&row)
+                .find(|cell| *cell.0 == name && !matches!(*cell.1, "" | "-"))
+                .map(|cell| *cell.1)
+        };
         let invalid = |name: &str| (number, format!("the column `{name}` is missing or invalid"));
         let model = cell("model").ok_or_else(|| invalid("model"))?;
         let stem = model.split('/').next().unwrap_or(model).trim_end_matches(".mzn");
@@ -74,8 +81,13 @@ fn parse(text: &str) -> Result<Vec<Instance>, (usize, String)> {
                 Some("maximize") => Goal::Maximize,
                 _ => return Err(invalid("goal")),
             },
-            known_status: cell("best_status").map_or(Some(Status::Unknown), Status::named).ok_or_else(|| invalid("best_status"))?,
-            known_objective: cell("best_objective").map(str::parse).transpose().map_err(|_| invalid("best_objective"))?,
+            known_status: cell("best_status")
+                .map_or(Some(Status::Unknown), Status::named)
+                .ok_or_else(|| invalid("best_status"))?,
+            known_objective: cell("best_objective")
+                .map(str::parse)
+                .transpose()
+                .map_err(|_| invalid("best_objective"))?,
         });
     }
     Ok(instances)

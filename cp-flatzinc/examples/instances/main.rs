@@ -55,7 +55,9 @@ struct Options {
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f32(seconds).ok());
-    duration.filter(|duration| (1..1 << 31).contains(&duration.as_millis())).ok_or("expected a positive number of seconds")
+    duration
+        .filter(|duration| (1..1 << 31).contains(&duration.as_millis()))
+        .ok_or("expected a positive number of seconds")
 }
 
 #[derive(Default)]
@@ -77,7 +79,9 @@ fn main() -> ExitCode {
 
 fn run_all(options: &Options) -> Result<Tally, Box<dyn std::error::Error>> {
     let mut instances = list::read(&options.list)?;
-    if let Some(name) = options.only.iter().find(|&name| instances.iter().all(|instance| instance.name != *name)) {
+    if let Some(name) =
+        options.only.iter().find(|&name| instances.iter().all(|instance| instance.name != *name))
+    {
         return Err(format!("the list has no instance `{name}`").into());
     }
     instances.retain(|instance| options.only.is_empty() || options.only.contains(&instance.name));
@@ -128,18 +132,23 @@ fn run_one(options: &Options, instance: &Instance, cache: &Path) -> io::Result<R
     let answer = tools::interpret(instance, &flat, &output)?;
     let check = match (instance.contradiction(&answer), &answer.solution) {
         (Some(contradiction), _) => Err(contradiction.to_owned()),
-        (None, Some(solution)) if !options.no_confirm => match tools::confirm(options, instance, solution, answer.objective) {
-            Ok(true) => Ok("confirmed"),
-            Ok(false) => Err("MiniZinc does not confirm the solution".to_owned()),
-            Err(error) => Err(format!("while confirming: {error}")),
-        },
+        (None, Some(solution)) if !options.no_confirm => {
+            match tools::confirm(options, instance, solution, answer.objective) {
+                Ok(true) => Ok("confirmed"),
+                Ok(false) => Err("MiniZinc does not confirm the solution".to_owned()),
+                Err(error) => Err(format!("while confirming: {error}")),
+            }
+        }
         (None, _) => Ok("-"),
     };
 
-    let [nodes, failures, solve_time] = ["nodes", "failures", "solveTime"].map(|name| answer::statistic(&output, name));
+    let [nodes, failures, solve_time] =
+        ["nodes", "failures", "solveTime"].map(|name| answer::statistic(&output, name));
     let rate = nodes.zip(solve_time.filter(|&time| time > 0.0)).map(|(nodes, time)| nodes / time);
-    let [nodes, failures, rate] = [nodes, failures, rate].map(|figure| figure.map_or("-".to_owned(), |figure| format!("{figure:.0}")));
-    let [found, known] = [answer.objective, instance.known_objective].map(|value| value.map_or("-".to_owned(), |value| value.to_string()));
+    let [nodes, failures, rate] =
+        [nodes, failures, rate].map(|figure| figure.map_or("-".to_owned(), |figure| format!("{figure:.0}")));
+    let [found, known] = [answer.objective, instance.known_objective]
+        .map(|value| value.map_or("-".to_owned(), |value| value.to_string()));
     let (status, seconds) = (answer.status.name(), elapsed.as_secs_f64());
     let figures = format!("{status}\t{found}\t{known}\t{seconds:.2}\t{nodes}\t{failures}\t{rate}");
     Ok(Row { figures, is_closed: answer.status.is_closed(), check })

@@ -52,14 +52,20 @@ pub fn solve(options: &Options, flat: &Flat) -> io::Result<(String, Duration)> {
 
 /// Turns the solver's output into the model's terms.
 pub fn interpret(instance: &Instance, flat: &Flat, output: &str) -> io::Result<Answer> {
-    let output: String = output.lines().filter(|line| !line.starts_with('%')).flat_map(|line| [line, "\n"]).collect();
+    let output: String =
+        output.lines().filter(|line| !line.starts_with('%')).flat_map(|line| [line, "\n"]).collect();
     let shown = run(Command::new("minizinc").arg("--ozn-file").arg(&flat.ozn), &output, MINIZINC_LIMIT)?;
     Ok(Answer::parse(&shown, instance.goal))
 }
 
 /// Whether the model holds with the solution as data, and reaches its objective. Gecode, on the standard library's
 /// decompositions, finds the values of the variables that are local to constraints.
-pub fn confirm(options: &Options, instance: &Instance, solution: &str, objective: Option<i64>) -> io::Result<bool> {
+pub fn confirm(
+    options: &Options,
+    instance: &Instance,
+    solution: &str,
+    objective: Option<i64>,
+) -> io::Result<bool> {
     let mut data = tempfile::Builder::new().suffix(".dzn").tempfile()?;
     data.write_all(solution.as_bytes())?;
     let mut command = minizinc(options, instance, "gecode", Some("std"));
@@ -71,7 +77,10 @@ pub fn confirm(options: &Options, instance: &Instance, solution: &str, objective
 
 fn minizinc(options: &Options, instance: &Instance, solver: &str, library: Option<&str>) -> Command {
     let mut command = Command::new("minizinc");
-    command.args(["--solver", solver]).args(AS_DATA).args(library.into_iter().flat_map(|library| ["-G", library]));
+    command
+        .args(["--solver", solver])
+        .args(AS_DATA)
+        .args(library.into_iter().flat_map(|library| ["-G", library]));
     command.args(instance.files.iter().map(|file| options.folder.join(file)));
     command
 }
@@ -84,15 +93,22 @@ fn run(command: &mut Command, input: &str, limit: Duration) -> io::Result<String
     stdin.write_all(input.as_bytes())?;
     stdin.rewind()?;
     command.stdin(Stdio::from(stdin)).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
-    let mut child = command.spawn().map_err(|error| io::Error::other(format!("cannot run {program}: {error}")))?;
+    let mut child =
+        command.spawn().map_err(|error| io::Error::other(format!("cannot run {program}: {error}")))?;
     let start = Instant::now();
     loop {
         match child.try_wait()? {
             Some(status) if status.success() => return contents(stdout),
             Some(status) => {
                 let errors = contents(stderr)?;
-                let cause = errors.lines().find(|line| line.to_lowercase().contains("error")).or(errors.lines().next());
-                return Err(io::Error::other(format!("{program} failed ({status}): {}", cause.unwrap_or_default())));
+                let cause = errors
+                    .lines()
+                    .find(|line| line.to_lowercase().contains("error"))
+                    .or(errors.lines().next());
+                return Err(io::Error::other(format!(
+                    "{program} failed ({status}): {}",
+                    cause.unwrap_or_default()
+                )));
             }
             None if start.elapsed() > limit => {
                 child.kill()?;

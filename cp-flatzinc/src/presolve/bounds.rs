@@ -4,10 +4,12 @@
 
 use std::collections::VecDeque;
 
-use arcwise_core::{Domain, MAX_VALUE};
+use arcwise_core::domain::{Domain, MAX_VALUE};
 
 use super::{Link, as_linear, divide_bounds};
-use crate::program::{Argument, Constraint, Control, Function, NO_MAX, NO_MIN, Predicate, Program, Relation, Term};
+use crate::program::{
+    Argument, Constraint, Control, Function, Goal, NO_MAX, NO_MIN, Predicate, Program, Relation, Term,
+};
 
 /// The least and the greatest value; `None` is no bound.
 type Bounds = [Option<i128>; 2];
@@ -21,6 +23,27 @@ pub struct Guess {
     pub variable: usize,
     pub min: i64,
     pub max: i64,
+    /// Whether the lower and the upper bound were assumed.
+    is_assumed: [bool; 2],
+}
+
+impl Guess {
+    /// Whether a value lies in the outer quarter of the range, at an end that was assumed.
+    pub fn is_strained_by(self, value: i64) -> bool {
+        let quarter = self.max.abs_diff(self.min) / 4;
+        [self.min, self.max]
+            .iter()
+            .zip(self.is_assumed)
+            .any(|(end, is_assumed)| is_assumed && end.abs_diff(value) <= quarter)
+    }
+}
+
+pub struct Bounded {
+    /// A finite domain for each root.
+    pub domains: Vec<Domain>,
+    pub guesses: Vec<Guess>,
+    /// Whether nothing but guesses keeps the objective from improving for ever.
+    pub is_objective_open: bool,
 }
 
 /// How far an assumed bound should reach: over 32 bits, as in other solvers, and well past the model's constants.
@@ -29,27 +52,37 @@ pub fn widest_guess(program: &Program) -> i64 {
     let terms = scalars.flat_map(|argument| program.terms_of(argument)).chain(&program.terms);
     let domains = program.sets.iter().chain(program.variables.iter().map(|variable| &variable.domain));
     let bounds = domains.filter_map(Domain::bounds).flat_map(<[i64; 2]>::from);
-    let constants = terms.filter_map(|term| term.constant()).chain(bounds.filter(|&bound| bound != NO_MIN && bound != NO_MAX));
-    constants.map(|constant| constant.abs().saturating_mul(4)).fold(i32::MAX.into(), i64::max).min(MAX_VALUE / 2)
+    let constants = terms
+        .filter_map(|term| term.constant())
+        .chain(bounds.filter(|&bound| bound != NO_MIN && bound != NO_MAX));
+    constants
+        .map(|constant| constant.abs().saturating_mul(4))
+        .fold(i32::MAX.into(), i64::max)
+        .min(MAX_VALUE / 2)
 }
 
-/// A finite domain for each root, and the first root, if any, that had to be cut off `reach` from zero or from its
-/// one bound.
-pub fn infer_bounds(program: &Program, links: &[Link], reach: i64) -> (Vec<Domain>, Option<Guess>) {
+/// Where the constraints give a root no bound, it is cut off `reach` from zero or from its one bound.
+pub fn infer_bounds(program: &Program, links: &[Link], reach: i64) -> Bounded {
     let mut inference = Inference::new(program, links);
     inference.propagate();
 
+    let is_objective_open = match program.goal {
+        Goal::Satisfy => false,
+        Goal::Minimize(term) => inference.of(term)[0].is_none(),
+        Goal::Maximize(term) => inference.of(term)[1].is_none(),
+    };
     let mut open: Vec<usize> = (0..links.len()).filter(|&index| inference.is_open[index]).collect();
     // A defined variable gets its bounds from those of the others.
     open.sort_by_key(|&index| program.variables[index].is_defined);
-    let mut first_guess = None;
+    let mut guesses = Vec::new();
     for variable in open {
         let [min, max] = inference.bounds[variable];
-        if min.is_none() || max.is_none() {
+        let is_assumed = [min.is_none(), max.is_none()];
+        if is_assumed.contains(&true) {
             let (reach, limit) = (i128::from(reach), i128::from(MAX_VALUE));
             let min = min.unwrap_or_else(|| (max.unwrap_or(0).min(0) - reach).max(-limit));
             let max = max.unwrap_or_else(|| (min.max(0) + reach).min(limit));
-            first_guess.get_or_insert(Guess { variable, min: min as i64, max: max as i64 });
+            guesses.push(Guess { variable, min: min as i64, max: max as i64, is_assumed });
             inference.narrow_root(variable, [Some(min), Some(max)]);
             inference.propagate();
         }
@@ -58,7 +91,7 @@ pub fn infer_bounds(program: &Program, links: &[Link], reach: i64) -> (Vec<Domai
         [Some(min), Some(max)] => variable.domain.intersection(&Domain::interval(min as i64, max as i64)),
         _ => variable.domain.clone(),
     });
-    (domains.collect(), first_guess)
+    Bounded { domains: domains.collect(), guesses, is_objective_open }
 }
 
 struct Inference<'a> {
@@ -83,8 +116,11 @@ fn representable(bounds: Bounds) -> Bounds {
 impl<'a> Inference<'a> {
     fn new(program: &'a Program, links: &'a [Link]) -> Self {
         let declared = program.variables.iter().map(|variable| variable.domain.bounds().unwrap_or((0, 0)));
-        let bounds: Vec<Bounds> = declared.map(|(min, max)| representable([Some(min.into()), Some(max.into())])).collect();
-        let is_open: Vec<bool> = (0..links.len()).map(|index| links[index].root == index && bounds[index].contains(&None)).collect();
+        let bounds: Vec<Bounds> =
+            declared.map(|(min, max)| representable([Some(min.into()), Some(max.into())])).collect();
+        let is_open: Vec<bool> = (0..links.len())
+            .map(|index| links[index].root == index && bounds[index].contains(&None))
+            .collect();
         let mut inference = Self {
             program,
             links,
@@ -131,7 +167,9 @@ impl<'a> Inference<'a> {
         {
             self.is_queued[position] = false;
             let constraint = &self.program.constraints[position];
-            self.budget = self.budget.saturating_sub(self.program.flatten(self.program.arguments_of(constraint)).count());
+            self.budget = self
+                .budget
+                .saturating_sub(self.program.flatten(self.program.arguments_of(constraint)).count());
             self.apply(constraint);
         }
     }
@@ -154,7 +192,10 @@ impl<'a> Inference<'a> {
             }
             (None, Predicate::Member) => {
                 let (min, max) = self.program.set_of(&arguments[1]).bounds().unwrap_or((0, 0));
-                self.narrow(self.program.terms_of(&arguments[0])[0], representable([Some(min.into()), Some(max.into())]));
+                self.narrow(
+                    self.program.terms_of(&arguments[0])[0],
+                    representable([Some(min.into()), Some(max.into())]),
+                );
             }
             _ => {}
         }
@@ -162,9 +203,14 @@ impl<'a> Inference<'a> {
 
     /// Applies `sign * sum(coefficient * term) <= 0`, unless its arithmetic overflows.
     fn sum_at_most_zero(&mut self, terms: &[(i64, Term)], sign: i128) -> Option<()> {
-        let terms = terms.iter().filter(|term| term.0 != 0).map(|&(coefficient, term)| (sign * i128::from(coefficient), term));
-        let least: Vec<Option<i128>> =
-            terms.clone().map(|(coefficient, term)| Some(coefficient * self.of(term)[usize::from(coefficient < 0)]?)).collect();
+        let terms = terms
+            .iter()
+            .filter(|term| term.0 != 0)
+            .map(|&(coefficient, term)| (sign * i128::from(coefficient), term));
+        let least: Vec<Option<i128>> = terms
+            .clone()
+            .map(|(coefficient, term)| Some(coefficient * self.of(term)[usize::from(coefficient < 0)]?))
+            .collect();
         let unbounded = least.iter().filter(|least| least.is_none()).count();
         let slack = least.iter().flatten().try_fold(0_i128, |slack, &least| slack.checked_sub(least))?;
         for ((coefficient, term), own) in terms.zip(least) {
@@ -177,16 +223,23 @@ impl<'a> Inference<'a> {
     }
 
     fn function(&mut self, function: Function, operands: &[Term], result: Term) {
-        let magnitude = |term| self.of(term).iter().try_fold(0, |most: i128, bound| Some(most.max((*bound)?.abs())));
+        let magnitude =
+            |term| self.of(term).iter().try_fold(0, |most: i128, bound| Some(most.max((*bound)?.abs())));
         let within = |most: Option<i128>| representable([most.map(|most| -most), most]);
         let [result_min, result_max] = self.of(result);
         let (of_result, of_operands) = match (function, operands) {
-            (Function::Times, &[a, b]) => (within(magnitude(a).zip(magnitude(b)).map(|(a, b)| a * b)), [None; 2]),
+            (Function::Times, &[a, b]) => {
+                (within(magnitude(a).zip(magnitude(b)).map(|(a, b)| a * b)), [None; 2])
+            }
             (Function::Divide, &[a, _]) => (within(magnitude(a)), [None; 2]),
-            (Function::Remainder, &[a, b]) => (within(magnitude(a).into_iter().chain(magnitude(b)).min()), [None; 2]),
+            (Function::Remainder, &[a, b]) => {
+                (within(magnitude(a).into_iter().chain(magnitude(b)).min()), [None; 2])
+            }
             (Function::Power, &[base, exponent]) => {
                 let exponent = self.of(exponent)[1].and_then(|most| u32::try_from(most.max(0)).ok());
-                let most = magnitude(base).zip(exponent).and_then(|(base, exponent)| base.max(1).checked_pow(exponent));
+                let most = magnitude(base)
+                    .zip(exponent)
+                    .and_then(|(base, exponent)| base.max(1).checked_pow(exponent));
                 (within(most), [None; 2])
             }
             (Function::Abs, &[a]) => ([Some(0), magnitude(a)], within(result_max)),
@@ -203,7 +256,9 @@ impl<'a> Inference<'a> {
     }
 
     fn hull(&self, terms: &[Term]) -> Bounds {
-        let join = |a: Bounds, b: Bounds| [a[0].zip(b[0]).map(|(a, b)| a.min(b)), a[1].zip(b[1]).map(|(a, b)| a.max(b))];
+        let join = |a: Bounds, b: Bounds| {
+            [a[0].zip(b[0]).map(|(a, b)| a.min(b)), a[1].zip(b[1]).map(|(a, b)| a.max(b))]
+        };
         terms.iter().map(|&term| self.of(term)).reduce(join).unwrap_or([Some(0); 2])
     }
 
@@ -212,7 +267,8 @@ impl<'a> Inference<'a> {
             Term::Constant(value) => [Some(value.into()); 2],
             Term::Variable(index) => {
                 let Link { root, factor, shift } = self.links[index];
-                let [min, max] = self.bounds[root].map(|bound| Some(bound? * i128::from(factor) + i128::from(shift)));
+                let [min, max] =
+                    self.bounds[root].map(|bound| Some(bound? * i128::from(factor) + i128::from(shift)));
                 representable(if factor > 0 { [min, max] } else { [max, min] })
             }
         }

@@ -2,7 +2,7 @@
 
 use std::{mem, ops::RangeInclusive};
 
-use arcwise_core::{Domain, MAX_VALUE};
+use arcwise_core::domain::{Domain, MAX_VALUE};
 
 use super::{as_linear, divide_bounds};
 use crate::program::{Constraint, NO_MAX, NO_MIN, Program, Relation, Term};
@@ -77,7 +77,8 @@ impl Forest {
         while let Some(child) = self.path.pop() {
             let Link { root: parent, factor, shift } = self.links[child];
             let above = self.links[parent];
-            self.links[child] = Link { root: top, factor: factor * above.factor, shift: factor * above.shift + shift };
+            self.links[child] =
+                Link { root: top, factor: factor * above.factor, shift: factor * above.shift + shift };
         }
         self.links[index]
     }
@@ -110,13 +111,24 @@ impl Forest {
     }
 
     /// Solves `a * child + b * parent + constant = 0` for the child.
-    fn link(&mut self, program: &Program, (child, a): (usize, i128), (parent, b): (usize, i128), constant: i128) -> Option<()> {
+    fn link(
+        &mut self,
+        program: &Program,
+        (child, a): (usize, i128),
+        (parent, b): (usize, i128),
+        constant: i128,
+    ) -> Option<()> {
         let small = |value: i128| value.unsigned_abs() <= MAX_PARAMETER.unsigned_abs();
-        if child == parent || constant.unsigned_abs() > MAX_VALUE.unsigned_abs().into() || b % a != 0 || constant % a != 0 {
+        if child == parent
+            || constant.unsigned_abs() > MAX_VALUE.unsigned_abs().into()
+            || b % a != 0
+            || constant % a != 0
+        {
             return None;
         }
         let (factor, shift) = (-b / a, -constant / a);
-        let stays_boolean = program.variables[parent].is_boolean && matches!((factor, shift), (1, 0) | (-1, 1));
+        let stays_boolean =
+            program.variables[parent].is_boolean && matches!((factor, shift), (1, 0) | (-1, 1));
         if !small(factor) || !small(shift) || (program.variables[child].is_boolean && !stays_boolean) {
             return None;
         }

@@ -3,7 +3,7 @@
 mod bounds;
 mod links;
 
-pub use bounds::{Guess, infer_bounds, widest_guess};
+pub use bounds::{Bounded, Guess, infer_bounds, widest_guess};
 pub use links::{Link, recover_views};
 
 use crate::program::{Constraint, Control, Function, Predicate, Program, Relation, Term};
@@ -25,7 +25,9 @@ fn as_linear(program: &Program, constraint: &Constraint) -> Option<(Vec<(i64, Te
             let left = program.constants_of(&arguments[0]).zip(program.flatten(&arguments[1..2]));
             (left.chain([(-1, term(2))]).collect(), relation)
         }
-        Predicate::Function(Function::Plus) => (vec![(1, term(0)), (1, term(1)), (-1, term(2))], Relation::Equal),
+        Predicate::Function(Function::Plus) => {
+            (vec![(1, term(0)), (1, term(1)), (-1, term(2))], Relation::Equal)
+        }
         Predicate::Function(Function::Times) => match (term(0), term(1)) {
             (Term::Constant(factor), other) | (other, Term::Constant(factor)) => {
                 (vec![(factor, other), (-1, term(2))], Relation::Equal)

@@ -5,9 +5,9 @@ mod strategy;
 
 use std::ops::Range;
 
-use arcwise_core::Domain;
+use arcwise_core::domain::Domain;
 pub use predicate::{Form, Function, Global, Kind, Predicate, Relation, Signature};
-pub use strategy::{Phase, Strategy};
+pub use strategy::{Neighbourhood, Phase, Strategy};
 
 /// Stands in a [`Domain`] for a missing lower bound.
 pub const NO_MIN: i64 = i64::MIN;
@@ -15,7 +15,7 @@ pub const NO_MIN: i64 = i64::MIN;
 pub const NO_MAX: i64 = i64::MAX;
 
 /// An integer or a Boolean, which counts 0 or 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Term {
     Constant(i64),
     /// An index into [`Program::variables`].
@@ -84,7 +84,7 @@ pub struct Constraint {
     /// A stretch of [`Program::arguments`] that matches the predicate's signature. A function's result comes last.
     pub arguments: Span,
     pub control: Control,
-    pub strength: Option<arcwise_core::Strength>,
+    pub strength: Option<arcwise_core::model::Strength>,
     pub offset: u32,
 }
 
@@ -94,6 +94,15 @@ pub enum Goal {
     Satisfy,
     Minimize(Term),
     Maximize(Term),
+}
+
+impl Goal {
+    pub fn objective(self) -> Option<Term> {
+        match self {
+            Self::Satisfy => None,
+            Self::Minimize(term) | Self::Maximize(term) => Some(term),
+        }
+    }
 }
 
 /// A variable or an array that solutions show.
@@ -120,6 +129,11 @@ pub struct Program {
 }
 
 impl Program {
+    /// The terms of all the outputs, in order.
+    pub fn shown_terms(&self) -> impl Iterator<Item = Term> + '_ {
+        self.outputs.iter().flat_map(|output| &self.terms[output.terms.range()]).copied()
+    }
+
     pub fn arguments_of(&self, constraint: &Constraint) -> &[Argument] {
         &self.arguments[constraint.arguments.range()]
     }

@@ -110,8 +110,10 @@ impl Signature {
         };
         let (predicate, kinds) = plain(stem)?;
         // These take their truth value as an argument, with no suffix to say so.
-        let is_connective =
-            matches!(name, "bool_and" | "bool_or" | "bool_xor" | "array_bool_and" | "array_bool_or" | "array_bool_xor");
+        let is_connective = matches!(
+            name,
+            "bool_and" | "bool_or" | "bool_xor" | "array_bool_and" | "array_bool_or" | "array_bool_xor"
+        );
         if is_connective && arity > kinds.len() {
             form = Form::Reified;
         }

@@ -5,7 +5,10 @@ use crate::source::{Message, Result};
 
 impl<'a> Reader<'a> {
     /// Reads each `:: name` that follows. `understand` reads the arguments of one that it knows, and says if it did.
-    pub(super) fn annotations(&mut self, mut understand: impl FnMut(&mut Self, &'a str) -> Result<bool>) -> Result<()> {
+    pub(super) fn annotations(
+        &mut self,
+        mut understand: impl FnMut(&mut Self, &'a str) -> Result<bool>,
+    ) -> Result<()> {
         while self.lexer.eat(Token::ColonColon)? {
             // A string is short for the name of a constraint.
             if !self.lexer.eat(Token::Text)? {
@@ -15,7 +18,10 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    pub(super) fn annotation(&mut self, understand: impl FnOnce(&mut Self, &'a str) -> Result<bool>) -> Result<()> {
+    pub(super) fn annotation(
+        &mut self,
+        understand: impl FnOnce(&mut Self, &'a str) -> Result<bool>,
+    ) -> Result<()> {
         let offset = self.lexer.offset;
         let name = self.lexer.expect_name()?;
         if understand(self, name)? {

@@ -1,6 +1,6 @@
 //! Constraint items.
 
-use arcwise_core::Strength;
+use arcwise_core::model::Strength;
 
 use super::{NO_FLOATS, NO_SETS, Reader, Value};
 use crate::{
@@ -18,27 +18,46 @@ impl Reader<'_> {
             values.push((reader.lexer.offset, reader.expression()?));
             Ok(())
         })?;
-        let signature = Signature::find(name, values.len()).ok_or_else(|| Message::new(offset, unknown(name)))?;
+        let signature =
+            Signature::find(name, values.len()).ok_or_else(|| Message::new(offset, unknown(name)))?;
         if values.len() != signature.arity() {
             let (arity, found) = (signature.arity(), values.len());
             return Err(Message::new(offset, format!("`{name}` takes {arity} arguments, not {found}")));
         }
         let (arguments, control) = self.store_arguments(name, &signature, &values)?;
-        if let (Predicate::Linear(_), [coefficients, terms, _]) = (signature.predicate, &self.program.arguments[arguments.range()]) {
+        if let (Predicate::Linear(_), [coefficients, terms, _]) =
+            (signature.predicate, &self.program.arguments[arguments.range()])
+        {
             let [coefficients, terms] = [coefficients, terms].map(|array| self.program.terms_of(array).len());
             if coefficients != terms {
-                return Err(Message::new(offset, format!("`{name}` has {coefficients} coefficients for {terms} terms")));
+                return Err(Message::new(
+                    offset,
+                    format!("`{name}` has {coefficients} coefficients for {terms} terms"),
+                ));
             }
         }
         let strength = self.strength()?;
-        self.program.constraints.push(Constraint { predicate: signature.predicate, arguments, control, strength, offset });
+        self.program.constraints.push(Constraint {
+            predicate: signature.predicate,
+            arguments,
+            control,
+            strength,
+            offset,
+        });
         Ok(())
     }
 
-    fn store_arguments(&mut self, name: &str, signature: &Signature, values: &[(u32, Value)]) -> Result<(Span, Control)> {
+    fn store_arguments(
+        &mut self,
+        name: &str,
+        signature: &Signature,
+        values: &[(u32, Value)],
+    ) -> Result<(Span, Control)> {
         let pool = &mut self.program.arguments;
         let start = pool.len();
-        for (position, (&(offset, value), &kind)) in values.iter().zip(signature.kinds.iter().chain(&[Kind::Bool])).enumerate() {
+        for (position, (&(offset, value), &kind)) in
+            values.iter().zip(signature.kinds.iter().chain(&[Kind::Bool])).enumerate()
+        {
             let mismatch = || format!("argument {} of `{name}` must be {}", position + 1, kind.description());
             pool.push(value.as_kind(kind).ok_or_else(|| Message::new(offset, mismatch()))?);
         }

@@ -1,6 +1,6 @@
 //! Parameters, variables and arrays of them.
 
-use arcwise_core::Domain;
+use arcwise_core::domain::Domain;
 
 use super::{NO_FLOATS, NO_SETS, Reader, Token, Value};
 use crate::{
@@ -54,7 +54,8 @@ impl Reader<'_> {
             self.assigned_value(&declared, length)?
         };
         if let Some(dimensions) = marks.output {
-            self.add_output(name, value, is_boolean, dimensions).map_err(|text| Message::new(offset, text))?;
+            self.add_output(name, value, is_boolean, dimensions)
+                .map_err(|text| Message::new(offset, text))?;
         }
         match self.names.insert(name, value) {
             Some(_) => Err(Message::new(offset, format!("`{name}` is declared twice"))),
@@ -90,7 +91,9 @@ impl Reader<'_> {
                 }
                 return Ok(Type::Set);
             }
-            Token::Int(_) | Token::Float(_) | Token::Symbol(b'{' | b'-') => return Ok(Type::Int(Some(self.set()?))),
+            Token::Int(_) | Token::Float(_) | Token::Symbol(b'{' | b'-') => {
+                return Ok(Type::Int(Some(self.set()?)));
+            }
             _ => return Err(self.lexer.unexpected("a type")),
         };
         self.lexer.advance().map(|()| keyword)
@@ -114,7 +117,9 @@ impl Reader<'_> {
     fn dimensions(&mut self) -> Result<Vec<(i64, i64)>> {
         let mut dimensions = Vec::new();
         self.lexer.expect(b'(')?;
-        self.list(*b"[]", |reader| reader.set().map(|indices| dimensions.push(indices.bounds().unwrap_or((1, 0)))))?;
+        self.list(*b"[]", |reader| {
+            reader.set().map(|indices| dimensions.push(indices.bounds().unwrap_or((1, 0))))
+        })?;
         self.lexer.expect(b')')?;
         Ok(dimensions)
     }
@@ -130,7 +135,10 @@ impl Reader<'_> {
             (Value::Array { terms, is_boolean, .. }, Some(length), _) if suits(is_boolean) => {
                 let found = terms.range().len();
                 if found != length {
-                    return Err(Message::new(offset, format!("this array has {found} entries, not {length} as declared")));
+                    return Err(Message::new(
+                        offset,
+                        format!("this array has {found} entries, not {length} as declared"),
+                    ));
                 }
                 terms
             }
@@ -163,13 +171,21 @@ impl Reader<'_> {
         Span::new(self.program.terms.len() - 1..self.program.terms.len())
     }
 
-    fn add_output(&mut self, name: &str, value: Value, is_boolean: bool, dimensions: Vec<(i64, i64)>) -> Result<(), String> {
+    fn add_output(
+        &mut self,
+        name: &str,
+        value: Value,
+        is_boolean: bool,
+        dimensions: Vec<(i64, i64)>,
+    ) -> Result<(), String> {
         let size = dimensions.iter().fold(1_i128, |size, &(first, last)| {
             size.saturating_mul(i128::from(last) - i128::from(first) + 1)
         });
         let terms = match value {
             Value::Term { term, .. } if dimensions.is_empty() => self.single(term),
-            Value::Array { terms, .. } if !dimensions.is_empty() && size == terms.range().len() as i128 => terms,
+            Value::Array { terms, .. } if !dimensions.is_empty() && size == terms.range().len() as i128 => {
+                terms
+            }
             _ => return Err(format!("the output annotation does not fit the type or size of `{name}`")),
         };
         self.program.outputs.push(Output { name: name.to_owned(), is_boolean, dimensions, terms });

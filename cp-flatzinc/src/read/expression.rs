@@ -1,6 +1,6 @@
 //! Literals, arrays and names.
 
-use arcwise_core::Domain;
+use arcwise_core::domain::Domain;
 
 use super::{Reader, Token};
 use crate::{
@@ -14,8 +14,15 @@ const MAX_ENTRIES: usize = 1_000_000_000;
 /// An expression, with as much of its type as signatures ask about.
 #[derive(Clone, Copy)]
 pub(super) enum Value {
-    Term { term: Term, is_boolean: bool },
-    Array { terms: Span, is_boolean: bool, is_fixed: bool },
+    Term {
+        term: Term,
+        is_boolean: bool,
+    },
+    Array {
+        terms: Span,
+        is_boolean: bool,
+        is_fixed: bool,
+    },
     Set(usize),
     Float(f64),
     /// An array of floats or sets, or a set of floats: a parameter that no supported predicate takes.
@@ -28,7 +35,9 @@ impl Value {
         match (self, kind) {
             (Self::Term { term, .. }, Kind::Int)
             | (Self::Term { term, is_boolean: true }, Kind::Bool)
-            | (Self::Term { term: term @ Term::Constant(_), .. }, Kind::Constant) => Some(Argument::Term(term)),
+            | (Self::Term { term: term @ Term::Constant(_), .. }, Kind::Constant) => {
+                Some(Argument::Term(term))
+            }
             (Self::Array { terms, .. }, Kind::Ints)
             | (Self::Array { terms, is_boolean: true, .. }, Kind::Bools)
             | (Self::Array { terms, is_fixed: true, .. }, Kind::Constants) => Some(Argument::Array(terms)),
@@ -65,7 +74,8 @@ impl Reader<'_> {
                 Ok(Value::Term { term: Term::Constant((word == "true").into()), is_boolean: true })
             }
             Token::Name(name) => {
-                let value = self.lookup(name).ok_or_else(|| self.lexer.error(format!("`{name}` is not declared")))?;
+                let value =
+                    self.lookup(name).ok_or_else(|| self.lexer.error(format!("`{name}` is not declared")))?;
                 self.use_name(value)
             }
             Token::Symbol(b'{' | b'-') => self.set().map(|set| self.add_set(set)),
@@ -86,14 +96,19 @@ impl Reader<'_> {
         if !self.lexer.eat(Token::Symbol(b'['))? {
             self.entries += length;
             if self.entries > MAX_ENTRIES {
-                return Err(Message::new(offset, format!("the model uses more than {MAX_ENTRIES} array entries, the limit")));
+                return Err(Message::new(
+                    offset,
+                    format!("the model uses more than {MAX_ENTRIES} array entries, the limit"),
+                ));
             }
             return Ok(value);
         }
         let index = self.lexer.expect_int()?;
         self.lexer.expect(b']')?;
-        let term = usize::try_from(index - 1).ok().and_then(|index| self.program.terms[terms.range()].get(index));
-        let term = *term.ok_or_else(|| Message::new(offset, format!("index {index} is outside 1..{length}")))?;
+        let term =
+            usize::try_from(index - 1).ok().and_then(|index| self.program.terms[terms.range()].get(index));
+        let term =
+            *term.ok_or_else(|| Message::new(offset, format!("index {index} is outside 1..{length}")))?;
         Ok(Value::Term { term, is_boolean })
     }
 
@@ -114,7 +129,11 @@ impl Reader<'_> {
             Ok(())
         })?;
         let terms = Span::new(start..self.program.terms.len());
-        Ok(if is_usable { Value::Array { terms, is_boolean: all_boolean, is_fixed } } else { Value::Unusable })
+        Ok(if is_usable {
+            Value::Array { terms, is_boolean: all_boolean, is_fixed }
+        } else {
+            Value::Unusable
+        })
     }
 
     /// `{1, 3}` or `1..3`. A range may be infinite.

@@ -1,6 +1,6 @@
 //! Cuts FlatZinc text into tokens, one at a time.
 
-use arcwise_core::MAX_VALUE;
+use arcwise_core::domain::MAX_VALUE;
 
 use crate::source::{Message, Result};
 
@@ -67,7 +67,11 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn expect(&mut self, symbol: u8) -> Result<()> {
-        if self.eat(Token::Symbol(symbol))? { Ok(()) } else { Err(self.unexpected(&format!("`{}`", symbol as char))) }
+        if self.eat(Token::Symbol(symbol))? {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{}`", symbol as char)))
+        }
     }
 
     pub fn expect_keyword(&mut self, keyword: &str) -> Result<()> {
@@ -157,7 +161,9 @@ impl<'a> Lexer<'a> {
         };
         self.position += if radix == 10 { 0 } else { 2 };
         let mut magnitude = 0_i64;
-        while let Some(digit) = self.bytes.get(self.position).and_then(|&byte| char::from(byte).to_digit(radix)) {
+        while let Some(digit) =
+            self.bytes.get(self.position).and_then(|&byte| char::from(byte).to_digit(radix))
+        {
             magnitude = magnitude.saturating_mul(radix.into()).saturating_add(digit.into());
             self.position += 1;
         }
@@ -166,7 +172,9 @@ impl<'a> Lexer<'a> {
             return value.map(Token::Float).map_err(|_| self.error("malformed number"));
         }
         if magnitude > MAX_VALUE {
-            return Err(self.error(format!("{} is beyond the integers of this solver, ±{MAX_VALUE}", self.excerpt())));
+            return Err(
+                self.error(format!("{} is beyond the integers of this solver, ±{MAX_VALUE}", self.excerpt()))
+            );
         }
         Ok(Token::Int(if sign == b'-' { -magnitude } else { magnitude }))
     }
@@ -177,7 +185,9 @@ impl<'a> Lexer<'a> {
             self.position += 1;
             self.skip_while(|byte| byte.is_ascii_digit());
         }
-        if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'-' | b'+', b'0'..=b'9', ..] = self.bytes[self.position..] {
+        if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'-' | b'+', b'0'..=b'9', ..] =
+            self.bytes[self.position..]
+        {
             self.position += 2;
             self.skip_while(|byte| byte.is_ascii_digit());
         }

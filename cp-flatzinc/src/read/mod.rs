@@ -17,8 +17,7 @@ use crate::{
 };
 
 const NO_FLOATS: &str = "floats are not supported: Arcwise solves models over integers, Booleans and sets";
-const NO_SETS: &str =
-    "set variables are not supported in FlatZinc: flatten with `minizinc --solver arcwise`, which turns them into Booleans";
+const NO_SETS: &str = "set variables are not supported in FlatZinc: flatten with `minizinc --solver arcwise`, which turns them into Booleans";
 
 /// The program, and warnings about what it asks for in vain.
 pub fn read(bytes: &[u8]) -> Result<(Program, Vec<Message>)> {
@@ -54,7 +53,9 @@ impl Reader<'_> {
                 Token::Name("var" | "array" | "int" | "bool" | "float" | "set") => self.declaration()?,
                 Token::Name("solve") => break,
                 Token::Name("include") => {
-                    return Err(self.lexer.error("this is MiniZinc, not FlatZinc: run `minizinc --solver arcwise` on it"));
+                    return Err(self
+                        .lexer
+                        .error("this is MiniZinc, not FlatZinc: run `minizinc --solver arcwise` on it"));
                 }
                 Token::End => return Err(self.lexer.unexpected("a solve item")),
                 _ => return Err(self.lexer.unexpected("a declaration, a constraint or a solve item")),
@@ -63,7 +64,11 @@ impl Reader<'_> {
         }
         self.solve_item()?;
         self.lexer.expect(b';')?;
-        if self.lexer.token == Token::End { Ok(()) } else { Err(self.lexer.unexpected("nothing after the solve item")) }
+        if self.lexer.token == Token::End {
+            Ok(())
+        } else {
+            Err(self.lexer.unexpected("nothing after the solve item"))
+        }
     }
 
     /// A predicate's declaration tells nothing that its name does not.

@@ -7,7 +7,8 @@ type Values = [i64; 6];
 type Definition = fn(Values) -> bool;
 
 const NAMES: [&str; 6] = ["x", "y", "z", "p", "q", "r"];
-const DOMAINS: [&[i64]; 6] = [&[-3, -2, -1, 0, 1, 3], &[-2, -1, 0, 1, 2, 3], &[-2, -1, 0, 1, 2, 4], &[0, 1], &[0, 1], &[0, 1]];
+const DOMAINS: [&[i64]; 6] =
+    [&[-3, -2, -1, 0, 1, 3], &[-2, -1, 0, 1, 2, 3], &[-2, -1, 0, 1, 2, 4], &[0, 1], &[0, 1], &[0, 1]];
 
 fn power(base: i64, exponent: i64) -> Option<i64> {
     let power = base.pow(exponent.unsigned_abs() as u32);
@@ -22,7 +23,8 @@ fn entry<const N: usize>(array: [i64; N], index: i64) -> Option<i64> {
 fn check_form(name: &str, arguments: &str, flags: &str, holds: impl Fn(Values, bool) -> bool) {
     let words: Vec<&str> = arguments.split(|c: char| !c.is_alphabetic()).collect();
     let mut model = "var bool: b :: output_var;\n".to_owned();
-    let mut assignments = vec![([0; 6], false, "b = false;".to_owned()), ([0; 6], true, "b = true;".to_owned())];
+    let mut assignments =
+        vec![([0; 6], false, "b = false;".to_owned()), ([0; 6], true, "b = true;".to_owned())];
     for (position, name) in NAMES.into_iter().enumerate().filter(|(_, name)| words.contains(name)) {
         let is_boolean = position >= 3;
         let domain = format!("{:?}", DOMAINS[position]).replace('[', "{").replace(']', "}");
@@ -37,7 +39,8 @@ fn check_form(name: &str, arguments: &str, flags: &str, holds: impl Fn(Values, b
         assignments = assignments.into_iter().flat_map(extend).collect();
     }
     model += &format!("constraint {name}({arguments});\nsolve satisfy;");
-    let mut expected: Vec<String> = assignments.into_iter().filter(|row| holds(row.0, row.1)).map(|row| row.2).collect();
+    let mut expected: Vec<String> =
+        assignments.into_iter().filter(|row| holds(row.0, row.1)).map(|row| row.2).collect();
     expected.sort();
     assert_eq!(run(flags, &model).all_solutions(), expected, "{flags} {model}");
 }

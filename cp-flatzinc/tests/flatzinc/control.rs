@@ -4,14 +4,17 @@ use std::io::{BufRead, BufReader, Read};
 
 use crate::support::{Run, run, start};
 
-const COUNTING: &str = "var 1..3: x :: output_var; solve :: int_search([x], input_order, indomain_min, complete)";
+const COUNTING: &str =
+    "var 1..3: x :: output_var; solve :: int_search([x], input_order, indomain_min, complete)";
 
 /// Thirty pigeons in as few holes as possible: the first solution is the best, and the proof takes for ever.
 fn pigeons(goal: &str) -> String {
     let names: Vec<String> = (0..30).map(|i| format!("p{i}")).collect();
     let mut model: String = names.iter().map(|name| format!("var 1..30: {name};")).collect();
     for (i, name) in names.iter().enumerate() {
-        names[..i].iter().for_each(|other| model += &format!("constraint int_lin_ne([2, -2, 1], [{name}, {other}, zero], 0);"));
+        names[..i].iter().for_each(|other| {
+            model += &format!("constraint int_lin_ne([2, -2, 1], [{name}, {other}, zero], 0);")
+        });
     }
     let all = names.join(",");
     format!(

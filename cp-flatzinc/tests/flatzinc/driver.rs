@@ -47,9 +47,14 @@ fn compare_reified(declarations: &str, constraint: &str) {
     let plain = format!("{declarations} constraint {constraint};");
     let holding = gecodes(&plain).unwrap();
     assert_eq!(ours(&plain).unwrap(), holding, "{plain}");
-    let mut expected: Vec<String> = all.iter().map(|row| format!("{row} zz = {};", holding.contains(row))).collect();
+    let mut expected: Vec<String> =
+        all.iter().map(|row| format!("{row} zz = {};", holding.contains(row))).collect();
     expected.sort();
-    assert_eq!(ours(&format!("{declarations} var bool: zz; constraint zz <-> {constraint};")).unwrap(), expected, "{plain}");
+    assert_eq!(
+        ours(&format!("{declarations} var bool: zz; constraint zz <-> {constraint};")).unwrap(),
+        expected,
+        "{plain}"
+    );
 }
 
 const INTEGERS: &str = "var {-3, -1, 0, 2}: x; var -2..2: y; var -2..4: z;";
@@ -119,16 +124,30 @@ const LIST: &str = "array [0..3] of var -1..2: x;";
 
 #[test]
 fn all_different() {
-    let constraints = ["all_different(x)", "all_different(x) :: domain", "all_different(x) :: bounds", "not all_different(x)"];
+    let constraints = [
+        "all_different(x)",
+        "all_different(x) :: domain",
+        "all_different(x) :: bounds",
+        "not all_different(x)",
+    ];
     compare(&with("all_different", LIST), &constraints);
     compare(&with("alldifferent_except_0", LIST), &["alldifferent_except_0(x)"]);
-    compare(&with("alldifferent_except", LIST), &["alldifferent_except(x, {2})", "alldifferent_except(x, {-1, 1})"]);
+    compare(
+        &with("alldifferent_except", LIST),
+        &["alldifferent_except(x, {2})", "alldifferent_except(x, {-1, 1})"],
+    );
 }
 
 #[test]
 fn table_and_regular() {
-    compare_reified(&with("table", "var 0..2: x; var 0..2: y;"), "table([x, y, x], [|0, 1, 0|1, 1, 2|2, 0, 2|7, 0, 7|])");
-    compare_reified(&with("table", "var bool: p; var bool: q;"), "table([p, q], [|true, false|false, false|])");
+    compare_reified(
+        &with("table", "var 0..2: x; var 0..2: y;"),
+        "table([x, y, x], [|0, 1, 0|1, 1, 2|2, 0, 2|7, 0, 7|])",
+    );
+    compare_reified(
+        &with("table", "var bool: p; var bool: q;"),
+        "table([p, q], [|true, false|false, false|])",
+    );
     let word = with("regular", "array [2..4] of var 0..3: x;");
     compare_reified(&word, "regular(x, 3, 2, [|1, 2|0, 3|3, 1|], 1, {1, 3})");
     compare_reified(&word, "regular(x, 2, 0..1, array2d(1..2, 0..1, [2, 1, 1, 0]), 2, {1})");
@@ -141,14 +160,21 @@ fn circuits_and_inverse() {
         compare_reified(&with(global, "array [1..1] of var 0..1: x;"), &format!("{global}(x)"));
         compare(&with(global, "array [1..3] of var 0..4: x;"), &[&format!("{global}(x)")]);
     }
-    compare(&with("inverse", "array [0..2] of var 4..8: f; array [5..7] of var -1..2: g;"), &["inverse(f, g)"]);
-    compare(&with("inverse", "array [1..2] of var 1..3: f; array [1..3] of var 1..2: g;"), &["inverse(f, g)"]);
+    compare(
+        &with("inverse", "array [0..2] of var 4..8: f; array [5..7] of var -1..2: g;"),
+        &["inverse(f, g)"],
+    );
+    compare(
+        &with("inverse", "array [1..2] of var 1..3: f; array [1..3] of var 1..2: g;"),
+        &["inverse(f, g)"],
+    );
 }
 
 #[test]
 fn scheduling() {
     let tasks = "array [1..3] of var 0..3: s; var 0..2: d; var 0..3: r; var -1..3: c;";
-    let resources = ["cumulative(s, [2, d, 1], [1, r, 2], c)", "cumulative(s, [2, 0, 1], [1, 9, r], 2) /\\ c = d"];
+    let resources =
+        ["cumulative(s, [2, d, 1], [1, r, 2], c)", "cumulative(s, [2, 0, 1], [1, 9, r], 2) /\\ c = d"];
     compare(&with("cumulative", tasks), &resources);
     let tasks = "array [1..3] of var 0..3: s; var -1..2: d;";
     compare(&with("disjunctive", tasks), &["disjunctive(s, [3, d, 0])", "disjunctive_strict(s, [3, d, 0])"]);
@@ -206,6 +232,13 @@ fn the_whole_library_loads_and_optimizes() {
 
 #[test]
 fn floats_are_refused() {
-    let Some(run) = minizinc("--solver arcwise", "var 0.0..1.0: f; var 0..3: x; constraint f * x >= 0.5;") else { return };
-    assert!(run.errors.contains("floats are not supported") && run.out.contains("=====ERROR====="), "{}", run.errors);
+    let Some(run) = minizinc("--solver arcwise", "var 0.0..1.0: f; var 0..3: x; constraint f * x >= 0.5;")
+    else {
+        return;
+    };
+    assert!(
+        run.errors.contains("floats are not supported") && run.out.contains("=====ERROR====="),
+        "{}",
+        run.errors
+    );
 }

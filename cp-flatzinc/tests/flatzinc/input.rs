@@ -16,7 +16,9 @@ const ANSWER: &str = "x = 4;\n'y 2' = 4;\nt = true;\na = array2d(0..1, 1..2, [4,
 
 #[test]
 fn encodings_and_line_ends_change_nothing() {
-    let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{MODEL}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{MODEL}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
     let variants = [
         MODEL.into(),
         MODEL.replace('\n', "\r\n").into(),
@@ -42,16 +44,31 @@ fn faults_are_named_with_line_and_column() {
         ("constraint int_le(x, y);", "2:22: error: `y` is not declared"),
         ("constraint int_le(x);", "2:12: error: `int_le` takes 2 arguments, not 1"),
         ("constraint bool_or(x, true, true);", "2:20: error: argument 1 of `bool_or` must be a Boolean"),
-        ("constraint int_lin_le([x], [x], 1);", "2:23: error: argument 1 of `int_lin_le` must be an array of fixed"),
-        ("constraint int_lin_le([1, 2], [x], 1);", "2:12: error: `int_lin_le` has 2 coefficients for 1 terms"),
+        (
+            "constraint int_lin_le([x], [x], 1);",
+            "2:23: error: argument 1 of `int_lin_le` must be an array of fixed",
+        ),
+        (
+            "constraint int_lin_le([1, 2], [x], 1);",
+            "2:12: error: `int_lin_le` has 2 coefficients for 1 terms",
+        ),
         ("constraint gecode_link(x);", "2:12: error: unknown predicate `gecode_link`"),
-        ("constraint int_le(x, 9223372036854775808);", "2:22: error: 9223372036854775808 is beyond the integers"),
+        (
+            "constraint int_le(x, 9223372036854775808);",
+            "2:22: error: 9223372036854775808 is beyond the integers",
+        ),
         ("constraint int_le(x, [[1]]);", "2:23: error: expected a value, found `[`"),
         ("constraint arcwise_table([x, x], [1]); solve satisfy;", "2:12: error: "),
         ("constraint fzn_disjunctive([x, x], [1]); solve satisfy;", "2:12: error: "),
         ("constraint arcwise_regular([x], 2, 1..2, [1], 1, {1}); solve satisfy;", "2:12: error: "),
-        ("array [1..4000000000000] of int: a = [1];", "2:38: error: this array has 1 entries, not 4000000000000"),
-        ("array [1..1] of var int: a :: output_array([1..2]) = [x];", "2:26: error: the output annotation does not fit"),
+        (
+            "array [1..4000000000000] of int: a = [1];",
+            "2:38: error: this array has 1 entries, not 4000000000000",
+        ),
+        (
+            "array [1..1] of var int: a :: output_array([1..2]) = [x];",
+            "2:26: error: the output annotation does not fit",
+        ),
         ("var float: f;", "2:1: error: floats are not supported"),
         ("var 0.0..1.0: f;", "2:5: error: floats are not supported"),
         ("var set of 1..3: s;", "2:1: error: set variables are not supported"),
@@ -80,7 +97,10 @@ fn missing_and_oversized_files_are_refused() {
 
 #[test]
 fn an_unknown_annotation_is_one_warning() {
-    let run = run("", "var 1..1: x :: odd(1, [f(2)]) :: output_var; var bool: b :: odd(2, []); solve :: strange satisfy;");
+    let run = run(
+        "",
+        "var 1..1: x :: odd(1, [f(2)]) :: output_var; var bool: b :: odd(2, []); solve :: strange satisfy;",
+    );
     assert_eq!(run.solutions(), ["x = 1;"]);
     let expected = "-:1:16: warning: unknown annotation `odd`: it is ignored\n\
                     -:1:82: warning: unknown annotation `strange`: it is ignored\n";

@@ -3,7 +3,9 @@
 use crate::support::run;
 
 fn values_tried(choice: &str) -> String {
-    let model = format!("var {{1, 2, 3, 7, 12}}: x :: output_var; solve :: int_search([x], input_order, {choice}, complete) satisfy;");
+    let model = format!(
+        "var {{1, 2, 3, 7, 12}}: x :: output_var; solve :: int_search([x], input_order, {choice}, complete) satisfy;"
+    );
     let run = run("-a", model);
     assert_eq!(run.errors, "");
     run.solutions().concat().replace("x = ", "")
@@ -29,7 +31,14 @@ fn value_choices() {
 fn variable_orders() {
     // The variable that is chosen first is the last to leave its least value.
     let least = ["a = 3;", "b = 3;", "c = 0;", "d = 3;", "e = 2;"];
-    let cases = [("input_order", 0), ("first_fail", 1), ("most_constrained", 1), ("smallest", 2), ("largest", 3), ("max_regret", 4)];
+    let cases = [
+        ("input_order", 0),
+        ("first_fail", 1),
+        ("most_constrained", 1),
+        ("smallest", 2),
+        ("largest", 3),
+        ("max_regret", 4),
+    ];
     for (order, first) in cases {
         let model = format!(
             "var 3..5: a :: output_var; var 3..4: b :: output_var; var 0..2: c :: output_var;
@@ -62,22 +71,33 @@ fn a_warm_start_is_tried_first() {
 
 #[test]
 fn restarts_and_neighbourhoods_keep_the_answer() {
-    let pigeons = "var 1..9: a; var 1..9: b; var 1..9: c; var 1..9: d; var 1..9: e; var 1..9: top :: output_var;
+    let pigeons =
+        "var 1..9: a; var 1..9: b; var 1..9: c; var 1..9: d; var 1..9: e; var 1..9: top :: output_var;
         array [1..5] of var int: x = [a, b, c, d, e];
         constraint fzn_all_different_int(x) :: value_propagation; constraint array_int_maximum(top, x);
         solve :: int_search(x, dom_w_deg, indomain_random, complete)";
-    for restart in ["restart_luby(2)", "restart_geometric(1.5, 2)", "restart_linear(2)", "restart_constant(2)", "restart_none"] {
+    for restart in [
+        "restart_luby(2)",
+        "restart_geometric(1.5, 2)",
+        "restart_linear(2)",
+        "restart_constant(2)",
+        "restart_none",
+    ] {
         let run = run("-s", format!("{pigeons} :: {restart} minimize top;"));
         assert_eq!((run.solutions(), run.errors.as_str()), (vec!["top = 5;".to_owned()], ""));
         assert_eq!(run.statistic("restarts") > 0, restart != "restart_none", "{restart}");
     }
-    let run = run("-t 500", format!("{pigeons} :: restart_constant(50) :: relax_and_reconstruct(x, 60) minimize top;"));
+    let run = run(
+        "-t 500",
+        format!("{pigeons} :: restart_constant(50) :: relax_and_reconstruct(x, 60) minimize top;"),
+    );
     assert_eq!((run.solutions(), run.errors.as_str()), (vec!["top = 5;".to_owned()], ""));
 }
 
 #[test]
 fn an_unknown_heuristic_is_replaced() {
-    let run = run("", "var 2..3: x :: output_var; solve :: int_search([x], luck, indomain_min, complete) satisfy;");
+    let run =
+        run("", "var 2..3: x :: output_var; solve :: int_search([x], luck, indomain_min, complete) satisfy;");
     assert_eq!(run.solutions(), ["x = 2;"]);
     assert!(run.errors.contains("1:53: warning: unknown annotation `luck`"), "{}", run.errors);
 }

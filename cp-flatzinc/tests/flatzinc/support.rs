@@ -44,7 +44,8 @@ impl Run {
 }
 
 pub fn spawn(command: &mut Command, input: &[u8]) -> Child {
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     // A program that refuses its command line reads nothing.
     let _ = child.stdin.take().unwrap().write_all(input);
     child

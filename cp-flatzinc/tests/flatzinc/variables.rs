@@ -7,7 +7,8 @@ fn affine_definitions_need_no_variable() {
     let base = "var 0..9: x :: output_var;";
     let views = "var int: y; var {-20, -14, -13, 1}: z :: output_var; var int: w;
         constraint int_lin_eq([1, -3], [y, x], 4); constraint int_times(-2, y, w); constraint int_eq(z, w);";
-    let [bare, viewed] = [String::new(), views.to_owned()].map(|views| run("-a -s", format!("{base}{views} solve satisfy;")));
+    let [bare, viewed] =
+        [String::new(), views.to_owned()].map(|views| run("-a -s", format!("{base}{views} solve satisfy;")));
     assert_eq!(viewed.solutions(), ["x = 1; z = -14;", "x = 2; z = -20;"]);
     assert_eq!(viewed.statistic("variables"), bare.statistic("variables"));
     assert_eq!(viewed.statistic("views"), 3);
@@ -19,7 +20,10 @@ fn a_chain_of_views_does_not_overflow() {
     for i in 1..100 {
         model += &format!("var int: x{i}; constraint int_times(1000, x{}, x{i});", i - 1);
     }
-    assert_eq!(run("-a", model + "var int: last :: output_var = x99; solve satisfy;").all_solutions(), ["last = 0;"]);
+    assert_eq!(
+        run("-a", model + "var int: last :: output_var = x99; solve satisfy;").all_solutions(),
+        ["last = 0;"]
+    );
 }
 
 #[test]
@@ -29,7 +33,10 @@ fn long_and_circular_definitions_are_solved() {
     (0..count).for_each(|i| model += &format!("var bool: b{i};"));
     (0..count).for_each(|i| model += &format!("constraint bool_and(b{}, p, b{i});", (i + 1) % count));
     model += "constraint bool_eq(q, b0); solve satisfy;";
-    assert_eq!(run("-a", model).all_solutions(), ["p = false; q = false;", "p = true; q = false;", "p = true; q = true;"]);
+    assert_eq!(
+        run("-a", model).all_solutions(),
+        ["p = false; q = false;", "p = true; q = false;", "p = true; q = true;"]
+    );
 }
 
 #[test]
@@ -50,7 +57,8 @@ fn a_hidden_objective_is_optimized() {
 
 #[test]
 fn empty_domains_are_infeasible() {
-    for declaration in ["var 1..0: x;", "var 1..3: x = 4;", "var 1..3: y; array [1..1] of var 5..6: a = [y];"] {
+    for declaration in ["var 1..0: x;", "var 1..3: x = 4;", "var 1..3: y; array [1..1] of var 5..6: a = [y];"]
+    {
         assert!(run("-a", format!("{declaration} solve satisfy;")).all_solutions().is_empty());
     }
 }
@@ -75,14 +83,18 @@ fn assumed_bounds_reach_past_the_constants_and_are_reported() {
 
 #[test]
 fn assumed_bounds_shrink_until_the_arithmetic_fits() {
-    let model = "var int: x :: output_var; var int: y; constraint int_pow(x, 5, y); constraint int_le(y, -243);
+    let model =
+        "var int: x :: output_var; var int: y; constraint int_pow(x, 5, y); constraint int_le(y, -243);
         solve maximize x;";
     assert_eq!(run("", model).all_solutions(), ["x = -3;"]);
 }
 
 #[test]
 fn an_objective_at_an_assumed_bound_is_not_called_optimal() {
-    let run = run("", "var int: x :: output_var; solve :: int_search([x], input_order, indomain_min, complete) minimize x;");
+    let run = run(
+        "",
+        "var int: x :: output_var; solve :: int_search([x], input_order, indomain_min, complete) minimize x;",
+    );
     assert_eq!(run.out, "x = -2147483647;\n----------\n");
     assert!(run.errors.contains("unbounded"));
 }
