@@ -1,0 +1,81 @@
+//! Schedules jobs, each a sequence of steps on given machines, to finish as early as possible.
+//!
+//! `cargo run --release --example job_shop [FILE [INSTANCE]]`
+//!
+//! The file is in OR-Library's format, as `examples/data/ft10.txt` is. `INSTANCE` picks one from a
+//! collection such as `jobshop1.txt`.
+
+mod reader;
+#[path = "../support"]
+mod support {
+    pub mod cli;
+    pub mod numbers;
+    pub mod schedule;
+    pub mod text;
+}
+
+use std::io::Write;
+
+use arcwise::model;
+
+use reader::Step;
+use support::schedule::{self, Bar};
+use support::{cli, text};
+
+model! {
+    /// When each step of each job starts.
+    model Schedule(jobs: &[Vec<Step>], machines: usize, horizon: usize) {
+        var start[jobs.len()][machines] in 0..=horizon;
+        var makespan in 0..=horizon;
+        for (j, job) in jobs.iter().enumerate() {
+            for k in 1..machines {
+                start[j][k - 1] + job[k - 1].duration <= start[j][k];
+            }
+            start[j][machines - 1] + job[machines - 1].duration <= makespan;
+        }
+        for machine in 0..machines {
+            disjunctive(
+                [start[j][k] for (j, k) in steps_on(machine, jobs)],
+                [jobs[j][k].duration for (j, k) in steps_on(machine, jobs)]
+            );
+        }
+        minimize makespan;
+    }
+}
+
+/// The job and position of each step that needs `machine`.
+fn steps_on(machine: usize, jobs: &[Vec<Step>]) -> impl Iterator<Item = (usize, usize)> {
+    let steps = (0..jobs.len()).flat_map(|j| (0..jobs[j].len()).map(move |k| (j, k)));
+    steps.filter(move |&(j, k)| jobs[j][k].machine == machine)
+}
+
+fn main() -> std::process::ExitCode {
+    cli::main(run)
+}
+
+fn run(arguments: &[String], out: &mut dyn Write) -> cli::Result {
+    let lines = match arguments {
+        [] => text::split("ft06.txt", include_str!("../data/ft06.txt"))?,
+        [path] | [path, _] => text::read(path)?,
+        _ => return Err("usage: job_shop [FILE [INSTANCE]]".into()),
+    };
+    let jobs = reader::jobs(&lines, arguments.get(1).map(String::as_str))?;
+    let machines = jobs[0].len();
+    let horizon = jobs.iter().flatten().map(|step| step.duration).sum();
+
+    let best = schedule::shortest(Schedule::model(&jobs, machines, horizon)?, out)?;
+
+    let marks: Vec<char> = ('A'..='Z').chain('a'..='z').cycle().take(jobs.len()).collect();
+    let bar = |(j, k): (usize, usize)| Bar {
+        start: best.start[j][k] as usize,
+        duration: jobs[j][k].duration,
+        mark: marks[j],
+    };
+    let row = |machine| (format!("machine {machine}"), steps_on(machine, &jobs).map(bar).collect());
+    schedule::draw_gantt(&(0..machines).map(row).collect::<Vec<_>>(), out)?;
+    writeln!(out)?;
+    for (mark, starts) in marks.iter().zip(&best.start) {
+        writeln!(out, "job {mark} starts its steps at {starts:?}")?;
+    }
+    Ok(())
+}

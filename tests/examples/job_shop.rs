@@ -1,0 +1,60 @@
+use crate::run::{as_people_save, assert_refuses, file, numbers, output};
+
+const FT06: &str = include_str!("../../examples/data/ft06.txt");
+const TINY: &str = "2 2\n0 3 1 2\n1 4 0 1\n";
+
+#[test]
+fn schedules_ft06_in_55() {
+    let printed = output("job_shop", &[]);
+    assert!(printed.starts_with("Makespan 55 (optimal)"), "{printed}");
+
+    let starts: Vec<_> = printed.lines().filter(|line| line.starts_with("job")).map(numbers).collect();
+    assert_eq!(starts.len(), 6);
+    let mut busy = [[false; 55]; 6];
+    for (job, starts) in FT06.lines().skip(2).map(numbers).zip(starts) {
+        let mut ready = 0;
+        for (step, &[machine, duration]) in job.as_chunks().0.iter().enumerate() {
+            assert!(starts[step] >= ready, "{printed}");
+            ready = starts[step] + duration;
+            let period = &mut busy[machine][starts[step]..ready];
+            assert!(!period.contains(&true), "{printed}");
+            period.fill(true);
+        }
+    }
+    let drawn = printed.lines().filter_map(|line| line.split('|').nth(1));
+    let drawn: Vec<Vec<_>> = drawn.map(|row| row.chars().map(|mark| mark != '.').collect()).collect();
+    assert_eq!(drawn, busy);
+}
+
+#[test]
+fn reads_a_file_however_it_is_saved() {
+    for path in as_people_save("ft06", FT06) {
+        assert!(output("job_shop", &[&path]).starts_with("Makespan 55 "), "{path}");
+    }
+}
+
+#[test]
+fn picks_an_instance_from_a_collection() {
+    let text = format!(
+        "Two instances.\n +++++\n instance ft06\n +++++\n Six jobs\n{FT06} +++++\n \
+         instance tiny\n +++++\n Two jobs\n{TINY} +++++ EOF +++++\n"
+    );
+    let path = file("collection", text);
+    assert!(output("job_shop", &[&path, "tiny"]).starts_with("Makespan 6 "));
+    assert!(output("job_shop", &[&path, "ft06"]).starts_with("Makespan 55 "));
+    assert_refuses("job_shop", &[&path], "name one of the file's instances: ft06 tiny");
+}
+
+#[test]
+fn names_the_line_of_a_mistake() {
+    for (from, to, message) in [
+        ("2 2", "2 0", ":1: expected the numbers of jobs and machines, both above 0"),
+        ("2 2", "3 2", ":1: 3 jobs are announced here, but 2 follow"),
+        ("2 2", "1 2", ":3: expected nothing after the 1 jobs"),
+        ("1 4", "2 4", ":3: machine 2 is not between 0 and 1"),
+        ("0 3", "0", ":2: expected 2 pairs of machine and duration, found 3 numbers"),
+        ("0 3", "0 -3", ":2: expected a whole number from 0 to 4294967295, found \"-3\""),
+    ] {
+        assert_refuses("job_shop", &[&file("bad-shop", TINY.replace(from, to))], message);
+    }
+}

@@ -1,0 +1,54 @@
+//! Steering, stopping, sharing out and watching a search, with and without learning.
+
+mod branching;
+mod control;
+mod infeasibility;
+mod observers;
+mod random;
+mod session;
+mod strategies;
+mod threads;
+
+use arcwise::model;
+
+model! {
+    pub model Queens(n: usize) {
+        var q[n] in 0..n;
+        for i in 0..n {
+            for j in i + 1..n {
+                q[i] != q[j];
+                q[i] + i != q[j] + j;
+                q[i] - i != q[j] - j;
+            }
+        }
+        branch(q, input_order, min);
+    }
+
+    pub model Golomb(n: usize) {
+        var mark[n] in 0..=n * n;
+        mark[0] == 0;
+        for i in 1..n {
+            mark[i - 1] < mark[i];
+        }
+        all_different(mark[j] - mark[i] for i in 0..n for j in i + 1..n);
+        minimize mark[n - 1];
+        branch(mark, input_order, min);
+    }
+
+    /// Infeasible, and too hard to refute in the life of a test.
+    pub model Pigeons() {
+        let n = 40;
+        var hole[n] in 1..n;
+        for i in 0..n {
+            for j in 0..i {
+                hole[i] != hole[j];
+            }
+        }
+    }
+}
+
+fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.into_iter().collect();
+    items.sort();
+    items
+}
