@@ -12,7 +12,7 @@ mod threads;
 use arcwise::model;
 
 model! {
-    pub model Queens(n: usize) {
+    model Queens(n: usize) {
         var q[n] in 0..n;
         for i in 0..n {
             for j in i + 1..n {
@@ -24,7 +24,7 @@ model! {
         branch(q, input_order, min);
     }
 
-    pub model Golomb(n: usize) {
+    model Golomb(n: usize) {
         var mark[n] in 0..=n * n;
         mark[0] == 0;
         for i in 1..n {
@@ -36,7 +36,7 @@ model! {
     }
 
     /// Infeasible, and too hard to refute in the life of a test.
-    pub model Pigeons() {
+    model Pigeons() {
         let n = 40;
         var hole[n] in 1..n;
         for i in 0..n {

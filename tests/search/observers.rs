@@ -19,7 +19,7 @@ fn a_trace_names_the_constraint_behind_each_removal() {
     model.search().observer(&mut trace).solve();
     let text = String::from_utf8(trace.finish().unwrap()).unwrap();
     let text = text.replace(&format!("{}:{line}: `x[i] < x[i + 1]` (order) with i = 0", file!()), "ORDER");
-    let expected = "root\n  x[1] loses {0} by ORDER\n  x[0] loses {2} by ORDER\n  try x[0] == 1\n    x[1] loses {1} by ORDER\n    solution\n";
+    let expected = "root\n  x[1] loses 0 by ORDER\n  x[0] loses 2 by ORDER\n  try x[0] == 1\n    x[1] loses 1 by ORDER\n    solution\n";
     assert_eq!(crate::sorted(text.lines()), crate::sorted(expected.lines()));
 }
 

@@ -6,7 +6,8 @@ use crate::{Golomb, Queens};
 
 #[test]
 fn limited_discrepancies_come_in_order_and_prove_nothing_when_cut() {
-    let mut model = model! { var b[3]: bool; count(b) <= 3 + b[0]; branch(b, input_order, min); }.unwrap();
+    let mut model =
+        model! { #![allow(unconstrained)] var b[3]: bool;  branch(b, input_order, min); }.unwrap();
     let mut solutions = model.search().limited_discrepancy(2).solutions();
     let departures: Vec<_> = solutions.by_ref().map(|s| s.b.iter().filter(|&&b| b).count()).collect();
     assert_eq!((departures, solutions.is_complete()), (vec![0, 1, 1, 1, 2, 2, 2], false));

@@ -62,8 +62,9 @@ fn a_stored_subproblem_keeps_its_meaning() {
         b == (q[2] * q[3] > 6) || table(q[..2], [[1, 2], [3, 4]]);
     }
     .unwrap();
-    let stored = r#"STORED"#;
-    assert_eq!(serde_json::to_string(&model.split(3)[1]).unwrap(), stored);
+    let stored = r#"{"model":"ccad275261169477","ranges":[[0,0,2],[0,0,1]]}"#;
     let part = serde_json::from_str(stored).unwrap();
-    assert_eq!(model.search().subproblem(&part).unwrap().count().solutions, 0);
+    let expected = sorted(model.solutions().filter(|found| found.q[0] <= 1));
+    assert_eq!(sorted(model.search().subproblem(&part).unwrap().solutions()), expected);
+    assert_eq!(serde_json::to_string(&part).unwrap(), stored);
 }

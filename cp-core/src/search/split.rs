@@ -4,14 +4,14 @@ use std::collections::VecDeque;
 
 use super::Search;
 use crate::model::{Error, ErrorKind, Model};
-use crate::view::{View, div_floor};
+use crate::view::{IntVar, View, div_floor};
 
 /// A part of a model's search, to be stored or sent elsewhere and given to [`Search::subproblem`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Subproblem {
-    /// A digest of the model's variables and constraints.
-    model: u64,
+    /// A digest of the model's variables and constraints. As text it survives tools that read numbers as floats.
+    model: String,
     /// The position of a variable of the solution, and the least and greatest value that it may take.
     ranges: Vec<(usize, i64, i64)>,
 }
@@ -41,7 +41,7 @@ impl<S> Model<S> {
             let Some(ranges) = open.pop_front() else { break };
             let halves = session.scope(|session| {
                 for &(position, min, max) in &ranges {
-                    let var: &crate::view::IntVar = &vars[position];
+                    let var: IntVar = vars[position];
                     session.decide(var.at_least(min));
                     session.decide(var.at_most(max));
                 }
@@ -49,7 +49,7 @@ impl<S> Model<S> {
                     session.propagate().then(|| vars.iter().position(|&var| !session.is_fixed(var)))??;
                 let (min, max) = (session.min(vars[position]), session.max(vars[position]));
                 let middle = div_floor(min + max, 2);
-                Some([(position, i64::MIN, middle), (position, middle + 1, i64::MAX)])
+                Some([(position, min, middle), (position, middle + 1, max)])
             });
             match halves {
                 Some(halves) => open.extend(halves.map(|half| [&ranges[..], &[half]].concat())),
@@ -58,7 +58,7 @@ impl<S> Model<S> {
         }
         done.into_iter()
             .chain(open)
-            .map(|ranges| Subproblem { model: self.builder.digest.value(), ranges })
+            .map(|ranges| Subproblem { model: self.builder.digest.to_string(), ranges })
             .collect()
     }
 }
@@ -72,7 +72,7 @@ impl<S> Search<'_, S> {
         let (builder, foreign) = (&self.model.builder, || {
             Error::new(ErrorKind::Foreign, "this subproblem belongs to another model")
         });
-        if part.model != builder.digest.value() {
+        if part.model != builder.digest.to_string() {
             return Err(foreign());
         }
         for &(position, min, max) in &part.ranges {

@@ -13,6 +13,12 @@ enum Link {
     Then(Atom),
 }
 
+impl Link {
+    fn result(&self) -> Option<Atom> {
+        if let Self::Then(atom) = *self { Some(atom) } else { None }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Nogoods(Vec<Vec<Link>>);
 
@@ -21,10 +27,17 @@ impl Nogoods {
     pub(super) fn filter(&self, space: &mut Space) -> Result<bool, Fixpoint> {
         let mut changed = false;
         for sequence in &self.0 {
-            for &link in sequence {
+            for (position, &link) in sequence.iter().enumerate() {
                 match link {
                     Link::If(atom) | Link::Then(atom) if space.store().entails(atom) => {}
-                    Link::If(_) => break,
+                    Link::If(atom) => {
+                        let mut results = sequence[position + 1..].iter().map_while(Link::result);
+                        if !space.store().refutes(atom) && results.any(|then| space.store().refutes(then)) {
+                            space.decide(!atom).map_err(|_| Fixpoint::Failed)?;
+                            changed = true;
+                        }
+                        break;
+                    }
                     Link::Then(atom) => {
                         space.decide(atom).map_err(|_| Fixpoint::Failed)?;
                         changed = true;
