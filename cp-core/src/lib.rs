@@ -1,7 +1,6 @@
 //! The propagation and search engine of Arcwise. Depend on `arcwise` instead.
 //!
 //! Each module uses only those before it: state, domain, view, propagation, propagators, learning, model, search.
-#![allow(dead_code, unused_imports)]
 
 pub mod domain;
 mod learning;

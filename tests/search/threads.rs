@@ -46,6 +46,20 @@ fn a_subproblem_of_another_model_is_an_error() {
     let part = gap(1).split(2).remove(0);
     assert!(gap(1).search().subproblem(&part).is_ok());
     assert_eq!(gap(2).search().subproblem(&part).err().unwrap().kind(), ErrorKind::Foreign);
+    let variant = |which: usize| {
+        model! {
+            var x, y in 0..9;
+            if which == 0 { x < y; } else { y < x; }
+            table([x, y], [[1, 2], [2, 1], [5, which / 2 % 2]]);
+            regular([x, y], if which == 4 { ". ." } else { ".*" });
+        }
+        .unwrap()
+    };
+    let part = variant(1).split(2).remove(0);
+    assert_eq!(
+        [0, 1, 2, 4].map(|which| variant(which).search().subproblem(&part).is_ok()),
+        [false, true, false, false]
+    );
     assert!(Queens::model(3).unwrap().search().subproblem(&part).is_err());
 }
 
@@ -62,7 +76,7 @@ fn a_stored_subproblem_keeps_its_meaning() {
         b == (q[2] * q[3] > 6) || table(q[..2], [[1, 2], [3, 4]]);
     }
     .unwrap();
-    let stored = r#"{"model":"ccad275261169477","ranges":[[0,0,2],[0,0,1]]}"#;
+    let stored = r#"{"model":"f47602347aa908d9","ranges":[[0,0,2],[0,0,1]]}"#;
     let part = serde_json::from_str(stored).unwrap();
     let expected = sorted(model.solutions().filter(|found| found.q[0] <= 1));
     assert_eq!(sorted(model.search().subproblem(&part).unwrap().solutions()), expected);

@@ -127,7 +127,7 @@ impl Builder {
         let is_users = self.owner.is_none();
         self.statement(|builder| {
             if is_users {
-                condition.feed(&mut builder.digest);
+                builder.digest.add_condition(condition, &builder.variables);
             }
             builder.enforce(condition, true, BoolVar::TRUE)
         })

@@ -1,80 +1,132 @@
 //! A running digest of what a model was told, by which a stored subproblem knows its model.
 //!
-//! It covers declared domains and the numbers in posted sums and views, as the user gave them. It must not
-//! depend on how they are propagated, because stored subproblems outlive a release.
+//! It covers the declared domains and the constraints as the user gave them. It must not depend on how they
+//! are propagated, or on the helpers made for them, because stored subproblems outlive a release.
 
-use std::sync::Arc;
+use std::{fmt, sync::Arc};
 
-use super::{Condition, Expr, Function, Logic, Operand, Shape};
+use rustc_hash::FxHashMap;
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Digest(u64);
+use super::variables::Variables;
+use super::{Condition, Expr, Function, Logic, Node, Operand, Shape};
+use crate::domain::Domain;
+use crate::view::Affine;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Digest(i64);
 
 impl Digest {
+    pub(super) fn of(numbers: impl IntoIterator<Item = i64>) -> i64 {
+        let mut digest = Self::default();
+        digest.add(numbers);
+        digest.0
+    }
+
     #[inline]
     pub(super) fn add(&mut self, numbers: impl IntoIterator<Item = i64>) {
         for number in numbers {
-            self.0 =
-                (self.0.rotate_left(26) ^ number as u64).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            self.0 = (self.0.rotate_left(26) ^ number).wrapping_add(1).wrapping_mul(0x1e37_79b9_7f4a_7c15);
         }
     }
 
-    pub(crate) fn value(self) -> u64 {
-        self.0
+    pub(super) fn add_domain(&mut self, domain: &Domain) {
+        self.add(domain.ranges().flat_map(|range| [*range.start(), *range.end()]));
+    }
+
+    #[inline]
+    pub(super) fn add_view(&mut self, view: Affine, variables: &Variables) {
+        self.add([variables.ordinal(view.base), view.factor, view.shift]);
+    }
+
+    pub(super) fn add_condition(&mut self, condition: &Condition, variables: &Variables) {
+        Walk { digest: self, variables, shared: FxHashMap::default() }.condition(condition);
     }
 }
 
-impl Expr {
-    fn feed(&self, digest: &mut Digest) {
-        digest.add([self.constant as i64]);
-        for (coefficient, operand) in &self.terms {
-            digest.add([*coefficient]);
-            // A node that is shared is skipped, so that the walk stays linear.
-            let Operand::Function(node) = operand else { continue };
-            match node.operation.as_ref().ok().filter(|_| Arc::strong_count(node) == 1) {
-                Some(Function::Truth(condition)) => condition.feed(digest),
-                Some(
-                    Function::Product(a, b)
-                    | Function::Quotient(a, b)
-                    | Function::Remainder(a, b)
-                    | Function::Power(a, b)
-                    | Function::Choice(_, a, b),
-                ) => {
-                    [a, b].into_iter().for_each(|expr| expr.feed(digest));
+impl fmt::Display for Digest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:016x}", self.0)
+    }
+}
+
+struct Walk<'a> {
+    digest: &'a mut Digest,
+    variables: &'a Variables,
+    /// By address, the digests of nodes that may come again, so that the walk stays linear.
+    shared: FxHashMap<*const (), i64>,
+}
+
+impl Walk<'_> {
+    fn node<T>(&mut self, node: &Arc<Node<T>>, visit: fn(&mut Self, &T)) {
+        let address = Arc::as_ptr(node).cast();
+        let value = self.shared.get(&address).copied().unwrap_or_else(|| {
+            let outer = std::mem::take(self.digest);
+            node.operation.iter().for_each(|operation| visit(self, operation));
+            std::mem::replace(self.digest, outer).0
+        });
+        if Arc::strong_count(node) > 1 {
+            self.shared.insert(address, value);
+        }
+        self.digest.add([value]);
+    }
+
+    fn list<'e>(&mut self, tag: i64, list: impl IntoIterator<Item = &'e Expr>) {
+        self.digest.add([tag]);
+        for expr in list {
+            self.digest.add([expr.constant as i64, expr.terms.len() as i64]);
+            for (coefficient, operand) in &expr.terms {
+                self.digest.add([*coefficient]);
+                match operand {
+                    Operand::Variable(var) => self.digest.add([self.variables.ordinal(*var)]),
+                    Operand::Function(node) => self.node(node, Self::function),
                 }
-                Some(Function::Abs(expr)) => expr.feed(digest),
-                Some(Function::Max(list) | Function::Element(list, _)) => {
-                    list.iter().for_each(|expr| expr.feed(digest))
-                }
-                None => {}
             }
         }
     }
-}
 
-impl Condition {
-    pub(super) fn feed(&self, digest: &mut Digest) {
-        digest.add([self.negated.into()]);
-        match &self.shape {
-            Shape::Literal(literal) => digest.add([literal.is_negated().into()]),
-            Shape::Compare(expr, comparison) => {
-                digest.add([*comparison as i64]);
-                expr.feed(digest);
+    fn function(&mut self, function: &Function) {
+        match function {
+            Function::Truth(condition) => self.condition(condition),
+            Function::Product(a, b) => self.list(1, [a, b]),
+            Function::Quotient(a, b) => self.list(2, [a, b]),
+            Function::Remainder(a, b) => self.list(3, [a, b]),
+            Function::Power(a, b) => self.list(4, [a, b]),
+            Function::Abs(a) => self.list(5, [a]),
+            Function::Max(list) => self.list(6, list),
+            Function::Choice(condition, a, b) => {
+                self.condition(condition);
+                self.list(7, [a, b]);
             }
-            Shape::Logic(node) => match node.operation.as_ref().ok().filter(|_| Arc::strong_count(node) == 1)
-            {
-                Some(Logic::All(parts) | Logic::Odd(parts)) => {
-                    parts.iter().for_each(|part| part.feed(digest))
-                }
-                Some(Logic::In(_, set)) => {
-                    digest.add(set.ranges().flat_map(|range| [*range.start(), *range.end()]))
-                }
-                Some(Logic::Global(name, args, _)) => {
-                    digest.add(name.bytes().map(i64::from));
-                    args.iter().flatten().for_each(|expr| expr.feed(digest));
-                }
-                None => {}
-            },
+            Function::Element(cells, subscripts) => {
+                self.digest.add(subscripts.iter().map(|entry| entry.0 as i64));
+                self.list(8, cells.iter().chain(subscripts.iter().map(|entry| &entry.1)));
+            }
+        }
+    }
+
+    fn condition(&mut self, condition: &Condition) {
+        self.digest.add([condition.negated.into()]);
+        match &condition.shape {
+            Shape::Literal(literal) => self.digest.add_view(Affine::of(*literal), self.variables),
+            Shape::Compare(expr, comparison) => self.list(10 + *comparison as i64, [expr]),
+            Shape::Logic(node) => self.node(node, Self::logic),
+        }
+    }
+
+    fn logic(&mut self, logic: &Logic) {
+        match logic {
+            Logic::All(parts) | Logic::Odd(parts) => {
+                self.digest.add([matches!(logic, Logic::All(_)).into()]);
+                parts.iter().for_each(|part| self.condition(part));
+            }
+            Logic::In(expr, set) => {
+                self.list(20, [expr]);
+                self.digest.add_domain(set);
+            }
+            Logic::Global(name, args, global) => {
+                self.digest.add(name.bytes().map(i64::from).chain([global.digest()]));
+                args.iter().for_each(|list| self.list(21, list));
+            }
         }
     }
 }

@@ -42,7 +42,7 @@ impl Builder {
 
     /// Whether the typed propagator suits these views. If not, the comparison is posted the general way.
     fn needs_own_propagator(&mut self, x: Affine, y: Affine, relation: Relation) -> Result<bool, Error> {
-        self.digest.add([x.factor, x.shift, y.factor, y.shift, relation as i64]);
+        self.note_terms(&[(1, x), (-1, y)], 0, relation);
         let store = &self.problem.store;
         let is_sound = |view: Affine| self.variables.owns(view.base) && is_representable(view, store);
         let is_open = |view: Affine| is_sound(view) && !store.is_fixed(view);
@@ -66,8 +66,17 @@ impl Builder {
         constant: i64,
         relation: Relation,
     ) -> Result<(), Error> {
-        self.digest.add(terms.iter().map(|term| term.0).chain([constant, relation as i64]));
+        self.note_terms(terms, constant, relation);
         self.post_terms(terms, constant, relation)
+    }
+
+    #[inline]
+    fn note_terms(&mut self, terms: &[(i64, Affine)], constant: i64, relation: Relation) {
+        for &(coefficient, view) in terms {
+            self.digest.add([coefficient]);
+            self.digest.add_view(view, &self.variables);
+        }
+        self.digest.add([constant, relation as i64]);
     }
 
     fn post_terms(

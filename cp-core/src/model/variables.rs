@@ -21,6 +21,8 @@ struct Name {
 pub(super) struct Variables {
     /// The stamp that each variable's handle must bear; `ANY` accepts all.
     origins: Vec<u32>,
+    /// For each variable of the solution, its position there plus one; 0 for a helper.
+    ordinals: Vec<u32>,
     /// The stamp of new variables. It changes whenever numbers are given out again.
     stamp: u32,
     names: Vec<Name>,
@@ -36,13 +38,18 @@ fn new_stamp() -> u32 {
 impl Variables {
     /// The bookkeeping for a store that has `count` variables already.
     pub(super) fn new(count: usize) -> Self {
-        Self { origins: vec![ANY; count], stamp: new_stamp(), names: Vec::new() }
+        Self { origins: vec![ANY; count], ordinals: Vec::new(), stamp: new_stamp(), names: Vec::new() }
     }
 
     pub(super) fn truncate(&mut self, count: usize) {
         self.origins.truncate(count);
         self.names.retain(|name| name.var < count);
         self.stamp = new_stamp();
+    }
+
+    #[inline]
+    pub(super) fn ordinal(&self, var: IntVar) -> i64 {
+        self.ordinals.get(var.index()).map_or(0, |&ordinal| ordinal.into())
     }
 
     #[inline]
@@ -68,7 +75,7 @@ impl Builder {
     pub fn int(&mut self, domain: impl Into<Domain>) -> Result<IntVar, Error> {
         let domain = domain.into();
         let var = self.helper_int(&domain)?;
-        self.digest.add(domain.ranges().flat_map(|range| [*range.start(), *range.end()]));
+        self.digest.add_domain(&domain);
         self.add_to_solution(var);
         Ok(var)
     }
@@ -115,6 +122,8 @@ impl Builder {
         // The type of a solution is settled once the model is built.
         if !self.is_built {
             self.solution_vars.push(var);
+            self.variables.ordinals.resize(var.index(), 0);
+            self.variables.ordinals.push(self.solution_vars.len() as u32);
         }
     }
 

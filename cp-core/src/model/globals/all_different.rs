@@ -42,6 +42,10 @@ pub(super) struct Distinct {
 }
 
 impl Global for Distinct {
+    fn digest(&self) -> i64 {
+        self.except.unwrap_or(0)
+    }
+
     fn post(
         &self,
         builder: &mut Builder,

@@ -36,6 +36,11 @@ pub(crate) trait Global: Send + Sync + 'static {
     /// The same constraint in simpler terms, for negation and reification. It declares no variables and posts
     /// nothing, but may name parts with `view` and `literal`; it is false where such a view is undefined.
     fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error>;
+
+    /// A digest of the data that it has beside its lists.
+    fn digest(&self) -> i64 {
+        0
+    }
 }
 
 /// The fault of a global whose lists differ in length.

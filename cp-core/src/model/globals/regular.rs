@@ -26,11 +26,11 @@ const MAX_UNROLLED: usize = 1 << 26;
 pub fn regular(list: impl IntoIterator<Item: Into<Expr>>, automaton: impl IntoAutomaton) -> Condition {
     let list = exprs(list);
     match automaton.automaton() {
-        Ok(automaton) if unrolls_too_far(&automaton.0, list.len()) => Condition::invalid(format!(
+        Ok(automaton) if unrolls_too_far(&automaton.dfa, list.len()) => Condition::invalid(format!(
             "`regular` on {} expressions unrolls into more than {MAX_UNROLLED} transitions",
             list.len()
         )),
-        Ok(automaton) => Condition::global("regular", vec![list], Accepted(automaton.0)),
+        Ok(automaton) => Condition::global("regular", vec![list], Accepted(automaton.dfa, automaton.digest)),
         Err(error) => Condition::invalid(error.to_string()),
     }
 }
@@ -51,9 +51,14 @@ fn unrolls_too_far(dfa: &Dfa, len: usize) -> bool {
     })
 }
 
-struct Accepted(Arc<Dfa>);
+/// The automaton, and its digest.
+struct Accepted(Arc<Dfa>, i64);
 
 impl Global for Accepted {
+    fn digest(&self) -> i64 {
+        self.1
+    }
+
     fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
         builder.install(Regular { views: args[0].clone(), dfa: self.0.clone() });
         Ok(())

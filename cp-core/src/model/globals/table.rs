@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::model::digest::Digest;
 use crate::model::{Builder, Condition, Error, Expr, Global, Strength, all, any, eq, exprs};
 use crate::propagators::{InTable, Rows};
 use crate::view::Affine;
@@ -15,6 +16,7 @@ pub struct Table {
     /// The length of the first row, and the number and length of the first that differs from it.
     arity: Option<usize>,
     odd_row: Option<(usize, usize)>,
+    digest: i64,
 }
 
 impl Table {
@@ -33,7 +35,8 @@ impl Table {
             }
             len += 1;
         }
-        Self { rows: Arc::new(Rows::new(arity.unwrap_or(0), len, &cells)), arity, odd_row }
+        let digest = Digest::of(cells.iter().map(|cell| cell.unwrap_or(i64::MIN)));
+        Self { rows: Arc::new(Rows::new(arity.unwrap_or(0), len, &cells)), arity, odd_row, digest }
     }
 
     fn condition(self, name: &'static str, list: Vec<Expr>, is_forbidden: bool) -> Condition {
@@ -43,7 +46,11 @@ impl Table {
                 "row {row} of `{name}` has length {length}, but the list has length {}",
                 list.len()
             )),
-            None => Condition::global(name, vec![list], Membership { rows: self.rows, is_forbidden }),
+            None => Condition::global(
+                name,
+                vec![list],
+                Membership { digest: self.digest, rows: self.rows, is_forbidden },
+            ),
         }
     }
 }
@@ -110,11 +117,16 @@ pub fn forbidden(list: impl IntoIterator<Item: Into<Expr>>, rows: impl Into<Tabl
 }
 
 struct Membership {
+    digest: i64,
     rows: Arc<Rows>,
     is_forbidden: bool,
 }
 
 impl Global for Membership {
+    fn digest(&self) -> i64 {
+        self.digest
+    }
+
     fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
         let rows = builder.tables.get(&self.rows).unwrap_or(&self.rows).clone();
         builder.tables.insert(rows.clone());

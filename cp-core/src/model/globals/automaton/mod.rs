@@ -8,6 +8,7 @@ use std::{fmt, str::FromStr, sync::Arc};
 use rustc_hash::FxHashMap;
 
 use self::nfa::{MAX_STATES, Nfa, State, TooLarge};
+use crate::model::digest::Digest;
 use crate::propagators::Dfa;
 
 /// A finite automaton over integers, for [`regular`](super::regular). Clones share their memory.
@@ -23,7 +24,11 @@ use crate::propagators::Dfa;
 /// # Ok::<(), arcwise_core::model::AutomatonError>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Automaton(pub(super) Arc<Dfa>);
+pub struct Automaton {
+    pub(super) dfa: Arc<Dfa>,
+    /// Of the pattern or the transitions as they were given.
+    pub(super) digest: i64,
+}
 
 impl Automaton {
     /// An automaton from its transitions, each `(state, value, next state)`.
@@ -42,16 +47,19 @@ impl Automaton {
             Some(&number) => Ok(number),
             None => nfa.add(State::default()).inspect(|&number| _ = numbers.insert(state, number)),
         };
+        let mut digest = Digest::of([start as i64]);
         let start = number(&mut nfa, start)?;
         for (from, value, to) in transitions {
+            digest = Digest::of([digest, from as i64, value, to as i64]);
             let (from, to) = (number(&mut nfa, from)?, number(&mut nfa, to)?);
             nfa.states[from as usize].moves.push(((value, value), to));
         }
         for state in accepting {
+            digest = Digest::of([digest, state as i64]);
             let state = number(&mut nfa, state)?;
             nfa.states[state as usize].accepts = true;
         }
-        Ok(Self(Arc::new(nfa.determinize(start)?)))
+        Ok(Self { dfa: Arc::new(nfa.determinize(start)?), digest })
     }
 
     /// The automaton of a pattern, which must match a whole list.
@@ -68,6 +76,7 @@ impl Automaton {
     /// # Errors
     /// If the pattern is malformed, or its deterministic automaton is too large.
     pub fn from_pattern(pattern: &str) -> Result<Self, AutomatonError> {
+        let digest = Digest::of(pattern.bytes().map(i64::from));
         let pattern = pattern::parse(pattern).map_err(|error| AutomatonError {
             message: format!("invalid pattern: {error}"),
             column: Some(error.column),
@@ -76,12 +85,12 @@ impl Automaton {
         let end = nfa.add(State::default())?;
         nfa.states[end as usize].accepts = true;
         let start = nfa.add_pattern(&pattern, end)?;
-        Ok(Self(Arc::new(nfa.determinize(start)?)))
+        Ok(Self { dfa: Arc::new(nfa.determinize(start)?), digest })
     }
 
     /// Whether reading the values leads from the start to an accepting state.
     pub fn accepts(&self, values: impl IntoIterator<Item = i64>) -> bool {
-        let Dfa { symbols, transitions, accepting } = &*self.0;
+        let Dfa { symbols, transitions, accepting } = &*self.dfa;
         let read = |state: usize, value: i64| {
             let reads_value = |step: &&(u32, u32)| {
                 let (min, max) = symbols[step.0 as usize];
