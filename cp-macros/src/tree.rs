@@ -294,6 +294,14 @@ impl Expr {
         [left, right].iter().all(|side| side.ty == Type::Data) || left.has_float() || right.has_float()
     }
 
+    /// Whether this is integer arithmetic, or a literal list with some, which Rust's own could get wrong.
+    pub fn is_computed(&self) -> bool {
+        match &self.kind {
+            Kind::List(items) => items.iter().any(Self::is_computed),
+            _ => self.ty == Type::Number && self.constant.is_none() && !self.has_float(),
+        }
+    }
+
     /// Whether the text shows this to be floating-point arithmetic.
     pub fn has_float(&self) -> bool {
         match &self.kind {

@@ -118,3 +118,17 @@ fn the_functions_of_the_model_also_compute_data() {
     };
     assert_eq!(each(model, |s| s.q), [[4, 4, 3]]);
 }
+
+#[test]
+fn named_lists_of_data_are_computed_exactly() {
+    let (n, small) = (3_usize, 200_u8);
+    let model = model! {
+        var x, y in -9..=999;
+        let back = n - 5;
+        let below = [i + back for i in 0..n];
+        let pair = [n - 4, small + small];
+        x == below[0] * below.len();
+        y == pair[0] + sum(pair);
+    };
+    assert_eq!(each(model, |s| (s.x, s.y)), [(-6, 398)]);
+}

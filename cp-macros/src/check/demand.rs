@@ -100,6 +100,7 @@ impl Checker<'_> {
             Kind::Name(_, Some(id)) => return self.scope.symbols[*id].used_by_rust = true,
             _ if !expr.ty.is_data() => return,
             Kind::Binary(Operator::In | Operator::Implies, ..) => return self.descend(expr, Want::Boolean),
+            Kind::Generator(inner, _) if inner.is_computed() => return self.demand(inner, Want::Cell),
             Kind::Paren(inner) | Kind::Negate(inner) | Kind::Not(inner) | Kind::Generator(inner, _) => {
                 vec![inner]
             }

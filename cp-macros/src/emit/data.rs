@@ -200,7 +200,8 @@ impl Emitter<'_> {
                 if matches!(expr.kind, Kind::List(_)) { quote!([#(#items),*]) } else { quote!((#(#items,)*)) }
             }
             (Kind::Generator(item, clauses), _) => {
-                let (list, item) = (hidden("list"), self.place(item));
+                let list = hidden("list");
+                let item = if item.is_computed() { self.exact(item) } else { self.place(item) };
                 let fill = self.clauses(clauses, quote!(#list.push(#item);));
                 quote!({ let mut #list = __arcwise::Vec::new(); #fill #list })
             }
@@ -215,6 +216,16 @@ impl Emitter<'_> {
                 _ => expr.source.to_token_stream(),
             },
         }
+    }
+
+    /// Integers, or a literal list of them, computed exactly and held as `i64`.
+    pub(super) fn exact(&self, expr: &Expr) -> TokenStream {
+        if let Kind::List(items) = &expr.kind {
+            let items = items.iter().map(|item| self.exact(item));
+            return quote!([#(#items),*]);
+        }
+        let number = self.number(expr);
+        attempt(quote!(#number.value()))
     }
 
     /// The item of `*container` at a subscript of data, as a place.

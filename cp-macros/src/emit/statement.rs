@@ -71,9 +71,12 @@ impl Emitter<'_> {
                 self.conditional(condition, then, otherwise, &around)
             }
             StatementKind::Let { pattern, value, symbol } => {
-                let is_exact = symbol.is_some_and(|id| self.symbols[id].is_exact(value));
-                let (pattern, value) =
-                    (&pattern.source, if is_exact { self.number(value) } else { self.owned(value) });
+                let (pattern, symbol) = (&pattern.source, symbol.map(|id| &self.symbols[id]));
+                let value = match symbol {
+                    Some(symbol) if symbol.is_exact(value) => self.number(value),
+                    Some(_) if value.ty == Type::DataList && value.is_computed() => self.exact(value),
+                    _ => self.owned(value),
+                };
                 quote!(let #pattern = #value;)
             }
             StatementKind::Objective { maximize, value: objective } => {
