@@ -28,6 +28,47 @@ fn division_truncates_and_a_zero_divisor_is_false() {
 }
 
 #[test]
+fn division_of_naturals_by_a_constant() {
+    let harness = || Harness::new(2, |v| v[0] / 3 == v[1]).values_of([0], 0..=20).values_of([1], 0..=7);
+    harness().strength(Strength::Bounds).check(|model, x| model.post(eq(x[0] / 3, x[1])));
+    harness().check_condition(|x| eq(x[0] / 3, x[1]));
+    Harness::new(2, |v| v[0] / 4 + v[0] % 4 == v[1])
+        .values(0..=12)
+        .check_condition(|x| eq(x[0] / 4 + x[0] % 4, x[1]));
+}
+
+#[test]
+fn choices_between_wide_variables() {
+    let harness = |holds: fn(&[i64]) -> bool| {
+        Harness::new(4, holds).values(-50..=60).values_of([0], 0..=1).seeds(0..80)
+    };
+    harness(|v| v[1 + v[0] as usize] == v[3]).check_condition(|x| eq(element(&x[1..3], x[0]), x[3]));
+    Harness::new(3, |v| v[0] * v[1] == v[2])
+        .values_of([0], 0..=1)
+        .seeds(0..200)
+        .check_condition(|x| eq(x[0] * x[1], x[2]));
+}
+
+#[test]
+fn long_maxima_and_wide_absolute_values() {
+    let greatest =
+        Harness::new(6, |v| v[..5].iter().max() == Some(&v[5])).values(-2..=3).strength(Strength::Bounds);
+    greatest.check_condition(|x| eq(max(&x[..5]), x[5]));
+    let size = Harness::new(2, |v| v[0].abs() == v[1]).values(-9..=9).seeds(0..200);
+    size.check_condition(|x| eq(abs(x[0]), x[1]));
+}
+
+#[test]
+fn element_of_a_long_list() {
+    let data: Vec<i64> = (0..5000).map(|i| i * i % 11).collect();
+    let mut model = arcwise::Builder::new();
+    let index = model.int(0..5000).unwrap();
+    model.post(eq(element(&data, index), 3)).unwrap();
+    let found: Vec<i64> = model.build(move |solution| solution.value(index)).solutions().collect();
+    assert_eq!(found, (0..5000).filter(|i| i * i % 11 == 3).collect::<Vec<_>>());
+}
+
+#[test]
 fn powers() {
     let holds = |v: &[i64]| u32::try_from(v[1]).is_ok_and(|exponent| v[0].pow(exponent) <= v[2]);
     for base in [-3..=3, -1..=1] {

@@ -20,6 +20,12 @@ fn connectives() {
 }
 
 #[test]
+fn parity() {
+    let harness = Harness::new(6, |v| v.iter().sum::<i64>() % 2 == 1).values(0..=1).seeds(0..100);
+    harness.strength(Strength::Domain).check_condition(|x| xor(x.iter().map(|x| eq(x, 1))));
+}
+
+#[test]
 fn a_condition_used_twice() {
     Harness::new(3, |v| if v[0] < v[1] && v[1] < v[2] { v[0] == 0 } else { v[2] != 1 }).check_condition(
         |x| {

@@ -30,6 +30,9 @@ fn cumulative_with_fixed_sizes() {
     Harness::new(3, |v| fits(v, &[1, 60, 2], &[1, 1, 2], 2))
         .values(0..=90)
         .check_condition(|x| cumulative(x, [1, 60, 2], [1, 1, 2], 2));
+    Harness::new(4, |v| fits(&v[..3], &[2, 3, 1], &[1, 4, 4], v[3]))
+        .without_fixpoint_check()
+        .check_condition(|x| cumulative(&x[..3], [2, 3, 1], [1, 4, 4], x[3]));
     Harness::new(3, |v| fits(v, &[2, 3, 1], &[2, 2, 3], 3))
         .without_fixpoint_check()
         .check_condition(|x| cumulative(x, [2, 3, 1], [2, 2, 3], 3));

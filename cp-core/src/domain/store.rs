@@ -107,6 +107,29 @@ impl Store {
         self.records[var] = self.record_of(domain);
     }
 
+    /// Before the search starts, gives a wide domain a bit for each integer in its range, if that takes at most
+    /// so many words. It pays where a propagator will remove values all over it.
+    pub(crate) fn make_dense(&mut self, var: usize, most_words: usize) {
+        let [min, max] = self.bounds_of(var);
+        let span = max.abs_diff(min);
+        if span >= MAX_DENSE_SPAN
+            && span / 64 < most_words.min(1 << 20) as u64
+            && self.records[var].form != Form::Dense
+        {
+            let bits = self.dense_bits(&self.domain_of(var), min, max);
+            (self.records[var].form, self.records[var].bits) = (Form::Dense, bits);
+        }
+    }
+
+    fn dense_bits(&mut self, domain: &Domain, min: i64, max: i64) -> u64 {
+        let first_cell = Bitset::add_dense(&mut self.state, min, max);
+        let bitset = Bitset::open(&self.state, first_cell, false);
+        for value in domain.gaps().flat_map(|(first, last)| first..=last) {
+            bitset.remove(&mut self.state, value);
+        }
+        first_cell as u64 | domain.size() << 32
+    }
+
     /// Forgets the newest variables.
     pub(crate) fn truncate_variables(&mut self, count: usize) {
         self.records.truncate(count);
@@ -122,12 +145,7 @@ impl Store {
         } else if domain.ranges().len() == 1 {
             (Form::Interval, 0)
         } else if span < MAX_DENSE_SPAN {
-            let first_cell = Bitset::add_dense(&mut self.state, min, max);
-            let bitset = Bitset::open(&self.state, first_cell, false);
-            for value in domain.gaps().flat_map(|(first, last)| first..=last) {
-                bitset.remove(&mut self.state, value);
-            }
-            (Form::Dense, first_cell as u64 | domain.size() << 32)
+            (Form::Dense, self.dense_bits(domain, min, max))
         } else if domain.size() <= 4 * domain.ranges().len() as u64 {
             (Form::Sparse, Bitset::add_sparse(&mut self.state, domain) as u64 | domain.size() << 32)
         } else {

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::domain::{Atom, Domain};
-use crate::propagation::Compiler;
+use crate::propagation::{Compiler, Gatherer};
 use crate::view::Affine;
 
 /// Keeps only the values of `x` that lie in one of the ranges, from the start.
@@ -14,6 +14,21 @@ pub(super) fn restrict_to(
 ) {
     let allowed = compiler.store.preimage(x, &Domain::from_ranges(ranges));
     compiler.restrict(x.base.index(), &allowed);
+}
+
+/// Says that a propagator with so many entries will remove values from all over the domain of `x`.
+pub(super) fn expect_holes(compiler: &mut Compiler, x: Affine, entries: usize) {
+    compiler.gatherer::<Perforated>().0.push((x.base.index(), entries));
+}
+
+/// It acts last, when no constraint will declare a domain anew.
+#[derive(Default)]
+struct Perforated(Vec<(usize, usize)>);
+
+impl Gatherer for Perforated {
+    fn finish(self: Box<Self>, compiler: &mut Compiler) {
+        self.0.into_iter().for_each(|(var, entries)| compiler.store.make_dense(var, entries));
+    }
 }
 
 /// Hands a clause to the learner, without what the starting domains decide.

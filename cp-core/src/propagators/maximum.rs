@@ -1,9 +1,12 @@
-//! `max(list) == result` on bounds. Operands that fall below the result are dropped until the search backtracks.
+//! `max(list) == result` and `|x| == result` on bounds.
 
 use crate::domain::Events;
-use crate::propagation::{Cost, Engine, Progress, Propagation, Propagator, Setup, Watch, Why};
+use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Watch, Why};
 use crate::state::Rev;
 use crate::view::{Affine, Opposite, View};
+
+/// In a longer list, operands that fall below the result are dropped until the search backtracks.
+const MAX_KEPT: usize = 3;
 
 #[derive(Clone)]
 pub(crate) struct Maximum {
@@ -11,27 +14,46 @@ pub(crate) struct Maximum {
     operands: Vec<(Affine, Watch)>,
     contenders: Rev<usize>,
     result: Affine,
-    /// A lower bound on the result that follows from the constraint alone, such as 0 for `max(x, -x)`.
-    floor: i64,
 }
 
 impl Maximum {
-    pub(crate) fn new(list: Vec<Affine>, result: Affine, floor: i64) -> Self {
+    pub(crate) fn new(list: Vec<Affine>, result: Affine) -> Self {
         Self {
             operands: list.into_iter().map(|x| (x, Watch::default())).collect(),
             contenders: Rev::default(),
             result,
-            floor,
         }
+    }
+
+    /// Drops the operands below the result, all but one, and returns how many are left.
+    fn drop_losers<E: Engine>(&mut self, engine: &mut E) -> usize {
+        let (before, least) = (engine.get(self.contenders), engine.min(self.result));
+        let mut contenders = before;
+        for position in (0..before).rev() {
+            let (x, watch) = self.operands[position];
+            if engine.max(x) < least && contenders > 1 {
+                engine.pause(watch);
+                contenders -= 1;
+                self.operands.swap(position, contenders);
+            }
+        }
+        if contenders != before {
+            engine.set(self.contenders, contenders);
+        }
+        contenders
     }
 }
 
 /// The reason for passing on the least value of `from` to `to`.
-fn passed_on(why: &mut Why<'_>, from: impl View, to: Affine) {
+fn passed_on(why: &mut Why<'_>, from: impl View, to: impl View) {
     why.min_of(from);
-    if from.factor().abs() == 1 && to.factor.abs() == 1 {
+    if from.factor().abs() == 1 && to.factor().abs() == 1 {
         why.last_slides();
     }
+}
+
+fn progress(met_no_hole: bool) -> Progress {
+    if met_no_hole { Progress::Fixpoint } else { Progress::NoFixpoint }
 }
 
 impl Propagator for Maximum {
@@ -40,43 +62,107 @@ impl Propagator for Maximum {
             *watch = setup.watch(*x, Events::BOUNDS);
         }
         setup.watch(self.result, Events::BOUNDS);
-        setup.set_cost(if self.operands.len() <= 3 { Cost::Constant } else { Cost::Linear });
+        setup.set_cost(if self.operands.len() <= MAX_KEPT { Cost::Constant } else { Cost::Linear });
         self.contenders = setup.reversible(self.operands.len());
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
-        let (result, mut contenders) = (self.result, engine.get(self.contenders));
-        engine.set_min(result, self.floor, |_| {})?;
-        let mut most = i64::MIN;
-        for position in (0..contenders).rev() {
-            let (x, watch) = self.operands[position];
-            engine.set_min(result, engine.min(x), |why| passed_on(why, x, result))?;
-            engine.set_max(x, engine.max(result), |why| passed_on(why, Opposite(result), x))?;
-            most = most.max(engine.max(x));
-            if engine.max(x) < engine.min(result) {
-                engine.pause(watch);
-                contenders -= 1;
-                self.operands.swap(position, contenders);
-                engine.set(self.contenders, contenders);
-            }
+        let count =
+            if self.operands.len() > MAX_KEPT { self.drop_losers(engine) } else { self.operands.len() };
+        let (result, operands) = (self.result, &self.operands);
+        let contenders = &operands[..count];
+        // The greatest lower bound, and the two greatest upper bounds.
+        let (mut floor, mut most, mut second) = (i64::MIN, i64::MIN, i64::MIN);
+        for &(x, _) in contenders {
+            let max = engine.max(x);
+            (floor, most, second) = (floor.max(engine.min(x)), most.max(max), second.max(most.min(max)));
         }
         // The dropped operands are below the result, so they are below any bound that does not fail.
-        let most = most.max(engine.min(result) - 1);
-        let operands = &self.operands;
-        engine.set_max(result, most, |why| {
-            operands.iter().for_each(|operand| why.push(operand.0.at_most(most)))
-        })?;
-        if contenders == 1 {
-            let (least, winner) = (engine.min(result), operands[0].0);
-            engine.set_min(winner, least, |why| {
-                operands[1..].iter().for_each(|operand| why.push(operand.0.at_most(least - 1)));
+        let ceiling = most.max(engine.min(result) - 1);
+        engine.set_bounds(
+            result,
+            (floor, ceiling),
+            |why| {
+                if let Some(&(x, _)) = contenders.iter().find(|operand| why.min(operand.0) >= floor) {
+                    passed_on(why, x, result);
+                }
+            },
+            |why| operands.iter().for_each(|operand| why.push(operand.0.at_most(ceiling))),
+        )?;
+        let (least, top, mut met_no_hole) = (engine.min(result), engine.max(result), true);
+        for &(x, _) in contenders.iter().filter(|_| most > top) {
+            if engine.max(x) > top {
+                engine.set_max(x, top, |why| passed_on(why, Opposite(result), x))?;
+                met_no_hole &= engine.max(x) == top;
+            }
+        }
+        if second < least
+            && floor < least
+            && let Some(winner) = contenders.iter().position(|operand| engine.max(operand.0) >= least)
+        {
+            engine.set_min(operands[winner].0, least, |why| {
+                let others = operands[..winner].iter().chain(&operands[winner + 1..]);
+                others.for_each(|operand| why.push(operand.0.at_most(least - 1)));
                 why.push(result.at_least(least));
             })?;
+            met_no_hole &= engine.min(operands[winner].0) == least;
         }
-        let settled = engine.is_fixed(result)
-            && operands[..contenders].iter().any(|operand| engine.min(operand.0) == engine.min(result));
-        let capped =
-            || operands[..contenders].iter().all(|operand| engine.max(operand.0) <= engine.max(result));
-        Ok(if settled && capped() { Progress::Subsumed } else { Progress::NoFixpoint })
+        Ok(if floor == top { Progress::Subsumed } else { progress(met_no_hole) })
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Absolute {
+    pub(crate) x: Affine,
+    pub(crate) result: Affine,
+}
+
+/// `result` is `x`, since it is greater than `-x` or `x` is not negative. Tells whether their bounds now agree.
+#[inline(always)]
+fn follow<E: Engine>(engine: &mut E, x: impl View, result: Affine) -> Result<bool, Conflict> {
+    let least = engine.min(result);
+    engine.set_min(x, least, |why| {
+        why.push(x.at_least((1 - least).min(0)));
+        why.push(result.at_least(least));
+    })?;
+    engine.set_max(x, engine.max(result), |why| passed_on(why, Opposite(result), x))?;
+    let (min, max) = (engine.min(x), engine.max(x));
+    engine.set_bounds(
+        result,
+        (min, max),
+        |why| passed_on(why, x, result),
+        |why| [x.at_least(-max), x.at_most(max)].into_iter().for_each(|atom| why.push(atom)),
+    )?;
+    Ok((engine.min(result), engine.max(result)) == (min, max))
+}
+
+impl Propagator for Absolute {
+    fn attach(&mut self, setup: &mut Setup<'_>) {
+        setup.watch_all(&[self.x, self.result], Events::BOUNDS);
+        setup.set_cost(Cost::Constant);
+    }
+
+    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+        let Self { x, result } = *self;
+        engine.set_min(result, 0, |_| {})?;
+        let (min, max, excluded) = (engine.min(x), engine.max(x), (engine.min(result) - 1).max(0));
+        if min >= -excluded {
+            return follow(engine, x, result).map(progress);
+        }
+        if max <= excluded {
+            return follow(engine, Opposite(x), result).map(progress);
+        }
+        let size = max.max(-min);
+        engine.set_max(result, size, |why| {
+            [x.at_least(-size), x.at_most(size)].into_iter().for_each(|atom| why.push(atom))
+        })?;
+        let top = engine.max(result);
+        engine.set_bounds(
+            x,
+            (-top, top),
+            |why| passed_on(why, Opposite(result), x),
+            |why| passed_on(why, Opposite(result), x),
+        )?;
+        Ok(progress(top > 0 && (engine.min(x), engine.max(x)) == (min.max(-top), max.min(top))))
     }
 }

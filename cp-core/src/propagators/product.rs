@@ -29,33 +29,46 @@ impl Propagator for Product {
             }
         }
         if engine.min(x) >= 0 && engine.min(y) >= 0 {
-            non_negative(engine, x, y, z)
-        } else {
-            any_signs(engine, x, y, z)
-        }?;
-        Ok(Progress::NoFixpoint)
+            return non_negative(engine, x, y, z);
+        }
+        any_signs(engine, x, y, z).map(|()| Progress::NoFixpoint)
     }
 }
 
-fn non_negative<E: Engine>(engine: &mut E, x: Affine, y: Affine, z: Affine) -> Result<(), Conflict> {
+#[inline(always)]
+fn non_negative<E: Engine>(engine: &mut E, x: Affine, y: Affine, z: Affine) -> Propagation {
     let reason = |atoms: [_; 2]| {
         move |why: &mut Why<'_>| {
             atoms.into_iter().chain([x.at_least(0), y.at_least(0)]).for_each(|atom| why.push(atom))
         }
     };
     let (x_min, x_max, y_min, y_max) = (engine.min(x), engine.max(x), engine.min(y), engine.max(y));
-    engine.set_min(z, times(x_min, y_min), reason([x.at_least(x_min), y.at_least(y_min)]))?;
-    engine.set_max(z, times(x_max, y_max), reason([x.at_most(x_max), y.at_most(y_max)]))?;
+    let (least, most) = (times(x_min, y_min), times(x_max, y_max));
+    engine.set_bounds(
+        z,
+        (least, most),
+        reason([x.at_least(x_min), y.at_least(y_min)]),
+        reason([x.at_most(x_max), y.at_most(y_max)]),
+    )?;
+    if least == most {
+        return Ok(Progress::Subsumed);
+    }
+    let (z_min, z_max) = (engine.min(z), engine.max(z));
+    // The products of one factor's least value and the other's greatest decide whether either can shrink.
+    let mixed = [times(x_min, y_max), times(x_max, y_min)];
+    if mixed.iter().all(|product| (z_min..=z_max).contains(product)) {
+        return Ok(Progress::Fixpoint);
+    }
     for (target, other) in [(x, y), (y, x)] {
-        let (min, max, z_min, z_max) = (engine.min(other), engine.max(other), engine.min(z), engine.max(z));
+        let (min, max) = (engine.min(other), engine.max(other));
         if min > 0 && times(min, engine.max(target)) > z_max {
-            engine.set_max(target, div_floor(z_max, min), reason([z.at_most(z_max), other.at_least(min)]))?;
+            engine.set_max(target, z_max / min, reason([z.at_most(z_max), other.at_least(min)]))?;
         }
         if max > 0 && times(max, engine.min(target)) < z_min {
             engine.set_min(target, div_ceil(z_min, max), reason([z.at_least(z_min), other.at_most(max)]))?;
         }
     }
-    Ok(())
+    Ok(Progress::NoFixpoint)
 }
 
 fn any_signs<E: Engine>(engine: &mut E, x: Affine, y: Affine, z: Affine) -> Result<(), Conflict> {

@@ -1,7 +1,7 @@
 //! `guard => x == y` at domain strength.
 
 use crate::domain::{Events, Store};
-use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
+use crate::propagation::{Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
 use crate::view::{Affine, BoolVar, Opposite, View};
 
 /// Domains with more values than this are not gone through; they get bounds strength until they shrink.
@@ -24,12 +24,7 @@ impl Propagator for SameValues {
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
         let Self { guard, x, y } = *self;
         if engine.is_true(guard) {
-            equalize(engine, x, y, true, |why| why.literal(guard))?;
-            return Ok(if engine.is_fixed(x) && engine.value(x) == engine.value(y) {
-                Progress::Subsumed
-            } else {
-                Progress::NoFixpoint
-            });
+            return equalize(engine, x, y, true, |why| why.literal(guard));
         }
         if are_apart(engine, x, y) {
             engine.set_true(!guard, |why| explain_apart(why, x, y))?;
@@ -39,7 +34,7 @@ impl Propagator for SameValues {
 }
 
 /// Whether the bounds, or the value of a fixed one, show that two views differ.
-#[inline]
+#[inline(always)]
 pub(super) fn are_apart(store: &Store, x: Affine, y: Affine) -> bool {
     let ((x_min, x_max), (y_min, y_max)) = ((store.min(x), store.max(x)), (store.min(y), store.max(y)));
     x_max < y_min
@@ -75,7 +70,7 @@ pub(super) fn equalize<E: Engine>(
     y: Affine,
     with_holes: bool,
     because: impl Fn(&mut Why<'_>),
-) -> Result<(), Conflict> {
+) -> Propagation {
     for (from, to) in [(x, y), (y, x)] {
         let (min, max) = (engine.min(from), engine.max(from));
         if min == max && engine.size(to) < 64 {
@@ -114,5 +109,12 @@ pub(super) fn equalize<E: Engine>(
             }
         }
     }
-    Ok(())
+    let (min, max) = (engine.min(x), engine.max(x));
+    Ok(if (min, max) != (engine.min(y), engine.max(y)) || with_holes && engine.size(x) != engine.size(y) {
+        Progress::NoFixpoint
+    } else if min == max {
+        Progress::Subsumed
+    } else {
+        Progress::Fixpoint
+    })
 }

@@ -136,12 +136,12 @@ impl Global for Resource {
         builder.post(none_negative(args[1..].iter().flatten()))?;
         let tasks = tasks(builder, &args[0], &args[1], &args[2]).ok_or_else(|| builder.overflow())?;
         let (store, capacity) = (&builder.problem.store, args[3][0]);
-        // Tasks that each take more than half of the resource have it to themselves.
-        let is_large =
-            |task: &&Task| 2 * store.min(task.demand) > store.max(capacity) && store.min(task.duration) > 0;
-        let large: Vec<Task> = tasks.iter().filter(is_large).copied().collect();
-        if large.len() > 1 && large.len() == tasks.len() {
-            post_machine(builder, large)?;
+        // If not even the two smallest tasks fit together, each has the resource to itself.
+        let mut demands: Vec<i64> = tasks.iter().map(|task| store.min(task.demand)).collect();
+        demands.sort_unstable();
+        let all_last = tasks.iter().all(|task| store.min(task.duration) > 0);
+        if all_last && matches!(demands[..], [a, b, ..] if a > 0 && a + b > store.max(capacity)) {
+            post_machine(builder, tasks.clone())?;
             let fits = all(tasks.iter().map(|task| le(task.demand, capacity)));
             return builder.post(fits);
         }

@@ -2,10 +2,10 @@
 
 use super::sharing::{Key, Meaning};
 use super::{Linear, Terms};
-use crate::domain::Domain;
+use crate::domain::{Domain, MAX_VALUE};
 use crate::model::{Builder, Error, Strength};
 use crate::propagation::Queued;
-use crate::propagators::{Comparison, Maximum, Product, Square};
+use crate::propagators::{Absolute, Comparison, Maximum, Product, Square};
 use crate::view::{Affine, BoolVar, Constant, Opposite, View};
 
 pub(super) fn constant(value: i64) -> Affine {
@@ -46,8 +46,8 @@ impl Builder {
         }
         match (self.as_literal(a), self.as_literal(b)) {
             (Some(a), Some(b)) => return self.conjunction([a, b]).map(Affine::of),
-            (Some(chosen), None) => return self.choice(chosen, b, constant(0), target),
-            (None, Some(chosen)) => return self.choice(chosen, a, constant(0), target),
+            (Some(chosen), None) => return self.switched(chosen, b, target),
+            (None, Some(chosen)) => return self.switched(chosen, a, target),
             (None, None) => {}
         }
         let is_square = a == b;
@@ -63,6 +63,37 @@ impl Builder {
                 builder.install(Queued(Product { x: a, y: b, z }))
             }
             Ok(())
+        })
+    }
+
+    /// `x` if the literal is true, and 0 otherwise. Like any product, it has bounds strength.
+    fn switched(&mut self, literal: BoolVar, x: Affine, target: Option<Affine>) -> Result<Affine, Error> {
+        self.cell(vec![constant(0), x], Affine::of(literal), Some(Strength::Bounds), target)
+    }
+
+    pub(super) fn quotient(
+        &mut self,
+        x: Affine,
+        y: Affine,
+        terms: &mut Terms,
+        target: Option<Affine>,
+    ) -> Result<Affine, Error> {
+        let (min, max) = self.range(x);
+        let divisor =
+            self.problem.store.value(y).filter(|&divisor| {
+                divisor > 0 && min >= 0 && max.max(divisor.into()) < (MAX_VALUE / 4).into()
+            });
+        let Some(divisor) = divisor else { return Ok(self.division(x, y, terms)?.0) };
+        // Rounding down needs no remainder: `divisor * q <= x < divisor * (q + 1)`.
+        let (least, most) = (min / i128::from(divisor), max / i128::from(divisor));
+        let target = target.filter(|&target| self.range(target).0 >= 0 && self.range(target).1 <= most + 1);
+        let declare = |builder: &mut Self| builder.helper_between(least, most);
+        self.result(Key::of_views(Meaning::Quotient, &[x, y]), target, declare, |builder, q| {
+            let lower = Linear::of(&[(divisor, q), (-1, x)]);
+            let upper = Linear::of(&[(1, x), (-divisor, q), (1, constant(1 - divisor))]);
+            [lower, upper]
+                .into_iter()
+                .try_for_each(|side| builder.post_sum(side.compared(Comparison::AtMost, BoolVar::TRUE), None))
         })
     }
 
@@ -175,19 +206,20 @@ impl Builder {
                     target,
                 )
             }
-            _ => self.maximum(vec![x, opposite(x)], 0, target),
+            (min, max) => {
+                let key = Key::of_views(Meaning::Absolute, &[x.max(opposite(x))]);
+                let declare = |builder: &mut Self| builder.helper_between(0, max.max(-min));
+                self.result(key, target, declare, |builder, result| {
+                    builder.install(Queued(Absolute { x, result }));
+                    Ok(())
+                })
+            }
         }
     }
 
-    /// The maximum, which is known to be at least `floor`.
-    pub(super) fn maximum(
-        &mut self,
-        mut list: Vec<Affine>,
-        floor: i64,
-        target: Option<Affine>,
-    ) -> Result<Affine, Error> {
+    pub(super) fn maximum(&mut self, mut list: Vec<Affine>, target: Option<Affine>) -> Result<Affine, Error> {
         let store = &self.problem.store;
-        let min = list.iter().map(|&x| store.min(x)).fold(floor, i64::max);
+        let min = list.iter().map(|&x| store.min(x)).fold(i64::MIN, i64::max);
         list.retain(|&x| store.max(x) >= min);
         list.sort_unstable();
         list.dedup();
@@ -202,7 +234,7 @@ impl Builder {
         let max = list.iter().map(|&x| store.max(x)).fold(min, i64::max);
         let declare = |builder: &mut Self| builder.helper_between(min.into(), max.into());
         self.result(Key::of_views(Meaning::Max, &list), target, declare, |builder, result| {
-            builder.install(Queued(Maximum::new(list, result, min)));
+            builder.install(Queued(Maximum::new(list, result)));
             Ok(())
         })
     }

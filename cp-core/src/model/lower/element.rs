@@ -6,7 +6,7 @@ use super::{Linear, Terms};
 use crate::domain::Domain;
 use crate::model::{Builder, Error, Expr, Strength};
 use crate::propagation::Queued;
-use crate::propagators::{DataElement, Reach, VariableElement};
+use crate::propagators::{Choice, DataElement, Reach, VariableElement};
 use crate::view::{Affine, BoolVar};
 
 impl Builder {
@@ -81,7 +81,15 @@ impl Builder {
             .and(cells.iter().flat_map(|cell| [cell.base.index() as i64, cell.factor, cell.shift]));
         let declare = |builder: &mut Self| builder.helper_between(min.into(), max.into());
         self.result(key, target, declare, |builder, result| {
-            builder.install(Queued(VariableElement::new(cells, index, result, reach)));
+            match (<[Affine; 2]>::try_from(&cells[..]), reach) {
+                (Ok(cells), Reach::Bounds | Reach::ValuesOnceChosen) => builder.install(Queued(Choice {
+                    cells,
+                    index,
+                    result,
+                    with_holes: reach != Reach::Bounds,
+                })),
+                _ => builder.install(Queued(VariableElement::new(cells, index, result, reach))),
+            }
             Ok(())
         })
     }

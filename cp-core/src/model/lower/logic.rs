@@ -6,7 +6,7 @@ use super::Terms;
 use super::sharing::literal_of;
 use crate::domain::Domain;
 use crate::model::{Builder, Condition, Error, Expr, Global, Logic, Operand, Shape, Strength};
-use crate::propagators::{Comparison, InDomain};
+use crate::propagators::{Comparison, InDomain, Parity};
 use crate::view::{Affine, BoolVar, is_representable};
 
 /// A condition's shape, whether that is to hold or to fail, and at what strength.
@@ -186,7 +186,12 @@ impl Builder {
             let literal = self.reify(one)?;
             return self.equate(claim.orient(!literal), other);
         }
-        let literals = self.reify_all(parts)?;
+        let mut literals = self.reify_all(parts)?;
+        if guard == BoolVar::TRUE && literals.len() > 3 {
+            literals.push(!claim.orient(BoolVar::TRUE));
+            self.install(Parity(literals));
+            return Ok(());
+        }
         let (last, others) = literals.split_last().unwrap_or((&BoolVar::FALSE, &[]));
         let odd = self.parity(others)?;
         self.differ(guard, odd, claim.orient(*last));

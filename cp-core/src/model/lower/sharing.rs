@@ -16,7 +16,9 @@ pub(super) enum Meaning {
     Product,
     Quotient,
     Remainder,
+    Absolute,
     Max,
+
     Element,
     Restriction,
     Atom,

@@ -108,7 +108,9 @@ impl Builder {
                 None => self.reify(condition).map(Affine::of),
             },
             Function::Product(a, b) => pair(self, a, b).and_then(|(a, b)| self.product(a, b, target)),
-            Function::Quotient(a, b) => pair(self, a, b).and_then(|(a, b)| Ok(self.division(a, b, terms)?.0)),
+            Function::Quotient(a, b) => {
+                pair(self, a, b).and_then(|(a, b)| self.quotient(a, b, terms, target))
+            }
             Function::Remainder(a, b) => {
                 pair(self, a, b).and_then(|(a, b)| Ok(self.division(a, b, terms)?.1))
             }
@@ -116,9 +118,7 @@ impl Builder {
             Function::Abs(a) => {
                 self.lower_view(a, terms).and_then(|a| self.absolute(a, terms.strength, target))
             }
-            Function::Max(list) => {
-                self.lower_views(list, terms).and_then(|list| self.maximum(list, i64::MIN, target))
-            }
+            Function::Max(list) => self.lower_views(list, terms).and_then(|list| self.maximum(list, target)),
             Function::Choice(condition, then, otherwise) => {
                 let chosen = self.reify(condition)?;
                 let (then, otherwise) =

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::domain::{Domain, Events, bits_through, ones};
 use crate::propagation::{Compiler, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Setup};
+use crate::propagators::encoding::expect_holes;
 use crate::state::{Rev, RevArray};
 use crate::view::{Affine, View};
 
@@ -63,6 +64,8 @@ impl Install for DataElement {
     fn install(&self, compiler: &mut Compiler) {
         let values: Domain = self.data.cells.iter().map(|cell| cell.0).collect();
         compiler.restrict(self.result.base.index(), &compiler.store.preimage(self.result, &values));
+        expect_holes(compiler, self.index, self.data.cells.len());
+        expect_holes(compiler, self.result, self.data.groups.len() / 4);
         if compiler.mode() != Mode::Learning {
             return compiler.propagator(self.clone());
         }

@@ -1,10 +1,11 @@
-//! Element on variables. Cells that the index has ruled out are no longer watched.
+//! Element on variables. Cells that the index has ruled out are no longer watched,
+//! and a change of one cell costs constant time while the result keeps its supports.
 
-use crate::domain::{Atom, Events};
+use crate::domain::{Atom, Events, Store};
 use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Watch, Why};
 use crate::propagators::same_values::{MAX_SCANNED, are_apart, equalize, explain_apart};
 use crate::state::Rev;
-use crate::view::{Affine, View};
+use crate::view::{Affine, Opposite, View};
 
 /// How closely the result follows the cells.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,18 +16,14 @@ pub(crate) enum Reach {
     Values,
 }
 
-#[derive(Clone, Copy)]
-struct Cell {
-    view: Affine,
-    position: i64,
-    watch: Watch,
-}
-
 #[derive(Clone)]
 pub(crate) struct VariableElement {
-    /// Those that the index allowed at the last run come first.
-    cells: Vec<Cell>,
-    candidates: Rev<usize>,
+    cells: Vec<Affine>,
+    /// Each cell's position and watch. Those that are still watched come first.
+    order: Vec<(u32, Watch)>,
+    watched: Rev<usize>,
+    /// The cells that last reached down to the result's least value, and up to its greatest.
+    supports: [u32; 2],
     index: Affine,
     result: Affine,
     reach: Reach,
@@ -34,110 +31,170 @@ pub(crate) struct VariableElement {
 
 impl VariableElement {
     pub(crate) fn new(cells: Vec<Affine>, index: Affine, result: Affine, reach: Reach) -> Self {
-        let cells = cells
-            .into_iter()
-            .zip(0..)
-            .map(|(view, position)| Cell { view, position, watch: Watch::default() })
-            .collect();
-        Self { cells, candidates: Rev::default(), index, result, reach }
+        Self { cells, order: Vec::new(), watched: Rev::default(), supports: [0; 2], index, result, reach }
     }
 
     /// Each cell is either ruled out or has the property.
     fn explain_all(&self, why: &mut Why<'_>, property: impl Fn(Affine) -> Atom) {
-        for cell in &self.cells {
-            let atom = property(cell.view);
-            why.push(if why.entails(atom) { atom } else { self.index.differs_from(cell.position) });
+        for (&cell, position) in self.cells.iter().zip(0..) {
+            let atom = property(cell);
+            why.push(if why.entails(atom) { atom } else { self.index.differs_from(position) });
         }
     }
 
-    fn overlaps<E: Engine>(&self, engine: &E, cell: Affine) -> bool {
-        let (few, many) = if engine.size(cell) <= engine.size(self.result) {
+    fn overlaps(&self, store: &Store, cell: Affine) -> bool {
+        let (few, many) = if store.size(cell) <= store.size(self.result) {
             (cell, self.result)
         } else {
             (self.result, cell)
         };
-        let mut bases =
-            std::iter::successors(Some(engine.min(few)), |base| engine.next_value(few, base + 64));
-        engine.size(few) > MAX_SCANNED
-            || bases.any(|base| engine.window(few, base) & engine.window(many, base) != 0)
+        let mut bases = std::iter::successors(Some(store.min(few)), |base| store.next_value(few, base + 64));
+        store.size(few) > MAX_SCANNED
+            || bases.any(|base| store.window(few, base) & store.window(many, base) != 0)
     }
 
-    /// Drops the cells that cannot be the result, and returns the range and the number of the others.
-    #[inline]
-    fn sift<E: Engine>(&mut self, engine: &mut E) -> Result<((i64, i64), usize), Conflict> {
-        let (result, before) = (self.result, engine.get(self.candidates));
-        let (mut candidates, mut min, mut max) = (before, i64::MAX, i64::MIN);
-        let base = engine.min(result);
-        let word = (self.reach == Reach::Values && engine.max(result) - base < 64)
-            .then(|| engine.window(result, base));
-        for slot in (0..before).rev() {
-            let Cell { view, position, watch } = self.cells[slot];
-            if engine.contains(self.index, position) {
-                let fits = match word {
-                    Some(word) => engine.window(view, base) & word != 0,
-                    None => {
-                        !are_apart(engine, view, result)
-                            && (self.reach != Reach::Values || self.overlaps(engine, view))
-                    }
-                };
-                if fits {
-                    (min, max) = (min.min(engine.min(view)), max.max(engine.max(view)));
-                    continue;
-                }
-                engine.remove(self.index, position, |why| explain_apart(why, view, result))?;
+    /// The result's least value and its window from there, where one word decides whether a cell fits.
+    #[inline(always)]
+    fn result_word(&self, store: &Store) -> Option<(i64, u64)> {
+        let base = store.min(self.result);
+        (self.reach == Reach::Values && store.max(self.result) - base < 64)
+            .then(|| (base, store.window(self.result, base)))
+    }
+
+    /// Takes a cell from the index if it cannot be the result.
+    #[inline(always)]
+    fn check<E: Engine>(
+        &self,
+        engine: &mut E,
+        position: u32,
+        word: Option<(i64, u64)>,
+    ) -> Result<bool, Conflict> {
+        let cell = self.cells[position as usize];
+        let fits = match word {
+            Some((base, bits)) => engine.window(cell, base) & bits != 0,
+            None => {
+                !are_apart(engine, cell, self.result)
+                    && (self.reach != Reach::Values || self.overlaps(engine, cell))
             }
-            engine.pause(watch);
-            candidates -= 1;
-            self.cells.swap(slot, candidates);
+        };
+        if !fits {
+            engine.remove(self.index, position.into(), |why| explain_apart(why, cell, self.result))?;
         }
-        if candidates != before {
-            engine.set(self.candidates, candidates);
-        }
-        Ok(((min, max), candidates))
-    }
-}
-
-impl Propagator for VariableElement {
-    fn attach(&mut self, setup: &mut Setup<'_>) {
-        let events = if self.reach == Reach::Bounds { Events::BOUNDS } else { Events::ANY };
-        for cell in &mut self.cells {
-            cell.watch = setup.watch(cell.view, events);
-        }
-        setup.watch_all(&[self.index, self.result], Events::ANY);
-        setup.set_cost(if self.cells.len() <= 3 { Cost::Constant } else { Cost::Linear });
-        self.candidates = setup.reversible(self.cells.len());
+        Ok(fits)
     }
 
-    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
-        let (index, result) = (self.index, self.result);
-        let ((min, max), candidates) = self.sift(engine)?;
-        let cells = &self.cells[..candidates];
-        if let Some(chosen) =
-            engine.value(index).and_then(|chosen| cells.iter().find(|cell| cell.position == chosen))
+    /// Stops watching the cells that the index has lost; with `checks_all`, also those that do not fit.
+    #[inline(always)]
+    fn sift<E: Engine>(
+        &mut self,
+        engine: &mut E,
+        checks_all: bool,
+        word: Option<(i64, u64)>,
+    ) -> Result<(), Conflict> {
+        let before = engine.get(self.watched);
+        let (mut watched, first) = (before, engine.min(self.index));
+        let allowed = engine.window(self.index, first);
+        for slot in (0..before).rev() {
+            let (position, watch) = self.order[slot];
+            let is_allowed = match i64::from(position) - first {
+                bit @ 0..64 => allowed >> bit & 1 == 1,
+                _ => engine.contains(self.index, position.into()),
+            };
+            if !is_allowed || checks_all && !self.check(engine, position, word)? {
+                engine.pause(watch);
+                watched -= 1;
+                self.order.swap(slot, watched);
+            }
+        }
+        if watched != before {
+            engine.set(self.watched, watched);
+        }
+        Ok(())
+    }
+
+    /// Raises the result's least value to that of some cell; for `side` 1, as seen through a negation.
+    #[inline(always)]
+    fn support_bound<E: Engine>(&mut self, engine: &mut E, side: usize) -> Result<(), Conflict> {
+        let orient = |view: Affine| if side == 0 { view } else { Affine::of(Opposite(view)) };
+        let least_of =
+            |store: &Store, view: Affine| if side == 0 { store.min(view) } else { -store.max(view) };
+        let (bound, known) = (least_of(engine, self.result), self.supports[side]);
+        if least_of(engine, self.cells[known as usize]) <= bound && engine.contains(self.index, known.into())
         {
-            equalize(engine, chosen.view, result, self.reach != Reach::Bounds, |why| why.value_of(index))?;
-            let settled = engine.is_fixed(result) && engine.value(result) == engine.value(chosen.view);
-            return Ok(if settled { Progress::Subsumed } else { Progress::NoFixpoint });
+            return Ok(());
         }
-        let (at_least, at_most) = (|cell: Affine| cell.at_least(min), |cell: Affine| cell.at_most(max));
-        engine.set_bounds(
-            result,
-            (min, max),
-            |why| self.explain_all(why, at_least),
-            |why| self.explain_all(why, at_most),
-        )?;
-        let mut next = Some(engine.min(result))
-            .filter(|_| self.reach == Reach::Values && engine.size(result) <= MAX_SCANNED);
+        let mut least = i64::MAX;
+        for &(position, _) in &self.order[..engine.get(self.watched)] {
+            let own = least_of(engine, self.cells[position as usize]);
+            if own < least {
+                (least, self.supports[side]) = (own, position);
+                if own <= bound {
+                    return Ok(());
+                }
+            }
+        }
+        engine.set_min(orient(self.result), least, |why| {
+            self.explain_all(why, |cell| orient(cell).at_least(least))
+        })
+    }
+
+    fn support_values<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
+        let (result, order) = (self.result, &self.order[..engine.get(self.watched)]);
+        let mut next = Some(engine.min(result));
         while let Some(base) = next {
-            let (mut unsupported, mut rest) = (engine.window(result, base), cells.iter());
-            while let Some(cell) = rest.next().filter(|_| unsupported != 0) {
-                unsupported &= !engine.window(cell.view, base);
+            let (mut unsupported, mut rest) = (engine.window(result, base), order.iter());
+            while let Some(&(position, _)) = rest.next().filter(|_| unsupported != 0) {
+                unsupported &= !engine.window(self.cells[position as usize], base);
             }
             engine.remove_window(result, base, unsupported, |why, value| {
                 self.explain_all(why, |cell| cell.differs_from(value))
             })?;
             next = engine.next_value(result, base + 64);
         }
-        Ok(Progress::NoFixpoint)
+        Ok(())
+    }
+}
+
+impl Propagator for VariableElement {
+    fn attach(&mut self, setup: &mut Setup<'_>) {
+        let events = if self.reach == Reach::Bounds { Events::BOUNDS } else { Events::ANY };
+        let watch = |(position, &cell)| (position as u32, setup.watch_tagged(cell, events, position));
+        self.order = self.cells.iter().enumerate().map(watch).collect();
+        setup.watch(self.index, Events::ANY);
+        setup.watch_tagged(self.result, Events::ANY, self.cells.len());
+        setup.set_cost(if self.cells.len() <= 3 { Cost::Constant } else { Cost::Linear });
+        self.watched = setup.reversible(self.cells.len());
+    }
+
+    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+        let (index, result) = (self.index, self.result);
+        let (word, mut result_changed) = (self.result_word(engine), false);
+        while !result_changed
+            && !engine.is_fixed(index)
+            && let Some(tag) = engine.next_changed()
+        {
+            result_changed = tag == self.cells.len();
+            if !result_changed && engine.contains(index, tag as i64) {
+                self.check(engine, tag as u32, word)?;
+            }
+        }
+        if result_changed || engine.size(index) != engine.get(self.watched) as u64 {
+            self.sift(engine, result_changed, word)?;
+        }
+        if let Some(chosen) = engine.value(index) {
+            let cell = self.cells[chosen as usize];
+            return equalize(engine, cell, result, self.reach != Reach::Bounds, |why| why.value_of(index));
+        }
+        let size = engine.size(result);
+        let by_values = self.reach == Reach::Values && size <= MAX_SCANNED;
+        // Bounds have shorter reasons than the values that they pass.
+        if E::EXPLAINS || word.is_none() {
+            self.support_bound(engine, 0)?;
+            self.support_bound(engine, 1)?;
+        }
+        if self.reach == Reach::Values && engine.size(result) <= MAX_SCANNED {
+            self.support_values(engine)?;
+        }
+        Ok(if by_values || engine.size(result) == size { Progress::Fixpoint } else { Progress::NoFixpoint })
     }
 }

@@ -11,7 +11,7 @@ use std::sync::Arc;
 pub(crate) use self::rows::Rows;
 use self::small::{SmallTable, has_few_values};
 use self::{allowed::CompactTable, forbidden::ForbiddenRows};
-use super::encoding::{add_clause, restrict_to};
+use super::encoding::{add_clause, expect_holes, restrict_to};
 use crate::domain::{Atom, ones};
 use crate::propagation::{Compiler, Install, Mode};
 use crate::view::{Affine, View};
@@ -44,6 +44,7 @@ impl Install for InTable {
             {
                 let runs = column.runs.iter().map(|run| run.base..=run.base + i64::from(run.mask.ilog2()));
                 restrict_to(compiler, x, runs);
+                expect_holes(compiler, x, column.values.len() / 4);
             }
             if learns && views.len() == 2 && rows.len() <= MAX_ENCODED_PAIRS && !rows.has_wildcards() {
                 self.add_supports(compiler, |row, position| {
