@@ -204,6 +204,10 @@ impl Agenda {
         let (nodes, rings, mut occupied) = (&mut nodes[..], &mut rings[..], self.occupied);
         let Some(last_slot) = rings.len().checked_sub(1) else { return };
         for &Subscription { propagator, tagged, events: wanted } in &self.subscriptions[subscriptions] {
+            // Deep in a search, most watches of `element` are paused.
+            if wanted == Events::NONE {
+                continue;
+            }
             let (fires, node) =
                 (wanted.meets(events) & (propagator != except), &mut nodes[propagator as usize]);
             if tagged != NONE {
