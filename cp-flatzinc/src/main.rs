@@ -1,6 +1,8 @@
 //! `fzn-arcwise`: Arcwise as a MiniZinc solver. See docs/minizinc.md.
 
 mod install;
+#[cfg(test)]
+mod mutation_tests;
 mod options;
 mod output;
 mod presolve;
