@@ -143,7 +143,7 @@ pub fn ten_by_ten(number: i64) -> Rows {
 #[must_use]
 pub fn project(tasks: i64) -> Rows {
     // The first seed whose 16 tasks keep Gecode busy for half a second.
-    let mut rng = Rng::with_seed(4);
+    let mut rng = Rng::with_seed(std::env::var("SEED").map_or(4, |s| s.parse().unwrap()));
     let durations = draw(&mut rng, tasks, 1..=10);
     let capacities = draw(&mut rng, 4, 18..=24);
     let arcs = (3..tasks).flat_map(|task| [rng.i64(0..task), task, rng.i64(0..task), task]).collect();

@@ -148,7 +148,7 @@ impl<'a> Context<'a> {
             .attempt(|builder| if maximize { builder.maximize(value) } else { builder.minimize(value) });
     }
 
-    pub fn branch(&mut self, list: Vec<Expr>, order: VariableOrder, choice: ValueChoice) {
+    pub fn branch(&mut self, list: Vec<impl Into<Expr>>, order: VariableOrder, choice: ValueChoice) {
         self.draft.attempt(|builder| builder.branch(list, order, choice));
     }
 

@@ -72,3 +72,17 @@ fn typed_views() {
         harness(|v| v[1] == 0).check(|model, x| model.equal(Scale(x[0], 0), x[1]));
     }
 }
+
+#[test]
+fn boolean_sums_on_the_same_variables() {
+    let rows =
+        [[5, 3, 2, 2, 0, 4, 70], [-3, 1, 90, -2, 4, 0, 1], [1, 1, 1, 1, 1, 1, 0], [2, -7, 3, 1, 2, -1, 4]];
+    let holds = |v: &[i64]| {
+        let [a, b, c, d] = rows.map(|row| dot(&row, v));
+        a <= 75 && b <= 90 && c + v[7] <= 5 && d == v[7]
+    };
+    Harness::new(8, holds).values(0..=1).values_of([7], -4..=6).seeds(0..80).check(|model, x| {
+        let [a, b, c, d] = rows.map(|row| weighted(&row, x));
+        model.post(le(a, 75) & le(b, 90) & le(c + x[7], 5) & eq(d, x[7]))
+    });
+}

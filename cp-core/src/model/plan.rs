@@ -76,8 +76,14 @@ pub(crate) type Brancher = dyn Fn(&Store) -> Vec<Condition> + Send + Sync;
 
 #[derive(Clone)]
 pub(crate) enum Phase {
-    List(Arc<[Affine]>, VariableOrder, ValueChoice),
+    List(Arc<Vec<Affine>>, VariableOrder, ValueChoice),
     Custom(Arc<Brancher>),
+}
+
+impl Phase {
+    pub(crate) fn list(&self) -> &[Affine] {
+        if let Self::List(list, ..) = self { list } else { &[] }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -107,7 +113,8 @@ impl Builder {
         order: VariableOrder,
         choice: ValueChoice,
     ) -> Result<(), Error> {
-        let mut views = Vec::new();
+        let list = list.into_iter();
+        let mut views = Vec::with_capacity(list.size_hint().0);
         for expr in list {
             views.push(self.view(expr)?);
         }

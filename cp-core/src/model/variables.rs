@@ -12,10 +12,21 @@ use crate::view::{Affine, BoolVar, IntVar, View, is_representable};
 /// The engine packs a variable's number into 28 bits.
 const MAX_VARIABLES: usize = 1 << 27;
 
+/// The names of `count` variables from `var` on, along the last axis of an array.
 struct Name {
     var: usize,
+    count: usize,
     text: Cow<'static, str>,
     subscripts: SmallVec<[u32; 4]>,
+}
+
+impl Name {
+    fn is_followed_by(&self, var: usize, text: &str, subscripts: &[usize]) -> bool {
+        var == self.var + self.count
+            && subscripts.len() == self.subscripts.len()
+            && subscripts.last().copied() == Some(self.count)
+            && self.text == text
+    }
 }
 
 pub(super) struct Variables {
@@ -118,6 +129,10 @@ impl Builder {
         BoolVar::of(self.add_variable(&Domain::interval(0, 1)))
     }
 
+    pub(crate) fn is_helper(&self, var: IntVar) -> bool {
+        self.variables.ordinal(var) == 0
+    }
+
     fn add_to_solution(&mut self, var: IntVar) {
         // The type of a solution is settled once the model is built.
         if !self.is_built {
@@ -170,32 +185,32 @@ impl Builder {
 
     #[doc(hidden)]
     pub fn name_cell(&mut self, var: impl View, text: Cow<'static, str>, subscripts: &[usize]) {
-        let var = var.base();
-        if self.variables.owns(var) {
-            let names = &mut self.variables.names;
-            let is_last = names.last().is_none_or(|last| last.var < var.index());
-            let position =
-                if is_last { names.len() } else { names.partition_point(|name| name.var < var.index()) };
-            names.insert(
-                position,
-                Name {
-                    var: var.index(),
-                    text,
-                    subscripts: subscripts.iter().map(|&index| index as u32).collect(),
-                },
-            );
+        if !self.variables.owns(var.base()) {
+            return;
+        }
+        let (var, names) = (var.base().index(), &mut self.variables.names);
+        match names.last_mut() {
+            Some(last) if last.is_followed_by(var, &text, subscripts) => last.count += 1,
+            _ => {
+                let subscripts = subscripts.iter().map(|&index| index as u32).collect();
+                names.insert(
+                    names.partition_point(|name| name.var <= var),
+                    Name { var, count: 1, text, subscripts },
+                );
+            }
         }
     }
 
     /// A variable's name, or `_7` if it has none.
     pub(crate) fn variable_name(&self, var: usize) -> String {
         let names = &self.variables.names;
-        match names.get(names.partition_point(|name| name.var < var)).filter(|name| name.var == var) {
-            Some(name) => {
-                name.subscripts.iter().fold(name.text.to_string(), |text, index| format!("{text}[{index}]"))
-            }
-            None => format!("_{var}"),
-        }
+        let earlier = &names[..names.partition_point(|name| name.var <= var)];
+        let Some(name) = earlier.last().filter(|name| var < name.var + name.count) else {
+            return format!("_{var}");
+        };
+        let mut subscripts = name.subscripts.clone();
+        subscripts.last_mut().into_iter().for_each(|last| *last += (var - name.var) as u32);
+        subscripts.iter().fold(name.text.to_string(), |text, index| format!("{text}[{index}]"))
     }
 
     /// Checks that a view is of this model and that the engine can represent it.

@@ -83,7 +83,7 @@ impl Compiler {
     /// Adds a rule that runs when one of `events` happens to `trigger`.
     #[inline]
     pub(crate) fn rule<R: Rule>(&mut self, trigger: impl View, events: Events, rule: R) {
-        let (var, owner) = (trigger.base().index(), self.owner);
+        let (var, owner) = (trigger.base().index(), self.mode.records().then_some(self.owner));
         self.involve(var);
         self.gatherer::<Rules<R>>().push(var, base_events(trigger, events), owner, rule);
     }

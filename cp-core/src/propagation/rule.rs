@@ -43,13 +43,14 @@ pub(super) struct Rules<R> {
 struct Triggers {
     /// The variable, the events and the rule's position, packed to sort in that order.
     keys: Vec<u64>,
+    /// Empty in plain search.
     owners: Vec<Owner>,
 }
 
 impl Triggers {
-    fn push(&mut self, var: usize, events: Events, owner: Owner) {
+    fn push(&mut self, var: usize, events: Events, owner: Option<Owner>) {
         self.keys.push((var as u64) << 36 | u64::from(events.0) << 32 | self.keys.len() as u64);
-        self.owners.push(owner);
+        self.owners.extend(owner);
     }
 
     /// Sorts the triggers and hands their ranges to the compiler's next batch.
@@ -64,7 +65,9 @@ impl Triggers {
             );
             start += group.len();
         }
-        self.owners = if compiler.mode().records() { self.sorted(&self.owners) } else { Vec::new() };
+        if compiler.mode().records() {
+            self.owners = self.sorted(&self.owners);
+        }
     }
 
     fn sorted<T: Copy>(&self, items: &[T]) -> Vec<T> {
@@ -79,7 +82,7 @@ impl<R> Default for Rules<R> {
 }
 
 impl<R> Rules<R> {
-    pub(super) fn push(&mut self, var: usize, events: Events, owner: Owner, rule: R) {
+    pub(super) fn push(&mut self, var: usize, events: Events, owner: Option<Owner>, rule: R) {
         self.rules.push(rule);
         self.triggers.push(var, events, owner);
     }
@@ -87,8 +90,11 @@ impl<R> Rules<R> {
 
 impl<R: Rule> Gatherer for Rules<R> {
     fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
+        let was_sorted = self.triggers.keys.is_sorted();
         self.triggers.register(compiler);
-        self.rules = self.triggers.sorted(&self.rules);
+        if !was_sorted {
+            self.rules = self.triggers.sorted(&self.rules);
+        }
         self.triggers.keys = Vec::new();
         compiler.add_batch(*self);
     }

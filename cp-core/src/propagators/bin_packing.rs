@@ -1,7 +1,7 @@
 //! Bin packing with loads (Shaw, "A constraint for bin packing", 2004). Under clause learning each load is a sum.
 
 use super::linear::install_weighted_count;
-use crate::domain::{Events, ones};
+use crate::domain::{Events, Store, bits_through, ones};
 use crate::propagation::{
     Compiler, Conflict, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Setup, no_reason,
 };
@@ -14,13 +14,18 @@ pub(crate) struct BinPacking {
     /// The bin and the size of each item, largest first.
     items: Vec<(Affine, i64)>,
     loads: Vec<Affine>,
-    /// Per bin, what is packed, and the sizes and positions of what may still be.
-    packed: Vec<i64>,
-    candidates: Vec<(Vec<i64>, Vec<u32>)>,
-    /// Per bin, the two sums and the load's bounds when it was last examined.
+    /// Per item, the bins that count it as a candidate. Per bin, those items; then the items not yet packed.
+    counted: RevArray<u64>,
+    candidates: RevArray<u64>,
+    /// Per bin, what is packed, the total of its candidates, and the load's bounds when it was last examined.
+    packed: RevArray<i64>,
+    offered: RevArray<i64>,
     examined: RevArray<i64>,
-    /// The sizes of a relaxed problem with no bin begun.
-    loose: Vec<i64>,
+    /// A bit for each bin to examine in this run.
+    due: Vec<u64>,
+    /// Room for the sizes of some items, and their positions.
+    sizes: Vec<i64>,
+    positions: Vec<u32>,
 }
 
 impl BinPacking {
@@ -84,43 +89,74 @@ fn gap_around(
 }
 
 impl BinPacking {
-    fn tally<E: Engine>(&mut self, engine: &E) {
-        self.packed.fill(0);
-        for (sizes, positions) in &mut self.candidates {
-            sizes.clear();
-            positions.clear();
-        }
-        self.loose.clear();
-        for (position, &(bin, size)) in self.items.iter().enumerate() {
-            if let Some(packed) = engine.value(bin).and_then(|bin| self.packed.get_mut(bin as usize)) {
-                *packed += size;
+    fn item_words(&self) -> usize {
+        self.items.len().div_ceil(64)
+    }
+
+    /// Takes an item from the candidates of a bin, or from the loose items.
+    #[inline(always)]
+    fn strike<E: Engine>(&self, engine: &mut E, list: usize, item: usize) {
+        let cell = self.candidates.at(list * self.item_words() + item / 64);
+        engine.set(cell, engine.get(cell) & !(1 << (item % 64)));
+    }
+
+    /// Catches up with the domain of one item.
+    #[inline(always)]
+    fn follow<E: Engine>(&mut self, engine: &mut E, item: usize) {
+        let ((x, size), words) = (self.items[item], self.due.len());
+        let chosen = engine.value(x);
+        for word in 0..words {
+            let cell = self.counted.at(item * words + word);
+            let left = if chosen.is_some() { 0 } else { engine.window(x, 64 * word as i64) };
+            let lost = engine.get(cell) & !left;
+            if lost == 0 {
                 continue;
             }
-            self.loose.push(size);
-            for (base, block) in (0..).step_by(64).zip(self.candidates.chunks_mut(64)) {
-                for bit in ones(engine.window(bin, base)) {
-                    if let Some((sizes, positions)) = block.get_mut(bit as usize) {
-                        sizes.push(size);
-                        positions.push(position as u32);
-                    }
+            engine.set(cell, engine.get(cell) & left);
+            self.due[word] |= lost;
+            for bin in ones(lost).map(|bit| 64 * word + bit as usize) {
+                self.strike(engine, bin, item);
+                engine.set(self.offered.at(bin), engine.get(self.offered.at(bin)) - size);
+                if chosen == Some(bin as i64) {
+                    engine.set(self.packed.at(bin), engine.get(self.packed.at(bin)) + size);
+                    self.strike(engine, self.loads.len(), item);
                 }
             }
         }
     }
 
-    fn examine<E: Engine>(&self, engine: &mut E, bin: usize) -> Result<(), Conflict> {
-        let (load, packed, (sizes, positions)) = (self.loads[bin], self.packed[bin], &self.candidates[bin]);
-        let (total, count) = (sizes.iter().sum::<i64>(), sizes.len());
+    /// Lists the candidates of a bin, or the loose items, largest first. Returns their number.
+    #[inline(always)]
+    fn gather(&mut self, store: &Store, list: usize) -> usize {
+        let (words, mut count) = (self.item_words(), 0);
+        for word in 0..words {
+            for bit in ones(store.get(self.candidates.at(list * words + word))) {
+                let item = 64 * word + bit as usize;
+                (self.sizes[count], self.positions[count]) = (self.items[item].1, item as u32);
+                count += 1;
+            }
+        }
+        count
+    }
+
+    fn examine<E: Engine>(&mut self, engine: &mut E, bin: usize) -> Result<(), Conflict> {
+        let (packed, total) = (engine.get(self.packed.at(bin)), engine.get(self.offered.at(bin)));
+        let load = self.loads[bin];
         engine.set_bounds(load, (packed, packed + total), no_reason, no_reason)?;
-        let state = [packed, total, engine.min(load), engine.max(load)];
-        if (0..4).all(|part| engine.get(self.examined.at(4 * bin + part)) == state[part]) {
+        let count = self.gather(engine, bin);
+        let (sizes, positions) = (&self.sizes[..count], &self.positions[..count]);
+        let (least, most) = (engine.min(load) - packed, engine.max(load) - packed);
+        let gap_at = |sum: i64| gap_around(|position| sizes[position], count, total, sum, sum);
+        let raised = gap_at(least).map_or(least, |gap| gap.1);
+        let lowered =
+            if least == most && raised == least { most } else { gap_at(most).map_or(most, |gap| gap.0) };
+        engine.set_bounds(load, (packed + raised, packed + lowered), no_reason, no_reason)?;
+        // A bound that has moved brings another look.
+        engine.set(self.examined.at(2 * bin), packed + least);
+        engine.set(self.examined.at(2 * bin + 1), packed + most);
+        if (raised, lowered) != (least, most) {
             return Ok(());
         }
-        (0..4).for_each(|part| engine.set(self.examined.at(4 * bin + part), state[part]));
-        let gap_at = |sum: i64| gap_around(|position| sizes[position], count, total, sum, sum);
-        let least = gap_at(state[2] - packed).map_or(state[2] - packed, |gap| gap.1);
-        let most = gap_at(state[3] - packed).map_or(state[3] - packed, |gap| gap.0);
-        engine.set_bounds(load, (packed + least, packed + most), no_reason, no_reason)?;
         let mut verdict = (false, false);
         for (skipped, (&size, &position)) in sizes.iter().zip(positions).enumerate() {
             if skipped == 0 || sizes[skipped - 1] != size {
@@ -145,11 +181,15 @@ impl BinPacking {
     /// Martello and Toth's bound L2, with what each bin holds or lacks counted as one item.
     fn needs_more_bins<E: Engine>(&mut self, engine: &E) -> bool {
         let capacity = self.loads.iter().map(|&load| engine.max(load)).max().unwrap_or(0);
-        let begun =
-            self.loads.iter().zip(&self.packed).map(|(&load, packed)| packed + capacity - engine.max(load));
-        self.loose.extend(begun.filter(|&size| size > 0));
-        self.loose.sort_unstable();
-        let (small, large) = self.loose.split_at(self.loose.partition_point(|&size| 2 * size <= capacity));
+        let mut count = self.gather(engine, self.loads.len());
+        self.sizes[..count].reverse();
+        for (bin, &load) in self.loads.iter().enumerate() {
+            self.sizes[count] = engine.get(self.packed.at(bin)) + capacity - engine.max(load);
+            count += usize::from(self.sizes[count] > 0);
+        }
+        let loose = &mut self.sizes[..count];
+        loose.sort_unstable();
+        let (small, large) = loose.split_at(loose.partition_point(|&size| 2 * size <= capacity));
         let Some(free_bins) = self.loads.len().checked_sub(large.len()) else { return true };
         let (mut volume, mut room) = (0, i128::from(capacity) * free_bins as i128);
         let mut sharing = large.iter().peekable();
@@ -166,25 +206,48 @@ impl BinPacking {
 
 impl Propagator for BinPacking {
     fn attach(&mut self, setup: &mut Setup<'_>) {
-        for &(bin, _) in &self.items {
-            setup.watch(bin, Events::ANY);
-        }
-        setup.watch_all(&self.loads, Events::BOUNDS);
-        setup.set_cost(Cost::Quadratic);
         let (items, bins) = (self.items.len(), self.loads.len());
-        (self.packed, self.loose) = (vec![0; bins], Vec::with_capacity(items + bins));
-        self.candidates = (0..bins).map(|_| (Vec::with_capacity(items), Vec::with_capacity(items))).collect();
-        self.examined = setup.reversible_array(std::iter::repeat_n(-1, 4 * bins));
+        for (position, &(bin, _)) in self.items.iter().enumerate() {
+            setup.watch_tagged(bin, Events::ANY, position);
+        }
+        for (bin, &load) in self.loads.iter().enumerate() {
+            setup.watch_tagged(load, Events::BOUNDS, items + bin);
+        }
+        setup.set_cost(Cost::LogLinear);
+        let full =
+            |len: usize| (0..len).step_by(64).map(move |base| bits_through((len - 1 - base).min(63) as u32));
+        self.counted = setup.reversible_array((0..items).flat_map(|_| full(bins)));
+        self.candidates = setup.reversible_array((0..=bins).flat_map(|_| full(items)));
+        let total = self.items.iter().map(|item| item.1).sum();
+        [self.packed, self.offered, self.examined] = [(0, bins), (total, bins), (i64::MIN, 2 * bins)]
+            .map(|(value, len)| setup.reversible_array(std::iter::repeat_n(value, len)));
+        (self.due, self.sizes, self.positions) =
+            (vec![0; bins.div_ceil(64)], vec![0; items + bins], vec![0; items]);
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
-        self.tally(engine);
-        for bin in 0..self.loads.len() {
-            self.examine(engine, bin)?;
+        if engine.in_second_stage() {
+            return if self.needs_more_bins(engine) {
+                Err(engine.fail(no_reason))
+            } else {
+                Ok(Progress::Fixpoint)
+            };
         }
-        if engine.change_count() == 0 && self.needs_more_bins(engine) {
-            return Err(engine.fail(no_reason));
+        self.due.fill(0);
+        while let Some(tag) = engine.next_changed() {
+            let Some(bin) = tag.checked_sub(self.items.len()) else {
+                self.follow(engine, tag);
+                continue;
+            };
+            let (load, [min, max]) = (self.loads[bin], [0, 1].map(|side| self.examined.at(2 * bin + side)));
+            let has_moved = engine.min(load) != engine.get(min) || engine.max(load) != engine.get(max);
+            self.due[bin / 64] |= u64::from(has_moved) << (bin % 64);
         }
-        Ok(Progress::NoFixpoint)
+        for word in 0..self.due.len() {
+            for bit in ones(self.due[word]) {
+                self.examine(engine, 64 * word + bit as usize)?;
+            }
+        }
+        Ok(if engine.change_count() == 0 { Progress::Defer(Cost::Quadratic) } else { Progress::NoFixpoint })
     }
 }

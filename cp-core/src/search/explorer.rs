@@ -96,8 +96,7 @@ impl Brief {
         let model_phases = phases.len();
         let has_closure = phases.iter().any(|phase| matches!(phase, Phase::Custom(_)));
         let enumerates = cost.is_none() && goal != Goal::Solve;
-        let is_helper =
-            |x: &Affine| x.base.index() != 0 && builder.solution_vars.binary_search(&x.base).is_err();
+        let is_helper = |x: &Affine| x.base.index() != 0 && builder.is_helper(x.base);
         let has_helpers =
             |phase: &Phase| !matches!(phase, Phase::List(list, ..) if !list.iter().any(is_helper));
         let by_discrepancy = matches!(options.strategy, Strategy::Discrepancies(_));
@@ -107,12 +106,19 @@ impl Brief {
         let may_repeat = enumerates && (by_discrepancy || phases.iter().any(has_helpers));
 
         // The objective comes last and takes its best value first.
-        let others = builder.solution_vars.iter().filter(|&&var| cost.is_none_or(|cost| cost.base != var));
+        let mut is_listed = vec![false; builder.problem.store.variable_count()];
+        phases.iter().flat_map(Phase::list).chain(&cost).for_each(|x| is_listed[x.base.index()] = true);
+        let others = builder.solution_vars.iter().filter(|var| !is_listed[var.index()]);
         let by_size = model_phases == 0 && builder.solution_vars.len() <= MAX_FIRST_FAIL;
         let order = if by_size { VariableOrder::FirstFail } else { VariableOrder::InputOrder };
-        phases.push(Phase::List(others.map(|&var| Affine::of(var)).collect(), order, ValueChoice::Min));
-        phases
-            .extend(cost.map(|cost| Phase::List([cost].into(), VariableOrder::InputOrder, ValueChoice::Min)));
+        phases.push(Phase::List(
+            Arc::new(others.map(|&var| Affine::of(var)).collect()),
+            order,
+            ValueChoice::Min,
+        ));
+        phases.extend(
+            cost.map(|cost| Phase::List(vec![cost].into(), VariableOrder::InputOrder, ValueChoice::Min)),
+        );
         Self {
             options,
             cost,

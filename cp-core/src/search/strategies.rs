@@ -123,10 +123,8 @@ pub(super) struct Neighbourhoods<'a> {
 
 impl<'a> Neighbourhoods<'a> {
     pub(super) fn new(tree: Tree<'a>, brief: &Brief, keep: Option<Arc<Neighbourhood>>) -> Self {
-        let lists = brief.phases[..brief.model_phases.max(1)]
-            .iter()
-            .filter_map(|phase| if let Phase::List(list, ..) = phase { Some(list) } else { None });
-        let mut variables: Vec<IntVar> = lists.flat_map(|list| list.iter().map(|x| x.base)).collect();
+        let listed = brief.phases[..brief.model_phases].iter().flat_map(Phase::list);
+        let mut variables: Vec<IntVar> = listed.map(|x| x.base).collect();
         if variables.is_empty() {
             variables = brief.solution_vars.to_vec();
         }

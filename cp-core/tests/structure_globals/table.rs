@@ -84,3 +84,15 @@ fn a_row_of_the_wrong_length_is_named() {
     assert!(message.contains("row 2 of `table` has length 1, but the list has length 2"), "{message}");
     assert!(error_of(forbidden([1_i64], [[1, 2]])).contains("row 0 of `forbidden` has length 2"));
 }
+
+#[test]
+fn narrow_tables_of_two_and_three_columns_have_domain_strength() {
+    for (arity, len, reach) in [(2, 12, 3), (2, 300, 30), (3, 40, 2), (3, 500, 7)] {
+        let rows = random_rows(arity, len, reach, 0.0);
+        Harness::new(arity, |v| is_listed(&rows, v))
+            .values(-reach - 1..=reach + 1)
+            .seeds(0..15)
+            .strength(Strength::Domain)
+            .check(|model, x| model.post(table(x, &rows)));
+    }
+}

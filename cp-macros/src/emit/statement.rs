@@ -84,7 +84,13 @@ impl Emitter<'_> {
                 quote!(let #value = #objective; #context.objective(#value, #maximize);)
             }
             StatementKind::Branch { list, order, choice } => {
-                let (list, order, choice) = (self.flat(list, Cell::Expr), variant(order), variant(choice));
+                // Handles are a tenth of the size of expressions.
+
+                let cell = match list.ty {
+                    Type::List(scalar, _) if matches!(list.kind, Kind::Name(..)) => Cell::of(scalar),
+                    _ => Cell::Expr,
+                };
+                let (list, order, choice) = (self.flat(list, cell), variant(order), variant(choice));
                 quote!(let #value = #list; #context.branch(#value, __arcwise::VariableOrder::#order, __arcwise::ValueChoice::#choice);)
             }
             StatementKind::BranchWith(closure) => self.with_code(&quote!(branch_with), closure),

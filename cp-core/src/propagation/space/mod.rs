@@ -9,7 +9,7 @@ use super::agenda::AgendaMark;
 use super::journal::JournalMark;
 use super::propagator::Attached;
 use super::rule::AnyBatch;
-use super::{Cause, Compiler, Conflict, Core, Engine, Journal, Mode, Owner, sorted_by_variable};
+use super::{Cause, Compiler, Conflict, Core, Engine, Journal, Mode, Owner};
 use crate::domain::{Atom, Events, Pending, Store, StoreMark};
 use crate::state::Reserve;
 
@@ -74,31 +74,48 @@ pub(crate) struct Space {
     reserved: [usize; 6],
 }
 
+/// Sorts the triggers by variable, notes where each variable's start, and has the store report their events.
+fn group_by_variable(
+    triggers: Vec<(u32, Trigger)>,
+    listeners: &mut [Listeners],
+    store: &mut Store,
+) -> Vec<Trigger> {
+    for &(var, trigger) in &triggers {
+        store.listen(var as usize, Pending::new(trigger.events, Events::NONE));
+        listeners[var as usize].triggers += 1;
+    }
+    let mut end = 0;
+    for listener in listeners.iter_mut() {
+        end += listener.triggers;
+        listener.triggers = end;
+    }
+    let mut sorted = vec![Trigger { batch: 0, start: 0, end: 0, events: Events::NONE }; triggers.len()];
+    for (var, trigger) in triggers.into_iter().rev() {
+        listeners[var as usize].triggers -= 1;
+        sorted[listeners[var as usize].triggers as usize] = trigger;
+    }
+    sorted
+}
+
 impl Space {
     pub(super) fn new(mut compiler: Compiler) -> Self {
         compiler.finish_gatherers();
         let mode = compiler.mode();
         let Compiler { mut store, mut agenda, triggers, .. } = compiler;
-        let triggers = sorted_by_variable(&triggers, store.variable_count(), |entry| entry.0 as usize);
-        for &(var, trigger) in &triggers {
-            store.listen(var as usize, Pending::new(trigger.events, Events::NONE));
-        }
         let subscriptions =
             agenda.seal(store.variable_count(), |var| store.bound_of(var, 0) == store.bound_of(var, 1));
         for (var, events) in agenda.watched_events() {
             store.listen(var, Pending::new(Events::NONE, events));
         }
-        let mut first = 0;
-        let listeners = subscriptions.iter().zip(0..).map(|(&subscriptions, var)| {
-            first += triggers[first..].iter().take_while(|entry| entry.0 < var).count();
-            Listeners { triggers: first as u32, subscriptions }
-        });
+        let mut listeners: Vec<_> =
+            subscriptions.into_iter().map(|subscriptions| Listeners { triggers: 0, subscriptions }).collect();
+        let triggers = group_by_variable(triggers, &mut listeners, &mut store);
         let max_depth = store.start().saturating_add(2);
         agenda.reserve(max_depth);
         let journal = if mode.records() { Journal::new(&store) } else { Journal::default() };
         let mut space = Self {
-            listeners: listeners.collect(),
-            triggers: triggers.into_iter().map(|entry| entry.1).collect(),
+            listeners,
+            triggers,
             core: Core { store, agenda, journal, stop: Default::default(), emptied: 0 },
             learner_clauses: compiler.learner_clauses,
             propagations: 0,

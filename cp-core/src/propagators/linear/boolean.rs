@@ -12,9 +12,9 @@ const ALARM: usize = 1;
 #[derive(Clone)]
 pub(super) struct BooleanSum {
     /// The integer term, which is the constant zero if there is none, then the Booleans, heaviest first.
-    terms: Box<[Term]>,
+    pub(super) terms: Box<[Term]>,
     bound: i64,
-    guard: BoolVar,
+    pub(super) guard: BoolVar,
     /// The bound less the least sum of the Booleans, and the slack below which there may be work to do.
     counters: RevArray<i64>,
     /// The Booleans before this one are fixed.
@@ -29,6 +29,15 @@ impl BooleanSum {
         }
         terms.sort_by_key(|term| (store.bounds_of(term.var()) == [0, 1], -term.coefficient.abs()));
         Self { terms: terms.into(), bound, guard, counters: RevArray::default(), first_open: Rev::default() }
+    }
+
+    pub(super) fn booleans(&self) -> &[Term] {
+        &self.terms[1..]
+    }
+
+    /// The bound less the least sum of the Booleans.
+    pub(super) fn initial_slack(&self) -> i64 {
+        self.bound - self.booleans().iter().map(|term| term.coefficient.min(0)).sum::<i64>()
     }
 }
 
@@ -61,14 +70,12 @@ fn costly_literal(term: Term) -> BoolVar {
 
 impl Propagator for BooleanSum {
     fn attach(&mut self, setup: &mut Setup<'_>) {
-        let booleans = &self.terms[1..];
-        let least: i64 = booleans.iter().map(|term| term.coefficient.min(0)).sum();
-        self.counters = setup.reversible_array([self.bound - least, i64::MAX]);
+        self.counters = setup.reversible_array([self.initial_slack(), i64::MAX]);
         self.first_open = setup.reversible(1);
         setup.watch(self.terms[0].view(), Events::MIN);
         setup.watch(self.guard, Events::MIN);
         setup.set_cost(Cost::Constant);
-        for &term in booleans {
+        for &term in self.booleans() {
             let literal = costly_literal(term);
             let spend = Spend {
                 weight: term.coefficient.abs(),

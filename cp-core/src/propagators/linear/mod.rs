@@ -4,6 +4,7 @@ mod boolean;
 mod bounds;
 mod cluster;
 mod differs;
+mod knapsacks;
 mod normal;
 mod supports;
 mod term;
@@ -62,14 +63,10 @@ impl Target<'_> {
                 self.post(UnitEquation { terms: [a, b, c, d, e], total: bound })
             }
             _ if integers <= 1 && terms.len() > 4 => {
-                self.post(Queued(BooleanSum::new(terms.iter().copied(), bound, guard, &self.problem.store)));
+                self.post(BooleanSum::new(terms.iter().copied(), bound, guard, &self.problem.store));
                 if comparison == Comparison::Equal {
-                    self.post(Queued(BooleanSum::new(
-                        terms.iter().map(|term| term.negated()),
-                        -bound,
-                        guard,
-                        &self.problem.store,
-                    )));
+                    let negated = terms.iter().map(|term| term.negated());
+                    self.post(BooleanSum::new(negated, -bound, guard, &self.problem.store));
                 }
             }
             _ => {

@@ -1,6 +1,7 @@
 //! `table` and `forbidden`: Compact-Table, or clauses where they learn better.
 
 mod allowed;
+mod dense;
 mod forbidden;
 mod live;
 mod rows;
@@ -52,6 +53,8 @@ impl Install for InTable {
                 });
             } else if learns && rows.len() * views.len() <= MAX_ENCODED_CELLS {
                 self.encode_rows(compiler);
+            } else if let Some(matrix) = rows.matrix().filter(|_| !learns) {
+                dense::install(compiler, views, rows, matrix);
             } else {
                 let (views, rows) = (views.clone(), rows.clone());
                 match (!learns && has_few_values(&rows)).then(|| rows.words()) {

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxBuildHasher;
 
+use super::dense::{self, Matrix};
 use crate::domain::{MAX_VALUE, bits_through};
 
 /// The most values in a column for each to get a bitset of rows. Beyond that, lists take less memory.
@@ -18,6 +19,7 @@ pub(crate) struct Rows {
     cells: Vec<Option<i64>>,
     fingerprint: u64,
     columns: OnceLock<Vec<Column>>,
+    matrix: OnceLock<Option<Matrix>>,
 }
 
 impl PartialEq for Rows {
@@ -43,7 +45,14 @@ impl Rows {
         rows.sort_unstable();
         rows.dedup();
         let fingerprint = FxBuildHasher.hash_one(&rows);
-        Self { arity, len: rows.len(), cells: rows.concat(), fingerprint, columns: OnceLock::new() }
+        Self {
+            arity,
+            len: rows.len(),
+            cells: rows.concat(),
+            fingerprint,
+            columns: OnceLock::new(),
+            matrix: OnceLock::new(),
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -70,6 +79,10 @@ impl Rows {
 
     pub(super) fn row(&self, row: usize) -> &[Option<i64>] {
         &self.cells[row * self.arity..][..self.arity]
+    }
+
+    pub(super) fn matrix(&self) -> Option<Matrix> {
+        self.matrix.get_or_init(|| dense::matrix(self)).clone()
     }
 
     pub(super) fn has_wildcards(&self) -> bool {

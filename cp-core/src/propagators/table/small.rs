@@ -48,7 +48,7 @@ impl<const WORDS: usize> Propagator for SmallTable<WORDS> {
             }
             live = from_fn(|word| live[word] & allowed[word]);
         }
-        if live == [0; WORDS] {
+        if live.iter().fold(0, |any, word| any | word) == 0 {
             return Err(engine.fail(no_reason));
         }
         let mut open = 0;
