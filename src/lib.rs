@@ -1,4 +1,23 @@
 //! Constraint programming with models checked and specialized at compile time.
+//!
+//! Write a model inline with [`model!`], or step by step with a [`Builder`]. Either gives a [`Model`] to
+//! [`solve`](Model::solve), enumerate, [`count`](Model::count) or [`search`](Model::search) with settings.
+//!
+//! ```
+//! let n = 8;
+//! let mut queens = arcwise::model! {
+//!     var q[n] in 0..n;
+//!     all_different(q);
+//!     all_different(q[i] + i for i in 0..n);
+//!     all_different(q[i] - i for i in 0..n);
+//! }?;
+//! let board: Vec<i64> = queens.solve().solution.unwrap().q;
+//! assert_eq!(queens.count().solutions, 92);
+//! # Ok::<(), arcwise::Error>(())
+//! ```
+//!
+//! The manual is in the package's `docs` folder. The feature `serde` makes solutions and subproblems
+//! serializable, and `testing` adds a harness for propagators of your own.
 
 pub use arcwise_core::domain::{Domain, Integer, MAX_VALUE};
 pub use arcwise_core::model::{Assignment, Builder, Error, ErrorKind, Model, Origin, Solution, Strength};

@@ -8,7 +8,13 @@ macro_rules! pages {
 }
 
 pages! {
-    Constraints = "../docs/constraints.md";
+    Readme = "../README.md";
+ Builder = "../docs/builder.md";
+ Constraints = "../docs/constraints.md";
     Errors = "../docs/errors.md";
     Language = "../docs/language.md";
+    Propagators = "../docs/propagators.md";
+    Scheduling = "../docs/scheduling.md";
+    Search = "../docs/search.md";
+    Tutorial = "../docs/tutorial.md";
 }

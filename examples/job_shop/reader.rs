@@ -20,7 +20,7 @@ pub fn jobs(lines: &[Line], instance: Option<&str>) -> Result<Vec<Vec<Step>>> {
 
     const SIZES: &str = "expected the numbers of jobs and machines, both above 0";
     let sizes = rest.next().ok_or_else(|| lines[0].error(SIZES))?;
-    let [count @ 1.., machines @ 1..] = numbers(sizes)?[..] else {
+    let [count @ 1..=usize::MAX, machines @ 1..=usize::MAX] = numbers(sizes)?[..] else {
         return Err(sizes.error(SIZES));
     };
     let jobs: Vec<_> = rest.by_ref().take(count).map(|line| job(line, machines)).collect::<Result<_>>()?;

@@ -35,7 +35,9 @@ fn run(arguments: &[String], out: &mut dyn Write) -> cli::Result {
 
     let began = Instant::now();
     let mut stowage = Stowage::of(&bay)?;
-    let outcome = stowage.search().time_limit(Duration::from_secs(60)).progress_line().solve();
+    // Free search learns from failures, and takes turns between the model's phases and its own choices.
+    let outcome =
+        stowage.search().free_search(true).time_limit(Duration::from_secs(60)).progress_line().solve();
     let took = began.elapsed();
 
     let (best, objective) = outcome.solution.zip(outcome.objective).ok_or("no plan was found")?;

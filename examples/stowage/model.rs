@@ -48,7 +48,9 @@ model! {
                     #[domain] port[s][side][t] == ports[held];
                     #[domain] height[s][side][t] == heights[held];
                     #[domain] length[s][side][t] == lengths[held];
-                    length[s][side][t] == 40 => held == slot[s][1 - side][t];
+                    if stack.only_length[t] == Some(40) || length[s][side][t] == 40 {
+                        held == slot[s][1 - side][t];
+                    }
                     if let Some(only) = stack.only_length[t] {
                         length[s][side][t] in [0, only];
                     }
@@ -75,9 +77,9 @@ model! {
                 )
             for s in 0..STACKS for side in 0..2 for t in 1..TIERS
         );
-        branch(port, dom_wdeg, max);
-        branch(height, dom_wdeg, min);
-        branch(slots, first_fail, min);
+        branch(port, input_order, max);
+        branch(height, input_order, max);
+        branch(slots, input_order, min);
     }
 }
 

@@ -1,6 +1,7 @@
 //! The language, through the real macro.
 
 mod citizen;
+mod classics;
 mod data;
 mod expressions;
 mod faults;

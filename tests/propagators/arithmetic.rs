@@ -1,6 +1,6 @@
 use arcwise::Strength;
 use arcwise::expr::{abs, element, element_at, eq, if_then_else, le, lt, max, min, ne, pow};
-use arcwise_core::testing::Harness;
+use arcwise::testing::Harness;
 
 fn at(list: &[i64], index: i64) -> Option<i64> {
     list.get(usize::try_from(index).ok()?).copied()

@@ -1,7 +1,7 @@
 use arcwise::Strength;
 use arcwise::expr::{Condition, Expr, eq, le, ne, sum};
+use arcwise::testing::Harness;
 use arcwise::view::{Affine, Const, Offset, Opposite, Scale};
-use arcwise_core::testing::Harness;
 
 fn dot(weights: &[i64], values: &[i64]) -> i64 {
     weights.iter().zip(values).map(|(weight, value)| weight * value).sum()

@@ -1,6 +1,6 @@
 use arcwise::expr::{all, any, count, eq, ge, iff, implies, is_in, le, lt, ne, xor};
+use arcwise::testing::Harness;
 use arcwise::{Domain, Strength};
-use arcwise_core::testing::Harness;
 
 #[test]
 fn clauses() {

@@ -1,6 +1,25 @@
 //! Constraints against their definitions, through the generic harness.
 
+mod all_different;
 mod arithmetic;
+mod custom;
+mod extremes;
 mod linear;
 mod logic;
+mod permutation;
+mod regular;
 mod resources;
+mod table;
+
+use arcwise::Builder;
+use arcwise::expr::Condition;
+use arcwise::view::{Affine, Scale};
+
+/// The views with their values spread out, for the algorithms that need more than one word.
+fn spread(views: &[Affine], factor: i64) -> Vec<Affine> {
+    views.iter().map(|&x| Affine::of(Scale(x, factor))).collect()
+}
+
+fn error_of(condition: Condition) -> String {
+    Builder::new().post(condition).expect_err("the condition is invalid").to_string()
+}

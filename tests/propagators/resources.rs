@@ -5,7 +5,7 @@ use arcwise::expr::{
     bin_packing, cumulative, cumulative_optional, disjunctive, disjunctive_optional, eq, global_cardinality,
     increasing, lex_less, lex_less_eq, no_overlap, nvalue, value_precedence,
 };
-use arcwise_core::testing::Harness;
+use arcwise::testing::Harness;
 
 fn fits(starts: &[i64], durations: &[i64], demands: &[i64], capacity: i64) -> bool {
     let in_use = |time: i64| {

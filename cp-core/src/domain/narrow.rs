@@ -3,7 +3,7 @@
 use super::bitset::{Bitset, MAX_DENSE_SPAN};
 use super::changes::Pending;
 use super::holes::NO_HOLES;
-use super::store::{Form, Store};
+use super::store::{Form, Saved, Store};
 use super::{Atom, Relation, bits_through};
 
 impl Store {
@@ -19,6 +19,23 @@ impl Store {
         }
     }
 
+    /// Makes `x == v` or `x != v` true if that narrows a word without emptying it. Tells whether it did.
+    #[inline(always)]
+    pub(crate) fn split_word(&mut self, atom: Atom) -> bool {
+        let Some((min, bits)) = self.word_of(atom.index()) else { return false };
+        let offset = atom.value.wrapping_sub(min) as u64;
+        let kept = match atom.relation {
+            Relation::Equal if offset < 64 => bits & 1 << offset,
+            Relation::NotEqual if offset < 64 => bits & !(1 << offset),
+            _ => 0,
+        };
+        let narrows = kept != 0 && kept != bits;
+        if narrows {
+            self.keep_word(atom.index(), min, kept);
+        }
+        narrows
+    }
+
     /// Trails the old domain, writes the new one and queues the change.
     #[inline(always)]
     fn commit(&mut self, var: usize, form: Form, [min, max]: [i64; 2], bits: u64) {
@@ -26,7 +43,7 @@ impl Store {
         let depth = self.state.depth();
         // Pushing and taking back is cheaper than a branch that cannot be predicted.
         let kept = self.trail.len() + usize::from(record.stamp != depth);
-        self.trail.push((*record, var as u32));
+        self.trail.push(Saved::of(record, var));
         self.trail.truncate(kept);
         record.stamp = depth;
         let events = Pending::of_removal(min != record.bounds[0], max != record.bounds[1], min == max).0

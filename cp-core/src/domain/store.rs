@@ -47,6 +47,37 @@ impl Record {
     }
 }
 
+/// A domain on the trail.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Saved {
+    min: i64,
+    bits: u64,
+    max: i64,
+    stamp: u32,
+    /// The variable, and its form in the low three bits.
+    var_and_form: u32,
+}
+
+impl Saved {
+    /// Reads field by field: a wider load stalls on the narrow stores that last wrote the record.
+    #[inline(always)]
+    pub(super) fn of(record: &Record, var: usize) -> Self {
+        let (&Record { bounds: [min, max], bits, stamp, .. }, form) = (record, record.form as u32);
+        Self { min, bits, max, stamp, var_and_form: (var as u32) << 3 | form }
+    }
+
+    #[inline(always)]
+    fn form(&self) -> Form {
+        match self.var_and_form & 7 {
+            0 => Form::Word,
+            1 => Form::Interval,
+            2 => Form::Dense,
+            3 => Form::Sparse,
+            _ => Form::Ranges,
+        }
+    }
+}
+
 /// Where to return to in a [`Store`].
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct StoreMark {
@@ -59,7 +90,7 @@ pub(crate) struct StoreMark {
 #[derive(Clone, Debug)]
 pub struct Store {
     pub(super) records: Vec<Record>,
-    pub(super) trail: Vec<(Record, u32)>,
+    pub(super) trail: Vec<Saved>,
     pub(super) holes: HoleArena,
     pub(super) changed: ChangeQueue,
     pub(crate) state: State,
@@ -222,8 +253,10 @@ impl Store {
 
     #[inline]
     pub(crate) fn undo_to(&mut self, mark: StoreMark) {
-        for &(record, var) in self.trail[mark.trail as usize..].iter().rev() {
-            self.records[var as usize] = record;
+        for saved in self.trail[mark.trail as usize..].iter().rev() {
+            let record = &mut self.records[saved.var_and_form as usize >> 3];
+            (record.bounds, record.bits) = ([saved.min, saved.max], saved.bits);
+            (record.stamp, record.form) = (saved.stamp, saved.form());
         }
         self.trail.truncate(mark.trail as usize);
         self.holes.truncate(mark.holes as usize);

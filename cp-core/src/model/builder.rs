@@ -26,14 +26,14 @@ pub(crate) struct Objective {
 /// A call that returns an error leaves the builder as it was.
 ///
 /// ```
-/// use arcwise_core::model::{Builder, eq};
+/// use arcwise::{Builder, expr::eq};
 ///
 /// let mut builder = Builder::new();
 /// let (x, y) = (builder.int(0..=9)?, builder.int(0..=9)?);
 /// builder.post(eq(x + y, 10))?;
 /// builder.maximize(x * y)?;
 /// let model = builder.build(move |solution| (solution.value(x), solution.value(y)));
-/// # Ok::<(), arcwise_core::model::Error>(())
+/// # Ok::<(), arcwise::Error>(())
 /// ```
 pub struct Builder {
     pub(crate) problem: Problem,

@@ -110,14 +110,14 @@ impl<S> Model<S> {
     /// Runs `work`, then takes back every variable, constraint, phase and objective that it added.
     ///
     /// ```
-    /// use arcwise_core::model::{Builder, lt};
+    /// use arcwise::{Builder, expr::lt};
     ///
     /// let mut builder = Builder::new();
     /// let x = builder.int(0..10)?;
     /// let mut model = builder.build(move |solution| solution.value(x));
     /// model.scope(|model| model.post(lt(x, 3)))?;
     /// assert_eq!(model.to_string(), "");
-    /// # Ok::<(), arcwise_core::model::Error>(())
+    /// # Ok::<(), arcwise::Error>(())
     /// ```
     pub fn scope<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let (mark, objective, plan) =

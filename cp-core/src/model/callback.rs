@@ -84,7 +84,7 @@ impl Builder {
     /// What the action removes must follow from the domains of the list alone.
     ///
     /// ```
-    /// use arcwise_core::{domain::Events, model::Builder, view::View};
+    /// use arcwise::{Builder, propagator::Events, view::View};
     ///
     /// let mut builder = Builder::new();
     /// let pair = builder.ints(2, 1..=9)?;
@@ -92,7 +92,7 @@ impl Builder {
     /// builder.on_change(pair, Events::FIX, |pruner, pair, fixed| {
     ///     pruner.enforce(pair[1 - fixed].differs_from(2 * pruner.min(pair[fixed])))
     /// })?;
-    /// # Ok::<(), arcwise_core::model::Error>(())
+    /// # Ok::<(), arcwise::Error>(())
     /// ```
     ///
     /// # Errors

@@ -95,13 +95,13 @@ impl Builder {
     /// Adds a search phase. Phases run in order, then whatever is left unfixed.
     ///
     /// ```
-    /// use arcwise_core::model::{Builder, ValueChoice, VariableOrder};
+    /// use arcwise::{Builder, search::{ValueChoice, VariableOrder}};
     ///
     /// let mut builder = Builder::new();
     /// let x = builder.int(0..=9)?;
     /// builder.branch([x], VariableOrder::InputOrder, ValueChoice::Max)?;
     /// assert_eq!(builder.build(move |solution| solution.value(x)).solve().solution, Some(9));
-    /// # Ok::<(), arcwise_core::model::Error>(())
+    /// # Ok::<(), arcwise::Error>(())
     /// ```
     ///
     /// # Errors

@@ -73,11 +73,11 @@ impl Builder {
     /// Declares an integer variable that is part of a solution. An empty domain makes the model infeasible.
     ///
     /// ```
-    /// let mut builder = arcwise_core::model::Builder::new();
+    /// let mut builder = arcwise::Builder::new();
     /// let digit = builder.int(0..=9)?;
     /// let size = builder.int([1, 3, 7])?;
     /// assert_ne!(digit, size);
-    /// # Ok::<(), arcwise_core::model::Error>(())
+    /// # Ok::<(), arcwise::Error>(())
     /// ```
     ///
     /// # Errors

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::Cost;
-use crate::domain::Events;
+use crate::domain::{Events, ones};
 use crate::state::Reserve;
 
 const NONE: u32 = u32::MAX;
@@ -58,6 +58,8 @@ struct Subscription {
     /// The watch to report, or `NONE` if it has no tag.
     tagged: u32,
     events: Events,
+    /// The flags under which the propagator needs no telling.
+    deaf_if: u8,
 }
 
 #[derive(Clone, Copy)]
@@ -140,7 +142,10 @@ impl Agenda {
             *start = total;
         }
         self.subscriptions =
-            vec![Subscription { propagator: NONE, tagged: NONE, events: Events::NONE }; total as usize];
+            vec![
+                Subscription { propagator: NONE, tagged: NONE, events: Events::NONE, deaf_if: 0 };
+                total as usize
+            ];
         for propagator in (0..self.nodes.len()).rev() {
             for index in self.watches_of(propagator).rev() {
                 let watch = &mut self.watches[index];
@@ -149,9 +154,10 @@ impl Agenda {
                 }
                 starts[watch.var as usize] -= 1;
                 watch.subscription = starts[watch.var as usize];
-                let tagged = if watch.tag == NONE { NONE } else { index as u32 };
+                let (tagged, deaf_if) =
+                    if watch.tag == NONE { (NONE, SUBSUMED | WAITING[0]) } else { (index as u32, SUBSUMED) };
                 self.subscriptions[watch.subscription as usize] =
-                    Subscription { propagator: propagator as u32, tagged, events: watch.events };
+                    Subscription { propagator: propagator as u32, tagged, events: watch.events, deaf_if };
             }
         }
         for range in starts.windows(2) {
@@ -200,31 +206,25 @@ impl Agenda {
     /// Passes `events` on to the subscribers of one variable, all but `except`.
     #[inline(always)]
     pub(super) fn wake(&mut self, subscriptions: Range<usize>, events: Events, except: u32) {
-        let Self { nodes, watches, rings, tails, .. } = self;
-        let (nodes, rings, mut occupied) = (&mut nodes[..], &mut rings[..], self.occupied);
-        let Some(last_slot) = rings.len().checked_sub(1) else { return };
-        for &Subscription { propagator, tagged, events: wanted } in &self.subscriptions[subscriptions] {
-            // Deep in a search, most watches of `element` are paused.
-            if wanted == Events::NONE {
-                continue;
+        for first in subscriptions.clone().step_by(64) {
+            // A first pass without writes or erratic branches finds those that have anything to hear.
+            let chunk = &self.subscriptions[first..subscriptions.end.min(first + 64)];
+            let due = chunk.iter().rev().fold(0, |due, subscription| {
+                let is_heard = self.nodes[subscription.propagator as usize].flags & subscription.deaf_if == 0;
+                let fires = subscription.events.meets(events) & (subscription.propagator != except);
+                due << 1 | u64::from(fires & is_heard)
+            });
+            for position in ones(due) {
+                let Subscription { propagator, tagged, .. } = self.subscriptions[first + position as usize];
+                let node = &mut self.nodes[propagator as usize];
+                if let Some(watch) = self.watches.get_mut(tagged as usize) {
+                    let is_new = watch.next_fired == UNLISTED;
+                    watch.next_fired = select_unpredictable(is_new, node.fired, watch.next_fired);
+                    node.fired = select_unpredictable(is_new, tagged, node.fired);
+                }
+                self.schedule_if(true, propagator);
             }
-            let (fires, node) =
-                (wanted.meets(events) & (propagator != except), &mut nodes[propagator as usize]);
-            if tagged != NONE {
-                let watch = &mut watches[tagged as usize];
-                let is_new = fires & (watch.next_fired == UNLISTED) & (node.flags & SUBSUMED == 0);
-                watch.next_fired = select_unpredictable(is_new, node.fired, watch.next_fired);
-                node.fired = select_unpredictable(is_new, tagged, node.fired);
-            }
-            // As `schedule_if`, on locals that stay in registers.
-            let (queued, queue) =
-                (fires & (node.flags & (WAITING[0] | SUBSUMED) == 0), usize::from(node.cost) % QUEUES);
-            node.flags |= u8::from(queued);
-            rings[tails[queue] & last_slot][queue] = propagator << 1;
-            tails[queue] = tails[queue].wrapping_add(usize::from(queued));
-            occupied |= u8::from(queued) << queue;
         }
-        self.occupied = occupied;
     }
 
     /// Takes the oldest of the cheapest tasks and makes it the running one.

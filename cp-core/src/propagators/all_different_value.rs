@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::not_equal::{can_fuse, fuse};
+use super::not_equal::{can_fuse, fuse, fuse_clique};
 use crate::domain::{Events, Mask, bits_through, ones, shift};
 use crate::propagation::{
     Batch, Compiler, Conflict, Engine, Gatherer, Install, Mode, Owner, sorted_by_variable,
@@ -161,6 +161,19 @@ impl SmallGroups {
 impl Gatherer for SmallGroups {
     fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
         self.fuse_twins(compiler);
+        let Groups { members, memberships } = &mut self.groups;
+        let mut is_fused = false;
+        memberships.retain(|member| {
+            let views = &members[member.group()];
+            if member.own == member.start {
+                is_fused = views.iter().all(|x| x.1 == views[0].1)
+                    && fuse_clique(compiler, views.iter().map(|x| x.0.index()));
+            }
+            !is_fused
+        });
+        if memberships.is_empty() {
+            return;
+        }
         self.masks = self.groups.members.iter().map(|x| Mask::new(x.0.index(), -x.1)).collect();
         self.open = vec![Rev::default(); self.masks.len()];
         for group in self.groups.memberships.iter().filter(|member| member.own == member.start) {

@@ -2,8 +2,12 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use crate::domain::{Events, Mask};
-use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer, Install, Mode, Rule};
+use crate::propagation::{
+    Batch, Compiler, Conflict, Engine, Gatherer, Install, Mode, Rule, sorted_by_variable,
+};
 use crate::state::RevArray;
 use crate::view::View;
 
@@ -49,31 +53,67 @@ pub(super) fn fuse(compiler: &mut Compiler, [x, y]: [usize; 2], distance: i64) {
     if (y_min - x_max..=y_max - x_min).contains(&distance) {
         compiler
             .gatherer::<Distances>()
-            .0
+            .pairs
             .extend([(x as u32, Mask::new(y, distance)), (y as u32, Mask::new(x, -distance))]);
     }
 }
 
+/// Makes word variables differ, no two of whose values are 64 or more apart, if their numbers lie close
+/// enough together for that to pay. Tells whether it did.
+pub(super) fn fuse_clique(compiler: &mut Compiler, vars: impl Iterator<Item = usize> + Clone) -> bool {
+    let mut blocks: SmallVec<[Run; 4]> = SmallVec::new();
+    for var in vars.clone() {
+        let first_var = var as u32 / 64 * 64;
+        match blocks.iter().position(|block| block.first_var == first_var) {
+            Some(known) => blocks[known].members |= 1 << (var % 64),
+            None if blocks.len() == 3 => return false,
+            None => blocks.push(Run { members: 1 << (var % 64), first_var, first_mask: SAME_VALUE }),
+        }
+    }
+    let peers = &mut compiler.gatherer::<Distances>().peers;
+    vars.for_each(|var| peers.extend(blocks.iter().map(|&block| (var as u32, block))));
+    true
+}
+
 /// Every forbidden distance from one small variable to another.
 #[derive(Default)]
-struct Distances(Vec<(u32, Mask)>);
+struct Distances {
+    pairs: Vec<(u32, Mask)>,
+    /// For a variable, others that it must differ from.
+    peers: Vec<(u32, Run)>,
+}
 
 impl Gatherer for Distances {
     fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
-        self.0.sort_unstable_by_key(|&(var, mask)| u64::from(var) << 32 | u64::from(mask.var));
-        let blocks = compiler.store.variable_count().div_ceil(64);
-        let open = compiler.store.state.add_all(std::iter::repeat_n(u64::MAX, blocks));
+        let variables = compiler.store.variable_count();
+        let open = compiler.store.state.add_all(std::iter::repeat_n(u64::MAX, variables.div_ceil(64)));
         let mut masks = Masks { runs: Vec::new(), bits: Vec::new(), open };
-        for from_one in self.0.chunk_by(|a, b| a.0 == b.0) {
+        self.pairs.sort_unstable_by_key(|&(var, mask)| u64::from(var) << 32 | u64::from(mask.var));
+        for from_one in self.pairs.chunk_by(|a, b| a.0 == b.0) {
             let first_run = masks.runs.len();
             for run in from_one.chunk_by(|a, b| b.1.var - a.1.var <= 3 && a.1.var / 64 == b.1.var / 64) {
                 masks.add_run(run);
             }
             compiler.trigger_next_batch(from_one[0].0 as usize, Events::FIX, first_run..masks.runs.len());
         }
+        let peers = sorted_by_variable(&self.peers, variables, |entry| entry.0 as usize);
+        for from_one in peers.chunk_by(|a, b| a.0 == b.0) {
+            let first_run = masks.runs.len();
+            for &(_, block) in from_one {
+                match masks.runs[first_run..].iter_mut().take(8).find(|run| run.first_var == block.first_var)
+                {
+                    Some(run) => run.members |= block.members,
+                    None => masks.runs.push(block),
+                }
+            }
+            compiler.trigger_next_batch(from_one[0].0 as usize, Events::FIX, first_run..masks.runs.len());
+        }
         compiler.add_batch(masks);
     }
 }
+
+/// In place of a run's masks: each forbids the distance 0.
+const SAME_VALUE: u32 = u32::MAX;
 
 /// The masks from one variable to others that are numbered closely, within one block of 64.
 #[derive(Clone, Copy)]
@@ -111,10 +151,15 @@ impl Batch for Masks {
         engine.set(own_block, engine.get(own_block) & !(1 << (var % 64)));
         for run in &self.runs[entries] {
             let open = engine.get(self.open.at(run.first_var as usize / 64)) >> (run.first_var % 64);
-            let bits = &self.bits[run.first_mask as usize..];
-            let mask_at =
-                |position: usize| Mask { bits: bits[position], var: run.first_var + position as u32 };
-            engine.core_mut().apply_masks(run.members & open, mask_at, value)?;
+            let (chosen, var_at) = (run.members & open, |position: usize| run.first_var + position as u32);
+            match self.bits.get(run.first_mask as usize..) {
+                Some(bits) => engine.core_mut().apply_masks(
+                    chosen,
+                    |at| Mask { bits: bits[at], var: var_at(at) },
+                    value,
+                ),
+                None => engine.core_mut().apply_masks(chosen, |at| Mask { bits: 1, var: var_at(at) }, value),
+            }?;
         }
         Ok(())
     }

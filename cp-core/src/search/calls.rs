@@ -85,7 +85,7 @@ impl<S> Model<S> {
     /// Finds a solution; with an objective, the best.
     ///
     /// ```
-    /// use arcwise_core::{model::{Builder, le}, search::Status};
+    /// use arcwise::{Builder, Status, expr::le};
     ///
     /// let mut builder = Builder::new();
     /// let x = builder.int(0..100)?;
@@ -96,7 +96,7 @@ impl<S> Model<S> {
     /// assert_eq!((outcome.status, outcome.solution), (Status::Optimal, Some(7)));
     /// assert_eq!(model.solutions().last(), Some(7));
     /// assert_eq!(model.count().solutions, 8);
-    /// # Ok::<(), arcwise_core::model::Error>(())
+    /// # Ok::<(), arcwise::Error>(())
     /// ```
     pub fn solve(&mut self) -> Outcome<S> {
         self.search().solve()

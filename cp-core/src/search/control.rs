@@ -15,7 +15,7 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// Stops searches from any thread. Clones share one state, and a cancelled token stays so.
 ///
 /// ```
-/// use arcwise_core::{model::Builder, search::{CancelToken, Status}};
+/// use arcwise::{Builder, Status, search::CancelToken};
 ///
 /// let token = CancelToken::new();
 /// token.cancel();

@@ -140,7 +140,7 @@ impl<S> Model<S> {
     /// Finds a minimal set of constraints that conflict.
     ///
     /// ```
-    /// use arcwise_core::model::{Builder, gt, lt};
+    /// use arcwise::{Builder, expr::{gt, lt}};
     ///
     /// let mut builder = Builder::new();
     /// let x = builder.int(0..10)?;
@@ -150,7 +150,7 @@ impl<S> Model<S> {
     /// let diagnosis = builder.build(|_| ()).explain_infeasibility();
     /// let labels: Vec<_> = diagnosis.constraints.iter().filter_map(|origin| origin.label()).collect();
     /// assert_eq!(labels, ["small", "large"]);
-    /// # Ok::<(), arcwise_core::model::Error>(())
+    /// # Ok::<(), arcwise::Error>(())
     /// ```
     pub fn explain_infeasibility(&mut self) -> Diagnosis {
         self.search().explain_infeasibility()

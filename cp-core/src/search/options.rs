@@ -100,14 +100,14 @@ pub(super) type ProgressCallback<'a> = Box<dyn FnMut(&Report) + 'a>;
 ///
 /// ```
 /// use std::time::Duration;
-/// use arcwise_core::model::{Builder, all_different};
+/// use arcwise::{Builder, expr::all_different};
 ///
 /// let mut builder = Builder::new();
 /// let seats = builder.ints(5, 0..5)?;
 /// builder.post(all_different(seats))?;
 /// let count = builder.build(|_| ()).search().threads(2).time_limit(Duration::from_secs(60)).count();
 /// assert_eq!((count.solutions, count.complete), (120, true));
-/// # Ok::<(), arcwise_core::model::Error>(())
+/// # Ok::<(), arcwise::Error>(())
 /// ```
 #[must_use = "a search does nothing until `solve`, `solutions` or `count` is called"]
 pub struct Search<'a, S> {

@@ -9,7 +9,7 @@ use crate::propagation::{Fixpoint, Mode, Space};
 /// A model's domains under the caller's control. It reads them as a [`Store`] does.
 ///
 /// ```
-/// use arcwise_core::{model::{Builder, lt}, view::View};
+/// use arcwise::{Builder, expr::lt, view::View};
 ///
 /// let mut builder = Builder::new();
 /// let (x, y) = (builder.int(0..5)?, builder.int(0..5)?);
@@ -22,7 +22,7 @@ use crate::propagation::{Fixpoint, Mode, Space};
 ///     assert_eq!(session.min(y), 3);
 /// });
 /// assert_eq!(session.min(y), 1);
-/// # Ok::<(), arcwise_core::model::Error>(())
+/// # Ok::<(), arcwise::Error>(())
 /// ```
 pub struct Session<'a, S> {
     model: &'a Model<S>,

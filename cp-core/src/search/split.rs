@@ -21,7 +21,7 @@ impl<S> Model<S> {
     /// There are fewer if propagation leaves too little to divide, but always at least one.
     ///
     /// ```
-    /// use arcwise_core::model::{Builder, all_different};
+    /// use arcwise::{Builder, expr::all_different};
     ///
     /// let mut builder = Builder::new();
     /// let seats = builder.ints(4, 0..4)?;
@@ -32,7 +32,7 @@ impl<S> Model<S> {
     ///     total += model.search().subproblem(&part)?.count().solutions;
     /// }
     /// assert_eq!(total, 24);
-    /// # Ok::<(), arcwise_core::model::Error>(())
+    /// # Ok::<(), arcwise::Error>(())
     /// ```
     pub fn split(&self, parts: usize) -> Vec<Subproblem> {
         let (vars, mut session) = (&self.builder.solution_vars, self.session());

@@ -18,7 +18,7 @@ use crate::view::{Affine, BoolVar};
 /// each reason holds and implies its conclusion.
 ///
 /// ```
-/// use arcwise_core::{model::lt, testing::Harness};
+/// use arcwise::{expr::lt, testing::Harness};
 ///
 /// Harness::new(2, |v| v[0] < v[1]).check_condition(|x| lt(x[0], x[1]));
 /// ```

@@ -10,12 +10,12 @@ use crate::view::Affine;
 /// It has value strength unless another is asked for.
 ///
 /// ```
-/// use arcwise_core::model::{Builder, all_different};
+/// use arcwise::{Builder, expr::all_different};
 ///
 /// let mut builder = Builder::new();
 /// let seats = [builder.int(1..=3)?, builder.int(1..=3)?, builder.int(1..=3)?];
 /// builder.post(all_different(seats))?;
-/// # Ok::<(), arcwise_core::model::Error>(())
+/// # Ok::<(), arcwise::Error>(())
 /// ```
 pub fn all_different(list: impl IntoIterator<Item: Into<Expr>>) -> Condition {
     Condition::global("all_different", vec![exprs(list)], Distinct { except: None })
@@ -24,13 +24,13 @@ pub fn all_different(list: impl IntoIterator<Item: Into<Expr>>) -> Condition {
 /// No two expressions of the list are equal, unless they equal `value`.
 ///
 /// ```
-/// use arcwise_core::model::{Builder, all_different_except};
+/// use arcwise::{Builder, expr::all_different_except};
 ///
 /// let mut builder = Builder::new();
 /// // Any number of guests may go without a seat.
 /// let seats = [builder.int(0..=2)?, builder.int(0..=2)?, builder.int(0..=2)?];
 /// builder.post(all_different_except(seats, 0))?;
-/// # Ok::<(), arcwise_core::model::Error>(())
+/// # Ok::<(), arcwise::Error>(())
 /// ```
 pub fn all_different_except(list: impl IntoIterator<Item: Into<Expr>>, value: i64) -> Condition {
     let except = Some(value).filter(|value| value.unsigned_abs() <= MAX_VALUE as u64);

@@ -16,12 +16,12 @@ const DISTINCT: Distinct = Distinct { except: None };
 /// A strength applies to the `all_different` that this implies.
 ///
 /// ```
-/// use arcwise_core::model::{Builder, circuit};
+/// use arcwise::{Builder, expr::circuit};
 ///
 /// let mut builder = Builder::new();
 /// let next = (0..5).map(|_| builder.int(0..=4)).collect::<Result<Vec<_>, _>>()?;
 /// builder.post(circuit(next))?;
-/// # Ok::<(), arcwise_core::model::Error>(())
+/// # Ok::<(), arcwise::Error>(())
 /// ```
 pub fn circuit(next: impl IntoIterator<Item: Into<Expr>>) -> Condition {
     Condition::global("circuit", vec![exprs(next)], Tour { is_partial: false })
@@ -30,13 +30,13 @@ pub fn circuit(next: impl IntoIterator<Item: Into<Expr>>) -> Condition {
 /// The nodes with `next[i] != i` form one cycle, or there are none. Nodes count from 0.
 ///
 /// ```
-/// use arcwise_core::model::{Builder, ne, subcircuit};
+/// use arcwise::{Builder, expr::{ne, subcircuit}};
 ///
 /// let mut builder = Builder::new();
 /// let next = (0..5).map(|_| builder.int(0..=4)).collect::<Result<Vec<_>, _>>()?;
 /// builder.post(ne(next[0], 0))?; // The depot is on the tour.
 /// builder.post(subcircuit(next))?;
-/// # Ok::<(), arcwise_core::model::Error>(())
+/// # Ok::<(), arcwise::Error>(())
 /// ```
 pub fn subcircuit(next: impl IntoIterator<Item: Into<Expr>>) -> Condition {
     Condition::global("subcircuit", vec![exprs(next)], Tour { is_partial: true })
@@ -47,13 +47,13 @@ pub fn subcircuit(next: impl IntoIterator<Item: Into<Expr>>) -> Condition {
 /// Lists of unequal length are an error. A strength applies to the `all_different` that this implies.
 ///
 /// ```
-/// use arcwise_core::model::{Builder, inverse};
+/// use arcwise::{Builder, expr::inverse};
 ///
 /// let mut builder = Builder::new();
 /// let task_of = [builder.int(0..=1)?, builder.int(0..=1)?];
 /// let worker_of = [builder.int(0..=1)?, builder.int(0..=1)?];
 /// builder.post(inverse(task_of, worker_of))?;
-/// # Ok::<(), arcwise_core::model::Error>(())
+/// # Ok::<(), arcwise::Error>(())
 /// ```
 pub fn inverse(f: impl IntoIterator<Item: Into<Expr>>, g: impl IntoIterator<Item: Into<Expr>>) -> Condition {
     let (f, g) = (exprs(f), exprs(g));

@@ -15,13 +15,13 @@ const MAX_UNROLLED: usize = 1 << 26;
 /// The automaton or [pattern](super::Automaton::from_pattern) accepts the list's values, in order.
 ///
 /// ```
-/// use arcwise_core::model::{Builder, regular};
+/// use arcwise::{Builder, expr::regular};
 ///
 /// let mut builder = Builder::new();
 /// let row = (0..8).map(|_| builder.int(0..=1)).collect::<Result<Vec<_>, _>>()?;
 /// // A block of three and a block of two.
 /// builder.post(regular(row, "0* 1{3} 0+ 1{2} 0*"))?;
-/// # Ok::<(), arcwise_core::model::Error>(())
+/// # Ok::<(), arcwise::Error>(())
 /// ```
 pub fn regular(list: impl IntoIterator<Item: Into<Expr>>, automaton: impl IntoAutomaton) -> Condition {
     let list = exprs(list);

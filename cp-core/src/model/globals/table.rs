@@ -88,14 +88,14 @@ impl<R: Clone + IntoIterator<Item: Into<Option<i64>>>> From<&Vec<R>> for Table {
 /// The list matches one of the rows.
 ///
 /// ```
-/// use arcwise_core::model::{Builder, Table, table};
+/// use arcwise::{Builder, expr::{Table, table}};
 ///
 /// let mut builder = Builder::new();
 /// let [x, y, z] = [builder.int(0..=9)?, builder.int(0..=9)?, builder.int(0..=9)?];
 /// let steps = Table::new([[1, 4], [4, 2], [7, 7]]);
 /// builder.post(table([x, y], &steps))?;
 /// builder.post(table([y, z], &steps))?;
-/// # Ok::<(), arcwise_core::model::Error>(())
+/// # Ok::<(), arcwise::Error>(())
 /// ```
 pub fn table(list: impl IntoIterator<Item: Into<Expr>>, rows: impl Into<Table>) -> Condition {
     rows.into().condition("table", exprs(list), false)
@@ -104,13 +104,13 @@ pub fn table(list: impl IntoIterator<Item: Into<Expr>>, rows: impl Into<Table>) 
 /// The list matches none of the rows.
 ///
 /// ```
-/// use arcwise_core::model::{Builder, forbidden};
+/// use arcwise::{Builder, expr::forbidden};
 ///
 /// let mut builder = Builder::new();
 /// let [x, y] = [builder.int(0..=9)?, builder.int(0..=9)?];
 /// // Neither (1, 4) nor (7, anything).
 /// builder.post(forbidden([x, y], [[Some(1), Some(4)], [Some(7), None]]))?;
-/// # Ok::<(), arcwise_core::model::Error>(())
+/// # Ok::<(), arcwise::Error>(())
 /// ```
 pub fn forbidden(list: impl IntoIterator<Item: Into<Expr>>, rows: impl Into<Table>) -> Condition {
     rows.into().condition("forbidden", exprs(list), true)

@@ -170,7 +170,7 @@ impl Space {
     }
 
     /// Makes `atom` true by the search's own choice. Propagate next, or restore after a conflict.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn decide(&mut self, atom: Atom) -> Result<(), Conflict> {
         let result = if !self.mode.records() {
             self.core.enforce(atom, |_| {})
@@ -181,6 +181,12 @@ impl Space {
             self.core.record(atom, Cause::Decision)
         };
         result.inspect_err(|_| self.abandon(Culprit::RulesOf(atom.index())))
+    }
+
+    /// As [`decide`](Self::decide), with a short way for what most nodes of plain search do.
+    #[inline(always)]
+    pub(crate) fn decide_quickly(&mut self, atom: Atom) -> Result<(), Conflict> {
+        if self.mode == Mode::Plain && self.core.store.split_word(atom) { Ok(()) } else { self.decide(atom) }
     }
 
     /// The number of open saves.

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::domain::{Domain, Events, bits_through, ones};
-use crate::propagation::{Compiler, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Setup};
+use crate::domain::{Domain, Events, Store, bits_through, ones};
+use crate::propagation::{
+    Compiler, Conflict, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Setup,
+};
 use crate::propagators::encoding::expect_holes;
 use crate::state::{Rev, RevArray};
 use crate::view::{Affine, View};
@@ -33,8 +35,8 @@ pub(crate) struct DataElement {
     /// A bit for each index that is still counted.
     counted: RevArray<u64>,
     supports: RevArray<usize>,
-    /// The size of the result's domain after the last run.
-    known_size: Rev<u64>,
+    /// The number of values that a counted index gives. The result has no others.
+    live_values: Rev<u64>,
 }
 
 impl DataElement {
@@ -55,7 +57,7 @@ impl DataElement {
             result,
             counted: RevArray::default(),
             supports: RevArray::default(),
-            known_size: Rev::default(),
+            live_values: Rev::default(),
         }
     }
 }
@@ -87,47 +89,65 @@ impl Propagator for DataElement {
             .reversible_array(self.data.cells.chunks(64).map(|word| bits_through(word.len() as u32 - 1)));
         self.supports =
             setup.reversible_array(self.data.groups.windows(2).map(|group| (group[1] - group[0]) as usize));
-        self.known_size = setup.reversible(0);
+        self.live_values = setup.reversible(self.data.groups.len() as u64 - 1);
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+        let (index, result) = (self.index, self.result);
+        if !engine.is_fixed(index) {
+            let (min, max) = (engine.min(result), engine.max(result));
+            self.recount(engine, |_, value| (value < min) | (value > max))?;
+            // Looking for holes costs more, and is rarely needed.
+            if engine.size(result) < engine.get(self.live_values) {
+                self.recount(engine, |store, value| !store.contains(result, value))?;
+            }
+        }
+        let Some(chosen) = engine.value(index) else { return Ok(Progress::Fixpoint) };
+        engine.fix(result, self.data.cells[chosen as usize].0, |why| why.value_of(index))?;
+        Ok(Progress::Subsumed)
+    }
+}
+
+impl DataElement {
+    /// Removes the indices whose value `is_gone`, and the values that have lost their last index.
+    #[inline(always)]
+    fn recount<E: Engine>(
+        &self,
+        engine: &mut E,
+        is_gone: impl Fn(&Store, i64) -> bool,
+    ) -> Result<(), Conflict> {
         let (data, index, result) = (&*self.data, self.index, self.result);
-        let result_changed = engine.size(result) != engine.get(self.known_size);
+        let mut live = engine.get(self.live_values);
+        let has_result_changed = engine.size(result) != live;
         for (word, cells) in data.cells.chunks(64).enumerate() {
             let (counted, base) = (engine.get(self.counted.at(word)), 64 * word as i64);
-            if counted == 0 || engine.is_fixed(index) {
+            let present = if counted == 0 { 0 } else { counted & engine.window(index, base) };
+            let is_lost = |bit: u32| u64::from(is_gone(engine, cells[bit as usize].0)) << bit;
+            let lost =
+                if has_result_changed { ones(present).fold(0, |lost, bit| lost | is_lost(bit)) } else { 0 };
+            if present & !lost == counted {
                 continue;
             }
-            let present = counted & engine.window(index, base);
-            let is_lost = |bit: u32| u64::from(!engine.contains(result, cells[bit as usize].0)) << bit;
-            let lost =
-                if result_changed { ones(present).fold(0, |lost, bit| lost | is_lost(bit)) } else { 0 };
             engine.remove_window(index, base, lost, |why, index| {
                 why.push(result.differs_from(data.cells[index as usize].0))
             })?;
-            if present & !lost != counted {
-                engine.set(self.counted.at(word), present & !lost);
-            }
-            for bit in ones(counted & !present) {
+            engine.set(self.counted.at(word), present & !lost);
+            for bit in ones(counted & !present | lost) {
                 let (value, group) = cells[bit as usize];
                 let left = engine.get(self.supports.at(group)) - 1;
                 if left > 0 {
                     engine.set(self.supports.at(group), left);
-                } else {
+                    continue;
+                }
+                live -= 1;
+                if lost >> bit & 1 == 0 {
                     engine.remove(result, value, |why| {
                         data.indices(group).for_each(|gone| why.push(index.differs_from(gone)))
                     })?;
                 }
             }
+            engine.set(self.live_values, live);
         }
-        if let Some(chosen) = engine.value(index) {
-            engine.fix(result, data.cells[chosen as usize].0, |why| why.value_of(index))?;
-            return Ok(Progress::Subsumed);
-        }
-        // If the two share a variable, a removal from the index may have changed the result unnoticed.
-        if index.base.index() != result.base.index() {
-            engine.set(self.known_size, engine.size(result));
-        }
-        Ok(Progress::Fixpoint)
+        Ok(())
     }
 }

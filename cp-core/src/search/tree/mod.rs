@@ -143,7 +143,9 @@ impl<'a> Tree<'a> {
 
     #[inline(always)]
     fn impose_bound(&mut self, best_cost: i64) -> bool {
-        self.cost.is_none_or(|cost| self.space.decide(cost.at_most(best_cost - 1)).is_ok())
+        self.cost.is_none_or(|cost| {
+            self.space.store().max(cost) < best_cost || self.space.decide(cost.at_most(best_cost - 1)).is_ok()
+        })
     }
 
     fn impose(&mut self, decision: &Decision) -> bool {
@@ -211,30 +213,33 @@ impl<'a> Tree<'a> {
             Some(copies) => copies.consider(&self.space, self.path.len()),
             None => self.space.save(),
         }
-        self.path.push(Step {
+        let (cursor, best_cost) = (self.cursor, self.best_cost);
+        // Unlike `push`, this builds the step in place.
+        self.path.extend([Step {
             atom,
             next,
-            cursor: self.cursor,
+            cursor,
             depth,
             level,
             discrepancies,
-            best_cost: self.best_cost,
+            best_cost,
             is_first: true,
-        });
-        self.apply_last()
+        }]);
+        self.apply_last(atom, next)
     }
 
+    /// Takes the last step's alternative, whose parts are passed so that they need not be read back.
     #[inline(always)]
-    fn apply_last(&mut self) -> bool {
-        let Some(&step) = self.path.last() else { return false };
-        if step.next.is_custom() || self.spy.is_some() {
-            return self.apply_slowly(step);
+    fn apply_last(&mut self, atom: Atom, next: Next) -> bool {
+        if next.is_custom() || self.spy.is_some() {
+            return self.apply_slowly();
         }
-        self.space.decide(step.atom).is_ok() && self.impose_bound(step.best_cost)
+        self.space.decide_quickly(atom).is_ok() && self.impose_bound(self.best_cost)
     }
 
     #[cold]
-    fn apply_slowly(&mut self, step: Step) -> bool {
+    fn apply_slowly(&mut self) -> bool {
+        let Some(&step) = self.path.last() else { return false };
         let decision = self.decision(&step, self.alternatives.len().saturating_sub(1));
         self.spy.iter_mut().for_each(|spy| spy.enter(step.level as usize, &decision));
         self.impose(&decision) && self.impose_bound(step.best_cost)

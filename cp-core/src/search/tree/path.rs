@@ -6,6 +6,9 @@ use crate::model::Condition;
 use crate::search::explorer::Pause;
 use crate::search::select::Cursor;
 
+/// On a longer path, steps that each take a bound one further are merged.
+const MAX_UNMERGED_STEPS: usize = 256;
+
 /// One alternative of a branching.
 #[derive(Clone)]
 pub(in crate::search) enum Decision {
@@ -70,6 +73,25 @@ impl Tree<'_> {
     /// Goes to the next alternative on the path. Tells whether it is not refuted outright.
     #[inline(always)]
     pub(super) fn advance(&mut self) -> Result<bool, Pause> {
+        while self.path.last().is_some_and(|step| step.next == Next::Nothing) {
+            self.path.truncate(self.path.len() - 1);
+        }
+        let is_plain = !self.has_extras && self.copies.is_none() && self.discrepancy_limit == u32::MAX;
+        let is_shallow = self.path.len() <= MAX_UNMERGED_STEPS;
+        match self.path.last_mut() {
+            Some(step) if step.next == Next::Negation && is_plain && is_shallow => {
+                let (atom, depth) = (!step.atom, step.depth);
+                (step.atom, step.next, step.is_first, self.cursor) =
+                    (atom, Next::Nothing, false, step.cursor);
+                self.space.restore_to(depth as usize);
+                Ok(self.apply_last(atom, Next::Nothing))
+            }
+            _ => self.advance_generally(),
+        }
+    }
+
+    #[inline(never)]
+    fn advance_generally(&mut self) -> Result<bool, Pause> {
         loop {
             let &(mut step) = self.path.last().ok_or(Pause::Exhausted)?;
             let has_more = match step.next {
@@ -84,7 +106,7 @@ impl Tree<'_> {
             if has_more && !is_cut && self.go_back(step.depth)? && self.turn(&mut step) {
                 (step.is_first, step.best_cost, self.cursor) = (false, self.best_cost, step.cursor);
                 self.replace_last(step);
-                return Ok(self.apply_last());
+                return Ok(self.apply_last(step.atom, step.next));
             }
             self.was_cut |= has_more && is_cut;
             if self.path.pop().is_some_and(|step| step.next.is_custom()) {
@@ -131,7 +153,7 @@ impl Tree<'_> {
     fn replace_last(&mut self, mut step: Step) {
         self.path.pop();
         // Stepping through a wide domain from one end would otherwise leave a step for each value.
-        if self.path.len() > 64
+        if self.path.len() >= MAX_UNMERGED_STEPS
             && step.next == Next::Nothing
             && step.atom.relation == Relation::NotEqual
             && self.copies.is_none()

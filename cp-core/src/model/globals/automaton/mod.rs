@@ -14,14 +14,14 @@ use crate::propagators::Dfa;
 /// A finite automaton over integers, for [`regular`](super::regular). Clones share their memory.
 ///
 /// ```
-/// use arcwise_core::model::Automaton;
+/// use arcwise::expr::Automaton;
 ///
 /// let stack = Automaton::from_pattern("20* 40* 0*")?;
 /// assert!(stack.accepts([20, 40, 40, 0]) && !stack.accepts([40, 20]));
 ///
 /// let even_ones = Automaton::new(0, [(0, 0, 0), (0, 1, 1), (1, 0, 1), (1, 1, 0)], [0])?;
 /// assert!(even_ones.accepts([1, 0, 1]));
-/// # Ok::<(), arcwise_core::model::AutomatonError>(())
+/// # Ok::<(), arcwise::expr::AutomatonError>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Automaton {

@@ -1,5 +1,6 @@
-use arcwise_core::model::{Automaton, Strength, regular};
-use arcwise_core::testing::Harness;
+use arcwise::Strength;
+use arcwise::expr::{Automaton, regular};
+use arcwise::testing::Harness;
 use fastrand::Rng;
 
 use crate::{error_of, spread};

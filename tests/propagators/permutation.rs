@@ -1,6 +1,7 @@
-use arcwise_core::model::{Strength, circuit, inverse, subcircuit, table};
-use arcwise_core::testing::Harness;
-use arcwise_core::view::{Affine, Constant};
+use arcwise::Strength;
+use arcwise::expr::{circuit, inverse, subcircuit, table};
+use arcwise::testing::Harness;
+use arcwise::view::{Affine, Constant};
 
 use crate::error_of;
 

@@ -1,5 +1,6 @@
-use arcwise_core::model::{Strength, all_different, all_different_except};
-use arcwise_core::testing::Harness;
+use arcwise::Strength;
+use arcwise::expr::{all_different, all_different_except};
+use arcwise::testing::Harness;
 
 use crate::spread;
 

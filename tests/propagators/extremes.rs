@@ -1,12 +1,12 @@
 //! Very wide domains, and values at the ends of the range.
 
-use arcwise_core::domain::MAX_VALUE;
-use arcwise_core::model::{
-    Builder, Condition, Error, Strength, all_different, all_different_except, circuit, forbidden, inverse,
-    regular, subcircuit, table,
+use arcwise::MAX_VALUE;
+use arcwise::expr::{
+    Condition, all_different, all_different_except, circuit, forbidden, inverse, regular, subcircuit, table,
 };
-use arcwise_core::testing::Harness;
-use arcwise_core::view::{Affine, Offset};
+use arcwise::testing::Harness;
+use arcwise::view::{Affine, Offset};
+use arcwise::{Builder, Error, Strength};
 
 const FAR: i64 = 1_000_000_000_000_000_000;
 

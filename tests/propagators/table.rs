@@ -1,5 +1,6 @@
-use arcwise_core::model::{Strength, Table, forbidden, table};
-use arcwise_core::testing::Harness;
+use arcwise::Strength;
+use arcwise::expr::{Table, forbidden, table};
+use arcwise::testing::Harness;
 use fastrand::Rng;
 
 use crate::error_of;
