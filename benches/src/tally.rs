@@ -1,5 +1,6 @@
 //! The three ways in which a model of the race is searched.
 
+use arcwise::search::{Restoration, Search};
 use arcwise::{Model, Status};
 
 use crate::Result;
@@ -9,6 +10,8 @@ use crate::Result;
 pub struct Tally {
     /// The threads to search with.
     pub threads: usize,
+    /// How to get back to an earlier node.
+    pub restoration: Restoration,
     /// The sum of the solution counts, optima or checksums.
     pub answer: i64,
     /// The sum of the failures.
@@ -17,14 +20,18 @@ pub struct Tally {
 
 impl Default for Tally {
     fn default() -> Self {
-        Self { threads: 1, answer: 0, failures: 0 }
+        Self { threads: 1, restoration: Restoration::Trail, answer: 0, failures: 0 }
     }
 }
 
 impl Tally {
+    fn search<'a, S>(&self, model: &'a mut Model<S>) -> Search<'a, S> {
+        model.search().threads(self.threads).restoration(self.restoration)
+    }
+
     /// Adds the number of solutions.
     pub fn count<S>(&mut self, mut model: Model<S>) -> Result {
-        let count = model.search().threads(self.threads).count();
+        let count = self.search(&mut model).count();
         self.failures += count.stats.failures;
         self.answer += i64::try_from(count.solutions)?;
         Ok(())
@@ -32,7 +39,7 @@ impl Tally {
 
     /// Adds a checksum of the first solution's `values`.
     pub fn first<S>(&mut self, mut model: Model<S>, values: fn(S) -> Vec<i64>) -> Result {
-        let outcome = model.search().threads(self.threads).solve();
+        let outcome = self.search(&mut model).solve();
         self.failures += outcome.stats.failures;
         let values = values(outcome.solution.ok_or("no solution")?);
         // Squares, since weights that grow evenly give every Sudoku the same sum.
@@ -43,7 +50,7 @@ impl Tally {
 
     /// Adds the proven optimum.
     pub fn optimize<S>(&mut self, mut model: Model<S>) -> Result {
-        let outcome = model.search().threads(self.threads).solve();
+        let outcome = self.search(&mut model).solve();
         self.failures += outcome.stats.failures;
         let optimum = outcome.objective.filter(|_| outcome.status == Status::Optimal);
         self.answer += optimum.ok_or("no proven optimum")?;

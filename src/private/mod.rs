@@ -50,3 +50,4 @@ pub use self::{
     probe::{Items, Lent, Pair, Shown, Subscripted, fallbacks, item, slice},
     solution::{Generated, Read},
 };
+pub use crate::expr;

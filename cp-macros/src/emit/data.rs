@@ -271,7 +271,7 @@ impl Emitter<'_> {
             };
             return quote_spanned!(located(callee.source.span())=> #function(#(#arguments),*));
         };
-        quote_spanned!(located(lookalike.span())=> ({ #[allow(unused_imports)] use __arcwise::build::#lookalike; #function(#(#arguments),*) }))
+        quote_spanned!(located(lookalike.span())=> ({ #[allow(unused_imports)] use __arcwise::expr::#lookalike; #function(#(#arguments),*) }))
     }
 }
 

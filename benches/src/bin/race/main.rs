@@ -15,7 +15,7 @@ use arcwise_bench::Result;
 use arcwise_bench::entries::{self, CONTROLS, Entry, RACE, SCALE};
 use lexopt::prelude::*;
 
-use side::{Heat, Side};
+use side::{Heat, RESTORATIONS, Side};
 use studies::STUDIES;
 
 const USAGE: &str = "\
@@ -29,6 +29,7 @@ Options:
   --chart FILE       Draw the speeds over Gecode in an SVG file
   --copy-distance N  Gecode's distance between clones [default: 1; 8 for queens-first]
   --threads N        Threads on each side [default: 1]
+  --restoration NAME With --alone: trail, copy, recompute, adaptive or batch [default: trail]
   --alone SIDE       Run only arcwise, gecode, cp-sat or bitboard, once, for a profiler. Prints
                      the answer, failures, CPU seconds, wall seconds and peak KiB";
 
@@ -41,6 +42,7 @@ struct Options {
     copy_distance: Option<NonZeroU32>,
     threads: NonZeroUsize,
     alone: Option<Side>,
+    restoration: String,
 }
 
 fn main() -> ExitCode {
@@ -61,6 +63,7 @@ fn parse_options() -> Result<Options> {
         copy_distance: None,
         threads: NonZeroUsize::MIN,
         alone: None,
+        restoration: "trail".to_owned(),
     };
     let mut parser = lexopt::Parser::from_env();
     while let Some(argument) = parser.next()? {
@@ -69,6 +72,7 @@ fn parse_options() -> Result<Options> {
             Long("chart") => options.chart = Some(parser.value()?.into()),
             Long("copy-distance") => options.copy_distance = Some(parser.value()?.parse()?),
             Long("threads") => options.threads = parser.value()?.parse()?,
+            Long("restoration") => options.restoration = parser.value()?.string()?,
             Long("alone") => options.alone = Some(parser.value()?.parse()?),
             Long("help") | Short('h') => {
                 println!("{USAGE}\n\n{}", known_names());
@@ -115,7 +119,9 @@ fn run(options: &Options) -> Result {
         let ([entry], []) = (chosen.as_slice(), studies.as_slice()) else {
             return Err("--alone takes exactly one model".into());
         };
-        println!("{}", Heat { side, entry: *entry, threads }.run_here()?);
+        let restoration = RESTORATIONS.into_iter().find(|named| named.0 == options.restoration);
+        let restoration = restoration.ok_or("unknown restoration; see --help")?;
+        println!("{}", Heat { side, entry: *entry, threads, restoration }.run_here()?);
         return Ok(());
     }
     if cfg!(debug_assertions) {

@@ -6,6 +6,7 @@ use std::num::NonZeroU32;
 use std::process::{Command, Stdio};
 use std::str::FromStr;
 
+use arcwise::search::Restoration;
 use arcwise_bench::entries::Entry;
 use arcwise_bench::measure::{Cost, measure};
 use arcwise_bench::tally::Tally;
@@ -32,7 +33,7 @@ impl Side {
     }
 
     pub fn on(self, entry: Entry) -> Heat {
-        Heat { side: self, entry, threads: 1 }
+        Heat { side: self, entry, threads: 1, restoration: RESTORATIONS[0] }
     }
 }
 
@@ -74,12 +75,21 @@ impl FromStr for Report {
     }
 }
 
+pub const RESTORATIONS: [(&str, Restoration); 5] = [
+    ("trail", Restoration::Trail),
+    ("copy", Restoration::Copy),
+    ("recompute", Restoration::Recompute(8)),
+    ("adaptive", Restoration::Adaptive(8)),
+    ("batch", Restoration::Batch(8)),
+];
+
 /// One side on one instance.
 #[derive(Clone, Copy)]
 pub struct Heat {
     pub side: Side,
     pub entry: Entry,
     pub threads: usize,
+    pub restoration: (&'static str, Restoration),
 }
 
 impl Heat {
@@ -92,7 +102,8 @@ impl Heat {
         match (self.side, self.entry.name) {
             (Side::Arcwise, _) => {
                 let rows = self.entry.rows();
-                let mut tally = Tally { threads: self.threads, ..Tally::default() };
+                let mut tally =
+                    Tally { threads: self.threads, restoration: self.restoration.1, ..Tally::default() };
                 let (solved, cost) = measure(|| (self.entry.solve)(&rows, &mut tally));
                 solved.map(|()| Report { answer: tally.answer, failures: tally.failures, cost })
             }
@@ -132,7 +143,14 @@ impl Heat {
         Ok(match self.side {
             Side::Arcwise | Side::Bitboard => {
                 let mut command = Command::new(std::env::current_exe()?);
-                command.args(["--alone", self.side.name(), "--threads", &threads]);
+                command.args([
+                    "--alone",
+                    self.side.name(),
+                    "--threads",
+                    &threads,
+                    "--restoration",
+                    self.restoration.0,
+                ]);
                 command.arg(format!("{name}={size}"));
                 (command, String::new())
             }

@@ -5,15 +5,20 @@ use std::num::NonZeroU32;
 use arcwise_bench::Result;
 use arcwise_bench::entries::Entry;
 
-use crate::side::{Side, best_of};
+use crate::side::{Heat, RESTORATIONS, Side, best_of};
 use crate::table::{self, mebibytes, seconds, times};
 use crate::versus;
 
 /// Prints a table from the best of so many runs.
 type Study = fn(NonZeroU32) -> Result;
 
-pub const STUDIES: &[(&str, Study)] =
-    &[("growth", growth), ("bitboard", bitboard), ("threads", threads), ("cp-sat", cp_sat)];
+pub const STUDIES: &[(&str, Study)] = &[
+    ("growth", growth),
+    ("bitboard", bitboard),
+    ("threads", threads),
+    ("restoration", restoration),
+    ("cp-sat", cp_sat),
+];
 
 fn entry(name: &str) -> Result<Entry> {
     Ok(Entry::named(name).ok_or_else(|| format!("no model `{name}`"))?)
@@ -68,6 +73,26 @@ fn threads(runs: NonZeroU32) -> Result {
             let solver = heat.side.name().to_owned();
             table::row(&[entry.title(), solver, seconds(one), seconds(two), times(one / two)]);
         }
+    }
+    Ok(())
+}
+
+fn restoration(runs: NonZeroU32) -> Result {
+    let names = RESTORATIONS.map(|named| named.0);
+    table::start(
+        "Seconds and MiB by restoration, with a copy every 8 decisions",
+        &[&["Model"][..], &names].concat(),
+    );
+    for entry in [
+        entry("queens")?.sized(12),
+        entry("golomb")?.sized(10),
+        entry("magic-sequence")?,
+        entry("queens-first")?,
+    ] {
+        let reports =
+            best_of(runs, RESTORATIONS.map(|restoration| Heat { restoration, ..Side::Arcwise.on(entry) }))?;
+        let cells = reports.map(|report| format!("{}, {}", seconds(report.cost.cpu), mebibytes(&report)));
+        table::row(&[&[entry.title()][..], &cells].concat());
     }
     Ok(())
 }
