@@ -6,7 +6,7 @@ use crate::solutions;
 
 #[track_caller]
 fn assert_error<S>(model: Result<Model<S>, Error>, parts: &[&str]) {
-    let message = model.err().expect("an error").to_string();
+    let message = model.expect_err("an error").to_string();
     for part in parts {
         assert!(message.contains(part), "no `{part}` in: {message}");
     }

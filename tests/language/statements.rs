@@ -16,7 +16,7 @@ model! {
     }
 
     #[derive(Default, Clone, Copy)]
-    model Pick<T: Copy>(values: impl IntoIterator<Item = T>, least: i64) where T: Into<i64> {
+    model Pick<T>(values: impl IntoIterator<Item = T>, least: i64) where T: Copy + Into<i64> {
         var x in values.into_iter().map(Into::<i64>::into);
         x >= least;
     }

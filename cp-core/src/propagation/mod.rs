@@ -1,6 +1,6 @@
 //! Propagation to a fixpoint, in two tiers: batches of small rules, and queues of propagators.
 //!
-//! A [`Problem`] lists what was posted. Each search compiles it into a [`Space`] of its own.
+//! A `Problem` lists what was posted. Each search compiles it into a `Space` of its own.
 
 mod agenda;
 mod compiler;

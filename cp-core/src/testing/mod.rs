@@ -10,6 +10,9 @@ use self::case::Case;
 use crate::model::{Builder, Condition, Error, Strength};
 use crate::view::{Affine, BoolVar};
 
+type Definition<'a> = dyn Fn(&[i64]) -> bool + 'a;
+type Posting<'a> = dyn Fn(&mut Builder, &[Affine]) -> Result<(), Error> + 'a;
+
 /// Tests a constraint against its definition on seeded random domains: with holes, negative values,
 /// every kind of view, one variable used twice, and variables fixed before and after posting.
 ///
@@ -24,7 +27,7 @@ use crate::view::{Affine, BoolVar};
 /// ```
 #[must_use = "a harness does nothing until `check` or `check_condition` is called"]
 pub struct Harness<'a> {
-    holds: Box<dyn Fn(&[i64]) -> bool + 'a>,
+    holds: Box<Definition<'a>>,
     ranges: Vec<RangeInclusive<i64>>,
     strength: Option<Strength>,
     checks_fixpoints: bool,
@@ -117,7 +120,7 @@ impl<'a> Harness<'a> {
     fn run(
         &self,
         mut case: Case,
-        post: &dyn Fn(&mut Builder, &[Affine]) -> Result<(), Error>,
+        post: &Posting<'_>,
         holds: &dyn Fn(&[i64]) -> bool,
         strength: Option<Strength>,
     ) {

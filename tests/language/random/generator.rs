@@ -167,7 +167,8 @@ impl Generator {
     }
 
     fn comparison(&mut self, depth: u32) -> Boolean {
-        let operators: [(&str, fn(&i64, &i64) -> bool); 6] = [
+        type Test = fn(&i64, &i64) -> bool;
+        let operators: [(&str, Test); 6] = [
             ("==", i64::eq),
             ("!=", i64::ne),
             ("<", i64::lt),

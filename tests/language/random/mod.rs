@@ -55,7 +55,7 @@ fn both_engines_find_what_brute_force_finds() {
 #[test]
 fn the_compiler_rejects_only_models_without_a_solution() {
     let models = batch(300);
-    let mut program = format!("#![allow(warnings)] fn main() {{}}\n");
+    let mut program = "#![allow(warnings)] fn main() {}\n".to_owned();
     for (number, model) in models.iter().enumerate() {
         writeln!(
             program,
