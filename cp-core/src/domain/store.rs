@@ -138,18 +138,23 @@ impl Store {
         self.records[var] = self.record_of(domain);
     }
 
-    /// Before the search starts, gives a wide domain a bit for each integer in its range, if that takes at most
-    /// so many words. It pays where a propagator will remove values all over it.
-    pub(crate) fn make_dense(&mut self, var: usize, most_words: usize) {
+    /// Whether the range is too wide to get a dense bitset unasked.
+    pub(crate) fn is_wide(&self, var: usize) -> bool {
         let [min, max] = self.bounds_of(var);
-        let span = max.abs_diff(min);
-        if span >= MAX_DENSE_SPAN
-            && span / 64 < most_words.min(1 << 20) as u64
-            && self.records[var].form != Form::Dense
-        {
+        max.abs_diff(min) >= MAX_DENSE_SPAN
+    }
+
+    /// Before the search starts, gives a wide domain a bit for each integer in its range, if that takes at most
+    /// so many words. It pays where a propagator will remove values all over it. Tells whether the form changed.
+    pub(crate) fn make_dense(&mut self, var: usize, most_words: usize) -> bool {
+        let [min, max] = self.bounds_of(var);
+        let fits = max.abs_diff(min) / 64 < most_words.min(1 << 20) as u64;
+        let changes = fits && self.is_wide(var) && self.records[var].form != Form::Dense;
+        if changes {
             let bits = self.dense_bits(&self.domain_of(var), min, max);
             (self.records[var].form, self.records[var].bits) = (Form::Dense, bits);
         }
+        changes
     }
 
     fn dense_bits(&mut self, domain: &Domain, min: i64, max: i64) -> u64 {

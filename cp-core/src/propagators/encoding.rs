@@ -18,16 +18,38 @@ pub(super) fn restrict_to(
 
 /// Says that a propagator with so many entries will remove values from all over the domain of `x`.
 pub(super) fn expect_holes(compiler: &mut Compiler, x: Affine, entries: usize) {
-    compiler.gatherer::<Perforated>().0.push((x.base.index(), entries));
+    if compiler.store.is_wide(x.base.index()) {
+        compiler.gatherer::<Perforated>().sources.push((x.base.index(), entries));
+    }
 }
 
-/// It acts last, when no constraint will declare a domain anew.
+/// Says that a propagator will copy holes between the domains of `x` and of each of the others.
+pub(super) fn share_holes(compiler: &mut Compiler, x: Affine, others: &[Affine]) {
+    for other in others {
+        if [x, *other].iter().all(|view| compiler.store.is_wide(view.base.index())) {
+            let (a, b) = (x.base.index(), other.base.index());
+            compiler.gatherer::<Perforated>().links.extend([(a, b), (b, a)]);
+        }
+    }
+}
+
+/// The wide domains that are better held as bitsets. It acts last, when none will be declared anew.
 #[derive(Default)]
-struct Perforated(Vec<(usize, usize)>);
+struct Perforated {
+    sources: Vec<(usize, usize)>,
+    links: Vec<(usize, usize)>,
+}
 
 impl Gatherer for Perforated {
-    fn finish(self: Box<Self>, compiler: &mut Compiler) {
-        self.0.into_iter().for_each(|(var, entries)| compiler.store.make_dense(var, entries));
+    fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
+        self.links.sort_unstable();
+        while let Some((var, entries)) = self.sources.pop() {
+            if compiler.store.make_dense(var, entries) {
+                let from_here = &self.links[self.links.partition_point(|link| link.0 < var)..];
+                self.sources
+                    .extend(from_here.iter().take_while(|link| link.0 == var).map(|link| (link.1, entries)));
+            }
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! `guard => x == y` at domain strength.
 
+use super::encoding::share_holes;
 use crate::domain::{Events, Store};
 use crate::propagation::{Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
 use crate::view::{Affine, BoolVar, Opposite, View};
@@ -19,6 +20,7 @@ impl Propagator for SameValues {
         setup.watch_all(&[self.x, self.y], Events::ANY);
         setup.watch(self.guard, Events::MIN);
         setup.set_cost(Cost::Constant);
+        share_holes(setup.compiler, self.x, &[self.y]);
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {

@@ -16,6 +16,7 @@ use std::{
 
 use clap::Parser;
 use list::Instance;
+use tools::Form;
 
 /// Runs a solver on MiniZinc instances, checks its answers, and prints a tab-separated row for each.
 #[derive(Parser)]
@@ -133,11 +134,7 @@ fn run_one(options: &Options, instance: &Instance, cache: &Path) -> io::Result<R
     let check = match (instance.contradiction(&answer), &answer.solution) {
         (Some(contradiction), _) => Err(contradiction.to_owned()),
         (None, Some(solution)) if !options.no_confirm => {
-            match tools::confirm(options, instance, solution, answer.objective) {
-                Ok(true) => Ok("confirmed"),
-                Ok(false) => Err("MiniZinc does not confirm the solution".to_owned()),
-                Err(error) => Err(format!("while confirming: {error}")),
-            }
+            confirm(options, instance, solution, answer.objective)
         }
         (None, _) => Ok("-"),
     };
@@ -152,4 +149,20 @@ fn run_one(options: &Options, instance: &Instance, cache: &Path) -> io::Result<R
     let (status, seconds) = (answer.status.name(), elapsed.as_secs_f64());
     let figures = format!("{status}\t{found}\t{known}\t{seconds:.2}\t{nodes}\t{failures}\t{rate}");
     Ok(Row { figures, is_closed: answer.status.is_closed(), check })
+}
+
+fn confirm(
+    options: &Options,
+    instance: &Instance,
+    solution: &str,
+    objective: Option<i64>,
+) -> Result<&'static str, String> {
+    for (form, verdict) in [(Form::Data, "confirmed"), (Form::Constraints, "confirmed as constraints")] {
+        if tools::confirm(options, instance, solution, objective, form)
+            .map_err(|error| format!("while confirming: {error}"))?
+        {
+            return Ok(verdict);
+        }
+    }
+    Err("MiniZinc does not confirm the solution".to_owned())
 }

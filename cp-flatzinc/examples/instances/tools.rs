@@ -58,18 +58,31 @@ pub fn interpret(instance: &Instance, flat: &Flat, output: &str) -> io::Result<A
     Ok(Answer::parse(&shown, instance.goal))
 }
 
-/// Whether the model holds with the solution as data, and reaches its objective. Gecode, on the standard library's
+/// How a solution is given back to MiniZinc.
+#[derive(Clone, Copy)]
+pub enum Form {
+    Data,
+    /// For a model that derives domains from `lb` or `ub` of its variables: as data, a solution changes those.
+    Constraints,
+}
+
+/// Whether the model holds with the solution, and reaches its objective. Gecode, on the standard library's
 /// decompositions, finds the values of the variables that are local to constraints.
 pub fn confirm(
     options: &Options,
     instance: &Instance,
     solution: &str,
     objective: Option<i64>,
+    form: Form,
 ) -> io::Result<bool> {
-    let mut data = tempfile::Builder::new().suffix(".dzn").tempfile()?;
-    data.write_all(solution.as_bytes())?;
+    let (suffix, prefix) = match form {
+        Form::Data => (".dzn", ""),
+        Form::Constraints => (".mzn", "constraint "),
+    };
+    let mut file = tempfile::Builder::new().suffix(suffix).tempfile()?;
+    solution.split_inclusive(";\n").try_for_each(|assignment| write!(file, "{prefix}{assignment}"))?;
     let mut command = minizinc(options, instance, "gecode", Some("std"));
-    command.arg(data.path()).args(["--allow-multiple-assignments", "--solver-time-limit", "60000"]);
+    command.arg(file.path()).args(["--allow-multiple-assignments", "--solver-time-limit", "60000"]);
     let check = Answer::parse(&run(&mut command, "", MINIZINC_LIMIT)?, instance.goal);
     let has_objective = check.objective.is_some() == objective.is_some();
     Ok(check.status.has_solution() && has_objective && !instance.goal.is_better(objective, check.objective))

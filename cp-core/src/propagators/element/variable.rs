@@ -3,6 +3,7 @@
 
 use crate::domain::{Atom, Events, Store};
 use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Watch, Why};
+use crate::propagators::encoding::share_holes;
 use crate::propagators::same_values::{MAX_SCANNED, are_apart, equalize, explain_apart};
 use crate::state::Rev;
 use crate::view::{Affine, Opposite, View};
@@ -164,6 +165,9 @@ impl Propagator for VariableElement {
         setup.watch_tagged(self.result, Events::ANY, self.cells.len());
         setup.set_cost(if self.cells.len() <= 3 { Cost::Constant } else { Cost::Linear });
         self.watched = setup.reversible(self.cells.len());
+        if self.reach != Reach::Bounds {
+            share_holes(setup.compiler, self.result, &self.cells);
+        }
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
