@@ -25,9 +25,11 @@ fn minizinc(flags: &str, model: &str) -> Option<Run> {
     Some(Run::of(spawn(command.args(["--output-mode", "dzn", "--input-from-stdin"]), model.as_bytes())))
 }
 
-/// The driver hides repeated solutions unless told otherwise.
+/// With and without learning. The driver hides repeated solutions unless told otherwise.
 fn ours(model: &str) -> Option<Vec<String>> {
-    Some(minizinc("--solver arcwise -a --non-unique", model)?.all_solutions())
+    let plain = minizinc("--solver arcwise -a --non-unique", model)?.all_solutions();
+    assert_eq!(minizinc("--solver arcwise -a --non-unique -f", model)?.all_solutions(), plain, "{model}");
+    Some(plain)
 }
 
 fn gecodes(model: &str) -> Option<Vec<String>> {
@@ -217,6 +219,49 @@ fn orders() {
     compare_reified(&with("value_precede", LIST), "value_precede(2, 0, x)");
     compare_reified(&with("value_precede_chain", LIST), "value_precede_chain([1, -1, 2], x)");
     compare(&with("seq_precede_chain", LIST), &["seq_precede_chain(x)"]);
+}
+
+#[test]
+fn each_global_reaches_its_propagator() {
+    let declarations = "include \"globals.mzn\"; array [1..4] of var 1..4: x; array [1..4] of var 1..4: y;
+        array [1..4] of var opt 1..9: s;";
+    let cases = [
+        ("all_different(x)", "fzn_all_different_int"),
+        ("alldifferent_except_0([v - 1 | v in x])", "arcwise_all_different_except"),
+        ("alldifferent_except(x, {1, 2})", "arcwise_all_different_except"),
+        ("inverse(x, y)", "arcwise_inverse"),
+        ("circuit(x)", "arcwise_circuit"),
+        ("subcircuit(x)", "arcwise_subcircuit"),
+        ("table(x, [|1, 2, 3, 4|4, 3, 2, 1|])", "arcwise_table"),
+        ("regular(x, \"1* 2 (3 | 4)*\")", "arcwise_regular"),
+        ("cumulative(x, y, [1, 1, 2, 2], 3)", "fzn_cumulative"),
+        ("cumulative(s, y, [1, 1, 2, 2], 3)", "arcwise_cumulative_opt"),
+        ("disjunctive(x, y)", "fzn_disjunctive"),
+        ("disjunctive_strict(s, y)", "arcwise_disjunctive_opt"),
+        ("global_cardinality(x, [1, 2, 3, 4], y)", "fzn_global_cardinality"),
+        ("global_cardinality_closed(x, [1, 2], y[1..2])", "fzn_global_cardinality"),
+        ("global_cardinality(x, [1, 2], [0, 1], [2, 3])", "fzn_global_cardinality"),
+        ("global_cardinality_closed(x, [1, 2], [0, 1], [2, 3])", "fzn_global_cardinality"),
+        ("nvalue(y[1], x)", "fzn_nvalue"),
+        ("bin_packing(5, x, [1, 2, 3, 4])", "arcwise_bin_packing"),
+        ("bin_packing_capa([4, 4, 5, 5], x, [1, 2, 3, 4])", "arcwise_bin_packing"),
+        ("bin_packing_load(y, x, [1, 2, 3, 4])", "arcwise_bin_packing"),
+        ("diffn(x, y, [1, 2, 1, 2], [2, 1, 1, 2])", "arcwise_no_overlap"),
+        ("decreasing(x)", "fzn_increasing_int"),
+        ("lex_less(x, y)", "fzn_lex_less_int"),
+        ("lex_greatereq(x, y)", "fzn_lex_lesseq_int"),
+        ("seq_precede_chain(x)", "fzn_value_precede_chain_int"),
+    ];
+    for (constraint, predicate) in cases {
+        let flags = "--solver arcwise -c --output-fzn-to-stdout --no-output-ozn";
+        let Some(run) = minizinc(flags, &format!("{declarations} constraint {constraint};")) else { return };
+        assert!(
+            run.out.contains(&format!("constraint {predicate}(")),
+            "{constraint}: {}{}",
+            run.out,
+            run.errors
+        );
+    }
 }
 
 #[test]

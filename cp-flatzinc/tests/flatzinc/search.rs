@@ -28,6 +28,13 @@ fn value_choices() {
 }
 
 #[test]
+fn an_interval_is_split_off_at_the_first_hole() {
+    // Splitting the range in the middle would take more decisions to get down to 1..2.
+    let model = "var {1, 2, 4, 5, 6, 30}: x; solve :: int_search([x], input_order, indomain_interval, complete) satisfy;";
+    assert_eq!(run("-s", model).statistic("nodes"), 3);
+}
+
+#[test]
 fn variable_orders() {
     // The variable that is chosen first is the last to leave its least value.
     let least = ["a = 3;", "b = 3;", "c = 0;", "d = 3;", "e = 2;"];
