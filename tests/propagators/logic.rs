@@ -20,6 +20,16 @@ fn connectives() {
 }
 
 #[test]
+fn reified_equality_of_two_variables() {
+    for range in [-2..=2, -40..=50] {
+        Harness::new(2, |v| v[0] == v[1] + 1)
+            .values(range)
+            .seeds(0..120)
+            .check_condition(|x| eq(x[0], x[1] + 1));
+    }
+}
+
+#[test]
 fn parity() {
     let harness = Harness::new(6, |v| v.iter().sum::<i64>() % 2 == 1).values(0..=1).seeds(0..100);
     harness.strength(Strength::Domain).check_condition(|x| xor(x.iter().map(|x| eq(x, 1))));

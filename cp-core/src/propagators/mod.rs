@@ -40,6 +40,6 @@ pub(crate) use not_equal::NotEqual;
 pub(crate) use parity::Parity;
 pub(crate) use product::{Product, Square};
 pub(crate) use regular::{Dfa, Regular};
-pub(crate) use same_values::SameValues;
+pub(crate) use same_values::{GuardedNotEqual, SameValues};
 pub(crate) use scheduling::{Cumulative, Disjunctive, Task};
 pub(crate) use table::{InTable, Rows};

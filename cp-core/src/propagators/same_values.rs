@@ -1,9 +1,11 @@
-//! `guard => x == y` at domain strength.
+//! `guard => x == y` at domain strength, and `guard => x != y`.
 
 use super::encoding::share_holes;
 use crate::domain::{Events, Store};
-use crate::propagation::{Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
-use crate::view::{Affine, BoolVar, Opposite, View};
+use crate::propagation::{
+    Compiler, Conflict, Cost, Engine, Install, Progress, Propagation, Propagator, Rule, Setup, Why,
+};
+use crate::view::{Affine, BoolVar, IntVar, Offset, Opposite, View};
 
 /// Domains with more values than this are not gone through; they get bounds strength until they shrink.
 pub(super) const MAX_SCANNED: u64 = 1 << 16;
@@ -13,6 +15,84 @@ pub(crate) struct SameValues {
     pub(crate) guard: BoolVar,
     pub(crate) x: Affine,
     pub(crate) y: Affine,
+}
+
+impl Install for SameValues {
+    fn install(&self, compiler: &mut Compiler) {
+        let Self { guard, mut x, mut y } = *self;
+        if x.factor == -1 && y.factor == -1 {
+            (x, y) = (Affine::of(Opposite(x)), Affine::of(Opposite(y)));
+        }
+        // Most changes leave a guarded equation alone, which a rule finds out sooner than a queue is served.
+        let is_narrow = [x, y]
+            .iter()
+            .all(|&view| view.factor == 1 && compiler.store.max(view) - compiler.store.min(view) < 256);
+        if guard == BoolVar::TRUE || !is_narrow || x.base == y.base {
+            return compiler.propagator(self.clone());
+        }
+        let rule = GuardedSame { guard, x: Offset(x.base, x.shift), y: Offset(y.base, y.shift) };
+        compiler.rule(x, Events::ANY, rule);
+        compiler.rule(y, Events::ANY, rule);
+        compiler.rule(guard, Events::MIN, rule);
+    }
+}
+
+#[derive(Clone, Copy)]
+struct GuardedSame {
+    guard: BoolVar,
+    x: Offset<IntVar>,
+    y: Offset<IntVar>,
+}
+
+impl Rule for GuardedSame {
+    #[inline(always)]
+    fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
+        let (guard, x, y) = (self.guard, Affine::of(self.x), Affine::of(self.y));
+        if engine.is_true(guard) {
+            equalize(engine, x, y, true, |why| why.literal(guard))?;
+        } else if !engine.is_false(guard) && are_apart(engine, self.x, self.y) {
+            engine.set_true(!guard, |why| explain_apart(why, x, y))?;
+        }
+        Ok(())
+    }
+}
+
+/// `guard => x != y`, for views of two different variables.
+#[derive(Clone, Copy)]
+pub(crate) struct GuardedNotEqual<X, Y> {
+    pub(crate) guard: BoolVar,
+    pub(crate) x: X,
+    pub(crate) y: Y,
+}
+
+impl<X: View, Y: View> Install for GuardedNotEqual<X, Y> {
+    fn install(&self, compiler: &mut Compiler) {
+        compiler.rule(self.x, Events::FIX, *self);
+        compiler.rule(self.y, Events::FIX, *self);
+        compiler.rule(self.guard, Events::MIN, *self);
+    }
+}
+
+impl<X: View, Y: View> Rule for GuardedNotEqual<X, Y> {
+    #[inline(always)]
+    fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
+        let Self { guard, x, y } = *self;
+        match (engine.value(x), engine.value(y)) {
+            (Some(a), Some(b)) if a == b => engine.set_true(!guard, |why| {
+                why.value_of(x);
+                why.value_of(y);
+            }),
+            (Some(value), None) if engine.is_true(guard) => engine.remove(y, value, |why| {
+                why.literal(guard);
+                why.value_of(x);
+            }),
+            (None, Some(value)) if engine.is_true(guard) => engine.remove(x, value, |why| {
+                why.literal(guard);
+                why.value_of(y);
+            }),
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Propagator for SameValues {
@@ -37,7 +117,7 @@ impl Propagator for SameValues {
 
 /// Whether the bounds, or the value of a fixed one, show that two views differ.
 #[inline(always)]
-pub(super) fn are_apart(store: &Store, x: Affine, y: Affine) -> bool {
+pub(super) fn are_apart(store: &Store, x: impl View, y: impl View) -> bool {
     let ((x_min, x_max), (y_min, y_max)) = ((store.min(x), store.max(x)), (store.min(y), store.max(y)));
     x_max < y_min
         || y_max < x_min

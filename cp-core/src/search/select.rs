@@ -165,8 +165,8 @@ fn pick(space: &Space, list: &[Affine], order: VariableOrder, failures: &[u64], 
         VariableOrder::InputOrder => None,
         VariableOrder::FirstFail => Some(smallest_domain(store, list)),
         VariableOrder::AntiFirstFail => open().min_by_key(|&x| !store.size(x)),
-        VariableOrder::Smallest => open().min_by_key(|&x| store.min(x)),
-        VariableOrder::Largest => open().min_by_key(|&x| -store.max(x)),
+        VariableOrder::Smallest => Some(least_by(store, list, |x| store.min(x))),
+        VariableOrder::Largest => Some(least_by(store, list, |x| -store.max(x))),
         VariableOrder::Degree => open().min_by_key(|&x| !degree(x)),
         VariableOrder::MostConstrained => open().min_by_key(|&x| (store.size(x), !degree(x))),
         VariableOrder::MaxRegret => {
@@ -179,6 +179,19 @@ fn pick(space: &Space, list: &[Affine], order: VariableOrder, failures: &[u64], 
         VariableOrder::Random => open().nth(rng.usize(..open().count())),
     };
     best.unwrap_or(list[0])
+}
+
+/// The first unfixed view with the least key.  Which are fixed is too erratic to branch on.
+#[inline(always)]
+fn least_by(store: &Store, list: &[Affine], key: impl Fn(Affine) -> i64) -> Affine {
+    let (mut best, mut least) = (0, i64::MAX);
+    for (position, &x) in list.iter().enumerate() {
+        let key = std::hint::select_unpredictable(store.is_fixed(x), i64::MAX, key(x));
+        if key < least {
+            (best, least) = (position, key);
+        }
+    }
+    list[best]
 }
 
 #[inline(always)]

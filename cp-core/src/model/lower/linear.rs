@@ -154,7 +154,7 @@ impl Builder {
                 self.clause([!guard, !x, y]);
                 self.clause([!guard, x, !y]);
             }
-            _ => self.install(Queued(SameValues { guard, x, y })),
+            _ => self.install(SameValues { guard, x, y }),
         }
     }
 

@@ -20,7 +20,7 @@ use self::cluster::UnitEquation;
 use self::differs::SumDiffers;
 use self::term::Term;
 use super::ternary_sum::TernarySum;
-use super::{Equal, GuardedLessEqual, LessEqual, NotEqual, Unary};
+use super::{Equal, GuardedLessEqual, GuardedNotEqual, LessEqual, NotEqual, Unary};
 
 use crate::domain::Atom;
 use crate::propagation::{Compiler, Install, Owner, Problem, Queued};
@@ -89,13 +89,14 @@ impl Target<'_> {
             return false;
         }
         if (left.factor, right.factor) == (1, 1) {
-            self.compare(Offset(left.base, left.shift), right.base, comparison, guard)
+            self.compare(Offset(left.base, left.shift), right.base, comparison, guard);
         } else {
-            self.compare(left, right, comparison, guard)
+            self.compare(left, right, comparison, guard);
         }
+        true
     }
 
-    fn compare<X: View, Y: View>(&mut self, x: X, y: Y, comparison: Comparison, guard: BoolVar) -> bool {
+    fn compare<X: View, Y: View>(&mut self, x: X, y: Y, comparison: Comparison, guard: BoolVar) {
         match (comparison, guard == BoolVar::TRUE) {
             (Comparison::AtMost, true) => self.post(LessEqual(x, y)),
             (Comparison::Equal, true) => self.post(Equal(x, y)),
@@ -105,9 +106,8 @@ impl Target<'_> {
                 self.post(GuardedLessEqual { guard, x, y });
                 self.post(GuardedLessEqual { guard, x: y, y: x });
             }
-            (Comparison::NotEqual, false) => return false,
+            (Comparison::NotEqual, false) => self.post(GuardedNotEqual { guard, x, y }),
         }
-        true
     }
 
     fn ternary(&mut self, mut terms: [Term; 3], bound: i64) {
