@@ -86,3 +86,15 @@ fn boolean_sums_on_the_same_variables() {
         model.post(le(a, 75) & le(b, 90) & le(c + x[7], 5) & eq(d, x[7]))
     });
 }
+
+#[test]
+fn long_sums_keep_a_running_range() {
+    // Most terms are helpers that can only be zero, though their declared domains do not say so.
+    for (holds, post) in RELATIONS {
+        Harness::new(4, |v| holds(&dot(&[2, -3, 1, 5], v), &2)).without_fixpoint_check().check(|model, x| {
+            let zeros = (0..40).map(|_| model.helper_int(0..=2)).collect::<Result<Vec<_>, _>>()?;
+            zeros.iter().try_for_each(|&zero| model.post(le(zero, 0)))?;
+            model.post(post(weighted(&[2, -3, 1, 5], x) + sum(zeros), 2))
+        });
+    }
+}

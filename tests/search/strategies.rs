@@ -75,3 +75,15 @@ fn learning_survives_bounds_that_creep_under_a_decision() {
     let found = model.search().learning(true).solve().solution.unwrap();
     assert_eq!((found.b, found.x + found.y), (false, 299_999));
 }
+
+#[test]
+fn a_long_sum_is_solved_and_maximized() {
+    let n = 20_000;
+    let mut model = model! { var x[n] in 0..=2; sum(x) == n; }.unwrap();
+    for learning in [false, true] {
+        let found = model.search().learning(learning).solve().solution.unwrap();
+        assert_eq!(found.x.iter().sum::<i64>(), n);
+    }
+    let outcome = model! { var x[n] in 0..10; maximize sum(x); }.unwrap().solve();
+    assert_eq!((outcome.objective, outcome.stats.solutions), (Some(9 * n), 1));
+}

@@ -4,7 +4,7 @@ use std::any::{Any, TypeId, type_name};
 
 use super::{Compiler, Mode, Propagator, Setup, Space};
 use crate::domain::{Store, StoreMark};
-use crate::view::Affine;
+use crate::view::{Affine, IntVar};
 
 /// The number of the model's constraint that something was posted for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -71,6 +71,7 @@ pub(crate) struct ProblemMark {
     variables: usize,
     store: StoreMark,
     entries: usize,
+    equations: usize,
 }
 
 pub(crate) struct Problem {
@@ -78,11 +79,13 @@ pub(crate) struct Problem {
     pub(crate) store: Store,
     pools: Vec<(TypeId, Box<dyn Pool>)>,
     entries: Vec<Entry>,
+    /// The terms of each long equation, which tell the search what an objective is made of.
+    equations: Vec<Box<[(i64, IntVar)]>>,
 }
 
 impl Problem {
     pub(crate) fn new() -> Self {
-        Self { store: Store::new(), pools: Vec::new(), entries: Vec::new() }
+        Self { store: Store::new(), pools: Vec::new(), entries: Vec::new(), equations: Vec::new() }
     }
 
     /// Adds a constraint. A definition only gives a helper variable its meaning: it excludes no
@@ -112,11 +115,30 @@ impl Problem {
         &mut *self.pools[pool].1
     }
 
+    pub(crate) fn note_equation(&mut self, terms: Box<[(i64, IntVar)]>) {
+        self.equations.push(terms);
+    }
+
+    /// Views that `total` rises with, by the longest equation on it. Those that can add the most come first.
+    pub(crate) fn parts_of(&self, total: Affine) -> Vec<Affine> {
+        let own =
+            |terms: &[(i64, IntVar)]| terms.iter().find(|term| term.1.index() == total.base.index()).copied();
+        let equations = self.equations.iter().filter_map(|terms| Some((own(terms)?, terms)));
+        let Some((own, terms)) = equations.max_by_key(|entry| entry.1.len()) else { return Vec::new() };
+        let sign = -own.0.signum() * total.factor.signum();
+        let part =
+            |&(coefficient, base): &(i64, IntVar)| Affine { base, factor: sign * coefficient, shift: 0 };
+        let mut parts: Vec<Affine> = terms.iter().filter(|&&term| term != own).map(part).collect();
+        parts.sort_by_key(|&part| self.store.min(part) - self.store.max(part));
+        parts
+    }
+
     pub(crate) fn mark(&self) -> ProblemMark {
         ProblemMark {
             variables: self.store.variable_count(),
             store: self.store.mark(),
             entries: self.entries.len(),
+            equations: self.equations.len(),
         }
     }
 
@@ -124,6 +146,7 @@ impl Problem {
     pub(crate) fn truncate(&mut self, mark: ProblemMark) {
         self.store.truncate_variables(mark.variables);
         self.store.undo_to(mark.store);
+        self.equations.truncate(mark.equations);
         for entry in self.entries.drain(mark.entries..) {
             self.pools[usize::from(entry.pool)].1.pop();
         }

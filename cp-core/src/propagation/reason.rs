@@ -137,13 +137,13 @@ pub struct Past<'a> {
 }
 
 impl Past<'_> {
-    #[inline]
+    #[inline(always)]
     fn min_at(&self, x: impl View, time: u32) -> i64 {
         image(x, self.history.bound_at(self.store, x.base().index(), usize::from(x.factor() < 0), time))
     }
 
     /// The least value at that time.
-    #[inline]
+    #[inline(always)]
     pub fn min(&self, x: impl View) -> i64 {
         self.min_at(x, self.time)
     }
@@ -155,7 +155,7 @@ impl Past<'_> {
     }
 
     /// A lower bound that needs no reason.
-    #[inline]
+    #[inline(always)]
     pub fn root_min(&self, x: impl View) -> i64 {
         self.min_at(x, 0)
     }

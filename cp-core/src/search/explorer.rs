@@ -105,7 +105,11 @@ impl Brief {
             can_learn && options.learning.unwrap_or(options.is_free || model_phases == 0 && !enumerates);
         let may_repeat = enumerates && (by_discrepancy || phases.iter().any(has_helpers));
 
-        // The objective comes last and takes its best value first.
+        // Left to itself, the search starts greedily. The objective comes last and takes its best value first.
+        let parts = cost.filter(|_| model_phases == 0).map(|cost| builder.problem.parts_of(cost));
+        phases.extend(
+            parts.map(|parts| Phase::List(parts.into(), VariableOrder::InputOrder, ValueChoice::Min)),
+        );
         let mut is_listed = vec![false; builder.problem.store.variable_count()];
         phases.iter().flat_map(Phase::list).chain(&cost).for_each(|x| is_listed[x.base.index()] = true);
         let others = builder.solution_vars.iter().filter(|var| !is_listed[var.index()]);

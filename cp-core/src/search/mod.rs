@@ -5,6 +5,7 @@ mod control;
 mod explorer;
 mod infeasibility;
 mod learning;
+mod neighbourhood;
 mod observe;
 mod options;
 mod outcome;

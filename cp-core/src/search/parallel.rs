@@ -185,6 +185,7 @@ impl Worker {
             if theirs < best_cost {
                 best_cost = theirs;
                 let best = lock(&shared.best);
+                // A later objective starts with a bound, but with no solution of this team.
                 if best.variable_count() > 1 {
                     explorer.adopt(&best);
                 }

@@ -2,16 +2,14 @@
 
 use std::sync::Arc;
 
-use fastrand::Rng;
-
 use super::Stats;
 use super::explorer::{Brief, Explorer, Pause, Turn};
+use super::neighbourhood::RandomNeighbourhood;
 use super::options::{Neighbourhood, Restarts};
 use super::tree::{Decision, Tree};
 use crate::domain::{Atom, Store};
-use crate::model::{Assignment, Phase};
+use crate::model::Assignment;
 use crate::propagation::Space;
-use crate::view::{IntVar, View};
 
 pub(super) struct Restarting<'a> {
     tree: Tree<'a>,
@@ -112,59 +110,24 @@ const ROUNDS: u64 = 30;
 pub(super) struct Neighbourhoods<'a> {
     complete: Restarting<'a>,
     keep: Option<Arc<Neighbourhood>>,
-    /// The variables that the default neighbourhood keeps a share of.
-    variables: Vec<IntVar>,
-    share: f64,
+    default: RandomNeighbourhood,
     best: Option<Store>,
     /// The neighbourhoods left before the next complete walk; 0 during one.
     rounds_left: u64,
-    rng: Rng,
 }
 
 impl<'a> Neighbourhoods<'a> {
     pub(super) fn new(tree: Tree<'a>, brief: &Brief, keep: Option<Arc<Neighbourhood>>) -> Self {
-        let listed = brief.phases[..brief.model_phases].iter().flat_map(Phase::list);
-        let mut variables: Vec<IntVar> = listed.map(|x| x.base).collect();
-        if variables.is_empty() {
-            variables = brief.solution_vars.to_vec();
-        }
-        variables.retain(|&var| brief.cost.is_none_or(|cost| cost.base != var));
         let complete = Restarting::new(tree, Restarts::Luby(ROUND_FAILURES * 5));
-        Self {
-            complete,
-            keep,
-            variables,
-            share: 0.7,
-            best: None,
-            rounds_left: 0,
-            rng: Rng::with_seed(brief.options.seed),
-        }
+        Self { complete, keep, default: RandomNeighbourhood::new(brief), best: None, rounds_left: 0 }
     }
 
     fn premises(&mut self) -> Vec<Atom> {
         let Some(best) = &self.best else { return Vec::new() };
-        if let Some(keep) = &self.keep {
-            let mut atoms = keep(&Assignment(best), self.rng.u64(..));
-            atoms.retain(|atom| atom.index() < best.variable_count());
-            return atoms;
-        }
-        // Every other round frees a run of neighbours in the list, which are often related.
-        let (count, by_run) = (self.variables.len().max(1), self.rng.bool());
-        let first_kept = self.rng.usize(..count);
-        let mut is_kept = |position: usize| {
-            self.share
-                > if by_run {
-                    ((position + count - first_kept) % count) as f64 / count as f64
-                } else {
-                    self.rng.f64()
-                }
-        };
-        self.variables
-            .iter()
-            .enumerate()
-            .filter(|entry| is_kept(entry.0))
-            .map(|(_, &var)| var.equals(best.min(var)))
-            .collect()
+        let Some(keep) = &self.keep else { return self.default.pick(|var| Some(best.min(var))) };
+        let mut atoms = keep(&Assignment(best), self.default.rng.u64(..));
+        atoms.retain(|atom| atom.index() < best.variable_count());
+        atoms
     }
 
     fn next_round(&mut self, stats: &mut Stats) {
@@ -192,8 +155,8 @@ impl Explorer for Neighbourhoods<'_> {
                     return Pause::Solution;
                 }
                 (Pause::Stopped, 0) if tree.can_go_on() => self.complete.conclude_walk(),
-                (Pause::Stopped, _) if tree.can_go_on() => self.share = (self.share + 0.01).min(0.99),
-                (Pause::Exhausted, 1..) => self.share = (self.share - 0.01).max(0.0),
+                (Pause::Stopped, _) if tree.can_go_on() => self.default.adapt(false),
+                (Pause::Exhausted, 1..) => self.default.adapt(true),
                 (pause, _) => return pause,
             }
             self.next_round(stats);

@@ -57,7 +57,13 @@ impl Global for Distinct {
             Some(Strength::Bounds) => HallSets::Intervals,
             _ => HallSets::Singletons,
         };
-        builder.install(AllDifferent { views: args[0].clone(), except: self.except, hall_sets });
+        let may_count_values = strength != Some(Strength::Value);
+        builder.install(AllDifferent {
+            views: args[0].clone(),
+            except: self.except,
+            hall_sets,
+            may_count_values,
+        });
         Ok(())
     }
 

@@ -1,5 +1,7 @@
 //! The journal's index by variable: when did an atom become true, and what was a domain at some time.
 
+use rustc_hash::FxHashMap;
+
 use crate::domain::{Atom, Relation, Store};
 
 const NEVER: u32 = u32::MAX;
@@ -22,6 +24,36 @@ struct Steps {
     /// The bound before each move. Upper bounds are negated, so that both lists ascend.
     bounds: [Vec<Step>; 2],
     removed: Vec<Step>,
+    /// Where a value was last put in `removed`, if that was beyond the part that is scanned. It may be stale.
+    places: FxHashMap<i64, u32>,
+}
+
+const SCANNED_REMOVALS: usize = 24;
+
+impl Steps {
+    #[inline]
+    fn note_removal(&mut self, step: Step) {
+        if self.removed.len() >= SCANNED_REMOVALS {
+            if self.places.len() > 2 * self.removed.len() + 4096 {
+                self.places.retain(|&value, &mut place| {
+                    self.removed.get(place as usize).is_some_and(|step| step.value == value)
+                });
+            }
+            self.places.insert(step.value, self.removed.len() as u32);
+        }
+        self.removed.push(step);
+    }
+
+    #[inline]
+    fn removal_of(&self, value: i64) -> Option<&Step> {
+        let (scanned, rest) = self.removed.split_at(self.removed.len().min(SCANNED_REMOVALS));
+        let indexed =
+            || self.removed.get(*self.places.get(&value)? as usize).filter(|step| step.value == value);
+        scanned
+            .iter()
+            .find(|step| step.value == value)
+            .or_else(|| if rest.is_empty() { None } else { indexed() })
+    }
 }
 
 #[derive(Default)]
@@ -70,7 +102,7 @@ impl History {
                 summary.fixed_at = time;
                 0..2
             }
-            Relation::NotEqual => return steps.removed.push(Step { value: atom.value, time }),
+            Relation::NotEqual => return steps.note_removal(Step { value: atom.value, time }),
         };
         for side in sides {
             if bounds[side] != atom.value {
@@ -123,7 +155,7 @@ impl History {
             Relation::Equal => fixed_at,
             Relation::NotEqual => {
                 let [min, max] = store.bounds_of(atom.index());
-                match steps.removed.iter().rfind(|step| step.value == atom.value) {
+                match steps.removal_of(atom.value) {
                     Some(step) => Some(step.time),
                     None if atom.value < min => reached(0, atom.value + 1),
                     None if atom.value > max => reached(1, atom.value - 1),

@@ -9,18 +9,18 @@ use crate::view::BoolVar;
 
 /// What a sum is compared with, and when.
 #[derive(Clone, Copy)]
-struct Goal {
-    bound: i64,
-    equal: bool,
-    guard: BoolVar,
+pub(super) struct Goal {
+    pub(super) bound: i64,
+    pub(super) equal: bool,
+    pub(super) guard: BoolVar,
 }
 
 /// The range of a sum, and the width of its widest term.
 #[derive(Clone, Copy, Default)]
-struct Extent {
-    least: i64,
-    most: i64,
-    widest: i64,
+pub(super) struct Extent {
+    pub(super) least: i64,
+    pub(super) most: i64,
+    pub(super) widest: i64,
 }
 
 impl Extent {
@@ -32,17 +32,32 @@ impl Extent {
 }
 
 impl Goal {
-    fn attach(self, terms: &[Term], setup: &mut Setup<'_>) {
+    pub(super) fn events(self) -> Events {
+        if self.equal { Events::BOUNDS } else { Events::MIN }
+    }
+
+    /// The width beyond which a term must shrink.
+    #[inline(always)]
+    pub(super) fn slack(self, extent: Extent) -> i64 {
+        (self.bound - extent.least).min(if self.equal { extent.most - self.bound } else { i64::MAX })
+    }
+
+    pub(super) fn attach(self, terms: &[Term], setup: &mut Setup<'_>) {
         for term in terms {
-            setup.watch(term.view(), if self.equal { Events::BOUNDS } else { Events::MIN });
+            setup.watch(term.view(), self.events());
         }
         setup.watch(self.guard, Events::MIN);
-        setup.set_cost(if terms.len() <= 3 { Cost::Constant } else { Cost::Linear });
+        setup.set_cost(if (1..=3).contains(&terms.len()) { Cost::Constant } else { Cost::Linear });
     }
 
     /// Narrows `terms`, which with any fixed terms left out have the given extent.
     #[inline(always)]
-    fn enforce<E: Engine>(self, engine: &mut E, terms: &[Term], mut extent: Extent) -> Propagation {
+    pub(super) fn enforce<E: Engine>(
+        self,
+        engine: &mut E,
+        terms: &[Term],
+        mut extent: Extent,
+    ) -> Propagation {
         let excess = |extent: Extent| {
             (self.bound - extent.least, if self.equal { extent.most - self.bound } else { i64::MAX })
         };
@@ -88,7 +103,7 @@ impl Goal {
         Ok(if extent.widest <= above.min(below) { Progress::Fixpoint } else { Progress::NoFixpoint })
     }
 
-    fn explain(self, terms: &[Term], tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
+    pub(super) fn explain(self, terms: &[Term], tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
         if tag & GUARDED != 0 {
             why.literal(self.guard);
         }
@@ -107,8 +122,8 @@ pub(super) struct ShortSum<const N: usize> {
 }
 
 impl<const N: usize> ShortSum<N> {
-    pub(super) fn new(terms: &[Term], bound: i64, equal: bool, guard: BoolVar) -> Self {
-        Self { terms: std::array::from_fn(|index| terms[index]), goal: Goal { bound, equal, guard } }
+    pub(super) fn new(terms: &[Term], goal: Goal) -> Self {
+        Self { terms: std::array::from_fn(|index| terms[index]), goal }
     }
 }
 
@@ -138,13 +153,8 @@ pub(super) struct LongSum {
 }
 
 impl LongSum {
-    pub(super) fn new(terms: &[Term], bound: i64, equal: bool, guard: BoolVar) -> Self {
-        Self {
-            terms: terms.into(),
-            goal: Goal { bound, equal, guard },
-            open: Rev::default(),
-            fixed_total: Rev::default(),
-        }
+    pub(super) fn new(terms: &[Term], goal: Goal) -> Self {
+        Self { terms: terms.into(), goal, open: Rev::default(), fixed_total: Rev::default() }
     }
 }
 

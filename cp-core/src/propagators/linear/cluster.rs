@@ -1,7 +1,7 @@
 //! Short equations with unit coefficients. Plain search fuses up to 64 of them into one propagator,
 //! where a word is the queue and waking all equations of a variable is one `or`.
 
-use super::bounds::ShortSum;
+use super::bounds::{Goal, ShortSum};
 use super::term::Term;
 use crate::domain::{Events, ones};
 use crate::propagation::{
@@ -19,7 +19,8 @@ pub(super) struct UnitEquation<const N: usize> {
 impl<const N: usize> Install for UnitEquation<N> {
     fn install(&self, compiler: &mut Compiler) {
         if compiler.mode() != Mode::Plain {
-            return compiler.propagator(ShortSum::<N>::new(&self.terms, self.total, true, BoolVar::TRUE));
+            let goal = Goal { bound: self.total, equal: true, guard: BoolVar::TRUE };
+            return compiler.propagator(ShortSum::<N>::new(&self.terms, goal));
         }
         self.terms.iter().for_each(|term| compiler.involve(term.var()));
         let slots = self.terms.map(|term| Slot {

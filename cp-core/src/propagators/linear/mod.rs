@@ -6,6 +6,7 @@ mod cluster;
 mod differs;
 mod knapsacks;
 mod normal;
+mod running;
 mod supports;
 mod term;
 
@@ -15,9 +16,10 @@ pub(crate) use supports::SupportedSum;
 use smallvec::SmallVec;
 
 use self::boolean::BooleanSum;
-use self::bounds::{LongSum, ShortSum};
+use self::bounds::{Goal, LongSum, ShortSum};
 use self::cluster::UnitEquation;
 use self::differs::SumDiffers;
+use self::running::RunningSum;
 use self::term::Term;
 use super::ternary_sum::TernarySum;
 use super::{Equal, GuardedLessEqual, GuardedNotEqual, LessEqual, NotEqual, Unary};
@@ -30,6 +32,9 @@ use crate::view::{Affine, BoolVar, Offset, Opposite, View, is_representable};
 pub(crate) fn post_linear(problem: &mut Problem, sum: &Sum, owner: Owner, is_definition: bool) {
     let terms: SmallVec<[Term; 8]> =
         sum.terms.iter().map(|&(coefficient, var)| Term::new(coefficient as i64, var)).collect();
+    if sum.comparison == Comparison::Equal && sum.guard == BoolVar::TRUE && terms.len() > 3 {
+        problem.note_equation(terms.iter().map(|term| (term.coefficient, term.view().base)).collect());
+    }
     Target { problem, owner, is_definition }.choose(&terms, sum.comparison, sum.bound as i64, sum.guard);
 }
 
@@ -70,12 +75,13 @@ impl Target<'_> {
                 }
             }
             _ => {
-                let equal = comparison == Comparison::Equal;
+                let goal = Goal { bound, equal: comparison == Comparison::Equal, guard };
                 match terms.len() {
-                    3 => self.post(Queued(ShortSum::<3>::new(terms, bound, equal, guard))),
-                    4 => self.post(Queued(ShortSum::<4>::new(terms, bound, equal, guard))),
-                    5 => self.post(Queued(ShortSum::<5>::new(terms, bound, equal, guard))),
-                    _ => self.post(Queued(LongSum::new(terms, bound, equal, guard))),
+                    3 => self.post(Queued(ShortSum::<3>::new(terms, goal))),
+                    4 => self.post(Queued(ShortSum::<4>::new(terms, goal))),
+                    5 => self.post(Queued(ShortSum::<5>::new(terms, goal))),
+                    running::MIN_TERMS.. => self.post(Queued(RunningSum::new(terms, goal))),
+                    _ => self.post(Queued(LongSum::new(terms, goal))),
                 }
             }
         }

@@ -1,6 +1,10 @@
 //! Search with clause learning: by the model's phases, by activity, or by each in turn.
 
+mod rounds;
+
 use std::sync::Arc;
+
+use self::rounds::{ROUND_FAILURES, Rounds};
 
 use super::Stats;
 use super::explorer::{Brief, Explorer, NO_COST, Pause, Turn};
@@ -31,6 +35,8 @@ pub(super) struct LearningSearch {
     stride: i64,
     /// The values to lean towards: the best solution's, or else the hints.
     guide: Vec<Option<i64>>,
+    /// Only for a search that makes its own choices.
+    rounds: Option<Rounds>,
     solution_vars: Arc<[IntVar]>,
     is_at_solution: bool,
     assumptions: Vec<Atom>,
@@ -66,6 +72,7 @@ impl LearningSearch {
             best_cost: NO_COST,
             least_cost,
             stride: 0,
+            rounds: ((by_activity || alternates) && restarts != Restarts::Never).then(|| Rounds::new(brief)),
             solution_vars: Arc::clone(&brief.solution_vars),
             is_at_solution: false,
             assumptions: options.assumptions.clone(),
@@ -86,6 +93,7 @@ impl LearningSearch {
     }
 
     fn tighten(&mut self, cost: Affine, best_cost: i64) {
+        self.rounds.iter_mut().for_each(Rounds::note_improvement);
         self.best_cost = best_cost;
         self.stride = self.stride.saturating_mul(2).max(1);
         self.learner.add_clause(&[cost.at_most(best_cost - 1)]);
@@ -96,12 +104,35 @@ impl LearningSearch {
         if self.learner.is_cluttered() {
             self.learner.tidy();
         }
-        if self.failures_left == 0 {
-            stats.restarts += 1;
+        if self.failures_left > 0 {
+            return;
+        }
+        stats.restarts += 1;
+        if !self.is_in_round() {
             self.by_activity ^= self.alternates;
             self.run += u64::from(!self.alternates || !self.by_activity);
-            self.failures_left = self.restarts.budget(self.run);
-            self.stride = 0;
+        }
+        if let Some(rounds) = self.rounds.as_mut().filter(|_| self.best_cost != NO_COST) {
+            rounds.consider(stats.nodes, &self.guide);
+        }
+        self.failures_left = if self.is_in_round() { ROUND_FAILURES } else { self.restarts.budget(self.run) };
+        self.stride = 0;
+    }
+
+    fn is_in_round(&self) -> bool {
+        self.rounds.as_ref().is_some_and(|rounds| rounds.is_on)
+    }
+
+    fn note_failure(&mut self, depth: usize) {
+        self.selector.note_failure(&self.learner.space);
+        let Some(left) = self.failures_left.checked_sub(1) else { return };
+        self.failures_left = left;
+        if let Some(rounds) = self.rounds.as_mut().filter(|rounds| rounds.is_on) {
+            let is_refuted = rounds.is_refuted_at(depth.saturating_sub(self.assumptions.len()));
+            if is_refuted || left == 0 {
+                rounds.end(is_refuted);
+                self.failures_left = 0;
+            }
         }
     }
 
@@ -116,11 +147,17 @@ impl LearningSearch {
     }
 
     fn choose(&mut self) -> Option<Atom> {
-        if let Some(probe) = self.probe() {
-            return Some(probe);
+        let (store, decisions) = (self.learner.space.store(), self.learner.depth() - self.assumptions.len());
+        let first = match &mut self.rounds {
+            Some(rounds) if rounds.is_on => rounds.next(store, decisions),
+            _ => self.probe(),
+        };
+        if first.is_some() {
+            return first;
         }
         let mut cursor = self.cursor;
-        if self.by_activity {
+        let by_activity = self.by_activity || self.is_in_round();
+        if by_activity {
             if let Some(atom) = self.learner.most_active() {
                 let guided = self.guide.get(atom.index()).copied().flatten();
                 return Some(if guided.is_none_or(|value| atom.admits(value)) { atom } else { !atom });
@@ -129,7 +166,7 @@ impl LearningSearch {
         }
         let branching = self.selector.select(&mut self.learner.space, &mut cursor);
         self.cursor = cursor;
-        if self.by_activity {
+        if by_activity {
             std::mem::swap(&mut self.selector.hints, &mut self.guide);
         }
         match branching {
@@ -160,6 +197,7 @@ impl Explorer for LearningSearch {
         }
         while stats.nodes < turn.until_nodes {
             stats.nodes += 1;
+            let depth = self.learner.depth();
             match self.learner.settle() {
                 Settled::Fixpoint => {}
                 Settled::Interrupted => return Pause::Stopped,
@@ -169,8 +207,7 @@ impl Explorer for LearningSearch {
                 }
                 Settled::Learned => {
                     (stats.failures, stats.learned) = (stats.failures + 1, stats.learned + 1);
-                    self.failures_left = self.failures_left.saturating_sub(1);
-                    self.selector.note_failure(&self.learner.space);
+                    self.note_failure(depth);
                     continue;
                 }
             }
