@@ -34,6 +34,7 @@ static const std::map<std::string, void (*)(const Rows&, Tally&)> models = {
     {"pythagoras", pythagoras},
     {"queens-first", queens_first},
     {"chain", chain},
+    {"chain-pairs", chain_pairs},
     {"sudoku-loop", sudoku_loop},
 };
 

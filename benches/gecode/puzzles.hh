@@ -111,3 +111,12 @@ inline void chain(const Rows& data, Tally& tally) {
   branch(home, x, INT_VAR_NONE(), INT_VAL_MAX());
   tally.first(home, x);
 }
+
+inline void chain_pairs(const Rows& data, Tally& tally) {
+  const int n = data[0][0];
+  Model home;
+  IntVarArgs x(home, n, 0, n + 100);
+  for (int i = 1; i < n; i++) rel(home, x[i - 1], IRT_LE, x[i]);
+  branch(home, x, INT_VAR_NONE(), INT_VAL_MAX());
+  tally.first(home, x);
+}

@@ -100,7 +100,8 @@ pub const SCALE: &[Entry] = &[
         copy_distance: 8,
         ..entry("queens-first", "First solution of {} queens", 500, size_only, puzzles::queens_first)
     },
-    entry("chain", "Chain of {} variables", 100_000, size_only, puzzles::chain),
+    entry("chain-pairs", "Chain of {} inequalities", 10_000, size_only, puzzles::chain),
+    entry("chain", "Chain of {}, one constraint in Gecode", 100_000, size_only, puzzles::chain),
     entry("sudoku-loop", "Build, solve and drop {} Sudokus", 2000, instances::sudoku_loop, grids::sudoku_loop),
 ];
 

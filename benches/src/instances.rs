@@ -142,8 +142,8 @@ pub fn ten_by_ten(number: i64) -> Rows {
 /// Durations; four capacities; pairs of a task and a successor; then the demands on each resource.
 #[must_use]
 pub fn project(tasks: i64) -> Rows {
-    // The first seed whose 16 tasks keep Gecode busy for half a second.
-    let mut rng = Rng::with_seed(std::env::var("SEED").map_or(4, |s| s.parse().unwrap()));
+    // A seed whose 16 tasks keep both sides busy for long enough to time.
+    let mut rng = Rng::with_seed(36);
     let durations = draw(&mut rng, tasks, 1..=10);
     let capacities = draw(&mut rng, 4, 18..=24);
     let arcs = (3..tasks).flat_map(|task| [rng.i64(0..task), task, rng.i64(0..task), task]).collect();

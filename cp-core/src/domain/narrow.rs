@@ -38,7 +38,12 @@ impl Store {
 
     /// Trails the old domain, writes the new one and queues the change.
     #[inline(always)]
-    fn commit(&mut self, var: usize, form: Form, [min, max]: [i64; 2], bits: u64) {
+    fn commit(&mut self, var: usize, form: Form, bounds: [i64; 2], bits: u64) {
+        self.commit_except(var, form, bounds, bits, 0);
+    }
+
+    #[inline(always)]
+    fn commit_except(&mut self, var: usize, form: Form, [min, max]: [i64; 2], bits: u64, muted: u8) {
         let record = &mut self.records[var];
         let depth = self.state.depth();
         // Pushing and taking back is cheaper than a branch that cannot be predicted.
@@ -47,7 +52,8 @@ impl Store {
         self.trail.truncate(kept);
         record.stamp = depth;
         let events = Pending::of_removal(min != record.bounds[0], max != record.bounds[1], min == max).0
-            & record.interest.0;
+            & record.interest.0
+            & !muted;
         let newly_changed = (record.pending.0 == 0) & (events != 0);
         record.pending.0 |= events;
         (record.form, record.bounds, record.bits) = (form, [min, max], bits);
@@ -69,28 +75,34 @@ impl Store {
 
     /// Keeps the members in `first..=last`, a range within the bounds and narrower than them.
     /// Unlike the others it may find none; it then changes nothing and returns `false`.
+    ///
+    /// A rule that has nothing to add to its own change, unless a hole takes it further, says it `is_settled`.
     #[inline(always)]
-    pub(crate) fn clip(&mut self, var: usize, first: i64, last: i64) -> bool {
+    pub(crate) fn clip(&mut self, var: usize, [first, last]: [i64; 2], is_settled: bool) -> bool {
         let record = &self.records[var];
         if first > last {
             return false;
         }
+        let muted = if is_settled { record.private.0 } else { 0 };
         match record.form {
             Form::Word => {
                 let kept = record.bits >> (first - record.bounds[0]) & bits_through((last - first) as u32);
                 if kept == 0 {
                     return false;
                 }
-                self.keep_word(var, first, kept);
+                let (low, high) = (kept.trailing_zeros(), 63 ^ kept.leading_zeros());
+                let bounds = [first + i64::from(low), first + i64::from(high)];
+                let muted = muted * u8::from((low == 0) & (bounds[1] == last));
+                self.commit_except(var, Form::Word, bounds, kept.wrapping_shr(low), muted);
             }
-            Form::Interval => self.commit(var, Form::Interval, [first, last], 0),
+            Form::Interval => self.commit_except(var, Form::Interval, [first, last], 0, muted),
             _ => return self.clip_wide(var, first, last),
         }
         true
     }
 
-    #[inline]
-    fn assign(&mut self, var: usize, value: i64) {
+    #[inline(always)]
+    pub(crate) fn assign(&mut self, var: usize, value: i64) {
         self.commit(var, Form::Word, [value, value], 1);
     }
 

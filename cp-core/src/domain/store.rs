@@ -33,6 +33,8 @@ pub(super) struct Record {
     pub(super) interest: Pending,
     /// The events not yet passed on. The variable is in the queue just when there are some.
     pub(super) pending: Pending,
+    /// The events that just one rule listens for, if no other rule cares about the bounds.
+    pub(super) private: Pending,
 }
 
 impl Record {
@@ -187,12 +189,25 @@ impl Store {
         } else {
             (Form::Ranges, u64::from(self.holes.build(&domain.gaps().collect::<Vec<_>>())))
         };
-        Record { bounds: [min, max], bits, stamp: 0, form, interest: Pending(0), pending: Pending(0) }
+        Record {
+            bounds: [min, max],
+            bits,
+            stamp: 0,
+            form,
+            interest: Pending(0),
+            pending: Pending(0),
+            private: Pending(0),
+        }
     }
 
     /// Makes `var` report these events from now on.
     pub(crate) fn listen(&mut self, var: usize, events: Pending) {
         self.records[var].interest.0 |= events.0;
+    }
+
+    /// Notes that a single rule is all that follows the bounds of `var`, propagators apart.
+    pub(crate) fn keep_bounds_private(&mut self, var: usize) {
+        self.records[var].private = Pending::new(Events::BOUNDS, Events::NONE);
     }
 
     /// Takes the memory for a search and reports every variable as changed.

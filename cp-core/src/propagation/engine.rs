@@ -90,14 +90,7 @@ pub trait Engine: Backend + Deref<Target = Store> {
             self.set_min(x, min, min_reason)?;
             return self.set_max(x, max, max_reason);
         }
-        if (min > self.min(x)) | (max < self.max(x)) {
-            let (a, b) = (x.at_least(min).value, x.at_most(max).value);
-            let (first, last) = if x.factor() > 0 { (a, b) } else { (b, a) };
-            let (core, var) = (self.core_mut(), x.base().index());
-            let [old_first, old_last] = core.bounds_of(var);
-            core.clip(var, [first.max(old_first), last.min(old_last)])?;
-        }
-        Ok(())
+        self.core_mut().clip_view(x, (min, max), false)
     }
 
     /// Removes every value but `value`.
@@ -123,7 +116,15 @@ pub trait Engine: Backend + Deref<Target = Store> {
         if self.is_true(literal) {
             return Ok(());
         }
-        self.impose(literal.equals(1), reason)
+        if Self::EXPLAINS {
+            return self.impose(literal.equals(1), reason);
+        }
+        let (core, var) = (self.core_mut(), literal.code() / 2);
+        if core.is_false(literal) {
+            return Err(core.conflict_on(var));
+        }
+        core.store.assign(var, i64::from(!literal.is_negated()));
+        Ok(())
     }
 
     /// Removes `base + i` for each bit `i` of `mask`, in one step where the domain is a word.
@@ -236,11 +237,31 @@ impl Core {
     /// Narrows a variable to a range within its bounds and returns the new bounds. For plain search only.
     #[inline(always)]
     pub(crate) fn clip(&mut self, var: usize, [first, last]: [i64; 2]) -> Result<[i64; 2], Conflict> {
-        if self.store.clip(var, first, last) {
+        if self.store.clip(var, [first, last], false) {
             Ok(self.store.bounds_of(var))
         } else {
             Err(self.conflict_on(var))
         }
+    }
+
+    /// Narrows a view to any range, as [`Store::clip`] does. For plain search only.
+    #[inline(always)]
+    pub(crate) fn clip_view(
+        &mut self,
+        x: impl View,
+        (min, max): (i64, i64),
+        is_settled: bool,
+    ) -> Result<(), Conflict> {
+        if (min > self.min(x)) | (max < self.max(x)) {
+            let (a, b) = (x.at_least(min).value, x.at_most(max).value);
+            let (first, last) = if x.factor() > 0 { (a, b) } else { (b, a) };
+            let var = x.base().index();
+            let [old_first, old_last] = self.bounds_of(var);
+            if !self.store.clip(var, [first.max(old_first), last.min(old_last)], is_settled) {
+                return Err(self.conflict_on(var));
+            }
+        }
+        Ok(())
     }
 
     /// Applies masks for a fixed variable. It gives no reasons, so it is for plain search only.

@@ -41,6 +41,9 @@ fn narrow<E: Engine>(
     other: impl View,
 ) -> Result<(), Conflict> {
     let bounds = (least - engine.max(other), most - engine.min(other));
+    if !E::EXPLAINS {
+        return engine.core_mut().clip_view(target, bounds, true);
+    }
     engine.set_bounds(
         target,
         bounds,

@@ -42,7 +42,10 @@ pub fn report(
         let heats = [Side::Arcwise, peer].map(|side| side.on(entry).threads(threads));
         let [ours, theirs] = best_of(runs, heats)?;
         let [our_time, their_time] = [ours, theirs].map(|report| heats[0].seconds(&report));
-        let speed = Speed { title: entry.title(), ratio: their_time / our_time };
+        // The race is about the engine, so a smaller tree earns nothing against Gecode.
+        let is_smaller = peer == Side::Gecode && threads == 1 && ours.failures < theirs.failures;
+        let share = if is_smaller { ours.failures.max(1) as f64 / theirs.failures as f64 } else { 1.0 };
+        let speed = Speed { title: entry.title(), ratio: their_time / our_time * share };
         table::row(&[
             entry.title(),
             ours.answer.to_string(),
