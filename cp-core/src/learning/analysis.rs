@@ -106,6 +106,8 @@ pub(super) struct Analysis {
     pub(super) has_depth: Vec<bool>,
     pub(super) facts: Vec<Fact>,
     pub(super) scratch: Vec<Atom>,
+    /// The premises that minimization may still ask for.
+    pub(super) budget: usize,
 }
 
 impl Analysis {

@@ -7,11 +7,15 @@ use crate::propagation::Cause;
 
 /// How far back a redundancy check looks.
 const MAX_STEPS: u32 = 24;
+/// How many premises the checks of one nogood may ask for, since some reasons are very long.
+const PREMISES_PER_FACT: usize = 50;
+const SPARE_PREMISES: usize = 10_000;
 
 impl Analysis {
     pub(super) fn minimize(&mut self, graph: Graph<'_>) {
         self.note_depths(graph);
         let mut kept = 1;
+        self.budget = PREMISES_PER_FACT * self.nogood.len() + SPARE_PREMISES;
         for index in 1..self.nogood.len() {
             let fact = self.nogood[index];
             if !self.follows(graph, fact, MAX_STEPS) {
@@ -35,11 +39,12 @@ impl Analysis {
 
     /// Whether earlier facts of the nogood imply `fact`.
     fn follows(&mut self, graph: Graph<'_>, fact: Fact, steps: u32) -> bool {
-        if graph.event(fact.time).cause == Cause::Decision {
+        if self.budget == 0 || graph.event(fact.time).cause == Cause::Decision {
             return false;
         }
         let first = self.facts.len();
         graph.premises(fact, &mut self.scratch, &mut self.facts);
+        self.budget = self.budget.saturating_sub(self.facts.len() - first);
         let follows = (first..self.facts.len()).all(|index| self.is_covered(graph, self.facts[index], steps));
         self.facts.truncate(first);
         follows

@@ -1,5 +1,7 @@
 //! The terms of a sum, and the reasons that all sums share.
 
+use smallvec::SmallVec;
+
 use crate::domain::{Atom, Relation, Store};
 use crate::propagation::{Conflict, Engine, Past, Why};
 use crate::view::{Affine, BoolVar, IntVar, View};
@@ -81,13 +83,21 @@ pub(super) fn explain_sum(
         why.literal(guard);
     }
     let mut slack = if tag & NEGATED == 0 { -bound } else { bound } - 1;
+    let mut risen: SmallVec<[(Term, i64, i64); 32]> = SmallVec::new();
     for term in terms.iter().map(orient) {
-        slack += cap_of(term).map_or_else(|| past.min(term.view()), |cap| cap + term.coefficient.abs());
-    }
-    let mut weakest: Option<(Term, i64)> = None;
-    for term in terms.iter().map(orient).filter(|&term| cap_of(term).is_none()) {
+        if let Some(cap) = cap_of(term) {
+            slack += cap + term.coefficient.abs();
+            continue;
+        }
         let least = past.min(term.view());
         let gain = least - past.root_min(term.view());
+        slack += least;
+        if gain > 0 {
+            risen.push((term, least, gain));
+        }
+    }
+    let mut weakest: Option<(Term, i64)> = None;
+    for (term, least, gain) in risen {
         if gain <= slack {
             slack -= gain;
             continue;

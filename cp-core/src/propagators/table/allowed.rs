@@ -43,7 +43,9 @@ impl Propagator for CompactTable {
             if live.update(engine, position, &columns[position]) {
                 (causes, last_cause) = (causes + 1, position);
                 if live.occupied(engine).is_empty() {
-                    return Err(engine.fail(|why| live.explain_dead(why, columns, self.rows.all().collect())));
+                    return Err(
+                        engine.fail(|why| live.explain_dead(why, &self.rows, self.rows.all().collect()))
+                    );
                 }
             }
         }
@@ -61,7 +63,7 @@ impl Propagator for CompactTable {
                 filter(live, engine, position, column, residues)?;
                 if column.has_wildcards() {
                     remove_unnamed(engine, x, &column.values, |why| {
-                        live.explain_dead(why, columns, column.wild.clone());
+                        live.explain_dead(why, &self.rows, column.wild.clone());
                     })?;
                 }
             }
@@ -83,7 +85,7 @@ impl Propagator for CompactTable {
         let mut rows = column.wild.clone();
         rows.resize(column.words, 0);
         column.for_each_word(value as usize, |word, bits| rows[word] |= bits);
-        self.live.explain_dead(why, self.rows.columns(), rows);
+        self.live.explain_dead(why, &self.rows, rows);
     }
 }
 
@@ -115,7 +117,7 @@ fn filter<E: Engine>(
         engine.set(seen.at(index), before ^ lost);
         let first_tag = if E::EXPLAINS { live.removals.items(engine.state()).len() as u32 } else { 0 };
         for bit in ones(if E::EXPLAINS { lost } else { 0 }) {
-            live.removals.push(engine.state_mut(), (position as u32, run.first as u32 + bit));
+            live.log_removal(engine, position, run.first + bit as usize);
         }
         engine.remove_window(view, run.base, lost, |why, value| {
             why.later(first_tag + (lost & bits_through((value - run.base) as u32)).count_ones() - 1);

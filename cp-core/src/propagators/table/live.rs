@@ -22,6 +22,8 @@ pub(super) struct LiveRows {
     limit: Rev<usize>,
     /// When reasons are wanted: the column and index of each value that went, oldest first.
     pub(super) removals: RevStack<(u32, u32)>,
+    /// By column and value, its last place in `removals`, which backtracking may have given to another.
+    places: Vec<Vec<u32>>,
     selected: Vec<usize>,
     mask: Vec<u64>,
 }
@@ -42,6 +44,7 @@ impl LiveRows {
             order: (0..words.len() as u32).collect(),
             limit: setup.reversible(rows.len().div_ceil(64)),
             removals: setup.reversible_stack(0),
+            places: vec![Vec::new(); columns.len()],
             selected: Vec::with_capacity(columns.iter().map(|column| column.values.len()).max().unwrap_or(0)),
             mask: vec![0; if has_lists { words.len() } else { 0 }],
         }
@@ -81,10 +84,17 @@ impl LiveRows {
                 self.selected.push(run.first + bit as usize);
             }
             for bit in ones(if E::EXPLAINS { before ^ kept } else { 0 }) {
-                self.removals.push(engine.state_mut(), (position as u32, run.first as u32 + bit));
+                self.log_removal(engine, position, run.first + bit as usize);
             }
         }
         has_changed && self.intersect(engine, column, by_kept)
+    }
+
+    pub(super) fn log_removal<E: Engine>(&mut self, engine: &mut E, position: usize, value: usize) {
+        let places = &mut self.places[position];
+        places.resize(places.len().max(value + 1), u32::MAX);
+        places[value] = self.removals.items(engine.state()).len() as u32;
+        self.removals.push(engine.state_mut(), (position as u32, value as u32));
     }
 
     /// Keeps the rows that allow a selected value, or else those that name none.
@@ -124,22 +134,22 @@ impl LiveRows {
     }
 
     /// Says why none of some rows is live: for each, the oldest removal that rules it out.
-    pub(super) fn explain_dead(&self, why: &mut Why<'_>, columns: &[Column], mut rows: Vec<u64>) {
-        let mut left: u32 = rows.iter().map(|word| word.count_ones()).sum();
-        let mut next = 0;
-        while left > 0 {
-            let (position, value) = self.removals.items(why.state())[next];
-            let (column, before) = (&columns[position as usize], left);
-            column.for_each_word(value as usize, |word, bits| {
-                if rows[word] & bits != 0 {
-                    left -= (rows[word] & bits).count_ones();
-                    rows[word] &= !bits;
-                }
-            });
-            if left != before {
-                why.push(self.operands[position as usize].view.differs_from(column.values[value as usize]));
+    pub(super) fn explain_dead(&self, why: &mut Why<'_>, table: &Rows, mut rows: Vec<u64>) {
+        let columns = table.columns();
+        for word in 0..rows.len() {
+            while rows[word] != 0 {
+                let cells = table.row(64 * word + rows[word].trailing_zeros() as usize);
+                let removal = |(position, cell): (usize, &Option<i64>)| {
+                    let value = columns[position].values.binary_search(cell.as_ref()?).ok()?;
+                    let place = *self.places[position].get(value)?;
+                    let logged = self.removals.items(why.state()).get(place as usize)?;
+                    (*logged == (position as u32, value as u32)).then_some((place, position, value))
+                };
+                let oldest = cells.iter().enumerate().filter_map(removal).min();
+                let (_, position, value) = oldest.expect("a dead row has lost a value");
+                columns[position].for_each_word(value, |word, bits| rows[word] &= !bits);
+                why.push(self.operands[position].view.differs_from(columns[position].values[value]));
             }
-            next += 1;
         }
     }
 }
