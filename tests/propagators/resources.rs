@@ -140,3 +140,20 @@ fn orders() {
     harness(|v| (0..6).all(|i| v[i] == 0 || v[..i].contains(&(v[i] - 1))))
         .check_condition(|x| value_precedence(x, [0, 1, 2]));
 }
+
+#[test]
+fn cardinality_has_domain_strength_on_request() {
+    let times = |list: &[i64], value: i64| list.iter().filter(|&&item| item == value).count() as i64;
+    for ranges in [[1..=2, 0..=1, 2..=2], [0..=1, 0..=1, 0..=1], [2..=5, 2..=5, 0..=1]] {
+        let holds =
+            |v: &[i64]| [2, 0, 1].iter().zip(&ranges).all(|(&value, range)| range.contains(&times(v, value)));
+        Harness::new(5, holds).values(-1..=3).strength(Strength::Domain).check(|model, x| {
+            let counts =
+                ranges.iter().map(|range| model.helper_int(range.clone())).collect::<Result<Vec<_>, _>>()?;
+            model.post(global_cardinality(x, [2, 0, 1], counts).with_strength(Strength::Domain))
+        });
+    }
+    Harness::new(6, |v| times(&v[..4], 0) == v[4] && times(&v[..4], 1) == v[5])
+        .values(-1..=3)
+        .check_condition(|x| global_cardinality(&x[..4], [0, 1], &x[4..]).with_strength(Strength::Domain));
+}

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::domain::{Atom, Domain};
-use crate::propagation::{Compiler, Gatherer};
+use crate::domain::{Atom, Domain, MAX_VALUE};
+use crate::propagation::{Compiler, Conflict, Engine, Gatherer, Why};
 use crate::view::Affine;
 
 /// Keeps only the values of `x` that lie in one of the ranges, from the start.
@@ -71,3 +71,32 @@ pub(super) fn add_clause(compiler: &mut Compiler, atoms: impl IntoIterator<Item 
 /// The most values that a propagator takes one by one from inside a domain. A longer range of them
 /// stays until a bound reaches it.
 pub(super) const MAX_SINGLE_REMOVALS: u64 = 4096;
+
+/// Removes the values that are not among the ascending `named`; from a very wide domain, those at the bounds.
+pub(super) fn remove_unnamed<E: Engine>(
+    engine: &mut E,
+    x: Affine,
+    named: &[i64],
+    reason: impl Fn(&mut Why<'_>),
+) -> Result<(), Conflict> {
+    let least = named.get(named.partition_point(|&value| value < engine.min(x)));
+    engine.set_min(x, least.map_or(MAX_VALUE + 1, |&value| value), |why| {
+        reason(why);
+        why.min_of(x);
+    })?;
+    let greatest = named[..named.partition_point(|&value| value <= engine.max(x))].last();
+    engine.set_max(x, greatest.map_or(-MAX_VALUE - 1, |&value| value), |why| {
+        reason(why);
+        why.max_of(x);
+    })?;
+    if engine.size(x) <= MAX_SINGLE_REMOVALS + named.len() as u64 {
+        let mut next = Some(engine.min(x));
+        while let Some(value) = next {
+            if named.binary_search(&value).is_err() {
+                engine.remove(x, value, &reason)?;
+            }
+            next = engine.next_value(x, value + 1);
+        }
+    }
+    Ok(())
+}

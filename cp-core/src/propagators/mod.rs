@@ -3,6 +3,7 @@
 mod all_different;
 mod all_different_value;
 mod bin_packing;
+mod cardinality;
 mod circuit;
 mod clause;
 mod compare;
@@ -26,6 +27,7 @@ mod ternary_sum;
 pub(crate) use all_different::{AllDifferent, HallSets};
 pub(crate) use all_different_value::AllDifferentByValue;
 pub(crate) use bin_packing::BinPacking;
+pub(crate) use cardinality::CardinalityFlow;
 pub(crate) use circuit::Circuit;
 pub(crate) use clause::Clause;
 pub(crate) use compare::{Equal, GuardedLessEqual, LessEqual};

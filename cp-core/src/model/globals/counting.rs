@@ -6,10 +6,12 @@ use crate::model::{
     Builder, Condition, Error, Expr, Strength, all, any, count, eq, exprs, ge, is_in, le, ne, sum,
 };
 use crate::propagation::Queued;
-use crate::propagators::{BinPacking, DistinctAtMost};
+use crate::propagators::{BinPacking, CardinalityFlow, DistinctAtMost};
 use crate::view::Affine;
 
 /// Each of `values` occurs in the list as often as its count says. Other values may occur too.
+///
+/// [`Strength::Bounds`] or more gives the list domain strength, within the bounds of the counts.
 pub fn global_cardinality(
     list: impl IntoIterator<Item: Into<Expr>>,
     values: impl IntoIterator<Item = i64>,
@@ -51,12 +53,23 @@ fn union(builder: &Builder, list: &[Affine], limit: u64) -> Option<Domain> {
 struct Cardinality;
 
 impl Global for Cardinality {
-    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
+    fn post(
+        &self,
+        builder: &mut Builder,
+        args: &[Vec<Affine>],
+        strength: Option<Strength>,
+    ) -> Result<(), Error> {
         let definition = self.decompose(builder, args)?;
         builder.post(definition)?;
         let (list, covered) = (&args[0], args[1].iter().map(|value| value.shift).collect::<Domain>());
         if covered.size() != args[1].len() as u64 {
             return Ok(());
+        }
+        if matches!(strength, Some(Strength::Bounds | Strength::Domain))
+            && args[1].len() <= CardinalityFlow::MAX_VALUES
+        {
+            let counted = args[1].iter().map(|value| value.shift).zip(args[2].iter().copied());
+            builder.install(Queued(CardinalityFlow::new(list.clone(), counted.collect())));
         }
         // The counts together have no more than the list to share, and all of it if no other value can occur.
         let is_closed = union(builder, list, covered.size())

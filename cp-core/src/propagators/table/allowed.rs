@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::live::{LiveRows, Operand};
 use super::rows::{Column, Rows, Supports};
-use crate::domain::{MAX_VALUE, Store, bits_through, ones};
+use crate::domain::{Store, bits_through, ones};
 use crate::propagation::{Conflict, Engine, Past, Progress, Propagation, Propagator, Setup, Why};
-use crate::propagators::encoding::MAX_SINGLE_REMOVALS;
+use crate::propagators::encoding::remove_unnamed;
 use crate::state::Rev;
 use crate::view::Affine;
 
@@ -143,33 +143,4 @@ fn is_named(live: &LiveRows, store: &Store, column: &Column, value: usize, resid
         }
     };
     found.inspect(|&place| *residue = place).is_some()
-}
-
-/// Removes the values that only a wildcard allowed; from a very wide domain, those at the bounds.
-fn remove_unnamed<E: Engine>(
-    engine: &mut E,
-    x: Affine,
-    named: &[i64],
-    reason: impl Fn(&mut Why<'_>),
-) -> Result<(), Conflict> {
-    let least = named.get(named.partition_point(|&value| value < engine.min(x)));
-    engine.set_min(x, least.map_or(MAX_VALUE + 1, |&value| value), |why| {
-        reason(why);
-        why.min_of(x);
-    })?;
-    let greatest = named[..named.partition_point(|&value| value <= engine.max(x))].last();
-    engine.set_max(x, greatest.map_or(-MAX_VALUE - 1, |&value| value), |why| {
-        reason(why);
-        why.max_of(x);
-    })?;
-    if engine.size(x) <= MAX_SINGLE_REMOVALS + named.len() as u64 {
-        let mut next = Some(engine.min(x));
-        while let Some(value) = next {
-            if named.binary_search(&value).is_err() {
-                engine.remove(x, value, &reason)?;
-            }
-            next = engine.next_value(x, value + 1);
-        }
-    }
-    Ok(())
 }
