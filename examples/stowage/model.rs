@@ -77,8 +77,9 @@ model! {
                 )
             for s in 0..STACKS for side in 0..2 for t in 1..TIERS
         );
-        branch(port, input_order, max);
-        branch(height, input_order, max);
+        // Tier by tier from the bottom: late ports, high-cubes and heavy containers go in first.
+        branch([port[s][side][t] for t in 0..TIERS for s in 0..STACKS for side in 0..2], input_order, max);
+        branch([height[s][side][t] for t in 0..TIERS for s in 0..STACKS for side in 0..2], input_order, max);
         branch(slots, input_order, min);
     }
 }
@@ -86,10 +87,14 @@ model! {
 impl Stowage {
     pub fn of(bay: &Bay) -> Result<Model<Self>, Error> {
         let cargo = [&[NOTHING], bay.containers.as_slice()].concat();
-        let by_port = group_by(&cargo, |container| container.length + container.port);
-        let by_height =
-            group_by(&cargo, |container| 100 * container.height + container.length + container.port);
-        Self::model(bay, &cargo, &[by_port, by_height])
+        let properties: [fn(&Container) -> u32; 5] = [
+            |container| container.port,
+            |container| container.length,
+            |container| container.height,
+            |container| container.length + container.port,
+            |container| 100 * container.height + container.length + container.port,
+        ];
+        Self::model(bay, &cargo, &properties.map(|property| group_by(&cargo, property)))
     }
 
     pub fn plan(&self) -> Plan {

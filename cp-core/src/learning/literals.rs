@@ -51,6 +51,18 @@ const GIVEN: u32 = u32::MAX;
 /// One integer variable's atoms by ascending value: `x >= v`, then `x == v`.
 type Index = [Vec<(i64, Literal)>; 2];
 
+/// The number of entries below `value`. Where the values are consecutive, that takes no search.
+#[inline(always)]
+fn count_below(list: &[(i64, Literal)], value: i64) -> usize {
+    let Some(first) = list.first() else { return 0 };
+    let guess = value.wrapping_sub(first.0) as usize;
+    if list.get(guess).is_some_and(|entry| entry.0 == value) {
+        guess
+    } else {
+        list.partition_point(|entry| entry.0 < value)
+    }
+}
+
 pub(super) struct Literals {
     /// Atom `i` of the first ones is `variable i >= 1`, and serves Booleans only.
     atoms: Vec<Atom>,
@@ -131,10 +143,9 @@ impl Literals {
         let negated = matches!(atom.relation, Relation::AtMost | Relation::NotEqual);
         let positive = if negated { !atom } else { atom };
         let list = &self.indexes[atom.index()][usize::from(positive.relation == Relation::Equal)];
-        match list.binary_search_by_key(&positive.value, |entry| entry.0) {
-            Ok(position) => Ok(list[position].1.negated_if(negated)),
-            Err(position) => Err((positive, position)),
-        }
+        let position = count_below(list, positive.value);
+        let found = list.get(position).filter(|entry| entry.0 == positive.value);
+        found.map(|entry| entry.1.negated_if(negated)).ok_or((positive, position))
     }
 
     #[inline]
@@ -208,38 +219,29 @@ impl Literals {
         let [bounds, values] = &self.indexes[var];
         let (is_true, fresh) = (&self.is_true, &mut self.fresh);
         let is_open = |entry: &&(i64, Literal)| !is_true[entry.1.index()] && !is_true[entry.1.not().index()];
-        let (passed, ahead) = bounds.split_at(bounds.partition_point(|entry| entry.0 <= value));
-        let (below, rest) = values.split_at(values.partition_point(|entry| entry.0 < value));
+        let (below, rest) = values.split_at(count_below(values, value));
         let (same, above) = rest.split_at(usize::from(rest.first().is_some_and(|entry| entry.0 == value)));
-        if matches!(atom.relation, Relation::AtLeast | Relation::Equal) {
-            fresh.extend(passed.iter().rev().take_while(is_open).map(|entry| entry.1));
-            if !below.is_empty() {
-                let old_min = core.journal.bound_at(core, var, 0, time);
-                fresh.extend(
-                    below
-                        .iter()
-                        .rev()
-                        .take_while(|entry| entry.0 >= old_min)
-                        .filter(is_open)
-                        .map(|entry| !entry.1),
-                );
+        if atom.relation != Relation::NotEqual {
+            let (passed, ahead) = bounds.split_at(count_below(bounds, value + 1));
+            if atom.relation != Relation::AtMost {
+                fresh.extend(passed.iter().rev().take_while(is_open).map(|entry| entry.1));
+                let old_min =
+                    if below.is_empty() { value } else { core.journal.bound_at(core, var, 0, time) };
+                let lost = below.iter().rev().take_while(|entry| entry.0 >= old_min);
+                fresh.extend(lost.filter(is_open).map(|entry| !entry.1));
+            }
+            if atom.relation != Relation::AtLeast {
+                fresh.extend(ahead.iter().take_while(is_open).map(|entry| !entry.1));
+                let old_max =
+                    if above.is_empty() { value } else { core.journal.bound_at(core, var, 1, time) };
+                let lost = above.iter().take_while(|entry| entry.0 <= old_max);
+                fresh.extend(lost.filter(is_open).map(|entry| !entry.1));
             }
         }
-        if matches!(atom.relation, Relation::AtMost | Relation::Equal) {
-            fresh.extend(ahead.iter().take_while(is_open).map(|entry| !entry.1));
-            if !above.is_empty() {
-                let old_max = core.journal.bound_at(core, var, 1, time);
-                fresh.extend(
-                    above.iter().take_while(|entry| entry.0 <= old_max).filter(is_open).map(|entry| !entry.1),
-                );
-            }
-        }
-        if matches!(atom.relation, Relation::Equal | Relation::NotEqual) {
-            fresh.extend(
-                same.iter()
-                    .filter(is_open)
-                    .map(|entry| entry.1.negated_if(atom.relation == Relation::NotEqual)),
-            );
+        if let (Relation::Equal | Relation::NotEqual, Some(entry)) =
+            (atom.relation, same.iter().find(is_open))
+        {
+            fresh.push(entry.1.negated_if(atom.relation == Relation::NotEqual));
         }
         for index in first_fresh..self.fresh.len() {
             self.settle(self.fresh[index], time, depth);

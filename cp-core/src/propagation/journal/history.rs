@@ -19,40 +19,58 @@ struct Summary {
     steps: u32,
 }
 
-#[derive(Clone, Default)]
 struct Steps {
     /// The bound before each move. Upper bounds are negated, so that both lists ascend.
     bounds: [Vec<Step>; 2],
     removed: Vec<Step>,
-    /// Where a value was last put in `removed`, if that was beyond the part that is scanned. It may be stale.
-    places: FxHashMap<i64, u32>,
+    places: Places,
 }
 
-const SCANNED_REMOVALS: usize = 24;
+/// Where each value was last put in the list of removals. Backtracking leaves this stale.
+enum Places {
+    /// By value, from a least one on.
+    Narrow(i64, Vec<u32>),
+    Wide(FxHashMap<i64, u32>),
+}
 
 impl Steps {
+    fn new([min, max]: [i64; 2]) -> Self {
+        let places = if max - min < 512 {
+            Places::Narrow(min, Vec::new())
+        } else {
+            Places::Wide(FxHashMap::default())
+        };
+        Self { bounds: Default::default(), removed: Vec::new(), places }
+    }
+
     #[inline]
     fn note_removal(&mut self, step: Step) {
-        if self.removed.len() >= SCANNED_REMOVALS {
-            if self.places.len() > 2 * self.removed.len() + 4096 {
-                self.places.retain(|&value, &mut place| {
-                    self.removed.get(place as usize).is_some_and(|step| step.value == value)
-                });
+        let (place, removed) = (self.removed.len() as u32, &mut self.removed);
+        match &mut self.places {
+            Places::Narrow(min, places) => {
+                let offset = (step.value - *min) as usize;
+                places.resize(places.len().max(offset + 1), NEVER);
+                places[offset] = place;
             }
-            self.places.insert(step.value, self.removed.len() as u32);
+            Places::Wide(places) => {
+                if places.len() > 2 * removed.len() + 4096 {
+                    places.retain(|&value, &mut place| {
+                        removed.get(place as usize).is_some_and(|step| step.value == value)
+                    });
+                }
+                places.insert(step.value, place);
+            }
         }
-        self.removed.push(step);
+        removed.push(step);
     }
 
     #[inline]
     fn removal_of(&self, value: i64) -> Option<&Step> {
-        let (scanned, rest) = self.removed.split_at(self.removed.len().min(SCANNED_REMOVALS));
-        let indexed =
-            || self.removed.get(*self.places.get(&value)? as usize).filter(|step| step.value == value);
-        scanned
-            .iter()
-            .find(|step| step.value == value)
-            .or_else(|| if rest.is_empty() { None } else { indexed() })
+        let place = match &self.places {
+            Places::Narrow(min, places) => places.get(value.wrapping_sub(*min) as usize),
+            Places::Wide(places) => places.get(&value),
+        };
+        self.removed.get(*place? as usize).filter(|step| step.value == value)
     }
 }
 
@@ -69,15 +87,15 @@ fn oriented(side: usize, value: i64) -> i64 {
 
 impl History {
     pub(super) fn new(store: &Store) -> Self {
-        let mut integers = 0;
-        let summarize = |var| {
-            let [min, max] = store.bounds_of(var);
-            let boolean = min >= 0 && max <= 1;
-            integers += u32::from(!boolean);
-            Summary { fixed_at: NEVER, steps: if boolean { NEVER } else { integers - 1 } }
+        let mut steps = Vec::new();
+        let summarize = |var| match store.bounds_of(var) {
+            [0..=1, 0..=1] => Summary { fixed_at: NEVER, steps: NEVER },
+            bounds => {
+                steps.push(Steps::new(bounds));
+                Summary { fixed_at: NEVER, steps: steps.len() as u32 - 1 }
+            }
         };
-        let summaries = (0..store.variable_count()).map(summarize).collect();
-        Self { summaries, steps: vec![Steps::default(); integers as usize] }
+        Self { summaries: (0..store.variable_count()).map(summarize).collect(), steps }
     }
 
     #[inline(always)]

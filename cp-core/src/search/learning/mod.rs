@@ -1,9 +1,11 @@
 //! Search with clause learning: by the model's phases, by activity, or by each in turn.
 
+mod probe;
 mod rounds;
 
 use std::sync::Arc;
 
+use self::probe::Probe;
 use self::rounds::{ROUND_FAILURES, Rounds};
 
 use super::Stats;
@@ -31,8 +33,7 @@ pub(super) struct LearningSearch {
     cost: Option<Affine>,
     best_cost: i64,
     least_cost: i64,
-    /// By how much the next solution is first tried to be better. It doubles while that works.
-    stride: i64,
+    probe: Probe,
     /// The values to lean towards: the best solution's, or else the hints.
     guide: Vec<Option<i64>>,
     /// Only for a search that makes its own choices.
@@ -71,7 +72,7 @@ impl LearningSearch {
             cost: brief.cost,
             best_cost: NO_COST,
             least_cost,
-            stride: 0,
+            probe: Probe::default(),
             rounds: ((by_activity || alternates) && restarts != Restarts::Never).then(|| Rounds::new(brief)),
             solution_vars: Arc::clone(&brief.solution_vars),
             is_at_solution: false,
@@ -95,7 +96,7 @@ impl LearningSearch {
     fn tighten(&mut self, cost: Affine, best_cost: i64) {
         self.rounds.iter_mut().for_each(Rounds::note_improvement);
         self.best_cost = best_cost;
-        self.stride = self.stride.saturating_mul(2).max(1);
+        self.probe.note_improvement();
         self.learner.add_clause(&[cost.at_most(best_cost - 1)]);
     }
 
@@ -116,7 +117,7 @@ impl LearningSearch {
             rounds.consider(stats.nodes, &self.guide);
         }
         self.failures_left = if self.is_in_round() { ROUND_FAILURES } else { self.restarts.budget(self.run) };
-        self.stride = 0;
+        self.probe.start_run(self.is_in_round());
     }
 
     fn is_in_round(&self) -> bool {
@@ -136,21 +137,12 @@ impl LearningSearch {
         }
     }
 
-    /// A bolder bound on the cost, as the first decision after a run of quick improvements.
-    fn probe(&mut self) -> Option<Atom> {
-        let cost = self.cost.filter(|_| self.stride > 4 && self.learner.depth() == self.assumptions.len())?;
-        let store = self.learner.space.store();
-        let atom = cost.at_most(
-            self.best_cost.saturating_sub(self.stride / 4).max(store.min(cost).midpoint(store.max(cost))),
-        );
-        Some(atom).filter(|&atom| !store.entails(atom) && !store.refutes(atom))
-    }
-
     fn choose(&mut self) -> Option<Atom> {
         let (store, decisions) = (self.learner.space.store(), self.learner.depth() - self.assumptions.len());
         let first = match &mut self.rounds {
             Some(rounds) if rounds.is_on => rounds.next(store, decisions),
-            _ => self.probe(),
+            Some(_) if decisions == 0 => self.cost.and_then(|cost| self.probe.bound(store, cost)),
+            _ => None,
         };
         if first.is_some() {
             return first;
