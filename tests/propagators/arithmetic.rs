@@ -127,3 +127,16 @@ fn only_the_chosen_branch_needs_to_be_defined() {
     let holds = |v: &[i64]| (if v[0] < 1 { Some(v[0]) } else { 6_i64.checked_div(v[1]) }) == Some(v[2]);
     Harness::new(3, holds).check_condition(|x| eq(if_then_else(lt(x[0], 1), x[0], 6 / x[1]), x[2]));
 }
+
+#[test]
+fn a_distance_compared_with_a_constant() {
+    use arcwise::expr::{abs, le, ne};
+    for limit in [-1, 0, 2] {
+        Harness::new(2, |v| (v[0] - v[1]).abs() != limit).check_condition(|x| ne(limit, abs(x[0] - x[1])));
+        Harness::new(2, |v| (v[0] - v[1]).abs() <= limit).check_condition(|x| le(abs(x[0] - x[1]), limit));
+    }
+    let model = arcwise::model! { var x, y in 0..9; x == 4; abs(x - y) != 2; }.unwrap();
+    let mut session = model.session();
+    assert!(session.propagate());
+    assert_eq!(session.size(model.vars().y), 7);
+}

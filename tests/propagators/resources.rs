@@ -157,3 +157,29 @@ fn cardinality_has_domain_strength_on_request() {
         .values(-1..=3)
         .check_condition(|x| global_cardinality(&x[..4], [0, 1], &x[4..]).with_strength(Strength::Domain));
 }
+
+/// Long times take the tree, and short ones the lanes. Stretching time must change no decision.
+#[test]
+fn both_forms_of_disjunctive_prune_alike() {
+    for seed in 0..300 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let n = rng.i64(2..40);
+        let mut task = || {
+            let earliest = rng.i64(0..6 * n);
+            (earliest, earliest + rng.i64(5..40), rng.i64(1..8))
+        };
+        let tasks: Vec<_> = (0..n).map(|_| task()).collect();
+        let [short, long] = [1, 100_000].map(|unit| {
+            let mut builder = arcwise::Builder::new();
+            let starts: Vec<_> =
+                tasks.iter().map(|task| builder.int(task.0 * unit..=task.1 * unit).unwrap()).collect();
+            builder.post(disjunctive(&starts, tasks.iter().map(|task| task.2 * unit))).unwrap();
+            let model = builder.build(|_| ());
+            let mut session = model.session();
+            session.propagate().then(|| {
+                starts.iter().map(|&x| [session.min(x) / unit, session.max(x) / unit]).collect::<Vec<_>>()
+            })
+        });
+        assert_eq!(short, long, "seed {seed}");
+    }
+}

@@ -1,6 +1,6 @@
 //! Kinds of change, and the queue of variables whose changes have yet to be passed on.
 
-use std::ops::BitOr;
+use std::{hint::select_unpredictable, ops::BitOr};
 
 /// The kinds of change that wake a propagator. Combine them with `|`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,7 +51,9 @@ impl Pending {
     /// What a removal amounts to, for both tiers.
     #[inline(always)]
     pub(super) fn of_removal(min: bool, max: bool, fix: bool) -> Self {
-        Self(0x88 | (u8::from(min) * 0x22) | (u8::from(max) * 0x44) | (u8::from(fix) * 0x11))
+        // Left to itself, the compiler branches on these, and they cannot be predicted.
+        let bits = |happened: bool, bits: u32| select_unpredictable(happened, bits, 0);
+        Self((0x88 | bits(min, 0x22) | bits(max, 0x44) | bits(fix, 0x11)) as u8)
     }
 
     #[inline(always)]

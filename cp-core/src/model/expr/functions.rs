@@ -1,11 +1,24 @@
 //! The functions that make expressions and conditions.
 
-use super::{Condition, Expr, Function, Logic, Shape, exprs};
+use super::{Condition, Expr, Function, Logic, Operand, Shape, exprs};
 use crate::domain::Domain;
 use crate::propagators::Comparison;
 
 fn compare(a: Expr, b: Expr, comparison: Comparison) -> Condition {
-    Condition::new(Shape::Compare(a - b, comparison))
+    let difference = a - b;
+    without_abs(&difference, comparison)
+        .unwrap_or_else(|| Condition::new(Shape::Compare(difference, comparison)))
+}
+
+/// `abs(e) != c` and `abs(e) <= c` as two comparisons of `e`, which need no helpers and prune more.
+fn without_abs(difference: &Expr, comparison: Comparison) -> Option<Condition> {
+    let [(sign @ (1 | -1), Operand::Function(node))] = &difference.terms[..] else { return None };
+    let Ok(Function::Abs(inner)) = &node.operation else { return None };
+    let limit = difference.constant.checked_mul((-sign).into()).filter(|&limit| limit >= 0)?;
+    let is_split = comparison == Comparison::NotEqual || (comparison, *sign) == (Comparison::AtMost, 1);
+    let is_linear = inner.terms.iter().all(|term| matches!(term.1, Operand::Variable(_)));
+    let half = |side: Expr| Condition::new(Shape::Compare(side - limit, comparison));
+    (is_split && is_linear).then(|| all([half(inner.clone()), half(-inner.clone())]))
 }
 
 /// `a == b`.

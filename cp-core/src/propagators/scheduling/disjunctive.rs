@@ -1,6 +1,7 @@
 //! One task at a time: overload, detectable precedences, not-first/not-last and edge finding
 //! (Vilím, "Global constraints in scheduling", 2007). Clause learning uses precedence literals instead.
 
+use super::lanes::SmallMachine;
 use super::task::{Span, Task};
 use super::theta::{ThetaTree, Work};
 use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, no_reason};
@@ -15,6 +16,7 @@ pub(super) struct EdgeFinder {
     /// By leaf, the bounds of the start found so far.
     found: Vec<(i64, i64)>,
     tree: ThetaTree,
+    small: Option<Box<SmallMachine>>,
 }
 
 impl EdgeFinder {
@@ -22,16 +24,34 @@ impl EdgeFinder {
         Self { tasks, ..Self::default() }
     }
 
-    fn sort(&mut self) {
-        self.spans.sort_unstable_by_key(|span| span.earliest);
+    fn order_leaves(&mut self) {
         let keys: [fn(&Span) -> i64; 3] = [Span::earliest_end, |span| span.latest, Span::latest_end];
         for (order, key) in self.orders.iter_mut().zip(keys) {
             order.clear();
             order.extend(self.spans.iter().map(key).zip(0..));
             order.sort_unstable_by_key(|entry| entry.0);
         }
+    }
+
+    /// Finds bounds for the starts. Tells whether every set fits its own window.
+    fn filter(&mut self) -> bool {
+        let is_small = self.small.as_mut().is_some_and(|small| small.load(&self.spans));
+        if !is_small {
+            self.spans.sort_unstable_by_key(|span| span.earliest);
+            self.drop_isolated();
+            self.order_leaves();
+        }
         self.found.clear();
         self.found.extend(self.spans.iter().map(|span| (span.earliest, span.latest)));
+        if let (true, Some(small)) = (is_small, &mut self.small) {
+            return small.filter(&mut self.found);
+        }
+        if !self.edge_finding() {
+            return false;
+        }
+        self.detectable_precedences();
+        self.not_last();
+        true
     }
 
     fn work(span: &Span) -> Work {
@@ -125,6 +145,7 @@ impl Propagator for EdgeFinder {
         setup.set_cost(Cost::LogLinear);
         (self.spans, self.found, self.tree) =
             (Vec::with_capacity(count), Vec::with_capacity(count), ThetaTree::with_room(count));
+        self.small = Some(SmallMachine::new());
         self.orders = [(); 3].map(|()| Vec::with_capacity(count));
     }
 
@@ -144,18 +165,13 @@ impl Propagator for EdgeFinder {
                 }
             }
         }
-        self.spans.sort_unstable_by_key(|span| span.earliest);
-        self.drop_isolated();
-        if self.spans.is_empty() {
-            return Ok(Progress::NoFixpoint);
-        }
         for _direction in 0..2 {
-            self.sort();
-            if !self.edge_finding() {
+            if self.spans.len() < 2 {
+                break;
+            }
+            if !self.filter() {
                 return Err(engine.fail(no_reason));
             }
-            self.detectable_precedences();
-            self.not_last();
             for (span, &(earliest, latest)) in self.spans.iter_mut().zip(&self.found) {
                 if (earliest, latest) != (span.earliest, span.latest) {
                     engine.enforce(span.starts_from(&self.tasks, earliest), no_reason)?;

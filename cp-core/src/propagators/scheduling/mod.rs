@@ -5,6 +5,7 @@
 mod cumulative;
 mod disjunctive;
 mod energy;
+mod lanes;
 mod precedences;
 mod profile;
 mod task;
