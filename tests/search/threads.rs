@@ -82,3 +82,9 @@ fn a_stored_subproblem_keeps_its_meaning() {
     assert_eq!(sorted(model.search().subproblem(&part).unwrap().solutions()), expected);
     assert_eq!(serde_json::to_string(&part).unwrap(), stored);
 }
+
+#[test]
+fn a_model_can_move_to_another_thread() {
+    let mut queens = Queens::model(6).unwrap();
+    assert_eq!(std::thread::spawn(move || queens.count().solutions).join().unwrap(), 4);
+}

@@ -1,6 +1,6 @@
 //! Kinds of change, and the queue of variables whose changes have yet to be passed on.
 
-use std::{hint::select_unpredictable, ops::BitOr};
+use std::ops::BitOr;
 
 /// The kinds of change that wake a propagator. Combine them with `|`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,10 +50,11 @@ impl Pending {
 
     /// What a removal amounts to, for both tiers.
     #[inline(always)]
-    pub(super) fn of_removal(min: bool, max: bool, fix: bool) -> Self {
-        // Left to itself, the compiler branches on these, and they cannot be predicted.
-        let bits = |happened: bool, bits: u32| select_unpredictable(happened, bits, 0);
-        Self((0x88 | bits(min, 0x22) | bits(max, 0x44) | bits(fix, 0x11)) as u8)
+    pub(super) fn of_removal(old: [i64; 2], new: [i64; 2]) -> Self {
+        // Sign bits, because the compiler would branch on comparisons, and these cannot be predicted.
+        let less = |a: i64, b: i64| (a.wrapping_sub(b) as u64 >> 63) as u32;
+        let events = less(new[1], new[0] + 1) + 2 * less(old[0], new[0]) + 4 * less(new[1], old[1]);
+        Self((events * 0x11 + 0x88) as u8)
     }
 
     #[inline(always)]

@@ -51,9 +51,7 @@ impl Store {
         self.trail.push(Saved::of(record, var));
         self.trail.truncate(kept);
         record.stamp = depth;
-        let events = Pending::of_removal(min != record.bounds[0], max != record.bounds[1], min == max).0
-            & record.interest.0
-            & !muted;
+        let events = Pending::of_removal(record.bounds, [min, max]).0 & record.interest.0 & !muted;
         let newly_changed = (record.pending.0 == 0) & (events != 0);
         record.pending.0 |= events;
         (record.form, record.bounds, record.bits) = (form, [min, max], bits);

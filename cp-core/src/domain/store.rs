@@ -223,7 +223,8 @@ impl Store {
                 bitset_cells += size.min(MAX_DENSE_SPAN) as usize / 64 + 3;
             }
             wide |= size > MAX_DENSE_SPAN || record.form == Form::Ranges;
-            record.pending.0 = Pending::of_removal(true, true, size == 1).0 & record.interest.0;
+            record.pending.0 =
+                Pending::of_removal([-MAX_VALUE - 1, MAX_VALUE + 1], record.bounds).0 & record.interest.0;
             self.changed.push_if(record.pending.0 != 0, var);
         }
         self.trail.reserve_capped(removals.saturating_add(1), self.records.len());

@@ -44,6 +44,31 @@ pub type Propagation = Result<Progress, Conflict>;
 ///
 /// The model keeps the propagator as posted; each search attaches a clone of its own.
 /// It must fail when all its variables are fixed and the constraint is violated.
+///
+/// ```
+/// use arcwise::IntVar;
+/// use arcwise::propagator::{Engine, Events, Progress, Propagation, Propagator, Setup};
+///
+/// /// The first is at most half the second.
+/// #[derive(Clone)]
+/// struct Half(IntVar, IntVar);
+///
+/// impl Propagator for Half {
+///     fn attach(&mut self, setup: &mut Setup<'_>) {
+///         setup.watch(self.0, Events::MIN);
+///         setup.watch(self.1, Events::MAX);
+///     }
+///
+///     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+///         engine.set_min(self.1, 2 * engine.min(self.0), |why| why.min_of(self.0))?;
+///         engine.set_max(self.0, engine.max(self.1).div_euclid(2), |why| why.max_of(self.1))?;
+///         Ok(Progress::Fixpoint)
+///     }
+/// }
+///
+/// assert_eq!(arcwise::model! { var x, y in 0..4; post Half(x, y); }?.count().solutions, 6);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub trait Propagator: Clone + Send + Sync + 'static {
     /// Watches every variable that the propagator reads, and takes its reversible state and scratch memory.
     fn attach(&mut self, setup: &mut Setup<'_>);

@@ -17,9 +17,9 @@ pub(crate) struct BinPacking {
     /// Per item, the bins that count it as a candidate. Per bin, those items; then the items not yet packed.
     counted: RevArray<u64>,
     candidates: RevArray<u64>,
-    /// Per bin, what is packed, the total of its candidates, and the load's bounds when it was last examined.
+    /// Per bin, what is packed, and the load's bounds when it was last examined.
     packed: RevArray<i64>,
-    offered: RevArray<i64>,
+
     examined: RevArray<i64>,
     /// A bit for each bin to examine in this run.
     due: Vec<u64>,
@@ -116,7 +116,7 @@ impl BinPacking {
             self.due[word] |= lost;
             for bin in ones(lost).map(|bit| 64 * word + bit as usize) {
                 self.strike(engine, bin, item);
-                engine.set(self.offered.at(bin), engine.get(self.offered.at(bin)) - size);
+
                 if chosen == Some(bin as i64) {
                     engine.set(self.packed.at(bin), engine.get(self.packed.at(bin)) + size);
                     self.strike(engine, self.loads.len(), item);
@@ -125,25 +125,27 @@ impl BinPacking {
         }
     }
 
-    /// Lists the candidates of a bin, or the loose items, largest first. Returns their number.
+    /// Lists the candidates of a bin, or the loose items, largest first. Returns their number and total.
     #[inline(always)]
-    fn gather(&mut self, store: &Store, list: usize) -> usize {
-        let (words, mut count) = (self.item_words(), 0);
+    fn gather(&mut self, store: &Store, list: usize) -> (usize, i64) {
+        let (words, mut count, mut total) = (self.item_words(), 0, 0);
         for word in 0..words {
             for bit in ones(store.get(self.candidates.at(list * words + word))) {
                 let item = 64 * word + bit as usize;
                 (self.sizes[count], self.positions[count]) = (self.items[item].1, item as u32);
-                count += 1;
+                (count, total) = (count + 1, total + self.items[item].1);
             }
         }
-        count
+        (count, total)
     }
 
     fn examine<E: Engine>(&mut self, engine: &mut E, bin: usize) -> Result<(), Conflict> {
-        let (packed, total) = (engine.get(self.packed.at(bin)), engine.get(self.offered.at(bin)));
-        let load = self.loads[bin];
+        let (load, packed) = (self.loads[bin], engine.get(self.packed.at(bin)));
+        let (count, total) = self.gather(engine, bin);
         engine.set_bounds(load, (packed, packed + total), no_reason, no_reason)?;
-        let count = self.gather(engine, bin);
+        if count == 0 {
+            return Ok(());
+        }
         let (sizes, positions) = (&self.sizes[..count], &self.positions[..count]);
         let (least, most) = (engine.min(load) - packed, engine.max(load) - packed);
         let gap_at = |sum: i64| gap_around(|position| sizes[position], count, total, sum, sum);
@@ -156,6 +158,13 @@ impl BinPacking {
         engine.set(self.examined.at(2 * bin + 1), packed + most);
         if (raised, lowered) != (least, most) {
             return Ok(());
+        }
+        if least == total || most == 0 {
+            // All that is left goes in, or none of it.
+            return positions.iter().try_for_each(|&position| {
+                let is_here = self.items[position as usize].0.equals(bin as i64);
+                engine.enforce(if most == 0 { !is_here } else { is_here }, no_reason)
+            });
         }
         let mut verdict = (false, false);
         for (skipped, (&size, &position)) in sizes.iter().zip(positions).enumerate() {
@@ -181,7 +190,10 @@ impl BinPacking {
     /// Martello and Toth's bound L2, with what each bin holds or lacks counted as one item.
     fn needs_more_bins<E: Engine>(&mut self, engine: &E) -> bool {
         let capacity = self.loads.iter().map(|&load| engine.max(load)).max().unwrap_or(0);
-        let mut count = self.gather(engine, self.loads.len());
+        let (mut count, _) = self.gather(engine, self.loads.len());
+        if count == 0 {
+            return false;
+        }
         self.sizes[..count].reverse();
         for (bin, &load) in self.loads.iter().enumerate() {
             self.sizes[count] = engine.get(self.packed.at(bin)) + capacity - engine.max(load);
@@ -218,8 +230,8 @@ impl Propagator for BinPacking {
             |len: usize| (0..len).step_by(64).map(move |base| bits_through((len - 1 - base).min(63) as u32));
         self.counted = setup.reversible_array((0..items).flat_map(|_| full(bins)));
         self.candidates = setup.reversible_array((0..=bins).flat_map(|_| full(items)));
-        let total = self.items.iter().map(|item| item.1).sum();
-        [self.packed, self.offered, self.examined] = [(0, bins), (total, bins), (i64::MIN, 2 * bins)]
+
+        [self.packed, self.examined] = [(0, bins), (i64::MIN, 2 * bins)]
             .map(|(value, len)| setup.reversible_array(std::iter::repeat_n(value, len)));
         (self.due, self.sizes, self.positions) =
             (vec![0; bins.div_ceil(64)], vec![0; items + bins], vec![0; items]);

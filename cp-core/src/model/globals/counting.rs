@@ -12,6 +12,14 @@ use crate::view::Affine;
 /// Each of `values` occurs in the list as often as its count says. Other values may occur too.
 ///
 /// [`Strength::Bounds`] or more gives the list domain strength, within the bounds of the counts.
+///
+/// ```
+/// let mut builder = arcwise::Builder::new();
+/// let shifts = builder.ints(3, 0..2)?;
+/// builder.post(arcwise::expr::global_cardinality(shifts, [0, 1], [1, 2]))?;
+/// assert_eq!(builder.build(|_| ()).count().solutions, 3);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub fn global_cardinality(
     list: impl IntoIterator<Item: Into<Expr>>,
     values: impl IntoIterator<Item = i64>,
@@ -23,11 +31,27 @@ pub fn global_cardinality(
 }
 
 /// The list has `count` distinct values.
+///
+/// ```
+/// let mut builder = arcwise::Builder::new();
+/// let colours = builder.ints(3, 0..3)?;
+/// builder.post(arcwise::expr::nvalue(colours, 1))?;
+/// assert_eq!(builder.build(|_| ()).count().solutions, 3);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub fn nvalue(list: impl IntoIterator<Item: Into<Expr>>, count: impl Into<Expr>) -> Condition {
     Condition::global("nvalue", vec![exprs(list), vec![count.into()]], DistinctValues)
 }
 
 /// Item `i` goes into the bin `bins[i]`, from 0, and each bin's load is the total size of its items.
+///
+/// ```
+/// let mut builder = arcwise::Builder::new();
+/// let (bins, loads) = (builder.ints(3, 0..2)?, builder.ints(2, 0..=5)?);
+/// builder.post(arcwise::expr::bin_packing(bins, [5, 3, 2], loads))?;
+/// assert_eq!(builder.build(|_| ()).count().solutions, 2);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub fn bin_packing(
     bins: impl IntoIterator<Item: Into<Expr>>,
     sizes: impl IntoIterator<Item = i64>,

@@ -7,16 +7,40 @@ use crate::propagators::LexOrder;
 use crate::view::{Affine, BoolVar};
 
 /// Each item is at most the next.
+///
+/// ```
+/// let mut builder = arcwise::Builder::new();
+/// let list = builder.ints(2, 0..3)?;
+/// builder.post(arcwise::expr::increasing(list))?;
+/// assert_eq!(builder.build(|_| ()).count().solutions, 6);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub fn increasing(list: impl IntoIterator<Item: Into<Expr>>) -> Condition {
     all(exprs(list).windows(2).map(|pair| le(&pair[0], &pair[1])))
 }
 
 /// `a` comes before `b` in dictionary order. They have one length.
+///
+/// ```
+/// let mut builder = arcwise::Builder::new();
+/// let word = builder.ints(2, 0..3)?;
+/// builder.post(arcwise::expr::lex_less(word, [1, 1]))?;
+/// assert_eq!(builder.build(|_| ()).count().solutions, 4);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub fn lex_less(a: impl IntoIterator<Item: Into<Expr>>, b: impl IntoIterator<Item: Into<Expr>>) -> Condition {
     lex("lex_less", vec![exprs(a), exprs(b)], true)
 }
 
 /// `a` equals `b` or comes before it in dictionary order. They have one length.
+///
+/// ```
+/// let mut builder = arcwise::Builder::new();
+/// let word = builder.ints(2, 0..3)?;
+/// builder.post(arcwise::expr::lex_less_eq(word, [1, 1]))?;
+/// assert_eq!(builder.build(|_| ()).count().solutions, 5);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub fn lex_less_eq(
     a: impl IntoIterator<Item: Into<Expr>>,
     b: impl IntoIterator<Item: Into<Expr>>,
@@ -29,6 +53,14 @@ fn lex(name: &'static str, args: Vec<Vec<Expr>>, is_strict: bool) -> Condition {
 }
 
 /// Each of `values` but the first occurs in the list only after the one before it has.
+///
+/// ```
+/// let mut builder = arcwise::Builder::new();
+/// let colours = builder.ints(3, 0..3)?;
+/// builder.post(arcwise::expr::value_precedence(colours, [0, 1, 2]))?;
+/// assert_eq!(builder.build(|_| ()).count().solutions, 5);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub fn value_precedence(
     list: impl IntoIterator<Item: Into<Expr>>,
     values: impl IntoIterator<Item = i64>,

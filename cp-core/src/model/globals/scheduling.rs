@@ -13,6 +13,14 @@ use crate::view::{Affine, Constant};
 ///
 /// A task runs during `start..start + duration`. Durations and demands, and the capacity if there is a task,
 /// must not be negative. [`Strength::Bounds`] or more adds time-table edge finding.
+///
+/// ```
+/// let mut builder = arcwise::Builder::new();
+/// let starts = builder.ints(3, 0..2)?;
+/// builder.post(arcwise::expr::cumulative(starts, [1, 1, 1], [2, 1, 1], 2))?;
+/// assert_eq!(builder.build(|_| ()).count().solutions, 2);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub fn cumulative(
     starts: impl IntoIterator<Item: Into<Expr>>,
     durations: impl IntoIterator<Item: Into<Expr>>,
@@ -25,6 +33,14 @@ pub fn cumulative(
 }
 
 /// Like [`cumulative`], for the tasks that are present.
+///
+/// ```
+/// let mut builder = arcwise::Builder::new();
+/// let present = [builder.bool(), builder.bool()];
+/// builder.post(arcwise::expr::cumulative_optional([0, 1], [2, 2], [2, 1], present, 2))?;
+/// assert_eq!(builder.build(|_| ()).count().solutions, 3);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub fn cumulative_optional(
     starts: impl IntoIterator<Item: Into<Expr>>,
     durations: impl IntoIterator<Item: Into<Expr>>,
@@ -37,6 +53,14 @@ pub fn cumulative_optional(
 }
 
 /// No two tasks run at once. A task of no duration may lie anywhere; no duration may be negative.
+///
+/// ```
+/// let mut builder = arcwise::Builder::new();
+/// let starts = builder.ints(2, 0..=3)?;
+/// builder.post(arcwise::expr::disjunctive(starts, [3, 2]))?;
+/// assert_eq!(builder.build(|_| ()).count().solutions, 4);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub fn disjunctive(
     starts: impl IntoIterator<Item: Into<Expr>>,
     durations: impl IntoIterator<Item: Into<Expr>>,
@@ -46,6 +70,14 @@ pub fn disjunctive(
 }
 
 /// Like [`disjunctive`], for the tasks that are present.
+///
+/// ```
+/// let mut builder = arcwise::Builder::new();
+/// let present = [builder.bool(), builder.bool()];
+/// builder.post(arcwise::expr::disjunctive_optional([0, 1], [2, 2], present))?;
+/// assert_eq!(builder.build(|_| ()).count().solutions, 3);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub fn disjunctive_optional(
     starts: impl IntoIterator<Item: Into<Expr>>,
     durations: impl IntoIterator<Item: Into<Expr>>,
@@ -56,6 +88,14 @@ pub fn disjunctive_optional(
 }
 
 /// No two rectangles share a point. One of no width or no height may lie anywhere; no size may be negative.
+///
+/// ```
+/// let mut builder = arcwise::Builder::new();
+/// let (xs, ys) = (builder.ints(2, 0..2)?, builder.ints(2, 0..2)?);
+/// builder.post(arcwise::expr::no_overlap(xs, ys, [1, 1], [1, 1]))?;
+/// assert_eq!(builder.build(|_| ()).count().solutions, 12);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub fn no_overlap(
     xs: impl IntoIterator<Item: Into<Expr>>,
     ys: impl IntoIterator<Item: Into<Expr>>,

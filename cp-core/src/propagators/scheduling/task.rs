@@ -17,17 +17,15 @@ impl Task {
         setup.watch_all(&[self.duration, self.demand], Events::MIN);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn span(&self, store: &Store, task: usize) -> Span {
-        let (length, height) = (store.min(self.duration), store.min(self.demand));
-        Span {
-            earliest: store.min(self.start),
-            latest: store.max(self.start),
-            length,
-            height,
-            task: task as u32,
-            mirrored: false,
-        }
+        let least = |size: Affine| if size.base.index() == 0 { size.shift } else { store.min(size) };
+        let [earliest, latest] = match self.start {
+            Affine { base, factor: 1, shift } => store.bounds_of(base.index()).map(|bound| bound + shift),
+            start => [store.min(start), store.max(start)],
+        };
+        let (length, height) = (least(self.duration), least(self.demand));
+        Span { earliest, latest, length, height, task: task as u32, mirrored: false }
     }
 }
 

@@ -17,6 +17,14 @@ summary{cursor:pointer}p{margin:.2em 0 .2em 1.2em;color:#444}p span{display:inli
 /// Records a search as an HTML page with collapsible subtrees and the domains at each node.
 ///
 /// It keeps the first 5,000 nodes unless told otherwise, at most 16 MiB, and the first 200 variables of each node.
+///
+/// ```
+/// let mut model = arcwise::model! { var x, y in 0..3; x < y; }?;
+/// let mut tree = arcwise::search::SearchTree::new();
+/// model.search().observer(&mut tree).count();
+/// assert!(tree.to_html().contains("x == 0"));
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct SearchTree {
     body: String,

@@ -14,6 +14,22 @@ use crate::model::{Builder, Origin};
 use crate::propagation::{Cause, Conflict, Core, Fixpoint, Listener, Owner, Space};
 
 /// Gets each transition of a search. A search without one pays nothing for the possibility.
+///
+/// ```
+/// struct Deepest(usize);
+///
+/// impl arcwise::search::Observer for Deepest {
+///     fn enter(&mut self, depth: usize, _: &str) {
+///         self.0 = self.0.max(depth);
+///     }
+/// }
+///
+/// let mut model = arcwise::model! { var x, y in 0..3; x < y; }?;
+/// let mut deepest = Deepest(0);
+/// model.search().observer(&mut deepest).count();
+/// assert_eq!(deepest.0, 2);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 pub trait Observer {
     /// The search enters a node by a decision such as `q[0] == 1`. The root has depth 0 and no decision.
     fn enter(&mut self, depth: usize, decision: &str) {

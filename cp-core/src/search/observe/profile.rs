@@ -25,6 +25,14 @@ pub struct ProfileLine {
 }
 
 /// Counts runs, prunings and failures for each line of one model. It prints as a table.
+///
+/// ```
+/// let mut model = arcwise::model! { var x, y in 0..3; x < y; }?;
+/// let mut profile = arcwise::search::Profile::new();
+/// model.search().observer(&mut profile).count();
+/// assert_eq!(profile.lines()[0].text, "x < y");
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Profile {
     lines: Vec<ProfileLine>,

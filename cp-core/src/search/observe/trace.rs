@@ -5,6 +5,13 @@ use std::{fmt, io};
 use super::{Node, NodeKind, Observer, Removal};
 
 /// Writes each decision and removal as a line, indented by depth.
+///
+/// ```
+/// let mut model = arcwise::model! { var x, y in 0..3; x < y; }?;
+/// let mut trace = arcwise::search::Trace::new(std::io::stdout());
+/// model.search().observer(&mut trace).solve();
+/// # Ok::<(), arcwise::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Trace<W> {
     out: W,
