@@ -6,7 +6,10 @@ use std::process::{Command, Output};
 fn run(example: &str, arguments: &[&str]) -> Output {
     // Through cargo, since `cargo test --test examples` alone would leave the programs stale.
     Command::new(env!("CARGO"))
-        .args(["run", "--quiet", "--example", example, "--"])
+        .args(["run", "--quiet", "--example", example])
+        // With the features of this build, the engine need not be compiled again.
+        .args(cfg!(feature = "serde").then_some("--all-features"))
+        .arg("--")
         .args(arguments)
         .current_dir(env!("CARGO_MANIFEST_DIR"))
         .output()
