@@ -66,9 +66,7 @@ impl<'a> Context<'a> {
             return self.int(&Domain::interval(0, 0), name, subscripts);
         }
         let is_helper = self.role == Role::Helper;
-        let declared = self
-            .draft
-            .attempt(|builder| if is_helper { builder.helper_int(domain) } else { builder.int(domain) });
+        let declared = self.draft.attempt(|builder| builder.declare_as(domain, is_helper));
 
         let var = declared.unwrap_or_else(|| self.draft.builder.placeholder());
         self.draft.builder.name_cell(var, name.into(), subscripts);

@@ -57,10 +57,12 @@ impl Number {
         self.combine(other, i128::checked_mul)
     }
 
+    #[inline]
     pub fn quotient(self, other: Self) -> Self {
         self.combine(other.nonzero(), i128::checked_div)
     }
 
+    #[inline]
     pub fn remainder(self, other: Self) -> Self {
         self.combine(other.nonzero(), i128::checked_rem)
     }

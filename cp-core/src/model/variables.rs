@@ -84,10 +84,17 @@ impl Builder {
     /// If a value lies beyond ±[`MAX_VALUE`].
     #[track_caller]
     pub fn int(&mut self, domain: impl Into<Domain>) -> Result<IntVar, Error> {
-        let domain = domain.into();
-        let var = self.helper_int(&domain)?;
-        self.digest.add_domain(&domain);
-        self.add_to_solution(var);
+        self.note_caller();
+        self.declare_as(&domain.into(), false)
+    }
+
+    #[doc(hidden)]
+    pub fn declare_as(&mut self, domain: &Domain, is_helper: bool) -> Result<IntVar, Error> {
+        let var = self.declare(domain)?;
+        if !is_helper {
+            self.digest.add_domain(domain);
+            self.add_to_solution(var);
+        }
         Ok(var)
     }
 
@@ -101,7 +108,7 @@ impl Builder {
         self.note_caller();
         self.make_room(count)?;
         for _ in 0..count {
-            vars.push(self.int(&domain)?);
+            vars.push(self.declare_as(&domain, false)?);
         }
         Ok(vars)
     }

@@ -206,25 +206,42 @@ impl Agenda {
     /// Passes `events` on to the subscribers of one variable, all but `except`.
     #[inline(always)]
     pub(super) fn wake(&mut self, subscriptions: Range<usize>, events: Events, except: u32) {
+        if subscriptions.len() == 1 {
+            let only = self.subscriptions[subscriptions.start];
+            if self.is_due(&only, events, except) {
+                self.tell(only);
+            }
+            return;
+        }
         for first in subscriptions.clone().step_by(64) {
             // A first pass without writes or erratic branches finds those that have anything to hear.
             let chunk = &self.subscriptions[first..subscriptions.end.min(first + 64)];
-            let due = chunk.iter().rev().fold(0, |due, subscription| {
-                let is_heard = self.nodes[subscription.propagator as usize].flags & subscription.deaf_if == 0;
-                let fires = subscription.events.meets(events) & (subscription.propagator != except);
-                due << 1 | u64::from(fires & is_heard)
-            });
+            let due = chunk
+                .iter()
+                .rev()
+                .fold(0, |due, next| due << 1 | u64::from(self.is_due(next, events, except)));
             for position in ones(due) {
-                let Subscription { propagator, tagged, .. } = self.subscriptions[first + position as usize];
-                let node = &mut self.nodes[propagator as usize];
-                if let Some(watch) = self.watches.get_mut(tagged as usize) {
-                    let is_new = watch.next_fired == UNLISTED;
-                    watch.next_fired = select_unpredictable(is_new, node.fired, watch.next_fired);
-                    node.fired = select_unpredictable(is_new, tagged, node.fired);
-                }
-                self.schedule_if(true, propagator);
+                self.tell(self.subscriptions[first + position as usize]);
             }
         }
+    }
+
+    #[inline(always)]
+    fn is_due(&self, subscription: &Subscription, events: Events, except: u32) -> bool {
+        subscription.events.meets(events)
+            & (subscription.propagator != except)
+            & (self.nodes[subscription.propagator as usize].flags & subscription.deaf_if == 0)
+    }
+
+    #[inline(always)]
+    fn tell(&mut self, Subscription { propagator, tagged, .. }: Subscription) {
+        let node = &mut self.nodes[propagator as usize];
+        if let Some(watch) = self.watches.get_mut(tagged as usize) {
+            let is_new = watch.next_fired == UNLISTED;
+            watch.next_fired = select_unpredictable(is_new, node.fired, watch.next_fired);
+            node.fired = select_unpredictable(is_new, tagged, node.fired);
+        }
+        self.schedule_if(true, propagator);
     }
 
     /// Takes the oldest of the cheapest tasks and makes it the running one.

@@ -1,6 +1,7 @@
 //! Variables and posted constraints as plain data, from which each search compiles its own space.
 
 use std::any::{Any, TypeId, type_name};
+use std::sync::Arc;
 
 use super::{Compiler, Mode, Propagator, Setup, Space};
 use crate::domain::{Store, StoreMark};
@@ -74,10 +75,17 @@ pub(crate) struct ProblemMark {
     equations: usize,
 }
 
+type Pools = Vec<(TypeId, Box<dyn Pool>)>;
+
+fn exclusive(pools: &mut Arc<Pools>) -> &mut Pools {
+    Arc::get_mut(pools).expect("a search has ended its loan before it starts")
+}
+
 pub(crate) struct Problem {
     /// The domains as declared. Constraints never narrow these, so any of them can be left out.
     pub(crate) store: Store,
-    pools: Vec<(TypeId, Box<dyn Pool>)>,
+    /// Shared only while the threads of a search compile their spaces.
+    pools: Arc<Pools>,
     entries: Vec<Entry>,
     /// The terms of each long equation, which tell the search what an objective is made of.
     equations: Vec<Box<[(i64, IntVar)]>>,
@@ -85,7 +93,7 @@ pub(crate) struct Problem {
 
 impl Problem {
     pub(crate) fn new() -> Self {
-        Self { store: Store::new(), pools: Vec::new(), entries: Vec::new(), equations: Vec::new() }
+        Self { store: Store::new(), pools: Arc::default(), entries: Vec::new(), equations: Vec::new() }
     }
 
     /// Adds a constraint. A definition only gives a helper variable its meaning: it excludes no
@@ -103,16 +111,17 @@ impl Problem {
         owner: Owner,
         is_definition: bool,
     ) -> &mut dyn Any {
-        let pool = self.pools.iter().rposition(|entry| entry.0 == kind).unwrap_or_else(|| {
-            self.pools.push((kind, create()));
-            self.pools.len() - 1
+        let pools = exclusive(&mut self.pools);
+        let pool = pools.iter().rposition(|entry| entry.0 == kind).unwrap_or_else(|| {
+            pools.push((kind, create()));
+            pools.len() - 1
         });
         self.entries.push(Entry {
             owner,
             pool: u16::try_from(pool).expect("a program has fewer types of constraint"),
             is_definition,
         });
-        &mut *self.pools[pool].1
+        &mut *pools[pool].1
     }
 
     pub(crate) fn note_equation(&mut self, terms: Box<[(i64, IntVar)]>) {
@@ -148,7 +157,7 @@ impl Problem {
         self.store.undo_to(mark.store);
         self.equations.truncate(mark.equations);
         for entry in self.entries.drain(mark.entries..) {
-            self.pools[usize::from(entry.pool)].1.pop();
+            exclusive(&mut self.pools)[usize::from(entry.pool)].1.pop();
         }
     }
 
@@ -168,6 +177,16 @@ impl Problem {
         std::mem::swap(&mut self.store, &mut compiler.store);
         self.store.undo_to(mark);
         compiler.rehearsed.unwrap_or_default()
+    }
+
+    /// A copy for another thread to compile. It must be dropped before this one changes.
+    pub(crate) fn lend(&self) -> Self {
+        Self {
+            store: self.store.clone(),
+            pools: Arc::clone(&self.pools),
+            entries: self.entries.clone(),
+            equations: Vec::new(),
+        }
     }
 
     /// A space with every constraint, not yet propagated.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::encoding::expect_holes;
 use super::not_equal::{can_fuse, fuse, fuse_clique};
 use crate::domain::{Events, Mask, bits_through, ones, shift};
 use crate::propagation::{
@@ -15,7 +16,10 @@ pub(crate) struct AllDifferentByValue(pub(crate) Vec<Affine>);
 
 impl Install for AllDifferentByValue {
     fn install(&self, compiler: &mut Compiler) {
-        self.0.iter().for_each(|x| compiler.involve(x.base.index()));
+        for &x in &self.0 {
+            compiler.involve(x.base.index());
+            expect_holes(compiler, x, self.0.len());
+        }
         let (owner, views) = (compiler.owner, self.0.iter());
         if self.0.iter().any(|x| x.factor != 1) {
             compiler.gatherer::<Groups<Affine>>().push(views.copied(), owner);

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicUsize, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -17,7 +17,7 @@ use super::run::TICK;
 use super::tree::Decision;
 use crate::domain::Store;
 use crate::model::Builder;
-use crate::propagation::Space;
+use crate::propagation::Problem;
 
 /// How long the caller waits between looks at the limits, and an idle thread between looks for work.
 const CALLER_PATIENCE: Duration = Duration::from_millis(5);
@@ -29,13 +29,18 @@ enum Message {
     Panic(Box<dyn std::any::Any + Send>),
 }
 
+/// Keeps one thread's writes off the cache lines that others use.
+#[derive(Default)]
+#[repr(align(128))]
+struct OwnLine<T>(T);
+
 struct Shared {
     stop: Arc<AtomicBool>,
     best_cost: AtomicI64,
     least_cost: AtomicI64,
     best: Mutex<Store>,
     /// By thread.
-    stats: Vec<Mutex<Stats>>,
+    stats: Vec<OwnLine<Mutex<Stats>>>,
     parts: Injector<Vec<Decision>>,
     /// The parts of the tree that are queued or being searched, and the threads that have none.
     open_parts: AtomicUsize,
@@ -80,7 +85,7 @@ impl Team {
             best_cost: AtomicI64::new(NO_COST),
             least_cost: AtomicI64::new(brief.cost.map_or(0, |cost| builder.problem.store.min(cost))),
             best: Mutex::new(Store::new()),
-            stats: (0..threads).map(|_| Mutex::default()).collect(),
+            stats: (0..threads).map(|_| OwnLine::default()).collect(),
             parts: Injector::new(),
             open_parts: AtomicUsize::new(1),
             idle: AtomicUsize::new(0),
@@ -89,18 +94,21 @@ impl Team {
         });
         let (outbox, inbox) = sync_channel(64);
         let mut team = Self { shared, inbox: Some(inbox), threads: Vec::new(), latest: Store::new() };
+        // Each thread lays out its own space: spaces from one thread's heap would share cache lines.
+        let (is_compiling, all_compiled) = channel::<()>();
         for id in 0..threads {
             let brief = if shares_tree { brief.clone() } else { variant(builder, brief, goal, id) };
-            let mut space = builder.problem.compile(brief.mode(false));
-            space.core.stop = Arc::clone(&team.shared.stop);
+            let loan = (builder.problem.lend(), is_compiling.clone());
             let worker = Worker {
                 id,
                 shared: Arc::clone(&team.shared),
                 outbox: outbox.clone(),
                 stats: Stats::default(),
             };
-            team.threads.push(thread::spawn(move || worker.run(&brief, space)));
+            team.threads.push(thread::spawn(move || worker.run(&brief, loan)));
         }
+        drop(is_compiling);
+        all_compiled.iter().for_each(drop);
         Some(team)
     }
 
@@ -114,7 +122,7 @@ impl Team {
 
     fn total(&self) -> Stats {
         let mut total = Stats::default();
-        self.shared.stats.iter().for_each(|stats| total.absorb(&lock(stats)));
+        self.shared.stats.iter().for_each(|stats| total.absorb(&lock(&stats.0)));
         total
     }
 
@@ -165,13 +173,18 @@ struct Worker {
 }
 
 impl Worker {
-    fn run(mut self, brief: &Brief, space: Space) {
-        let message =
-            match catch_unwind(AssertUnwindSafe(|| self.search(brief, &mut *brief.explorer(space, None)))) {
-                Ok(true) => Message::Ended(Pause::Exhausted),
-                Ok(false) => return,
-                Err(payload) => Message::Panic(payload),
-            };
+    /// The sender is dropped after the problem, and so tells that the loan has ended.
+    fn run(mut self, brief: &Brief, loan: (Problem, Sender<()>)) {
+        let work = AssertUnwindSafe(|| {
+            let mut space = { loan }.0.compile(brief.mode(false));
+            space.core.stop = Arc::clone(&self.shared.stop);
+            self.search(brief, &mut *brief.explorer(space, None))
+        });
+        let message = match catch_unwind(work) {
+            Ok(true) => Message::Ended(Pause::Exhausted),
+            Ok(false) => return,
+            Err(payload) => Message::Panic(payload),
+        };
         // Nobody listens once the team is dismissed.
         drop(self.outbox.send(message));
     }
@@ -194,7 +207,7 @@ impl Worker {
                 explorer.resume(Turn { until_nodes: self.stats.nodes + TICK, best_cost }, &mut self.stats);
             let space = explorer.space();
             self.stats.solutions += u64::from(pause == Pause::Solution && shared.counts);
-            *lock(&shared.stats[self.id]) = Stats { propagations: space.propagations, ..self.stats };
+            *lock(&shared.stats[self.id].0) = Stats { propagations: space.propagations, ..self.stats };
             has_work = pause != Pause::Exhausted;
             match pause {
                 Pause::Solution if !shared.counts => {

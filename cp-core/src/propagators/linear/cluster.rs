@@ -121,11 +121,12 @@ impl<const N: usize> Propagator for Cluster<N> {
         while let Some(tag) = engine.next_changed() {
             due |= self.variables[tag].equations;
         }
+        // Round and round in one loop, which has one exit to mispredict.
+        let mut position = 0;
         while due != 0 && !engine.should_stop() {
-            for position in ones(due) {
-                due &= !(1 << position);
-                due |= self.equations[position as usize].narrow(engine, 1 << position)?;
-            }
+            position = (position + due.rotate_right(position).trailing_zeros()) % 64;
+            due &= !(1 << position);
+            due |= self.equations[position as usize].narrow(engine, 1 << position)?;
         }
         Ok(Progress::Fixpoint)
     }
