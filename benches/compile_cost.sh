@@ -12,7 +12,7 @@ cargo fetch --quiet
 # A model with so many statements, of ten kinds in turn.
 write_model() {
   {
-    echo 'fn main() { let n = std::env::args().count() + 7; let w = vec![3_usize; n];'
+    echo '#[allow(unused)] fn main() { let n = std::env::args().count() + 7; let w = vec![3_usize; n];'
     echo 'let mut model = arcwise::model! { var x[n], y[n] in 0..999; var b[n]: bool; any(b) || x[0] < y[0];'
     for ((k = 0; k < $1; k++)); do
       case $((k % 10)) in
