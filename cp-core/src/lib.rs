@@ -1,6 +1,6 @@
 //! The propagation and search engine of Arcwise. Depend on `arcwise` instead.
 //!
-//! Each module uses only those before it: state, domain, view, propagation, propagators, learning, model, search.
+//! Each module uses only those before it: sorting, state, domain, view, propagation, propagators, learning, model, search.
 
 pub mod domain;
 mod learning;
@@ -8,6 +8,7 @@ pub mod model;
 pub mod propagation;
 mod propagators;
 pub mod search;
+mod sorting;
 pub mod state;
 #[cfg(feature = "testing")]
 pub mod testing;

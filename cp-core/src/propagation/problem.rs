@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Compiler, Mode, Propagator, Setup, Space};
 use crate::domain::{Store, StoreMark};
+use crate::sorting::sort_by_key;
 use crate::view::{Affine, IntVar};
 
 /// The number of the model's constraint that something was posted for.
@@ -138,7 +139,7 @@ impl Problem {
         let part =
             |&(coefficient, base): &(i64, IntVar)| Affine { base, factor: sign * coefficient, shift: 0 };
         let mut parts: Vec<Affine> = terms.iter().filter(|&&term| term != own).map(part).collect();
-        parts.sort_by_key(|&part| self.store.min(part) - self.store.max(part));
+        sort_by_key(&mut parts, |&part| self.store.min(part) - self.store.max(part));
         parts
     }
 

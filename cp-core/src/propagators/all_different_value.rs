@@ -8,6 +8,7 @@ use crate::domain::{Events, Mask, bits_through, ones, shift};
 use crate::propagation::{
     Batch, Compiler, Conflict, Engine, Gatherer, Install, Mode, Owner, sorted_by_variable,
 };
+use crate::sorting::sort_by;
 use crate::state::Rev;
 use crate::view::{Affine, IntVar, Offset, View};
 
@@ -141,7 +142,7 @@ impl SmallGroups {
         let vars = |group: &Membership| members[group.group()].iter().map(|x| x.0.index());
         let mut groups: Vec<Membership> =
             memberships.iter().copied().filter(|member| member.own == member.start).collect();
-        groups.sort_by(|a, b| vars(a).cmp(vars(b)));
+        sort_by(&mut groups, |a, b| vars(a).cmp(vars(b)));
         let mut fused = Vec::new();
         for twins in groups.chunk_by(|a, b| vars(a).eq(vars(b))).filter(|twins| twins.len() > 1) {
             if !vars(&twins[0]).all(|var| can_fuse(compiler, [var; 2])) {

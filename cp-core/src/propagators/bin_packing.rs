@@ -5,6 +5,7 @@ use crate::domain::{Events, Store, bits_through, ones};
 use crate::propagation::{
     Compiler, Conflict, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Setup, no_reason,
 };
+use crate::sorting::sort_by_key;
 use crate::state::RevArray;
 use crate::view::{Affine, View};
 
@@ -31,7 +32,7 @@ pub(crate) struct BinPacking {
 impl BinPacking {
     pub(crate) fn new(mut items: Vec<(Affine, i64)>, loads: Vec<Affine>) -> Self {
         items.retain(|item| item.1 > 0);
-        items.sort_by_key(|item| -item.1);
+        sort_by_key(&mut items, |item| -item.1);
         Self { items, loads, ..Self::default() }
     }
 }

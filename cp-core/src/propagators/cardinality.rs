@@ -7,6 +7,7 @@
 use super::encoding::remove_unnamed;
 use crate::domain::{Events, Store, ones};
 use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
+use crate::sorting::sort_by_key;
 use crate::view::{Affine, View};
 
 /// Rows of bits, one for each node.
@@ -65,7 +66,7 @@ impl CardinalityFlow {
     pub(crate) const MAX_VALUES: usize = 1024;
 
     pub(crate) fn new(list: Vec<Affine>, mut counted: Vec<(i64, Affine)>) -> Self {
-        counted.sort_unstable_by_key(|entry| entry.0);
+        sort_by_key(&mut counted, |entry| entry.0);
         let (values, counts) = counted.into_iter().unzip();
         Self { list, values, counts, ..Self::default() }
     }

@@ -9,6 +9,7 @@ use crate::propagation::{
     Compiler, Conflict, Cost, Engine, Gatherer, Install, Mode, Owner, Progress, Propagation, Propagator,
     Rule, Setup,
 };
+use crate::sorting::sort_by_key;
 use crate::state::Rev;
 use crate::view::{BoolVar, IntVar, View};
 
@@ -111,7 +112,7 @@ struct Links {
 impl Gatherer for Links {
     fn finish(self: Box<Self>, compiler: &mut Compiler) {
         for (mut links, by_value) in [(self.values, true), (self.bounds, false)] {
-            links.sort_by_key(|entry| entry.0.atom);
+            sort_by_key(&mut links, |entry| entry.0.atom);
             let shares = compiler.mode() != Mode::Observed;
             for group in links.chunk_by(|a, b| shares && a.0.atom.var == b.0.atom.var && a.0.atom != b.0.atom)
             {

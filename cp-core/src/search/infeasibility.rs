@@ -9,6 +9,7 @@ use super::explorer::{Brief, Goal, NO_COST, Pause, Turn};
 use super::{Search, Stats, Status};
 use crate::model::{Builder, Model, Origin};
 use crate::propagation::Owner;
+use crate::sorting::sort_by_key;
 
 /// The nodes that one check may take at first. Harder checks are put off, and get more in a later pass.
 const FIRST_BUDGET: u64 = 20_000;
@@ -42,7 +43,7 @@ impl fmt::Display for Diagnosis {
         let is_same_statement =
             |a: &Origin, b: &Origin| (a.file(), a.line(), a.text()) == (b.file(), b.line(), b.text());
         let mut sorted = self.constraints.clone();
-        sorted.sort_by_key(|origin| (origin.file(), origin.line(), origin.text()));
+        sort_by_key(&mut sorted, |origin| (origin.file(), origin.line(), origin.text()));
         for instances in sorted.chunk_by(is_same_statement) {
             let first = &instances[0];
             writeln!(f, "{:width$}--> {}:{}", "", first.file(), first.line())?;

@@ -7,6 +7,7 @@ use crate::propagation::{
     Compiler, Conflict, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Setup,
 };
 use crate::propagators::encoding::expect_holes;
+use crate::sorting::sort_by_key;
 use crate::state::{Rev, RevArray};
 use crate::view::{Affine, View};
 
@@ -42,7 +43,7 @@ pub(crate) struct DataElement {
 impl DataElement {
     pub(crate) fn new(values: &[i64], index: Affine, result: Affine) -> Self {
         let mut by_value: Vec<u32> = (0..values.len() as u32).collect();
-        by_value.sort_by_key(|&index| values[index as usize]);
+        sort_by_key(&mut by_value, |&index| values[index as usize]);
         let (mut cells, mut groups) = (vec![(0, 0); values.len()], vec![0]);
         for (group, indices) in
             by_value.chunk_by(|&a, &b| values[a as usize] == values[b as usize]).enumerate()

@@ -3,6 +3,7 @@
 use super::term::{Term, VIOLATED, explain_sum};
 use crate::domain::{Events, Store};
 use crate::propagation::{Conflict, Cost, Engine, Past, Progress, Propagation, Propagator, Rule, Setup, Why};
+use crate::sorting::sort_by_key;
 use crate::state::{Rev, RevArray};
 use crate::view::{BoolVar, IntVar};
 
@@ -27,7 +28,7 @@ impl BooleanSum {
         if terms.iter().all(|term| store.bounds_of(term.var()) == [0, 1]) {
             terms.push(Term::new(1, IntVar::ZERO));
         }
-        terms.sort_by_key(|term| (store.bounds_of(term.var()) == [0, 1], -term.coefficient.abs()));
+        sort_by_key(&mut terms, |term| (store.bounds_of(term.var()) == [0, 1], -term.coefficient.abs()));
         Self { terms: terms.into(), bound, guard, counters: RevArray::default(), first_open: Rev::default() }
     }
 

@@ -26,6 +26,7 @@ use super::{Equal, GuardedLessEqual, GuardedNotEqual, LessEqual, NotEqual, Unary
 
 use crate::domain::Atom;
 use crate::propagation::{Compiler, Install, Owner, Problem, Queued};
+use crate::sorting::sort_by_key;
 use crate::view::{Affine, BoolVar, Offset, Opposite, View, is_representable};
 
 /// Posts a normalized sum that its bounds do not decide, at bounds strength.
@@ -118,7 +119,7 @@ impl Target<'_> {
 
     fn ternary(&mut self, mut terms: [Term; 3], bound: i64) {
         let sign = terms.iter().map(|term| term.coefficient).sum::<i64>().signum();
-        terms.sort_by_key(|term| term.coefficient != sign);
+        sort_by_key(&mut terms, |term| term.coefficient != sign);
         let ([x, y, z], total) = (terms.map(|term| term.view().base), sign * bound);
         if terms[2].coefficient == sign {
             self.post(TernarySum { terms: (x, y, z), total });

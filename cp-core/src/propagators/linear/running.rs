@@ -3,6 +3,7 @@
 use super::bounds::{Extent, Goal};
 use super::term::Term;
 use crate::propagation::{Engine, Past, Progress, Propagation, Propagator, Setup, Why};
+use crate::sorting::sort_by_key;
 use crate::state::{Rev, RevArray};
 
 /// Shorter sums are faster to add up afresh.
@@ -29,7 +30,7 @@ impl RunningSum {
 
 impl Propagator for RunningSum {
     fn attach(&mut self, setup: &mut Setup<'_>) {
-        self.terms.sort_by_key(|term| term.range(setup).0 - term.range(setup).1);
+        sort_by_key(&mut self.terms, |term| term.range(setup).0 - term.range(setup).1);
         let ranges: Vec<_> = self.terms.iter().map(|term| term.range(setup)).collect();
         self.widths = ranges.iter().map(|range| range.1 - range.0).collect();
         let total = ranges.iter().fold((0, 0), |total, range| (total.0 + range.0, total.1 + range.1));

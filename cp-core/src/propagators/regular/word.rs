@@ -5,6 +5,7 @@
 use super::Dfa;
 use crate::domain::{Events, Store, bits_through};
 use crate::propagation::{Compiler, Engine, Progress, Propagation, Propagator, Setup, no_reason};
+use crate::sorting::sort_by_key;
 use crate::state::RevArray;
 use crate::view::Affine;
 
@@ -74,7 +75,7 @@ impl StatesInWord {
 
 /// Unites the moves that agree in their distance and in `key`.
 fn merge(moves: &mut Vec<Move>, key: fn(&Move) -> u64) {
-    moves.sort_unstable_by_key(|step| (step.distance, key(step)));
+    sort_by_key(moves, |step| (step.distance, key(step)));
     moves.dedup_by(|next, kept| {
         let agree = (next.distance, key(next)) == (kept.distance, key(kept));
         if agree {

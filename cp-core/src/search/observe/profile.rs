@@ -5,6 +5,7 @@ use std::fmt;
 use super::{Node, Observer, Removal};
 use crate::model::Builder;
 use crate::propagation::Owner;
+use crate::sorting::sort_by_key;
 
 /// The work of one statement, over all its instances.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -50,7 +51,7 @@ impl Profile {
     /// The lines that did anything, those with the most runs first.
     pub fn lines(&self) -> Vec<ProfileLine> {
         let mut lines = self.lines.clone();
-        lines.sort_by_key(|line| (!line.runs, line.line));
+        sort_by_key(&mut lines, |line| (!line.runs, line.line));
         lines
     }
 
