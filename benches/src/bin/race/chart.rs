@@ -6,13 +6,15 @@ use crate::table::{geometric_mean, times};
 use crate::versus::Speed;
 
 const WIDTH: f64 = 760.0;
-const LABEL_WIDTH: f64 = 270.0;
-const BAR_WIDTH: f64 = 420.0;
+const LABEL_WIDTH: f64 = 300.0;
+const BAR_WIDTH: f64 = 390.0;
+/// Longer bars are cut off, so that the others stay readable.
+const LONGEST_BAR: f64 = 12.0;
 const LINE_HEIGHT: usize = 22;
 
 pub fn draw(groups: &[(&str, Vec<Speed>)]) -> Result<String, fmt::Error> {
     let all = || groups.iter().flat_map(|(_, speeds)| speeds);
-    let unit = BAR_WIDTH / all().map(|speed| speed.ratio).fold(1.0, f64::max);
+    let unit = BAR_WIDTH / all().map(|speed| speed.ratio).fold(1.0, f64::max).min(LONGEST_BAR);
     let height = LINE_HEIGHT * (all().count() + groups.len() + 3);
     let parity = LABEL_WIDTH + unit;
 
@@ -33,7 +35,7 @@ pub fn draw(groups: &[(&str, Vec<Speed>)]) -> Result<String, fmt::Error> {
         writeln!(svg, r#"<text x="10" y="{y}" font-weight="bold">{name}: geometric mean {mean}</text>"#)?;
         for speed in speeds {
             y += LINE_HEIGHT;
-            let (title, length) = (speed.title.replace('`', ""), speed.ratio * unit);
+            let (title, length) = (speed.title.replace('`', ""), speed.ratio.min(LONGEST_BAR) * unit);
             let colour = if speed.ratio < 1.0 { "#d55e00" } else { "#0072b2" };
             writeln!(svg, r#"<text x="{}" y="{y}" text-anchor="end">{title}</text>"#, LABEL_WIDTH - 8.0)?;
             writeln!(
