@@ -1,5 +1,9 @@
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
+use arcwise::propagator::{Events, Pruner};
+use arcwise::search::CancelToken;
+use arcwise::view::Affine;
 use arcwise::{Status, model};
 
 use crate::{Pigeons, Queens};
@@ -29,4 +33,35 @@ fn it_says_when_there_is_a_solution_or_no_time() {
     let mut pigeons = Pigeons::model().unwrap();
     let limit = Duration::from_millis(300);
     assert_eq!(pigeons.search().time_limit(limit).explain_infeasibility().status, Status::Unknown);
+}
+
+#[test]
+fn a_stopped_diagnosis_still_conflicts_and_says_that_it_may_not_be_minimal() {
+    let mut model = model! {
+        #![allow(infeasible)]
+        var hole[4] in 0..3;
+        var spare in 0..9;
+        spare > 2;
+        for i in 0..4 {
+            for j in 0..i {
+                hole[i] != hole[j] ;
+            }
+        }
+    }
+    .unwrap();
+    // The callback runs at the start of each check, and stops the second that it is part of.
+    let (token, checks, spare) =
+        (CancelToken::new(), AtomicU32::new(0), model.builder().helper_int(0..=0).unwrap());
+    let stopper = token.clone();
+    let stop_the_second = move |_: &mut Pruner<'_>, _: &[Affine], _| {
+        if checks.fetch_add(1, Ordering::Relaxed) == 1 {
+            stopper.cancel();
+        }
+        Ok(())
+    };
+    model.builder().on_change([spare], Events::FIX, stop_the_second).unwrap();
+    let diagnosis = model.search().cancel_on(&token).explain_infeasibility();
+    assert_eq!((diagnosis.status, diagnosis.is_minimal), (Status::Infeasible, false));
+    assert_eq!(diagnosis.constraints.iter().filter(|origin| origin.text().starts_with("hole")).count(), 6);
+    assert!(diagnosis.to_string().ends_with("so some of these may not be needed\n"));
 }
