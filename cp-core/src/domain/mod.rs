@@ -35,6 +35,11 @@ pub(crate) fn bits_through(last: u32) -> u64 {
     u64::MAX >> (63 - last)
 }
 
+/// The words of a bitset that holds all of `0..len`.
+pub(crate) fn full_words(len: usize) -> impl Iterator<Item = u64> {
+    (0..len).step_by(64).map(move |base| bits_through((len - 1 - base).min(63) as u32))
+}
+
 /// Shifts left by `by`, or right if it is negative; bits that leave the word are lost.
 #[inline(always)]
 pub(crate) fn shift(bits: u64, by: i64) -> u64 {

@@ -28,8 +28,6 @@ pub(crate) enum Settled {
 
 pub(crate) struct Learner {
     pub(crate) space: Space,
-    /// The number of levels that the last learned clause spans.
-    pub(crate) last_lbd: u32,
     clauses: Clauses,
     analysis: Analysis,
     activity: Activity,
@@ -52,7 +50,6 @@ impl Learner {
         let mut learner = Self {
             clauses: Clauses::new(Literals::new(&space.core)),
             space,
-            last_lbd: 0,
             analysis: Analysis::default(),
             activity: Activity::new(),
             decisions: Vec::new(),
@@ -228,8 +225,8 @@ impl Learner {
         }
         self.analysis.resolve(graph, depth, &mut self.activity);
         self.analysis.minimize(graph);
-        self.last_lbd = self.analysis.note_depths(graph);
-        self.add_nogood(self.last_lbd);
+        let lbd = self.analysis.note_depths(graph);
+        self.add_nogood(lbd);
         for &literal in &self.buffer {
             self.activity.bump(!literal);
         }

@@ -36,9 +36,7 @@ impl AllDifferentByValue {
     /// Whether these are different word variables, no two of whose values are 64 or more apart.
     fn fits_masks(&self, compiler: &Compiler) -> bool {
         let (store, views) = (&compiler.store, &self.0);
-        let (min, max) = views
-            .iter()
-            .fold((i64::MAX, i64::MIN), |(min, max), &x| (min.min(store.min(x)), max.max(store.max(x))));
+        let (min, max) = store.hull(views.iter().copied());
         let is_new = |(position, x): (usize, &Affine)| {
             views[..position].iter().all(|y| y.base.index() != x.base.index())
         };

@@ -1,7 +1,7 @@
 //! Bin packing with loads (Shaw, "A constraint for bin packing", 2004). Under clause learning each load is a sum.
 
 use super::linear::install_weighted_count;
-use crate::domain::{Events, Store, bits_through, ones};
+use crate::domain::{Events, Store, full_words, ones};
 use crate::propagation::{
     Compiler, Conflict, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Setup, no_reason,
 };
@@ -227,10 +227,8 @@ impl Propagator for BinPacking {
             setup.watch_tagged(load, Events::BOUNDS, items + bin);
         }
         setup.set_cost(Cost::LogLinear);
-        let full =
-            |len: usize| (0..len).step_by(64).map(move |base| bits_through((len - 1 - base).min(63) as u32));
-        self.counted = setup.reversible_array((0..items).flat_map(|_| full(bins)));
-        self.candidates = setup.reversible_array((0..=bins).flat_map(|_| full(items)));
+        self.counted = setup.reversible_array((0..items).flat_map(|_| full_words(bins)));
+        self.candidates = setup.reversible_array((0..=bins).flat_map(|_| full_words(items)));
 
         [self.packed, self.examined] = [(0, bins), (i64::MIN, 2 * bins)]
             .map(|(value, len)| setup.reversible_array(std::iter::repeat_n(value, len)));

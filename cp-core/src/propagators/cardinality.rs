@@ -85,8 +85,9 @@ impl CardinalityFlow {
         for (item, &x) in self.list.iter().enumerate() {
             let mut counted = 0;
             for (node, &value) in self.values.iter().enumerate() {
-                counted += u64::from(store.contains(x, value));
-                self.domains.add_if(store.contains(x, value), item, node);
+                let is_possible = store.contains(x, value);
+                counted += u64::from(is_possible);
+                self.domains.add_if(is_possible, item, node);
             }
             self.domains.add_if(counted < store.size(x), item, self.values.len());
             if !self.domains.has(item, self.placed[item]) {

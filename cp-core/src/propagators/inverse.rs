@@ -1,7 +1,7 @@
 //! `inverse`: `f[i] == j` just when `g[j] == i`.
 
 use super::encoding::restrict_to;
-use crate::domain::{Events, bits_through, ones};
+use crate::domain::{Events, full_words, ones};
 use crate::propagation::{Compiler, Engine, Install, Progress, Propagation, Propagator, Setup};
 use crate::state::RevArray;
 use crate::view::{Affine, View};
@@ -36,8 +36,7 @@ impl Propagator for Inverse {
             setup.watch_tagged(x, Events::ANY, position);
         }
         let len = self.views.len() / 2;
-        let all = (0..len).step_by(64).map(|base| bits_through((len - 1 - base).min(63) as u32));
-        self.seen = setup.reversible_array(self.views.iter().flat_map(|_| all.clone()));
+        self.seen = setup.reversible_array(self.views.iter().flat_map(|_| full_words(len)));
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {

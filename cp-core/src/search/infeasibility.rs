@@ -4,7 +4,6 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::control::Alarm;
 use super::explorer::{Brief, Goal, NO_COST, Pause, Turn};
 use super::{Search, Stats, Status};
 use crate::model::{Builder, Model, Origin};
@@ -117,8 +116,7 @@ impl<S> Search<'_, S> {
     /// cancellation, the seed, learning and assumptions.
     pub fn explain_infeasibility(self) -> Diagnosis {
         let (builder, mut options) = (&self.model.builder, self.options);
-        let stop = options.cancel.as_ref().map_or_else(Arc::default, |token| token.flag());
-        let _alarm = options.time_limit.map(|limit| Alarm::set(limit, Arc::clone(&stop)));
+        let (stop, _alarm) = options.stop_signal();
         (options.is_free, options.strategy, options.restarts) = (true, Default::default(), None);
         let brief = Brief::new(builder, options, None, Goal::Solve, false);
         let mut checker = Checker { builder, brief, stop, is_kept: vec![true; builder.constraint_count()] };

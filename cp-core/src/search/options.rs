@@ -1,8 +1,9 @@
 //! The search builder.
 
-use std::{sync::Arc, time::Duration};
+use std::sync::{Arc, atomic::AtomicBool};
+use std::time::Duration;
 
-use super::control::progress_line;
+use super::control::{Alarm, progress_line};
 use super::{CancelToken, Observer, Report};
 use crate::domain::Atom;
 use crate::model::{Assignment, Condition, Error, ErrorKind, Expr, Model, Objective};
@@ -92,6 +93,15 @@ pub(super) struct Options {
     /// What holds throughout, as in a subproblem.
     pub(super) given: Vec<Atom>,
     pub(super) later_objectives: Vec<Objective>,
+}
+
+impl Options {
+    /// A flag that the cancel token raises, and the time limit too while the alarm is kept.
+    pub(super) fn stop_signal(&self) -> (Arc<AtomicBool>, Option<Alarm>) {
+        let stop = self.cancel.as_ref().map_or_else(Arc::default, CancelToken::flag);
+        let alarm = self.time_limit.map(|limit| Alarm::set(limit, Arc::clone(&stop)));
+        (stop, alarm)
+    }
 }
 
 pub(super) type ProgressCallback<'a> = Box<dyn FnMut(&Report) + 'a>;

@@ -25,7 +25,7 @@ const IDLE_PATIENCE: Duration = Duration::from_micros(50);
 
 enum Message {
     Solution(Box<Store>),
-    Ended(Pause),
+    Exhausted,
     Panic(Box<dyn std::any::Any + Send>),
 }
 
@@ -142,7 +142,7 @@ impl Team {
                 self.latest = *store;
                 Pause::Solution
             }
-            Ok(Message::Ended(pause)) => pause,
+            Ok(Message::Exhausted) => Pause::Exhausted,
             Ok(Message::Panic(payload)) => resume_unwind(payload),
             Err(RecvTimeoutError::Timeout) => Pause::Tick,
             Err(RecvTimeoutError::Disconnected) => Pause::Stopped,
@@ -181,7 +181,7 @@ impl Worker {
             self.search(brief, &mut *brief.explorer(space, None))
         });
         let message = match catch_unwind(work) {
-            Ok(true) => Message::Ended(Pause::Exhausted),
+            Ok(true) => Message::Exhausted,
             Ok(false) => return,
             Err(payload) => Message::Panic(payload),
         };

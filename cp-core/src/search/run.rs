@@ -54,8 +54,7 @@ impl<'a> Run<'a> {
         observer: Option<&'a mut dyn Observer>,
     ) -> Self {
         let started = Instant::now();
-        let stop = options.cancel.as_ref().map_or_else(Arc::default, |token| token.flag());
-        let alarm = options.time_limit.map(|limit| Alarm::set(limit, Arc::clone(&stop)));
+        let (stop, alarm) = options.stop_signal();
         let objectives =
             builder.objective.iter().chain(&options.later_objectives).filter(|_| goal != Goal::Count);
         let objectives: Vec<_> = objectives.map(|&objective| (objective, NO_COST)).collect();

@@ -53,6 +53,12 @@ impl Store {
         self.is_fixed(x).then(|| self.min(x))
     }
 
+    /// The least and the greatest value of any of the views.
+    #[inline]
+    pub(crate) fn hull(&self, views: impl Iterator<Item: View>) -> (i64, i64) {
+        views.fold((i64::MAX, i64::MIN), |(min, max), x| (min.min(self.min(x)), max.max(self.max(x))))
+    }
+
     /// The number of values.
     #[inline(always)]
     pub fn size(&self, x: impl View) -> u64 {

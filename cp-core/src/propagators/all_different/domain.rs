@@ -41,9 +41,7 @@ impl ByDomain {
 
 /// The least and the greatest value of some members, of which there is at least one.
 fn hull(store: &Store, members: &[Member]) -> (i64, i64) {
-    members.iter().fold((i64::MAX, i64::MIN), |(least, greatest), member| {
-        (least.min(store.min(member.view)), greatest.max(store.max(member.view)))
-    })
+    store.hull(members.iter().map(|member| member.view))
 }
 
 /// Moves the members that pass the test to the front, and counts them.

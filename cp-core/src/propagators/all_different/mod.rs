@@ -44,8 +44,7 @@ impl AllDifferent {
     /// Fails if the range has too few values. If it has none to spare, learning is told that each is taken.
     fn count_values(&self, compiler: &mut Compiler) {
         let (store, views) = (&compiler.store, &self.views);
-        let hull = |(min, max): (i64, i64), &x: &Affine| (min.min(store.min(x)), max.max(store.max(x)));
-        let (min, max) = views.iter().fold((i64::MAX, i64::MIN), hull);
+        let (min, max) = store.hull(views.iter().copied());
         let values = max.abs_diff(min).saturating_add(1);
         if values < views.len() as u64 {
             compiler.fact(Atom::FALSE);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::domain::{Domain, Events, Store, bits_through, ones};
+use crate::domain::{Domain, Events, Store, full_words, ones};
 use crate::propagation::{
     Compiler, Conflict, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Setup,
 };
@@ -86,8 +86,7 @@ impl Propagator for DataElement {
     fn attach(&mut self, setup: &mut Setup<'_>) {
         setup.watch_all(&[self.index, self.result], Events::ANY);
         setup.set_cost(Cost::Constant);
-        self.counted = setup
-            .reversible_array(self.data.cells.chunks(64).map(|word| bits_through(word.len() as u32 - 1)));
+        self.counted = setup.reversible_array(full_words(self.data.cells.len()));
         self.supports =
             setup.reversible_array(self.data.groups.windows(2).map(|group| (group[1] - group[0]) as usize));
         self.live_values = setup.reversible(self.data.groups.len() as u64 - 1);

@@ -36,18 +36,25 @@ impl Goal {
         if self.equal { Events::BOUNDS } else { Events::MIN }
     }
 
+    /// How far the sum may rise above its least value, and fall below its greatest.
+    #[inline(always)]
+    fn excess(self, extent: Extent) -> (i64, i64) {
+        (self.bound - extent.least, if self.equal { extent.most - self.bound } else { i64::MAX })
+    }
+
     /// The width beyond which a term must shrink.
     #[inline(always)]
     pub(super) fn slack(self, extent: Extent) -> i64 {
-        (self.bound - extent.least).min(if self.equal { extent.most - self.bound } else { i64::MAX })
+        let (above, below) = self.excess(extent);
+        above.min(below)
     }
 
-    pub(super) fn attach(self, terms: &[Term], setup: &mut Setup<'_>) {
+    fn attach(self, terms: &[Term], setup: &mut Setup<'_>) {
         for term in terms {
             setup.watch(term.view(), self.events());
         }
         setup.watch(self.guard, Events::MIN);
-        setup.set_cost(if (1..=3).contains(&terms.len()) { Cost::Constant } else { Cost::Linear });
+        setup.set_cost(if terms.len() <= 3 { Cost::Constant } else { Cost::Linear });
     }
 
     /// Narrows `terms`, which with any fixed terms left out have the given extent.
@@ -58,10 +65,7 @@ impl Goal {
         terms: &[Term],
         mut extent: Extent,
     ) -> Propagation {
-        let excess = |extent: Extent| {
-            (self.bound - extent.least, if self.equal { extent.most - self.bound } else { i64::MAX })
-        };
-        let (mut above, mut below) = excess(extent);
+        let (mut above, mut below) = self.excess(extent);
         if above < 0 || below < 0 {
             engine.set_true(!self.guard, |why| why.later(VIOLATED | if above < 0 { 0 } else { NEGATED }))?;
             return Ok(Progress::Subsumed);
@@ -85,13 +89,13 @@ impl Goal {
                     term.cap(engine, above, 0)?;
                     let lost = most - term.range(engine).1;
                     (extent.most, width) = (extent.most - lost, width - lost);
-                    below = excess(extent).1;
+                    below = self.excess(extent).1;
                 }
                 if below >= 0 && width > below {
                     term.negated().cap(engine, below, NEGATED)?;
                     let gained = term.range(engine).0 - least;
                     (extent.least, width) = (extent.least + gained, width - gained);
-                    above = excess(extent).0;
+                    above = self.excess(extent).0;
                 }
                 if above < 0 || below < 0 {
                     return Err(engine

@@ -26,7 +26,6 @@ use super::{Equal, GuardedLessEqual, GuardedNotEqual, LessEqual, NotEqual, Unary
 
 use crate::domain::Atom;
 use crate::propagation::{Compiler, Install, Owner, Problem, Queued};
-use crate::sorting::sort_by_key;
 use crate::view::{Affine, BoolVar, Offset, Opposite, View, is_representable};
 
 /// Posts a normalized sum that its bounds do not decide, at bounds strength.
@@ -119,7 +118,10 @@ impl Target<'_> {
 
     fn ternary(&mut self, mut terms: [Term; 3], bound: i64) {
         let sign = terms.iter().map(|term| term.coefficient).sum::<i64>().signum();
-        sort_by_key(&mut terms, |term| term.coefficient != sign);
+        // With unit coefficients, at most one term has the other sign. It goes last.
+        if let Some(odd) = terms.iter().position(|term| term.coefficient != sign) {
+            terms[odd..].rotate_left(1);
+        }
         let ([x, y, z], total) = (terms.map(|term| term.view().base), sign * bound);
         if terms[2].coefficient == sign {
             self.post(TernarySum { terms: (x, y, z), total });

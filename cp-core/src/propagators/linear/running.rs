@@ -2,6 +2,7 @@
 
 use super::bounds::{Extent, Goal};
 use super::term::Term;
+use crate::domain::Events;
 use crate::propagation::{Engine, Past, Progress, Propagation, Propagator, Setup, Why};
 use crate::sorting::sort_by_key;
 use crate::state::{Rev, RevArray};
@@ -39,7 +40,7 @@ impl Propagator for RunningSum {
         for (position, term) in self.terms.iter().enumerate() {
             setup.watch_tagged(term.view(), self.goal.events(), position);
         }
-        self.goal.attach(&[], setup);
+        setup.watch(self.goal.guard, Events::MIN);
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {

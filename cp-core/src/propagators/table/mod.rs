@@ -53,7 +53,7 @@ impl Install for InTable {
                 });
             } else if learns && rows.len() * views.len() <= MAX_ENCODED_CELLS {
                 self.encode_rows(compiler);
-            } else if let Some(matrix) = rows.matrix().filter(|_| !learns) {
+            } else if !learns && let Some(matrix) = rows.matrix() {
                 dense::install(compiler, views, rows, matrix);
             } else {
                 let (views, rows) = (views.clone(), rows.clone());

@@ -147,7 +147,6 @@ impl LearningSearch {
         if first.is_some() {
             return first;
         }
-        let mut cursor = self.cursor;
         let by_activity = self.by_activity || self.is_in_round();
         if by_activity {
             if let Some(atom) = self.learner.most_active() {
@@ -156,8 +155,7 @@ impl LearningSearch {
             }
             std::mem::swap(&mut self.selector.hints, &mut self.guide);
         }
-        let branching = self.selector.select(&mut self.learner.space, &mut cursor);
-        self.cursor = cursor;
+        let branching = self.selector.select(&mut self.learner.space, &mut self.cursor);
         if by_activity {
             std::mem::swap(&mut self.selector.hints, &mut self.guide);
         }
