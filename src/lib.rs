@@ -24,28 +24,9 @@ pub use arcwise_core::model::{Assignment, Builder, Error, ErrorKind, Model, Orig
 pub use arcwise_core::search::{Count, Outcome, Stats, Status};
 pub use arcwise_core::view::{BoolVar, IntVar};
 
-/// Steering, stopping and watching a search.
-pub mod search {
-    pub use arcwise_core::model::{ValueChoice, VariableOrder};
-    pub use arcwise_core::search::{
-        CancelToken, Diagnosis, Node, NodeKind, Observer, Profile, ProfileLine, Removal, Report, Restarts,
-        Restoration, Search, SearchTree, Session, Solutions, Subproblem, Trace,
-    };
-}
+pub mod search;
 
-/// Expressions, conditions and global constraints, for the [`Builder`].
-pub mod expr {
-    pub use arcwise_core::model::{
-        Automaton, AutomatonError, IntoAutomaton, Table, all_different, all_different_except, circuit,
-        forbidden, inverse, regular, subcircuit, table,
-    };
-    pub use arcwise_core::model::{
-        Condition, Expr, abs, all, any, bin_packing, count, cumulative, cumulative_optional, disjunctive,
-        disjunctive_optional, element, element_at, eq, ge, global_cardinality, gt, if_then_else, iff,
-        implies, increasing, is_in, le, lex_less, lex_less_eq, lt, max, min, ne, no_overlap, nvalue, pow,
-        sum, value_precedence, xor,
-    };
-}
+pub mod expr;
 
 /// Views of variables: `a * x + b` with no variable or propagator of its own.
 pub mod view {

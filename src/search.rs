@@ -1,0 +1,7 @@
+//! Steering, stopping and watching a search.
+
+pub use arcwise_core::model::{ValueChoice, VariableOrder};
+pub use arcwise_core::search::{
+    CancelToken, Diagnosis, Node, NodeKind, Observer, Profile, ProfileLine, Removal, Report, Restarts,
+    Restoration, Search, SearchTree, Session, Solutions, Subproblem, Trace,
+};
