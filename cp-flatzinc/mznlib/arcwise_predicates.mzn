@@ -20,7 +20,8 @@ predicate arcwise_bin_packing(
 predicate arcwise_cumulative_opt(
     array [int] of var int: s, array [int] of var int: d, array [int] of var int: r, var int: capacity,
     array [int] of var bool: present);
-predicate arcwise_disjunctive_opt(array [int] of var int: s, array [int] of var int: d, array [int] of var bool: present);
+predicate arcwise_disjunctive_opt(
+    array [int] of var int: s, array [int] of var int: d, array [int] of var bool: present);
 predicate arcwise_no_overlap(
     array [int] of var int: x, array [int] of var int: y, array [int] of var int: dx, array [int] of var int: dy);
 

@@ -1,5 +1,6 @@
 include "arcwise_predicates.mzn";
 
 predicate fzn_cumulative_opt(
-    array [int] of var opt int: s, array [int] of var int: d, array [int] of var int: r, var int: b) =
-  arcwise_cumulative_opt([deopt(start) | start in s], d, r, b, [occurs(start) | start in s]);
+    array [int] of var opt int: start, array [int] of var int: duration, array [int] of var int: resource,
+    var int: capacity) =
+  arcwise_cumulative_opt([deopt(time) | time in start], duration, resource, capacity, [occurs(time) | time in start]);

@@ -1,4 +1,4 @@
 include "arcwise_predicates.mzn";
 
-predicate fzn_disjunctive_opt(array [int] of var opt int: s, array [int] of var int: d) =
-  arcwise_disjunctive_opt([deopt(start) | start in s], d, [occurs(start) | start in s]);
+predicate fzn_disjunctive_opt(array [int] of var opt int: start, array [int] of var int: duration) =
+  arcwise_disjunctive_opt([deopt(time) | time in start], duration, [occurs(time) | time in start]);

@@ -1,1 +1,1 @@
-predicate fzn_increasing_bool(array [int] of var bool: x);
+predicate fzn_increasing_bool(array [int] of var bool: xs);

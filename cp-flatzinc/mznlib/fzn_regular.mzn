@@ -1,4 +1,4 @@
 include "arcwise_predicates.mzn";
 
-predicate fzn_regular(array [int] of var int: x, int: Q, int: S, array [int, int] of int: d, int: q0, set of int: F) =
-  arcwise_regular(x, Q, 1..S, array1d(d), q0, F);
+predicate fzn_regular(array [int] of var int: xs, int: Q, int: S, array [int, int] of int: d, int: q0, set of int: F) =
+  arcwise_regular(xs, Q, 1..S, array1d(d), q0, F);

@@ -1,5 +1,5 @@
 include "arcwise_predicates.mzn";
 
 predicate fzn_regular_reif(
-    array [int] of var int: x, int: Q, int: S, array [int, int] of int: d, int: q0, set of int: F, var bool: b) =
-  arcwise_regular_reif(x, Q, 1..S, array1d(d), q0, F, b);
+    array [int] of var int: xs, int: Q, int: S, array [int, int] of int: d, int: q0, set of int: F, var bool: b) =
+  arcwise_regular_reif(xs, Q, 1..S, array1d(d), q0, F, b);

@@ -1,4 +1,4 @@
 include "fzn_value_precede_chain_int.mzn";
 
-predicate fzn_value_precede_int(int: s, int: t, array [int] of var int: x) =
-  if s = t then forall (v in x) (v != s) else fzn_value_precede_chain_int([s, t], x) endif;
+predicate fzn_value_precede_int(int: before, int: after, array [int] of var int: xs) =
+  if before = after then forall (v in xs) (v != before) else fzn_value_precede_chain_int([before, after], xs) endif;

@@ -1,4 +1,8 @@
 include "fzn_value_precede_chain_int_reif.mzn";
 
-predicate fzn_value_precede_int_reif(int: s, int: t, array [int] of var int: x, var bool: b) =
-  if s = t then b = forall (v in x) (v != s) else fzn_value_precede_chain_int_reif([s, t], x, b) endif;
+predicate fzn_value_precede_int_reif(int: before, int: after, array [int] of var int: xs, var bool: b) =
+  if before = after then
+    b = forall (v in xs) (v != before)
+  else
+    fzn_value_precede_chain_int_reif([before, after], xs, b)
+  endif;
