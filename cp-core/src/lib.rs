@@ -1,8 +1,11 @@
 //! The propagation and search engine of Arcwise. Depend on `arcwise` instead.
 //!
-//! Each module uses only those before it: sorting, state, domain, view, propagation, propagators, learning, model, search.
+//! Each module uses only those before it: sorting, state, domain, view, propagation, propagators, form,
+//! encode, learning, model, search.
 
 pub mod domain;
+mod encode;
+mod form;
 mod learning;
 pub mod model;
 pub mod propagation;

@@ -2,16 +2,16 @@
 
 use std::{fmt, panic::Location, sync::Arc};
 
-use rustc_hash::FxHashSet;
-
 use super::digest::Digest;
-use super::lower::{Sharing, Terms};
+use super::lower::{Lowering, Sharing};
+use super::names::Names;
 use super::origin::Origins;
 use super::variables::Variables;
 use super::{Condition, Error, ErrorKind, Expr, Origin, Place, Plan, Site};
 use crate::domain::{Atom, Store};
-use crate::propagation::{Install, Owner, Problem, ProblemMark, Propagator, Queued};
-use crate::propagators::Rows;
+use crate::encode::{Problem, ProblemMark};
+use crate::form::Form;
+use crate::propagation::{Compiler, Install, Owner, Propagator, Queued};
 use crate::view::{Affine, BoolVar, IntVar, Opposite};
 
 #[derive(Clone, Copy, Debug)]
@@ -44,15 +44,9 @@ pub struct Builder {
     pub(super) variables: Variables,
     pub(super) origins: Origins,
     pub(super) sharing: Sharing,
-    pub(super) tables: FxHashSet<Arc<Rows>>,
+    pub(super) names: Names,
     pub(super) place: Place,
     pub(super) caller: &'static Location<'static>,
-    /// The constraint being posted, if there is one.
-    pub(super) owner: Option<Owner>,
-    /// Whether what is posted only gives a helper its meaning.
-    pub(super) is_defining: bool,
-    /// While a global is decomposed, the literals on which its views are defined.
-    pub(super) decomposition: Option<Terms>,
     pub(super) is_built: bool,
 }
 
@@ -93,12 +87,9 @@ impl Builder {
             variables: Variables::new(1),
             origins: Origins::default(),
             sharing: Sharing::default(),
-            tables: FxHashSet::default(),
+            names: Names::default(),
             place: Place::default(),
             caller: Location::caller(),
-            owner: None,
-            is_defining: false,
-            decomposition: None,
             is_built: false,
         }
     }
@@ -124,13 +115,10 @@ impl Builder {
     }
 
     fn post_condition(&mut self, condition: &Condition) -> Result<(), Error> {
-        let is_users = self.owner.is_none();
-        self.statement(|builder| {
-            if is_users {
-                builder.digest.add_condition(condition, &builder.variables);
-            }
-            builder.enforce(condition, true, BoolVar::TRUE)
-        })
+        let digest = self.digest;
+        self.digest.add_condition(condition, &self.variables);
+        self.statement(|lowering| lowering.enforce(condition, true, BoolVar::TRUE))
+            .inspect_err(|_| self.digest = digest)
     }
 
     /// Like [`post`](Self::post), with a label that traces and conflicts show.
@@ -156,11 +144,17 @@ impl Builder {
     #[track_caller]
     pub fn post_propagator(&mut self, propagator: impl Propagator) -> Result<(), Error> {
         self.note_caller();
-        for view in self.problem.rehearse(&propagator) {
-            self.check(view)?;
-        }
-        self.install(Queued(propagator));
-        Ok(())
+        let watched = Compiler::rehearse(&mut self.problem.store, &propagator);
+        self.post_opaque(&watched, Arc::new(Queued(propagator)))
+    }
+
+    fn post_opaque(&mut self, watched: &[Affine], propagator: Arc<dyn Install>) -> Result<(), Error> {
+        watched.iter().try_for_each(|&view| self.check(view))?;
+        let scope = watched.iter().map(|view| view.base).collect();
+        self.statement(|lowering| {
+            lowering.add(Form::Opaque { scope, propagator });
+            Ok(())
+        })
     }
 
     /// A view that equals an expression, which is thereby required to be defined.
@@ -178,12 +172,7 @@ impl Builder {
         if let Some(view) = expr.as_view().filter(|&view| self.check(view).is_ok()) {
             return Ok(view);
         }
-        self.statement(|builder| {
-            let mut terms = builder.decomposition.take().unwrap_or_else(Terms::required);
-            let view = builder.lower_view(expr, &mut terms);
-            builder.decomposition = (!terms.are_required()).then_some(terms);
-            view
-        })
+        self.statement(|lowering| lowering.view_of(expr))
     }
 
     /// A Boolean that is true just when the condition holds.
@@ -194,7 +183,7 @@ impl Builder {
     pub fn literal(&mut self, condition: impl Into<Condition>) -> Result<BoolVar, Error> {
         self.note_caller();
         let condition = condition.into();
-        self.statement(|builder| builder.reify(&condition))
+        self.statement(|lowering| lowering.reify(&condition))
     }
 
     /// Looks for the solution with the least value of an expression.
@@ -232,30 +221,20 @@ impl Builder {
         condition.as_atom_if(|var| self.variables.owns(var))
     }
 
-    /// Posts under the current constraint, or as a new one if there is none.
-    #[inline]
-    pub(crate) fn install(&mut self, constraint: impl Install) {
-        let owner = self.owner.unwrap_or_else(|| self.origins.push(&self.place, self.caller));
-        self.problem.post(constraint, owner, self.is_defining);
-    }
-
-    /// Runs `work` as one constraint, or as part of the current one, and takes it all back on an error.
+    /// Runs `work` as one statement, and takes it all back on an error.
     pub(super) fn statement<T>(
         &mut self,
-        work: impl FnOnce(&mut Self) -> Result<T, Error>,
+        work: impl FnOnce(&mut Lowering<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        if self.owner.is_some() {
-            return work(self);
-        }
         let mark = self.mark();
-        self.owner = Some(self.origins.push(&self.place, self.caller));
-        let result = work(self);
-        (self.owner, self.is_defining, self.decomposition) = (None, false, None);
+        let owner = self.origins.push(&self.place, self.caller);
+        let result =
+            work(&mut Lowering::new(&mut self.problem, &mut self.variables, &mut self.sharing, owner));
         self.sharing.end_statement();
-        if result.is_err() {
+        result.map_err(|error| {
             self.truncate(mark);
-        }
-        result
+            self.placed(error)
+        })
     }
 
     pub(super) fn mark(&self) -> BuilderMark {
@@ -265,18 +244,17 @@ impl Builder {
     pub(super) fn truncate(&mut self, mark: BuilderMark) {
         self.problem.truncate(mark.problem);
         self.variables.truncate(self.problem.store.variable_count());
+        self.names.truncate(self.problem.store.variable_count());
         self.origins.truncate(mark.constraints);
         self.digest = mark.digest;
         self.sharing.truncate(Owner(mark.constraints as u32));
     }
 
-    /// Remembers the user's call for errors and origins, unless this is the library calling itself.
+    /// Remembers the user's call for errors and origins.
     #[track_caller]
     #[inline]
     pub(crate) fn note_caller(&mut self) {
-        if self.owner.is_none() {
-            self.caller = Location::caller();
-        }
+        self.caller = Location::caller();
     }
 
     pub(crate) fn constraint_count(&self) -> usize {
@@ -291,7 +269,12 @@ impl Builder {
     #[doc(hidden)]
     #[cold]
     pub fn error(&self, kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error::new(kind, message).at(self.place.origin(self.caller))
+        self.placed(Error::new(kind, message))
+    }
+
+    #[cold]
+    pub(super) fn placed(&self, error: Error) -> Error {
+        error.at(self.place.origin(self.caller))
     }
 
     /// Moves to a statement of the macro, which has no label until one is given.

@@ -4,7 +4,8 @@ use std::{ops::Deref, sync::Arc};
 
 use super::{Builder, Error, Expr};
 use crate::domain::{Atom, Events, Store};
-use crate::propagation::{Conflict, Engine, Progress, Propagation, Propagator, Setup, no_reason};
+use crate::form::Form;
+use crate::propagation::{Conflict, Engine, Progress, Propagation, Propagator, Queued, Setup, no_reason};
 use crate::view::Affine;
 
 /// What a callback acts on. It reads domains as a [`Store`] does.
@@ -105,9 +106,15 @@ impl Builder {
         action: impl Fn(&mut Pruner<'_>, &[Affine], usize) -> Result<(), Conflict> + Send + Sync + 'static,
     ) -> Result<(), Error> {
         self.note_caller();
-        self.statement(|builder| {
-            let list = list.into_iter().map(|expr| builder.view(expr)).collect::<Result<_, _>>()?;
-            builder.post_propagator(Callback { list, events, action: Arc::new(action) })
+        let list: Vec<Expr> = list.into_iter().map(Into::into).collect();
+        let action: Arc<Action> = Arc::new(action);
+        self.statement(|lowering| {
+            let list: Vec<Affine> =
+                list.iter().map(|expr| lowering.view_of(expr)).collect::<Result<_, _>>()?;
+            let scope = list.iter().map(|view| view.base).collect();
+            lowering
+                .add(Form::Opaque { scope, propagator: Arc::new(Queued(Callback { list, events, action })) });
+            Ok(())
         })
     }
 }

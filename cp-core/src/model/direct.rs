@@ -1,8 +1,10 @@
 //! The macro's short way in: comparisons of typed views and short sums, with no expression in between.
 
-use super::lower::{Linear, prefers_domain};
+use super::lower::{LinearExpr, prefers_domain};
 use super::{Builder, Condition, Error, Expr, eq, le, ne};
-use crate::propagators::{Comparison, Equal, LessEqual, NotEqual};
+use crate::encode::Constraint;
+use crate::form::Comparison;
+use crate::propagators::{Equal, LessEqual, NotEqual};
 use crate::view::{Affine, BoolVar, View, is_representable};
 
 /// How a sum compares with zero.
@@ -19,7 +21,7 @@ impl Builder {
     #[inline]
     pub fn not_equal<X: View, Y: View>(&mut self, x: X, y: Y) -> Result<(), Error> {
         if self.needs_own_propagator(Affine::of(x), Affine::of(y), Relation::NotEqual)? {
-            self.install(NotEqual(x, y));
+            self.store_typed(NotEqual(x, y));
         }
         Ok(())
     }
@@ -27,7 +29,7 @@ impl Builder {
     #[inline]
     pub fn less_equal<X: View, Y: View>(&mut self, x: X, y: Y) -> Result<(), Error> {
         if self.needs_own_propagator(Affine::of(x), Affine::of(y), Relation::LessEqual)? {
-            self.install(LessEqual(x, y));
+            self.store_typed(LessEqual(x, y));
         }
         Ok(())
     }
@@ -35,9 +37,14 @@ impl Builder {
     #[inline]
     pub fn equal<X: View, Y: View>(&mut self, x: X, y: Y) -> Result<(), Error> {
         if self.needs_own_propagator(Affine::of(x), Affine::of(y), Relation::Equal)? {
-            self.install(Equal(x, y));
+            self.store_typed(Equal(x, y));
         }
         Ok(())
+    }
+
+    #[inline]
+    fn store_typed(&mut self, comparison: impl Constraint) {
+        self.problem.post(comparison, self.origins.push(&self.place, self.caller), false);
     }
 
     /// Whether the typed propagator suits these views. If not, the comparison is posted the general way.
@@ -54,7 +61,7 @@ impl Builder {
         if is_sound(x) && is_sound(y) {
             self.post_terms(&[(1, x), (-1, y)], 0, relation)?;
         } else {
-            self.statement(|builder| builder.post(compare(x - y, relation)))?;
+            self.statement(|lowering| lowering.post(compare(x - y, relation)))?;
         }
         Ok(false)
     }
@@ -90,12 +97,14 @@ impl Builder {
             Relation::NotEqual => Comparison::NotEqual,
             Relation::LessEqual => Comparison::AtMost,
         };
-        let mut sum = Linear::constant(constant.into());
-        for &(coefficient, view) in terms {
-            self.check_handle(view.base)?;
-            sum.add(coefficient.into(), view).ok_or_else(|| self.overflow())?;
-        }
-        self.statement(|builder| builder.post_sum(sum.compared(comparison, BoolVar::TRUE), None))
+        self.statement(|lowering| {
+            let mut sum = LinearExpr::constant(constant.into());
+            for &(coefficient, view) in terms {
+                lowering.variables.check_handle(view.base)?;
+                sum.add(coefficient.into(), view).ok_or_else(|| lowering.overflow())?;
+            }
+            lowering.post_sum(sum.compared(comparison, BoolVar::TRUE), None)
+        })
     }
 }
 

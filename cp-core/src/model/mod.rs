@@ -1,14 +1,16 @@
-//! Models: variables, constraints as expressions, and their translation to propagators.
+//! Models: variables, constraints as expressions, and their translation to stored constraints.
 
 mod builder;
 mod built;
 mod callback;
+mod declare;
 mod digest;
 mod direct;
 mod error;
 mod expr;
 mod globals;
 mod lower;
+mod names;
 mod origin;
 mod plan;
 mod variables;
@@ -21,5 +23,6 @@ pub use direct::Relation;
 pub use error::{Error, ErrorKind};
 pub use expr::*;
 pub use globals::*;
+use lower::Lowering;
 pub use origin::{Origin, Place, Site};
 pub use plan::*;

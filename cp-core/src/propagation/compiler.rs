@@ -52,7 +52,7 @@ pub(crate) struct Compiler {
 }
 
 impl Compiler {
-    pub(super) fn new(store: Store, mode: Mode) -> Self {
+    pub(crate) fn new(store: Store, mode: Mode) -> Self {
         Self {
             degrees: vec![(0, Owner::NONE); store.variable_count()],
             store,
@@ -68,7 +68,7 @@ impl Compiler {
         }
     }
 
-    pub(crate) fn mode(&self) -> Mode {
+    pub(super) fn mode(&self) -> Mode {
         self.mode
     }
 
@@ -106,6 +106,19 @@ impl Compiler {
         let id = self.agenda.add_propagator();
         propagator.attach(&mut Setup { compiler: self, id });
         self.propagators.push((Box::new(propagator), self.owner));
+    }
+
+    /// The views that a propagator watches, found by attaching a clone. The store is left as it was.
+    pub(crate) fn rehearse(store: &mut Store, propagator: &impl Propagator) -> Vec<Affine> {
+        let mut compiler = Self::new(Store::new(), Mode::Plain);
+        compiler.rehearsed = Some(Vec::new());
+        let mark = store.mark();
+        std::mem::swap(store, &mut compiler.store);
+        let id = compiler.agenda.add_propagator();
+        propagator.clone().attach(&mut Setup { compiler: &mut compiler, id });
+        std::mem::swap(store, &mut compiler.store);
+        store.undo_to(mark);
+        compiler.rehearsed.unwrap_or_default()
     }
 
     /// Attaches a propagator that stands for several constraints, which have counted their own variables.

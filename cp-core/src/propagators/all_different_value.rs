@@ -5,24 +5,26 @@ use std::ops::Range;
 use super::encoding::expect_holes;
 use super::not_equal::{can_fuse, fuse, fuse_clique};
 use crate::domain::{Events, Mask, bits_through, ones, shift};
-use crate::propagation::{
-    Batch, Compiler, Conflict, Engine, Gatherer, Install, Mode, Owner, sorted_by_variable,
-};
+use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer, Install, Owner, sorted_by_variable};
 use crate::sorting::sort_by;
 use crate::state::Rev;
 use crate::view::{Affine, IntVar, Offset, View};
 
 /// The views take different values. A variable may occur more than once.
-pub(crate) struct AllDifferentByValue(pub(crate) Vec<Affine>);
+pub(crate) struct AllDifferentByValue {
+    pub(crate) views: Vec<Affine>,
+    /// Whether it may work by masks, which give no reasons.
+    pub(crate) may_fuse: bool,
+}
 
 impl Install for AllDifferentByValue {
     fn install(&self, compiler: &mut Compiler) {
-        for &x in &self.0 {
+        for &x in &self.views {
             compiler.involve(x.base.index());
-            expect_holes(compiler, x, self.0.len());
+            expect_holes(compiler, x, self.views.len());
         }
-        let (owner, views) = (compiler.owner, self.0.iter());
-        if self.0.iter().any(|x| x.factor != 1) {
+        let (owner, views) = (compiler.owner, self.views.iter());
+        if self.views.iter().any(|x| x.factor != 1) {
             compiler.gatherer::<Groups<Affine>>().push(views.copied(), owner);
         } else if self.fits_masks(compiler) {
             compiler.gatherer::<SmallGroups>().groups.push(views.map(|x| Offset(x.base, x.shift)), owner);
@@ -35,12 +37,12 @@ impl Install for AllDifferentByValue {
 impl AllDifferentByValue {
     /// Whether these are different word variables, no two of whose values are 64 or more apart.
     fn fits_masks(&self, compiler: &Compiler) -> bool {
-        let (store, views) = (&compiler.store, &self.0);
+        let (store, views) = (&compiler.store, &self.views);
         let (min, max) = store.hull(views.iter().copied());
         let is_new = |(position, x): (usize, &Affine)| {
             views[..position].iter().all(|y| y.base.index() != x.base.index())
         };
-        compiler.mode() == Mode::Plain
+        self.may_fuse
             && views.len() <= 64
             && max.abs_diff(min) < 64
             && views.iter().all(|x| store.word_of(x.base.index()).is_some())

@@ -1,10 +1,7 @@
-//! Bin packing with loads (Shaw, "A constraint for bin packing", 2004). Under clause learning each load is a sum.
+//! Bin packing with loads (Shaw, "A constraint for bin packing", 2004).
 
-use super::linear::install_weighted_count;
 use crate::domain::{Events, Store, full_words, ones};
-use crate::propagation::{
-    Compiler, Conflict, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Setup, no_reason,
-};
+use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, no_reason};
 use crate::sorting::sort_by_key;
 use crate::state::RevArray;
 use crate::view::{Affine, View};
@@ -34,21 +31,6 @@ impl BinPacking {
         items.retain(|item| item.1 > 0);
         sort_by_key(&mut items, |item| -item.1);
         Self { items, loads, ..Self::default() }
-    }
-}
-
-impl Install for BinPacking {
-    fn install(&self, compiler: &mut Compiler) {
-        if compiler.mode() != Mode::Learning {
-            return compiler.propagator(self.clone());
-        }
-        for (bin, &load) in (0..).zip(&self.loads) {
-            install_weighted_count(
-                compiler,
-                self.items.iter().map(|&(item, size)| (size, item.equals(bin))),
-                load,
-            );
-        }
     }
 }
 

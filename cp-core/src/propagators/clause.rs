@@ -2,42 +2,22 @@
 
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
-use crate::domain::{Atom, Events};
-use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer, Install, Mode, Owner, Rule};
+use crate::domain::Events;
+use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer, Owner, Rule};
 use crate::view::{BoolVar, base_events, sealed::Shape};
 
-/// At least one of the literals is true. They may repeat, clash or be constant.
-pub(crate) struct Clause(pub(crate) SmallVec<[BoolVar; 3]>);
+/// At least one of the literals is true. They are of two or more different variables that are not fixed.
+pub(crate) struct Clause<'a>(pub(crate) &'a [BoolVar]);
 
-impl Install for Clause {
-    fn install(&self, compiler: &mut Compiler) {
-        let mut literals: SmallVec<[BoolVar; 8]> =
-            self.0.iter().map(|literal| BoolVar::from_code(literal.code())).collect();
-        literals.retain(|literal| !compiler.store.is_false(*literal));
-        literals.sort_unstable();
-        literals.dedup();
-        if literals.windows(2).any(|pair| pair[0] == !pair[1])
-            || literals.iter().any(|&literal| compiler.store.is_true(literal))
-        {
-            return;
-        }
-        match literals[..] {
-            [] => compiler.fact(Atom::FALSE),
-            [only] => compiler.fact(only.atom()),
-            _ if compiler.mode() == Mode::Learning => {
-                compiler.learner_clause(literals.iter().map(|literal| literal.atom()).collect())
-            }
-            [a, b] => {
-                compiler.rule(a, Events::MAX, Implication { given: !a, then: b });
-                compiler.rule(b, Events::MAX, Implication { given: !b, then: a });
-            }
-            _ => {
-                literals.iter().for_each(|literal| compiler.involve(literal.base().index()));
-                let owner = compiler.owner;
-                compiler.gatherer::<LongClauses>().push(&literals, owner);
-            }
+impl Clause<'_> {
+    pub(crate) fn install(&self, compiler: &mut Compiler) {
+        if let [a, b] = *self.0 {
+            compiler.rule(a, Events::MAX, Implication { given: !a, then: b });
+            compiler.rule(b, Events::MAX, Implication { given: !b, then: a });
+        } else {
+            self.0.iter().for_each(|literal| compiler.involve(literal.base().index()));
+            let owner = compiler.owner;
+            compiler.gatherer::<LongClauses>().push(self.0, owner);
         }
     }
 }

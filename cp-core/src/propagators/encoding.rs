@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use crate::domain::{Atom, Domain, MAX_VALUE};
+use crate::domain::{Domain, MAX_VALUE};
 use crate::propagation::{Compiler, Conflict, Engine, Gatherer, Why};
 use crate::view::Affine;
 
 /// Keeps only the values of `x` that lie in one of the ranges, from the start.
-pub(super) fn restrict_to(
+pub(crate) fn restrict_to(
     compiler: &mut Compiler,
     x: Affine,
     ranges: impl IntoIterator<Item = RangeInclusive<i64>>,
@@ -17,7 +17,7 @@ pub(super) fn restrict_to(
 }
 
 /// Says that a propagator with so many entries will remove values from all over the domain of `x`.
-pub(super) fn expect_holes(compiler: &mut Compiler, x: Affine, entries: usize) {
+pub(crate) fn expect_holes(compiler: &mut Compiler, x: Affine, entries: usize) {
     if compiler.store.is_wide(x.base.index()) {
         compiler.gatherer::<Perforated>().sources.push((x.base.index(), entries));
     }
@@ -50,21 +50,6 @@ impl Gatherer for Perforated {
                     .extend(from_here.iter().take_while(|link| link.0 == var).map(|link| (link.1, entries)));
             }
         }
-    }
-}
-
-/// Hands a clause to the learner, without what the starting domains decide.
-pub(super) fn add_clause(compiler: &mut Compiler, atoms: impl IntoIterator<Item = Atom>) {
-    let mut atoms: Vec<Atom> = atoms.into_iter().filter(|&atom| !compiler.store.refutes(atom)).collect();
-    atoms.sort_unstable();
-    atoms.dedup();
-    if atoms.iter().any(|&atom| compiler.store.entails(atom) || atoms.binary_search(&!atom).is_ok()) {
-        return;
-    }
-    match atoms[..] {
-        [] => compiler.fact(Atom::FALSE),
-        [only] => compiler.fact(only),
-        _ => compiler.learner_clause(atoms),
     }
 }
 

@@ -2,25 +2,14 @@
 //!
 //! All literals of one variable share a propagator, which touches only those whose value or bound was passed.
 
-use std::ops::Not;
-
-use crate::domain::{Atom, Domain, Events, ones};
+use crate::domain::{Atom, Domain, Events, Relation, ones};
 use crate::propagation::{
-    Compiler, Conflict, Cost, Engine, Gatherer, Install, Mode, Owner, Progress, Propagation, Propagator,
-    Rule, Setup,
+    Compiler, Conflict, Cost, Engine, Gatherer, Install, Owner, Progress, Propagation, Propagator, Rule,
+    Setup,
 };
 use crate::sorting::sort_by_key;
 use crate::state::Rev;
-use crate::view::{BoolVar, IntVar, View};
-
-/// The atom holds.
-pub(crate) struct Unary(pub(crate) Atom);
-
-impl Install for Unary {
-    fn install(&self, compiler: &mut Compiler) {
-        compiler.fact(self.0);
-    }
-}
+use crate::view::{BoolVar, IntVar};
 
 /// The variable takes a value of the set.
 pub(crate) struct InDomain(pub(crate) IntVar, pub(crate) Domain);
@@ -31,49 +20,24 @@ impl Install for InDomain {
     }
 }
 
-/// `literal == (x == value)`, for a value within ±`MAX_VALUE`.
-#[derive(Clone, Copy)]
-pub(crate) struct ValueLiteral {
-    pub(crate) x: IntVar,
-    pub(crate) value: i64,
+/// `literal == atom`, for an atom `x == v` or `x >= v` with a value within ±`MAX_VALUE`.
+pub(crate) struct AtomLiteral {
     pub(crate) literal: BoolVar,
+    pub(crate) atom: Atom,
+    /// Whether one propagator may serve all the literals of the variable.
+    pub(crate) shares_propagator: bool,
 }
 
-/// `literal == (x >= value)`, for a value within ±`MAX_VALUE`.
-#[derive(Clone, Copy)]
-pub(crate) struct BoundLiteral {
-    pub(crate) x: IntVar,
-    pub(crate) value: i64,
-    pub(crate) literal: BoolVar,
-}
-
-impl Install for ValueLiteral {
+impl Install for AtomLiteral {
     fn install(&self, compiler: &mut Compiler) {
-        if let Some(link) = link(compiler, self.literal, self.x.equals(self.value)) {
-            compiler.gatherer::<Links>().values.push(link);
-        }
+        let (link, owner) = (Link { atom: self.atom, literal: self.literal }, compiler.owner);
+        compiler.involve(self.atom.index());
+        compiler.rule(self.literal, Events::FIX, link);
+        let links = compiler.gatherer::<Links>();
+        links.share_propagators = self.shares_propagator;
+        if self.atom.relation == Relation::Equal { &mut links.values } else { &mut links.bounds }
+            .push((link, owner));
     }
-}
-
-impl Install for BoundLiteral {
-    fn install(&self, compiler: &mut Compiler) {
-        if let Some(link) = link(compiler, self.literal, self.x.at_least(self.value)) {
-            compiler.gatherer::<Links>().bounds.push(link);
-        }
-    }
-}
-
-/// Has the literal enforce the atom, and returns the other direction if that is still to be set up.
-fn link(compiler: &mut Compiler, literal: BoolVar, atom: Atom) -> Option<(Link, Owner)> {
-    if compiler.mode() == Mode::Learning {
-        compiler.learner_clause(vec![literal.not().atom(), atom]);
-        compiler.learner_clause(vec![literal.atom(), !atom]);
-        return None;
-    }
-    compiler.involve(atom.index());
-    let link = Link { atom, literal };
-    compiler.rule(literal, Events::FIX, link);
-    Some((link, compiler.owner))
 }
 
 #[derive(Clone, Copy)]
@@ -107,13 +71,14 @@ impl Link {
 struct Links {
     values: Vec<(Link, Owner)>,
     bounds: Vec<(Link, Owner)>,
+    share_propagators: bool,
 }
 
 impl Gatherer for Links {
     fn finish(self: Box<Self>, compiler: &mut Compiler) {
+        let shares = self.share_propagators;
         for (mut links, by_value) in [(self.values, true), (self.bounds, false)] {
             sort_by_key(&mut links, |entry| entry.0.atom);
-            let shares = compiler.mode() != Mode::Observed;
             for group in links.chunk_by(|a, b| shares && a.0.atom.var == b.0.atom.var && a.0.atom != b.0.atom)
             {
                 let x = IntVar::internal(group[0].0.atom.index());

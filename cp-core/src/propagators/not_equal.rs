@@ -5,26 +5,33 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use crate::domain::{Events, Mask};
-use crate::propagation::{
-    Batch, Compiler, Conflict, Engine, Gatherer, Install, Mode, Rule, sorted_by_variable,
-};
+use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer, Install, Rule, sorted_by_variable};
 use crate::state::RevArray;
 use crate::view::View;
 
 /// `.0 != .1`, for views of two different variables.
 pub(crate) struct NotEqual<X, Y>(pub(crate) X, pub(crate) Y);
 
+impl<X: View, Y: View> NotEqual<X, Y> {
+    /// Joins the masks between the two variables, which give no reasons. Tells whether they suit it.
+    #[inline]
+    pub(crate) fn try_to_fuse(&self, compiler: &mut Compiler) -> bool {
+        let Self(x, y) = *self;
+        let vars = [x.base().index(), y.base().index()];
+        let suits = x.factor() == y.factor() && x.factor().abs() == 1 && can_fuse(compiler, vars);
+        if suits {
+            vars.into_iter().for_each(|var| compiler.involve(var));
+            fuse(compiler, vars, (x.shift() - y.shift()) * x.factor());
+        }
+        suits
+    }
+}
+
 impl<X: View, Y: View> Install for NotEqual<X, Y> {
     fn install(&self, compiler: &mut Compiler) {
         let Self(x, y) = *self;
-        let vars = [x.base().index(), y.base().index()];
-        if x.factor() == y.factor() && x.factor().abs() == 1 && can_fuse(compiler, vars) {
-            vars.into_iter().for_each(|var| compiler.involve(var));
-            fuse(compiler, vars, (x.shift() - y.shift()) * x.factor());
-        } else {
-            compiler.rule(x, Events::FIX, Exclude { fixed: x, other: y });
-            compiler.rule(y, Events::FIX, Exclude { fixed: y, other: x });
-        }
+        compiler.rule(x, Events::FIX, Exclude { fixed: x, other: y });
+        compiler.rule(y, Events::FIX, Exclude { fixed: y, other: x });
     }
 }
 
@@ -44,7 +51,7 @@ impl<X: View, Y: View> Rule for Exclude<X, Y> {
 /// Whether one word can hold every difference between two variables.
 pub(super) fn can_fuse(compiler: &Compiler, vars: [usize; 2]) -> bool {
     let span = |var| compiler.store.word_of(var).map_or(64, |(_, bits)| bits.ilog2());
-    compiler.mode() == Mode::Plain && span(vars[0]) + span(vars[1]) < 64
+    span(vars[0]) + span(vars[1]) < 64
 }
 
 /// Adds `x + distance != y`.

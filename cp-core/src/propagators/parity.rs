@@ -1,54 +1,27 @@
 //! An odd number of literals is true. Nothing follows until all but one are fixed, so until then it only counts.
 
-use super::Clause;
 use crate::domain::Events;
-use crate::propagation::{
-    Compiler, Conflict, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Rule, Setup,
-};
+use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Rule, Setup};
 use crate::state::Rev;
 use crate::view::BoolVar;
 
-/// The literals may repeat, clash or be constant.
-pub(crate) struct Parity(pub(crate) Vec<BoolVar>);
-
-impl Install for Parity {
-    fn install(&self, compiler: &mut Compiler) {
-        let mut is_odd = true;
-        let mut variables = Vec::new();
-        for literal in &self.0 {
-            is_odd ^= literal.is_negated();
-            variables.push(BoolVar::from_code(literal.code() & !1));
-        }
-        variables.sort_unstable();
-        let once = variables.chunk_by(|a, b| a == b).filter(|copies| copies.len() % 2 == 1);
-        let variables: Vec<BoolVar> = once.map(|copies| copies[0]).collect();
-        if compiler.mode() == Mode::Learning {
-            install_chain(compiler, &variables, is_odd);
-        } else {
-            compiler.propagator(LastOpen { variables, is_odd });
-        }
-    }
-}
-
-/// A Boolean for the parity of each prefix, which lets learned clauses stay short.
-fn install_chain(compiler: &mut Compiler, variables: &[BoolVar], is_odd: bool) {
-    let mut before = BoolVar::FALSE;
-    for &next in variables {
-        let after = if before == BoolVar::FALSE { next } else { compiler.fresh_bool() };
-        for clause in
-            [[before, next, !after], [before, !next, after], [!before, next, after], [!before, !next, !after]]
-        {
-            Clause(clause.into()).install(compiler);
-        }
-        before = after;
-    }
-    Clause([if is_odd { before } else { !before }].into_iter().collect()).install(compiler);
-}
-
+/// The number of true variables is odd, or else even.
 #[derive(Clone)]
-struct LastOpen {
-    variables: Vec<BoolVar>,
-    is_odd: bool,
+pub(crate) struct Parity {
+    /// Distinct, and none negated.
+    pub(crate) variables: Vec<BoolVar>,
+    pub(crate) is_odd: bool,
+}
+
+impl Parity {
+    /// An odd number of the literals is true. They may repeat, clash or be constant.
+    pub(crate) fn new(literals: &[BoolVar]) -> Self {
+        let is_odd = literals.iter().fold(true, |is_odd, literal| is_odd ^ literal.is_negated());
+        let mut codes: Vec<usize> = literals.iter().map(|literal| literal.code() & !1).collect();
+        codes.sort_unstable();
+        let once = codes.chunk_by(|a, b| a == b).filter(|copies| copies.len() % 2 == 1);
+        Self { variables: once.map(|copies| BoolVar::from_code(copies[0])).collect(), is_odd }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -69,7 +42,7 @@ impl Rule for CountDown {
     }
 }
 
-impl Propagator for LastOpen {
+impl Propagator for Parity {
     fn attach(&mut self, setup: &mut Setup<'_>) {
         let count_down = CountDown { open: setup.reversible(self.variables.len()), propagator: setup.id };
         self.variables.iter().for_each(|&variable| setup.compiler.rule(variable, Events::FIX, count_down));

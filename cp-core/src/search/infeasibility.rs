@@ -78,7 +78,8 @@ impl Checker<'_> {
         let mut space = self
             .builder
             .problem
-            .compile_only(self.brief.mode(false), &|owner| self.is_kept[owner.0 as usize]);
+            .subset(&|owner| self.is_kept[owner.0 as usize])
+            .compile(self.brief.mode(false));
         space.core.stop = Arc::clone(&self.stop);
         self.brief
             .explorer(space, None)

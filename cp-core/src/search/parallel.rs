@@ -16,8 +16,8 @@ use super::options::Strategy;
 use super::run::TICK;
 use super::tree::Decision;
 use crate::domain::Store;
+use crate::encode::Problem;
 use crate::model::Builder;
-use crate::propagation::Problem;
 
 /// How long the caller waits between looks at the limits, and an idle thread between looks for work.
 const CALLER_PATIENCE: Duration = Duration::from_millis(5);

@@ -5,8 +5,8 @@ use std::{fmt, ops::Not, sync::Arc};
 use super::integer::deepest;
 use super::{Expr, Node};
 use crate::domain::{Atom, Domain, MAX_VALUE};
+use crate::form::Comparison;
 use crate::model::{ErrorKind, Global};
-use crate::propagators::Comparison;
 use crate::view::{Affine, BoolVar, IntVar, View};
 
 /// How much a constraint prunes.

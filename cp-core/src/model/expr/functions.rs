@@ -2,7 +2,7 @@
 
 use super::{Condition, Expr, Function, Logic, Operand, Shape, exprs};
 use crate::domain::Domain;
-use crate::propagators::Comparison;
+use crate::form::Comparison;
 
 fn compare(a: Expr, b: Expr, comparison: Comparison) -> Condition {
     let difference = a - b;

@@ -1,8 +1,8 @@
 //! `all_different`, and its form with a value that may repeat.
 
 use crate::domain::MAX_VALUE;
-use crate::model::{Builder, Condition, Error, Expr, Global, Strength, all, any, eq, exprs, ne};
-use crate::propagators::{AllDifferent, HallSets};
+use crate::form::{Form, HallSets};
+use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, eq, exprs, ne};
 use crate::view::Affine;
 
 /// No two expressions of the list are equal.
@@ -48,7 +48,7 @@ impl Global for Distinct {
 
     fn post(
         &self,
-        builder: &mut Builder,
+        lowering: &mut Lowering<'_>,
         args: &[Vec<Affine>],
         strength: Option<Strength>,
     ) -> Result<(), Error> {
@@ -58,7 +58,7 @@ impl Global for Distinct {
             _ => HallSets::Singletons,
         };
         let may_count_values = strength != Some(Strength::Value);
-        builder.install(AllDifferent {
+        lowering.add(Form::AllDifferent {
             views: args[0].clone(),
             except: self.except,
             hall_sets,
@@ -67,7 +67,7 @@ impl Global for Distinct {
         Ok(())
     }
 
-    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let list = &args[0];
         Ok(all(list.iter().enumerate().map(|(position, &x)| {
             let differs = all(list[position + 1..].iter().map(|&y| ne(x, y)));

@@ -2,11 +2,11 @@
 
 use super::{Global, unequal_lengths};
 use crate::domain::{Domain, MAX_VALUE};
+use crate::form::Form;
 use crate::model::{
-    Builder, Condition, Error, Expr, Strength, all, any, count, eq, exprs, ge, is_in, le, ne, sum,
+    Condition, Error, Expr, Lowering, Strength, all, any, count, eq, exprs, ge, is_in, le, ne, sum,
 };
-use crate::propagation::Queued;
-use crate::propagators::{BinPacking, CardinalityFlow, DistinctAtMost};
+use crate::propagators::CardinalityFlow;
 use crate::view::Affine;
 
 /// Each of `values` occurs in the list as often as its count says. Other values may occur too.
@@ -67,8 +67,8 @@ pub fn bin_packing(
 }
 
 /// The values that the list can take, unless there are more than `limit`.
-fn union(builder: &Builder, list: &[Affine], limit: u64) -> Option<Domain> {
-    let store = &builder.problem.store;
+fn union(lowering: &Lowering<'_>, list: &[Affine], limit: u64) -> Option<Domain> {
+    let store = &lowering.problem.store;
     let domains: Vec<Domain> =
         list.iter().map(|&x| (store.size(x) <= limit).then(|| store.domain(x))).collect::<Option<_>>()?;
     Some(Domain::from_ranges(domains.iter().flat_map(Domain::ranges))).filter(|union| union.size() <= limit)
@@ -79,12 +79,12 @@ struct Cardinality;
 impl Global for Cardinality {
     fn post(
         &self,
-        builder: &mut Builder,
+        lowering: &mut Lowering<'_>,
         args: &[Vec<Affine>],
         strength: Option<Strength>,
     ) -> Result<(), Error> {
-        let definition = self.decompose(builder, args)?;
-        builder.post(definition)?;
+        let definition = self.decompose(lowering, args)?;
+        lowering.post(definition)?;
         let (list, covered) = (&args[0], args[1].iter().map(|value| value.shift).collect::<Domain>());
         if covered.size() != args[1].len() as u64 {
             return Ok(());
@@ -93,22 +93,22 @@ impl Global for Cardinality {
             && args[1].len() <= CardinalityFlow::MAX_VALUES
         {
             let counted = args[1].iter().map(|value| value.shift).zip(args[2].iter().copied());
-            builder.install(Queued(CardinalityFlow::new(list.clone(), counted.collect())));
+            lowering.add(Form::Cardinality { list: list.clone(), counts: counted.collect() });
         }
         // The counts together have no more than the list to share, and all of it if no other value can occur.
-        let is_closed = union(builder, list, covered.size())
+        let is_closed = union(lowering, list, covered.size())
             .is_some_and(|values| values.intersection(&covered) == values);
-        let store = &builder.problem.store;
+        let store = &lowering.problem.store;
         if args[2]
             .iter()
             .any(|&count| store.max(count).max(-store.min(count)) > MAX_VALUE / args[2].len() as i64)
         {
             return Ok(());
         }
-        builder.post(if is_closed { eq(sum(&args[2]), list.len()) } else { le(sum(&args[2]), list.len()) })
+        lowering.post(if is_closed { eq(sum(&args[2]), list.len()) } else { le(sum(&args[2]), list.len()) })
     }
 
-    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         Ok(all(args[1]
             .iter()
             .zip(&args[2])
@@ -119,15 +119,20 @@ impl Global for Cardinality {
 struct DistinctValues;
 
 impl Global for DistinctValues {
-    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
-        let definition = self.decompose(builder, args)?;
-        builder.install(Queued(DistinctAtMost { list: args[0].clone(), count: args[1][0] }));
-        builder.post(definition & le(args[1][0], args[0].len()) & ge(args[1][0], !args[0].is_empty()))
+    fn post(
+        &self,
+        lowering: &mut Lowering<'_>,
+        args: &[Vec<Affine>],
+        _: Option<Strength>,
+    ) -> Result<(), Error> {
+        let definition = self.decompose(lowering, args)?;
+        lowering.add(Form::DistinctAtMost { list: args[0].clone(), count: args[1][0] });
+        lowering.post(definition & le(args[1][0], args[0].len()) & ge(args[1][0], !args[0].is_empty()))
     }
 
-    fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let list = &args[0];
-        let distinct = match union(builder, list, 8 * list.len() as u64) {
+        let distinct = match union(lowering, list, 8 * list.len() as u64) {
             Some(values) => count(values.values().map(|value| any(list.iter().map(|x| eq(x, value))))),
             None => count(
                 list.iter()
@@ -146,18 +151,23 @@ fn all_in_range(args: &[Vec<Affine>]) -> Condition {
 }
 
 impl Global for Packing {
-    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
+    fn post(
+        &self,
+        lowering: &mut Lowering<'_>,
+        args: &[Vec<Affine>],
+        _: Option<Strength>,
+    ) -> Result<(), Error> {
         let total: i128 = args[1].iter().map(|size| i128::from(size.shift)).sum();
         if total > (MAX_VALUE / 4).into() {
-            return Err(builder.overflow());
+            return Err(lowering.overflow());
         }
-        builder.post(all_in_range(args) & eq(sum(&args[2]), total))?;
+        lowering.post(all_in_range(args) & eq(sum(&args[2]), total))?;
         let items = args[0].iter().zip(&args[1]).map(|(&bin, size)| (bin, size.shift)).collect();
-        builder.install(BinPacking::new(items, args[2].clone()));
+        lowering.add(Form::BinPacking { items, loads: args[2].clone() });
         Ok(())
     }
 
-    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let content = |bin: usize| {
             sum(args[0].iter().zip(&args[1]).map(|(item, size)| Expr::from(eq(item, bin)) * size))
         };

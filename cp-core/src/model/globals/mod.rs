@@ -20,22 +20,22 @@ pub use counting::*;
 pub use order::*;
 pub use scheduling::*;
 
-use super::{Builder, Condition, Error, Strength};
+use super::{Condition, Error, Lowering, Strength};
 use crate::view::Affine;
 
-/// A constraint over lists of views. Both methods may call back into the builder.
+/// A constraint over lists of views. Both methods may call back into the lowering.
 pub(crate) trait Global: Send + Sync + 'static {
     /// Posts the constraint, where it must hold.
     fn post(
         &self,
-        builder: &mut Builder,
+        lowering: &mut Lowering<'_>,
         args: &[Vec<Affine>],
         strength: Option<Strength>,
     ) -> Result<(), Error>;
 
     /// The same constraint in simpler terms, for negation and reification. It declares no variables and posts
     /// nothing, but may name parts with `view` and `literal`; it is false where such a view is undefined.
-    fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error>;
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error>;
 
     /// A digest of the data that it has beside its lists.
     fn digest(&self) -> i64 {

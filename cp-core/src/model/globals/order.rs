@@ -1,9 +1,8 @@
 //! Orders that break symmetry: `increasing`, `lex_less`, `lex_less_eq` and `value_precedence`.
 
 use super::{Global, unequal_lengths};
-use crate::model::{Builder, Condition, Error, Expr, Strength, all, eq, exprs, implies, le, lt};
-use crate::propagation::Queued;
-use crate::propagators::LexOrder;
+use crate::form::Form;
+use crate::model::{Condition, Error, Expr, Lowering, Strength, all, eq, exprs, implies, le, lt};
 use crate::view::{Affine, BoolVar};
 
 /// Each item is at most the next.
@@ -73,16 +72,21 @@ struct Lex {
 }
 
 impl Global for Lex {
-    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
+    fn post(
+        &self,
+        lowering: &mut Lowering<'_>,
+        args: &[Vec<Affine>],
+        _: Option<Strength>,
+    ) -> Result<(), Error> {
         let pairs = args[0].iter().copied().zip(args[1].iter().copied()).filter(|(x, y)| x != y).collect();
-        builder.install(Queued(LexOrder::new(pairs, self.is_strict)));
+        lowering.add(Form::Lex { pairs, is_strict: self.is_strict });
         Ok(())
     }
 
-    fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let mut rest_holds = if self.is_strict { BoolVar::FALSE } else { BoolVar::TRUE };
         for (x, y) in args[0].iter().zip(&args[1]).rev() {
-            rest_holds = builder.literal(le(x, y) & (lt(x, y) | rest_holds))?;
+            rest_holds = lowering.literal(le(x, y) & (lt(x, y) | rest_holds))?;
         }
         Ok(rest_holds.into())
     }
@@ -91,18 +95,23 @@ impl Global for Lex {
 struct Precedence;
 
 impl Global for Precedence {
-    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
-        let definition = self.decompose(builder, args)?;
-        builder.post(definition)
+    fn post(
+        &self,
+        lowering: &mut Lowering<'_>,
+        args: &[Vec<Affine>],
+        _: Option<Strength>,
+    ) -> Result<(), Error> {
+        let definition = self.decompose(lowering, args)?;
+        lowering.post(definition)
     }
 
-    fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let mut rules = Vec::new();
         for pair in args[1].windows(2) {
             let mut seen = BoolVar::FALSE;
             for x in &args[0] {
                 rules.push(implies(eq(x, pair[1]), seen));
-                seen = builder.literal(seen | eq(x, pair[0]))?;
+                seen = lowering.literal(seen | eq(x, pair[0]))?;
             }
         }
         Ok(all(rules))

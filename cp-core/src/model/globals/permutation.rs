@@ -2,11 +2,11 @@
 
 use super::all_different::Distinct;
 use crate::domain::Domain;
+use crate::form::Form;
 use crate::model::{
-    Builder, Condition, Error, Expr, Global, Strength, all, any, element, eq, exprs, if_then_else, iff,
+    Condition, Error, Expr, Global, Lowering, Strength, all, any, element, eq, exprs, if_then_else, iff,
     is_in, ne,
 };
-use crate::propagators::{Circuit, Inverse};
 use crate::view::Affine;
 
 const DISTINCT: Distinct = Distinct { except: None };
@@ -78,37 +78,37 @@ struct Tour {
 impl Global for Tour {
     fn post(
         &self,
-        builder: &mut Builder,
+        lowering: &mut Lowering<'_>,
         args: &[Vec<Affine>],
         strength: Option<Strength>,
     ) -> Result<(), Error> {
-        builder.install(Circuit { next: args[0].clone(), is_partial: self.is_partial });
-        DISTINCT.post(builder, args, strength)
+        lowering.add(Form::Circuit { next: args[0].clone(), is_partial: self.is_partial });
+        DISTINCT.post(lowering, args, strength)
     }
 
     /// A permutation in which the walk from one node of the cycle meets all the others.
-    fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let next = &args[0];
         // The walk must be defined whatever the successors are.
-        let (mut steps, mut start) = (Vec::new(), builder.view(0)?);
+        let (mut steps, mut start) = (Vec::new(), lowering.view(0)?);
         for (node, &x) in (0_i64..).zip(next) {
-            steps.push(builder.view(if_then_else(
+            steps.push(lowering.view(if_then_else(
                 is_in(x, Domain::interval(0, next.len() as i64 - 1)),
                 x,
                 0,
             ))?);
             if self.is_partial {
-                start = builder.view(if_then_else(ne(x, node), node, start))?;
+                start = lowering.view(if_then_else(ne(x, node), node, start))?;
             }
         }
         let mut walk = vec![start];
         for position in 1..next.len() {
-            walk.push(builder.view(element(steps.iter().copied(), walk[position - 1]))?);
+            walk.push(lowering.view(element(steps.iter().copied(), walk[position - 1]))?);
         }
         let is_met = |(node, &x): (i64, &Affine)| {
             any(walk.iter().map(|&visit| eq(visit, node)).chain(self.is_partial.then(|| eq(x, node))))
         };
-        Ok(all([are_indices(next), DISTINCT.decompose(builder, args)?, all((0..).zip(next).map(is_met))]))
+        Ok(all([are_indices(next), DISTINCT.decompose(lowering, args)?, all((0..).zip(next).map(is_met))]))
     }
 }
 
@@ -117,21 +117,21 @@ struct Inverses;
 impl Global for Inverses {
     fn post(
         &self,
-        builder: &mut Builder,
+        lowering: &mut Lowering<'_>,
         args: &[Vec<Affine>],
         strength: Option<Strength>,
     ) -> Result<(), Error> {
-        builder.install(Inverse::new(&args[0], &args[1]));
+        lowering.add(Form::Inverse { f: args[0].clone(), g: args[1].clone() });
         match strength {
-            Some(Strength::Domain) => DISTINCT.post(builder, args, strength),
+            Some(Strength::Domain) => DISTINCT.post(lowering, args, strength),
             Some(Strength::Bounds) => {
-                args.chunks(1).try_for_each(|list| DISTINCT.post(builder, list, strength))
+                args.chunks(1).try_for_each(|list| DISTINCT.post(lowering, list, strength))
             }
             _ => Ok(()),
         }
     }
 
-    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let (f, g) = (&args[0], &args[1]);
         let pairs =
             (0_i64..).zip(f).flat_map(|(i, &x)| (0_i64..).zip(g).map(move |(j, &y)| iff(eq(x, j), eq(y, i))));

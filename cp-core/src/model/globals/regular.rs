@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::IntoAutomaton;
 use crate::domain::Domain;
-use crate::model::{Builder, Condition, Error, Expr, Global, Strength, all, any, exprs, is_in};
-use crate::propagators::{Dfa, Regular};
+use crate::form::{Dfa, Form};
+use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, exprs, is_in};
 use crate::view::{Affine, BoolVar};
 
 /// The most transitions, over all positions of the list, that one constraint may unroll into.
@@ -59,13 +59,18 @@ impl Global for Accepted {
         self.1
     }
 
-    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
-        builder.install(Regular { views: args[0].clone(), dfa: self.0.clone() });
+    fn post(
+        &self,
+        lowering: &mut Lowering<'_>,
+        args: &[Vec<Affine>],
+        _: Option<Strength>,
+    ) -> Result<(), Error> {
+        lowering.add(Form::Regular { views: args[0].clone(), dfa: self.0.clone() });
         Ok(())
     }
 
     /// A Boolean for each position and state: whether the values so far lead there.
-    fn decompose(&self, builder: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let mut reached = vec![(0, BoolVar::TRUE)];
         for &x in &args[0] {
             let mut ways: BTreeMap<usize, Vec<Condition>> = BTreeMap::new();
@@ -79,7 +84,7 @@ impl Global for Accepted {
             }
             reached.clear();
             for (state, ways) in ways {
-                reached.push((state, builder.literal(any(ways))?));
+                reached.push((state, lowering.literal(any(ways))?));
             }
         }
         Ok(any(reached.into_iter().filter(|entry| self.0.accepting[entry.0]).map(|entry| entry.1)))

@@ -2,11 +2,10 @@
 
 use super::{Global, unequal_lengths};
 use crate::domain::MAX_VALUE;
+use crate::form::{Form, Task};
 use crate::model::{
-    Builder, Condition, Error, Expr, Strength, all, any, exprs, ge, if_then_else, le, lt, sum,
+    Condition, Error, Expr, Lowering, Strength, all, any, exprs, ge, if_then_else, le, lt, sum,
 };
-use crate::propagation::Queued;
-use crate::propagators::{Cumulative, Disjunctive, Task};
 use crate::view::{Affine, Constant};
 
 /// At no time do the demands of the running tasks exceed the capacity.
@@ -129,12 +128,12 @@ fn none_negative<'a>(sizes: impl IntoIterator<Item = &'a Affine>) -> Condition {
 
 /// The tasks that can take anything, if no sum of their times or demands can overflow.
 fn tasks(
-    builder: &Builder,
+    lowering: &Lowering<'_>,
     starts: &[Affine],
     durations: &[Affine],
     demands: &[Affine],
 ) -> Option<Vec<Task>> {
-    let store = &builder.problem.store;
+    let store = &lowering.problem.store;
     let tasks = starts.iter().zip(durations).zip(demands).map(|((&start, &duration), &demand)| Task {
         start,
         duration,
@@ -166,34 +165,34 @@ struct Resource;
 impl Global for Resource {
     fn post(
         &self,
-        builder: &mut Builder,
+        lowering: &mut Lowering<'_>,
         args: &[Vec<Affine>],
         strength: Option<Strength>,
     ) -> Result<(), Error> {
         if args[0].is_empty() {
             return Ok(());
         }
-        builder.post(none_negative(args[1..].iter().flatten()))?;
-        let tasks = tasks(builder, &args[0], &args[1], &args[2]).ok_or_else(|| builder.overflow())?;
-        let (store, capacity) = (&builder.problem.store, args[3][0]);
+        lowering.post(none_negative(args[1..].iter().flatten()))?;
+        let tasks = tasks(lowering, &args[0], &args[1], &args[2]).ok_or_else(|| lowering.overflow())?;
+        let (store, capacity) = (&lowering.problem.store, args[3][0]);
         // If not even the two smallest tasks fit together, each has the resource to itself.
         let mut demands: Vec<i64> = tasks.iter().map(|task| store.min(task.demand)).collect();
         demands.sort_unstable();
         let all_last = tasks.iter().all(|task| store.min(task.duration) > 0);
         if all_last && matches!(demands[..], [a, b, ..] if a > 0 && a + b > store.max(capacity)) {
-            post_machine(builder, tasks.clone())?;
+            post_machine(lowering, tasks.clone())?;
             let fits = all(tasks.iter().map(|task| le(task.demand, capacity)));
-            return builder.post(fits);
+            return lowering.post(fits);
         }
-        builder.install(Queued(Cumulative::new(
+        lowering.add(Form::Cumulative {
             tasks,
             capacity,
-            matches!(strength, Some(Strength::Bounds | Strength::Domain)),
-        )));
+            finds_edges: matches!(strength, Some(Strength::Bounds | Strength::Domain)),
+        });
         Ok(())
     }
 
-    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let (starts, durations, demands) = (&args[0], &args[1], &args[2]);
         let fits_at = |time: Affine| {
             let runs = |i: usize| le(starts[i], time) & lt(time, starts[i] + durations[i]);
@@ -206,22 +205,28 @@ impl Global for Resource {
 
 struct Machine;
 
-fn post_machine(builder: &mut Builder, mut tasks: Vec<Task>) -> Result<(), Error> {
+fn post_machine(lowering: &mut Lowering<'_>, mut tasks: Vec<Task>) -> Result<(), Error> {
     tasks.iter_mut().for_each(|task| task.demand = Affine::of(Constant(1)));
-    let ends = tasks.iter().map(|task| builder.view(task.start + task.duration)).collect::<Result<_, _>>()?;
-    builder.install(Disjunctive(tasks, ends));
+    let ends =
+        tasks.iter().map(|task| lowering.view(task.start + task.duration)).collect::<Result<_, _>>()?;
+    lowering.add(Form::Disjunctive { tasks, ends });
     Ok(())
 }
 
 impl Global for Machine {
-    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
-        builder.post(none_negative(&args[1]))?;
+    fn post(
+        &self,
+        lowering: &mut Lowering<'_>,
+        args: &[Vec<Affine>],
+        _: Option<Strength>,
+    ) -> Result<(), Error> {
+        lowering.post(none_negative(&args[1]))?;
         let units = vec![Affine::of(Constant(1)); args[0].len()];
-        let tasks = tasks(builder, &args[0], &args[1], &units).ok_or_else(|| builder.overflow())?;
-        post_machine(builder, tasks)
+        let tasks = tasks(lowering, &args[0], &args[1], &units).ok_or_else(|| lowering.overflow())?;
+        post_machine(lowering, tasks)
     }
 
-    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         Ok(boxes_apart(args))
     }
 }
@@ -231,32 +236,32 @@ struct Plane;
 impl Global for Plane {
     fn post(
         &self,
-        builder: &mut Builder,
+        lowering: &mut Lowering<'_>,
         args: &[Vec<Affine>],
         strength: Option<Strength>,
     ) -> Result<(), Error> {
-        builder.post(boxes_apart(args))?;
+        lowering.post(boxes_apart(args))?;
         // Seen along one axis, the rectangles are tasks that share the extent of the other.
         for (along, across) in [(0, 2), (2, 0)] {
-            let (store, places) = (&builder.problem.store, args[across].iter().zip(&args[across + 1]));
+            let (store, places) = (&lowering.problem.store, args[across].iter().zip(&args[across + 1]));
             let (first, last) = places.fold((i64::MAX, i64::MIN), |(first, last), (&at, &size)| {
                 (first.min(store.min(at)), last.max(store.max(at) + store.max(size)))
             });
             let extent = last.checked_sub(first).filter(|extent| (0..=MAX_VALUE).contains(extent));
             if let (Some(extent), Some(tasks)) =
-                (extent, tasks(builder, &args[along], &args[along + 1], &args[across + 1]))
+                (extent, tasks(lowering, &args[along], &args[along + 1], &args[across + 1]))
             {
-                builder.install(Queued(Cumulative::new(
+                lowering.add(Form::Cumulative {
                     tasks,
-                    Affine::of(Constant(extent)),
-                    matches!(strength, Some(Strength::Bounds | Strength::Domain)),
-                )));
+                    capacity: Affine::of(Constant(extent)),
+                    finds_edges: matches!(strength, Some(Strength::Bounds | Strength::Domain)),
+                });
             }
         }
         Ok(())
     }
 
-    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         Ok(boxes_apart(args))
     }
 }

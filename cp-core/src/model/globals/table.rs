@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use crate::form::{Form, Rows};
 use crate::model::digest::Digest;
-use crate::model::{Builder, Condition, Error, Expr, Global, Strength, all, any, eq, exprs};
-use crate::propagators::{InTable, Rows};
+use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, eq, exprs};
 use crate::view::Affine;
 
 /// The rows that [`table`] allows or [`forbidden`] rules out.
@@ -127,14 +127,18 @@ impl Global for Membership {
         self.digest
     }
 
-    fn post(&self, builder: &mut Builder, args: &[Vec<Affine>], _: Option<Strength>) -> Result<(), Error> {
-        let rows = builder.tables.get(&self.rows).unwrap_or(&self.rows).clone();
-        builder.tables.insert(rows.clone());
-        builder.install(InTable { views: args[0].clone(), rows, is_forbidden: self.is_forbidden });
+    fn post(
+        &self,
+        lowering: &mut Lowering<'_>,
+        args: &[Vec<Affine>],
+        _: Option<Strength>,
+    ) -> Result<(), Error> {
+        let rows = lowering.sharing.rows(&self.rows);
+        lowering.add(Form::Table { views: args[0].clone(), rows, is_forbidden: self.is_forbidden });
         Ok(())
     }
 
-    fn decompose(&self, _: &mut Builder, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let matches =
             |row: &[Option<i64>]| all(args[0].iter().zip(row).filter_map(|(&x, &cell)| Some(eq(x, cell?))));
         let is_listed = any(self.rows.iter().map(matches));

@@ -1,11 +1,10 @@
 //! Products, division, powers, absolute values and maxima.
 
 use super::sharing::{Key, Meaning};
-use super::{Linear, Terms};
+use super::{LinearExpr, Terms};
 use crate::domain::{Domain, MAX_VALUE};
-use crate::model::{Builder, Error, Strength};
-use crate::propagation::Queued;
-use crate::propagators::{Absolute, Comparison, Maximum, Product, Square};
+use crate::form::{Comparison, Form};
+use crate::model::{Error, Lowering, Strength};
 use crate::view::{Affine, BoolVar, Constant, Opposite, View};
 
 pub(super) fn constant(value: i64) -> Affine {
@@ -16,7 +15,7 @@ fn opposite(x: Affine) -> Affine {
     Affine::of(Opposite(x))
 }
 
-impl Builder {
+impl Lowering<'_> {
     fn range(&self, x: Affine) -> (i128, i128) {
         (self.problem.store.min(x).into(), self.problem.store.max(x).into())
     }
@@ -31,8 +30,8 @@ impl Builder {
     ) -> Result<Affine, Error> {
         match target.filter(|_| self.sharing.find(&key).is_none()) {
             Some(target) => tie(self, target).map(|()| target),
-            None => self.shared(key, |builder| {
-                declare(builder).and_then(|result| tie(builder, result).map(|()| result))
+            None => self.shared(key, |lowering| {
+                declare(lowering).and_then(|result| tie(lowering, result).map(|()| result))
             }),
         }
     }
@@ -41,7 +40,7 @@ impl Builder {
         let (a, b) = (a.min(b), a.max(b));
         for (one, other) in [(a, b), (b, a)] {
             if let Some(factor) = self.problem.store.value(one) {
-                return self.sum_view(Linear::of(&[(factor, other)]), None);
+                return self.sum_view(LinearExpr::of(&[(factor, other)]), None);
             }
         }
         match (self.as_literal(a), self.as_literal(b)) {
@@ -55,12 +54,12 @@ impl Builder {
         let ((a_min, a_max), (b_min, b_max)) = (self.range(a), self.range(b));
         let mut corners = [a_min * b_min, a_min * b_max, a_max * b_min, a_max * b_max];
         corners.sort_unstable();
-        let declare = |builder: &mut Self| builder.helper_between(corners[0], corners[3]);
-        self.result(Key::of_views(Meaning::Product, &[a, b]), target, declare, |builder, z| {
+        let declare = |lowering: &mut Self| lowering.helper_between(corners[0], corners[3]);
+        self.result(Key::of_views(Meaning::Product, &[a, b]), target, declare, |lowering, z| {
             if is_square {
-                builder.install(Queued(Square { x: a, z }))
+                lowering.add(Form::Square { x: a, result: z })
             } else {
-                builder.install(Queued(Product { x: a, y: b, z }))
+                lowering.add(Form::Product { x: a, y: b, result: z })
             }
             Ok(())
         })
@@ -87,13 +86,13 @@ impl Builder {
         // Rounding down needs no remainder: `divisor * q <= x < divisor * (q + 1)`.
         let (least, most) = (min / i128::from(divisor), max / i128::from(divisor));
         let target = target.filter(|&target| self.range(target).0 >= 0 && self.range(target).1 <= most + 1);
-        let declare = |builder: &mut Self| builder.helper_between(least, most);
-        self.result(Key::of_views(Meaning::Quotient, &[x, y]), target, declare, |builder, q| {
-            let lower = Linear::of(&[(divisor, q), (-1, x)]);
-            let upper = Linear::of(&[(1, x), (-divisor, q), (1, constant(1 - divisor))]);
-            [lower, upper]
-                .into_iter()
-                .try_for_each(|side| builder.post_sum(side.compared(Comparison::AtMost, BoolVar::TRUE), None))
+        let declare = |lowering: &mut Self| lowering.helper_between(least, most);
+        self.result(Key::of_views(Meaning::Quotient, &[x, y]), target, declare, |lowering, q| {
+            let lower = LinearExpr::of(&[(divisor, q), (-1, x)]);
+            let upper = LinearExpr::of(&[(1, x), (-divisor, q), (1, constant(1 - divisor))]);
+            [lower, upper].into_iter().try_for_each(|side| {
+                lowering.post_sum(side.compared(Comparison::AtMost, BoolVar::TRUE), None)
+            })
         })
     }
 
@@ -113,12 +112,12 @@ impl Builder {
             divisors.into_iter().flatten().flat_map(|y| [x_min / i128::from(y), x_max / i128::from(y)]);
         let (q_min, q_max) = quotients.fold((i128::MAX, i128::MIN), |(min, max), q| (min.min(q), max.max(q)));
         let largest = i128::from(store.max(y).max(-store.min(y)) - 1);
-        let q = self.shared(Key::of_views(Meaning::Quotient, &[x, y]), |builder| {
-            builder.helper_between(q_min, q_max)
+        let q = self.shared(Key::of_views(Meaning::Quotient, &[x, y]), |lowering| {
+            lowering.helper_between(q_min, q_max)
         })?;
-        let r = self.shared(Key::of_views(Meaning::Remainder, &[x, y]), |builder| {
-            let r = builder.helper_between(x_min.clamp(-largest, 0), x_max.clamp(0, largest))?;
-            builder.tie_division(x, y, q, r).map(|()| r)
+        let r = self.shared(Key::of_views(Meaning::Remainder, &[x, y]), |lowering| {
+            let r = lowering.helper_between(x_min.clamp(-largest, 0), x_max.clamp(0, largest))?;
+            lowering.tie_division(x, y, q, r).map(|()| r)
         })?;
         Ok((q, r))
     }
@@ -129,18 +128,18 @@ impl Builder {
             None => {
                 let (x_min, x_max) = self.range(x);
                 let z = self.helper_between(x_min.min(0), x_max.max(0))?;
-                self.install(Queued(Product { x: y, y: q, z }));
+                self.add(Form::Product { x: y, y: q, result: z });
                 (1, z)
             }
         };
         self.post_sum(
-            Linear::of(&[multiple, (1, r), (-1, x)]).compared(Comparison::Equal, BoolVar::TRUE),
+            LinearExpr::of(&[multiple, (1, r), (-1, x)]).compared(Comparison::Equal, BoolVar::TRUE),
             None,
         )?;
         let size = self.absolute(y, None, None)?;
         for sign in [1, -1] {
             self.post_sum(
-                Linear::of(&[(sign, r), (1, constant(1)), (-1, size)])
+                LinearExpr::of(&[(sign, r), (1, constant(1)), (-1, size)])
                     .compared(Comparison::AtMost, BoolVar::TRUE),
                 None,
             )?;
@@ -175,7 +174,7 @@ impl Builder {
         let powers = (least..=most)
             .map(|exponent| self.fixed_power(base, exponent as u32))
             .collect::<Result<_, _>>()?;
-        let index = self.sum_view(Linear::of(&[(1, exponent), (-1, constant(least as i64))]), None)?;
+        let index = self.sum_view(LinearExpr::of(&[(1, exponent), (-1, constant(least as i64))]), None)?;
         self.cell(powers, index, None, None)
     }
 
@@ -198,7 +197,7 @@ impl Builder {
             (0.., _) => Ok(x),
             (_, ..=0) => Ok(opposite(x)),
             (min, max) if strength == Some(Strength::Domain) && max - min < 1 << 16 => {
-                let index = self.sum_view(Linear::of(&[(1, x), (-1, constant(min as i64))]), None)?;
+                let index = self.sum_view(LinearExpr::of(&[(1, x), (-1, constant(min as i64))]), None)?;
                 self.cell(
                     (min..=max).map(|value| constant(value.abs() as i64)).collect(),
                     index,
@@ -208,9 +207,9 @@ impl Builder {
             }
             (min, max) => {
                 let key = Key::of_views(Meaning::Absolute, &[x.max(opposite(x))]);
-                let declare = |builder: &mut Self| builder.helper_between(0, max.max(-min));
-                self.result(key, target, declare, |builder, result| {
-                    builder.install(Queued(Absolute { x, result }));
+                let declare = |lowering: &mut Self| lowering.helper_between(0, max.max(-min));
+                self.result(key, target, declare, |lowering, result| {
+                    lowering.add(Form::Absolute { x, result });
                     Ok(())
                 })
             }
@@ -232,9 +231,9 @@ impl Builder {
             return self.conjunction(literals).map(|none| Affine::of(!none));
         }
         let max = list.iter().map(|&x| store.max(x)).fold(min, i64::max);
-        let declare = |builder: &mut Self| builder.helper_between(min.into(), max.into());
-        self.result(Key::of_views(Meaning::Max, &list), target, declare, |builder, result| {
-            builder.install(Queued(Maximum::new(list, result)));
+        let declare = |lowering: &mut Self| lowering.helper_between(min.into(), max.into());
+        self.result(Key::of_views(Meaning::Max, &list), target, declare, |lowering, result| {
+            lowering.add(Form::Maximum { list, result });
             Ok(())
         })
     }

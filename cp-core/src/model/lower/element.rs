@@ -2,14 +2,13 @@
 
 use super::arithmetic::constant;
 use super::sharing::{Key, Meaning};
-use super::{Linear, Terms};
+use super::{LinearExpr, Terms};
 use crate::domain::Domain;
-use crate::model::{Builder, Error, Expr, Strength};
-use crate::propagation::Queued;
-use crate::propagators::{Choice, DataElement, Reach, VariableElement};
+use crate::form::{Form, Reach};
+use crate::model::{Error, Expr, Lowering, Strength};
 use crate::view::{Affine, BoolVar};
 
-impl Builder {
+impl Lowering<'_> {
     pub(super) fn lower_element(
         &mut self,
         cells: &[Expr],
@@ -27,7 +26,7 @@ impl Builder {
             flat.push((stride, self.restricted(index, &Domain::from(0..*size), terms)?));
             stride *= *size as i64;
         }
-        let index = self.sum_view(Linear::of(&flat), Some(Strength::Domain))?;
+        let index = self.sum_view(LinearExpr::of(&flat), Some(Strength::Domain))?;
         let cells = self.lower_views(cells, terms)?;
         self.cell(cells, index, terms.strength, target)
     }
@@ -61,7 +60,7 @@ impl Builder {
         if cells.iter().all(|&cell| cell == cells[0]) {
             return Ok(cells[0]);
         }
-        let index = self.sum_view(Linear::of(&[(1, index), (-1, constant(first))]), None)?;
+        let index = self.sum_view(LinearExpr::of(&[(1, index), (-1, constant(first))]), None)?;
         let key = Key::of_views(Meaning::Element, &[index]);
         let store = &self.problem.store;
         if let Some(data) = cells.iter().map(|&cell| store.value(cell)).collect::<Option<Vec<i64>>>() {
@@ -79,17 +78,9 @@ impl Builder {
         let key = key
             .and([reach as i64])
             .and(cells.iter().flat_map(|cell| [cell.base.index() as i64, cell.factor, cell.shift]));
-        let declare = |builder: &mut Self| builder.helper_between(min.into(), max.into());
-        self.result(key, target, declare, |builder, result| {
-            match (<[Affine; 2]>::try_from(&cells[..]), reach) {
-                (Ok(cells), Reach::Bounds | Reach::ValuesOnceChosen) => builder.install(Queued(Choice {
-                    cells,
-                    index,
-                    result,
-                    with_holes: reach != Reach::Bounds,
-                })),
-                _ => builder.install(Queued(VariableElement::new(cells, index, result, reach))),
-            }
+        let declare = |lowering: &mut Self| lowering.helper_between(min.into(), max.into());
+        self.result(key, target, declare, |lowering, result| {
+            lowering.add(Form::Element { cells, index, result, reach });
             Ok(())
         })
     }
@@ -105,11 +96,11 @@ impl Builder {
         let step = data[1] - data[0];
         let widest_step = if target.is_some() { 1 } else { 1 << 32 };
         if step.abs() <= widest_step && data.windows(2).all(|pair| pair[1] - pair[0] == step) {
-            return self.sum_view(Linear::of(&[(step, index), (1, constant(data[0]))]), None);
+            return self.sum_view(LinearExpr::of(&[(step, index), (1, constant(data[0]))]), None);
         }
-        let declare = |builder: &mut Self| builder.declare(&Domain::from(data)).map(Affine::of);
-        self.result(key, target, declare, |builder, result| {
-            builder.install(DataElement::new(data, index, result));
+        let declare = |lowering: &mut Self| lowering.declare(&Domain::from(data)).map(Affine::of);
+        self.result(key, target, declare, |lowering, result| {
+            lowering.add(Form::DataElement { values: data.into(), index, result });
             Ok(())
         })
     }

@@ -4,19 +4,19 @@ use smallvec::SmallVec;
 
 use super::sharing::{Key, Meaning};
 use crate::domain::{Domain, MAX_VALUE, Store, saturate};
-use crate::model::{Builder, Error, Strength};
-use crate::propagation::Queued;
-use crate::propagators::{Comparison, SameValues, Sum, SupportedSum, post_linear};
-use crate::view::{Affine, BoolVar, Constant, IntVar, Opposite, View, is_representable};
+use crate::form::{Comparison, Sum};
+use crate::model::{Error, Lowering, Strength};
+use crate::propagators::SameValues;
+use crate::view::{Affine, BoolVar, Constant, IntVar, Opposite, is_representable};
 
 /// `Σ coefficient * variable + constant`.
 #[derive(Clone)]
-pub(in crate::model) struct Linear {
+pub(in crate::model) struct LinearExpr {
     terms: SmallVec<[(i128, IntVar); 4]>,
     constant: i128,
 }
 
-impl Linear {
+impl LinearExpr {
     pub(in crate::model) fn constant(constant: i128) -> Self {
         Self { terms: SmallVec::new(), constant }
     }
@@ -68,7 +68,7 @@ fn key(meaning: Meaning, sum: &Sum) -> Key {
     Key::new(meaning, [sum.comparison as i64, sum.bound as i64].into_iter().chain(terms))
 }
 
-impl Builder {
+impl Lowering<'_> {
     fn normalize(&self, sum: &mut Sum) -> Result<Option<bool>, Error> {
         sum.normalize(&self.problem.store).map_err(|_| self.overflow())
     }
@@ -109,11 +109,9 @@ impl Builder {
                 return Ok(());
             }
         }
-        post_linear(&mut self.problem, sum, self.owner.unwrap_or_default(), self.is_defining);
-        if sum.comparison == Comparison::Equal && strength == Some(Strength::Domain) && sum.terms.len() > 2 {
-            self.post_supports(sum)?;
-        }
-        Ok(())
+        let by_domain = sum.comparison == Comparison::Equal && strength == Some(Strength::Domain);
+        self.add(sum.to_linear(by_domain && sum.terms.len() == 3));
+        if by_domain && sum.terms.len() > 3 { self.post_supports(sum) } else { Ok(()) }
     }
 
     /// The clause that an inequality over Booleans is, if only one assignment violates it.
@@ -137,14 +135,11 @@ impl Builder {
         let mut partial = term_view(first);
         for term in middle {
             partial =
-                self.sum_view(Linear::of(&[(1, partial), (1, term_view(term))]), Some(Strength::Domain))?;
+                self.sum_view(LinearExpr::of(&[(1, partial), (1, term_view(term))]), Some(Strength::Domain))?;
         }
-        self.install(Queued(SupportedSum {
-            terms: [partial, term_view(x), term_view(y)],
-            total: sum.bound as i64,
-            guard: sum.guard,
-        }));
-        Ok(())
+        let mut last = LinearExpr::of(&[(1, partial), (1, term_view(x)), (1, term_view(y))]);
+        last.constant -= sum.bound;
+        self.post_sum(last.compared(Comparison::Equal, sum.guard), Some(Strength::Domain))
     }
 
     /// `guard => x == y`, at domain strength.
@@ -154,7 +149,7 @@ impl Builder {
                 self.clause([!guard, !x, y]);
                 self.clause([!guard, x, !y]);
             }
-            _ => self.install(SameValues { guard, x, y }),
+            _ => self.add(SameValues { guard, x, y }),
         }
     }
 
@@ -167,13 +162,8 @@ impl Builder {
     }
 
     fn normalized_literal(&mut self, mut sum: Sum, exact: bool) -> Result<BoolVar, Error> {
-        if let [term] = &sum.terms[..] {
-            let (x, bound) = (term_view(term), sum.bound as i64);
-            return match sum.comparison {
-                Comparison::AtMost => self.atom_literal(x.base, x.at_most(bound)),
-                Comparison::Equal => self.atom_literal(x.base, x.equals(bound)),
-                Comparison::NotEqual => self.atom_literal(x.base, x.differs_from(bound)),
-            };
+        if let Some(atom) = sum.as_atom() {
+            return self.atom_literal(sum.terms[0].1, atom);
         }
         // A comparison, its mirror image and its negation share one key.
         if sum.comparison != Comparison::AtMost && sum.terms[0].0 < 0 {
@@ -183,12 +173,12 @@ impl Builder {
         let positive = if negated { sum.clone().negated() } else { sum.clone() };
         let exact_key = key(Meaning::Comparison, &positive);
         if !exact && self.sharing.find(&exact_key).is_none() {
-            return self.shared_literal(key(Meaning::Implying, &sum), |builder, guard| {
-                builder.post_normalized(&Sum { guard, ..sum }, None)
+            return self.shared_literal(key(Meaning::Implying, &sum), |lowering, guard| {
+                lowering.post_normalized(&Sum { guard, ..sum }, None)
             });
         }
         let literal =
-            self.shared_literal(exact_key, |builder, literal| builder.equate_sum(literal, positive, None))?;
+            self.shared_literal(exact_key, |lowering, literal| lowering.equate_sum(literal, positive, None))?;
         Ok(if negated { !literal } else { literal })
     }
 
@@ -201,15 +191,9 @@ impl Builder {
     ) -> Result<(), Error> {
         let mut sum = Sum { guard: literal, ..sum };
         if self.normalize(&mut sum)?.is_none()
-            && let [term] = &sum.terms[..]
+            && let Some(atom) = sum.as_atom()
         {
-            let (x, bound) = (term_view(term), sum.bound as i64);
-            let atom = if sum.comparison == Comparison::AtMost { x.at_most(bound) } else { x.equals(bound) };
-            self.equate_atom(
-                if sum.comparison == Comparison::NotEqual { !literal } else { literal },
-                x.base,
-                atom,
-            );
+            self.equate_atom(literal, sum.terms[0].1, atom);
             return Ok(());
         }
         self.post_sum(sum.clone(), strength)?;
@@ -217,7 +201,11 @@ impl Builder {
     }
 
     /// A view that equals the sum: one of a helper variable, unless the sum has a single variable.
-    pub(super) fn sum_view(&mut self, linear: Linear, strength: Option<Strength>) -> Result<Affine, Error> {
+    pub(super) fn sum_view(
+        &mut self,
+        linear: LinearExpr,
+        strength: Option<Strength>,
+    ) -> Result<Affine, Error> {
         let mut sum = linear.compared(Comparison::Equal, BoolVar::TRUE);
         sum.merge(&self.problem.store).map_err(|_| self.overflow())?;
         let shift = sum.bound.saturating_neg();
@@ -247,17 +235,20 @@ impl Builder {
         if !is_representable(view, &self.problem.store) {
             return Err(self.overflow());
         }
-        self.defining(|builder| builder.same_values(BoolVar::TRUE, Affine::of(base), offset));
+        self.defining(|lowering| lowering.same_values(BoolVar::TRUE, Affine::of(base), offset));
         Ok(view)
     }
 
     fn total(&mut self, mut sum: Sum, strength: Option<Strength>) -> Result<Affine, Error> {
         let (least, most, _) = sum.extent(&self.problem.store).map_err(|_| self.overflow())?;
-        self.shared(key(Meaning::Sum, &sum).and([i64::from(strength == Some(Strength::Domain))]), |builder| {
-            let total = builder.helper_between(least, most)?;
-            sum.terms.push((-1, total.base));
-            builder.post_sum(sum, strength).map(|()| total)
-        })
+        self.shared(
+            key(Meaning::Sum, &sum).and([i64::from(strength == Some(Strength::Domain))]),
+            |lowering| {
+                let total = lowering.helper_between(least, most)?;
+                sum.terms.push((-1, total.base));
+                lowering.post_sum(sum, strength).map(|()| total)
+            },
+        )
     }
 
     pub(super) fn helper_between(&mut self, min: i128, max: i128) -> Result<Affine, Error> {

@@ -4,20 +4,21 @@ use smallvec::SmallVec;
 
 use super::sharing::{Key, Meaning, literal_of};
 use crate::domain::{Atom, Domain, Relation};
-use crate::model::{Builder, Error};
-use crate::propagators::{BoundLiteral, Clause, ValueLiteral};
+use crate::encode::BooleanClause;
+use crate::form::Form;
+use crate::model::{Error, Lowering};
 use crate::view::{Affine, BoolVar, IntVar, View};
 
 /// The largest domain whose membership in a set is spelled out value by value.
 const MAX_LISTED_VALUES: u64 = 128;
 
-impl Builder {
+impl Lowering<'_> {
     pub(super) fn clause(&mut self, literals: impl IntoIterator<Item = BoolVar>) {
         let store = &self.problem.store;
         let literals: SmallVec<[BoolVar; 3]> =
             literals.into_iter().filter(|&literal| !store.is_false(literal)).collect();
         if !literals.iter().any(|&literal| store.is_true(literal)) {
-            self.install(Clause(literals));
+            self.add(BooleanClause(literals));
         }
     }
 
@@ -47,8 +48,8 @@ impl Builder {
             [only] => Ok(only),
             _ => self.shared_literal(
                 Key::new(Meaning::All, literals.iter().map(|literal| literal.code() as i64)),
-                |builder, gate| {
-                    builder.equate_conjunction(gate, &literals);
+                |lowering, gate| {
+                    lowering.equate_conjunction(gate, &literals);
                     Ok(())
                 },
             ),
@@ -67,9 +68,9 @@ impl Builder {
             (BoolVar::TRUE, other) => Ok(!other),
             (a, b) => self.shared_literal(
                 Key::new(Meaning::Xor, [a.code() as i64, b.code() as i64]),
-                |builder, gate| {
-                    builder.differ(gate, a, b);
-                    builder.differ(!gate, a, !b);
+                |lowering, gate| {
+                    lowering.differ(gate, a, b);
+                    lowering.differ(!gate, a, !b);
                     Ok(())
                 },
             ),
@@ -100,8 +101,8 @@ impl Builder {
         }
         self.shared_literal(
             Key::new(Meaning::Atom, [atom.var.into(), atom.relation as i64, atom.value]),
-            |builder, literal| {
-                builder.equate_atom(literal, x, atom);
+            |lowering, literal| {
+                lowering.equate_atom(literal, x, atom);
                 Ok(())
             },
         )
@@ -110,8 +111,7 @@ impl Builder {
     pub(super) fn equate_atom(&mut self, literal: BoolVar, x: IntVar, atom: Atom) {
         match (self.plain_literal(x, atom), atom.relation) {
             (Some(same), _) => self.differ(BoolVar::TRUE, literal, !same),
-            (None, Relation::Equal) => self.install(ValueLiteral { x, value: atom.value, literal }),
-            (None, Relation::AtLeast) => self.install(BoundLiteral { x, value: atom.value, literal }),
+            (None, Relation::Equal | Relation::AtLeast) => self.add(Form::Literal { literal, atom }),
             (None, _) => self.equate_atom(!literal, x, !atom),
         }
     }
@@ -134,7 +134,7 @@ impl Builder {
         let inner_holes = dropped.intersection(&Domain::interval(min, max));
         if !inner_holes.is_empty() && declared.size() <= MAX_LISTED_VALUES {
             let (inside, outside) = (self.avoids(x, &dropped)?, self.avoids(x, kept)?);
-            self.defining(|builder| builder.differ(BoolVar::TRUE, inside, outside));
+            self.defining(|lowering| lowering.differ(BoolVar::TRUE, inside, outside));
             return Ok(inside);
         }
         let mut parts = vec![self.atom_literal(x, x.at_least(min))?, self.atom_literal(x, x.at_most(max))?];

@@ -5,8 +5,8 @@ use smallvec::SmallVec;
 use super::Terms;
 use super::sharing::literal_of;
 use crate::domain::Domain;
-use crate::model::{Builder, Condition, Error, Expr, Global, Logic, Operand, Shape, Strength};
-use crate::propagators::{Comparison, InDomain, Parity};
+use crate::form::{Comparison, Form};
+use crate::model::{Condition, Error, Expr, Global, Logic, Lowering, Operand, Shape, Strength};
 use crate::view::{Affine, BoolVar, is_representable};
 
 /// A condition's shape, whether that is to hold or to fail, and at what strength.
@@ -37,7 +37,7 @@ impl<'a> Claim<'a> {
     }
 }
 
-impl Builder {
+impl Lowering<'_> {
     /// `guard => condition == holds`.
     pub(in crate::model) fn enforce(
         &mut self,
@@ -133,7 +133,8 @@ impl Builder {
         let result = self.lower_node(node, terms, Some(target))?;
         if result != target {
             self.post_sum(
-                super::Linear::of(&[(1, result), (-1, target)]).compared(Comparison::Equal, BoolVar::TRUE),
+                super::LinearExpr::of(&[(1, result), (-1, target)])
+                    .compared(Comparison::Equal, BoolVar::TRUE),
                 terms.strength,
             )?;
         }
@@ -175,7 +176,7 @@ impl Builder {
             Shape::Literal(_) => self.reify_claim(claim),
             _ => {
                 let guard = self.helper_bool();
-                self.defining(|builder| builder.enforce_claim(claim, guard)).map(|()| guard)
+                self.defining(|lowering| lowering.enforce_claim(claim, guard)).map(|()| guard)
             }
         }
     }
@@ -189,7 +190,7 @@ impl Builder {
         let mut literals = self.reify_all(parts)?;
         if guard == BoolVar::TRUE && literals.len() > 3 {
             literals.push(!claim.orient(BoolVar::TRUE));
-            self.install(Parity(literals));
+            self.add(Form::Parity(literals));
             return Ok(());
         }
         let (last, others) = literals.split_last().unwrap_or((&BoolVar::FALSE, &[]));
@@ -205,7 +206,7 @@ impl Builder {
             return self.enforce_by_literal(claim, BoolVar::TRUE);
         }
         let allowed = self.problem.store.preimage(x, set);
-        self.install(InDomain(x.base, if claim.holds { allowed } else { allowed.complement() }));
+        self.add(Form::InDomain(x.base, if claim.holds { allowed } else { allowed.complement() }));
         Ok(())
     }
 

@@ -2,10 +2,11 @@
 
 use std::{any::Any, sync::Arc};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::model::{Builder, Error};
+use crate::form::Rows;
+use crate::model::{Error, Lowering};
 use crate::propagation::Owner;
 use crate::view::{Affine, BoolVar};
 
@@ -57,6 +58,7 @@ struct Visited {
 pub(in crate::model) struct Sharing {
     helpers: FxHashMap<Key, (Affine, Owner)>,
     visited: FxHashMap<(usize, bool), Visited>,
+    tables: FxHashSet<Arc<Rows>>,
 }
 
 impl Sharing {
@@ -69,6 +71,14 @@ impl Sharing {
     /// Forgets the helpers of the constraints from `first` on.
     pub(in crate::model) fn truncate(&mut self, first: Owner) {
         self.helpers.retain(|_, helper| helper.1 < first);
+        self.tables.retain(|rows| Arc::strong_count(rows) > 1);
+    }
+
+    /// The model's one copy of these rows, so that constraints on equal tables share an index.
+    pub(in crate::model) fn rows(&mut self, rows: &Arc<Rows>) -> Arc<Rows> {
+        let shared = self.tables.get(rows).unwrap_or(rows).clone();
+        self.tables.insert(shared.clone());
+        shared
     }
 
     pub(super) fn find(&self, key: &Key) -> Option<Affine> {
@@ -101,7 +111,7 @@ pub(super) fn literal_of(view: Affine) -> BoolVar {
     if view.factor < 0 { !BoolVar::of(view.base) } else { BoolVar::of(view.base) }
 }
 
-impl Builder {
+impl Lowering<'_> {
     /// The helper with this meaning, which `define` makes if there is none yet.
     pub(super) fn shared(
         &mut self,
@@ -112,7 +122,7 @@ impl Builder {
             return Ok(view);
         }
         let view = self.defining(define)?;
-        self.sharing.helpers.insert(key, (view, self.owner.unwrap_or_default()));
+        self.sharing.helpers.insert(key, (view, self.owner));
         Ok(view)
     }
 
@@ -122,9 +132,9 @@ impl Builder {
         key: Key,
         define: impl FnOnce(&mut Self, BoolVar) -> Result<(), Error>,
     ) -> Result<BoolVar, Error> {
-        let view = self.shared(key, |builder| {
-            let literal = builder.helper_bool();
-            define(builder, literal).map(|()| Affine::of(literal))
+        let view = self.shared(key, |lowering| {
+            let literal = lowering.helper_bool();
+            define(lowering, literal).map(|()| Affine::of(literal))
         });
         view.map(literal_of)
     }

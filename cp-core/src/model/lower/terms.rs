@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Linear;
+use super::LinearExpr;
 use super::sharing::{Key, Meaning};
 use crate::domain::Domain;
-use crate::model::{Builder, Error, Expr, Function, Node, Operand, Strength};
+use crate::model::{Error, Expr, Function, Lowering, Node, Operand, Strength};
 use crate::view::{Affine, BoolVar, Constant, is_representable};
 
 /// The context of the terms of one comparison.
@@ -33,7 +33,7 @@ impl Terms {
     }
 }
 
-impl Builder {
+impl Lowering<'_> {
     /// Notes that the terms are defined only if `literal` is true.
     pub(super) fn need(&mut self, literal: BoolVar, terms: &mut Terms) {
         match &mut terms.defined_if {
@@ -43,11 +43,11 @@ impl Builder {
         }
     }
 
-    pub(super) fn lower_sum(&mut self, expr: &Expr, terms: &mut Terms) -> Result<Linear, Error> {
-        let mut sum = Linear::constant(expr.constant);
+    pub(super) fn lower_sum(&mut self, expr: &Expr, terms: &mut Terms) -> Result<LinearExpr, Error> {
+        let mut sum = LinearExpr::constant(expr.constant);
         for (coefficient, operand) in &expr.terms {
             let view = match operand {
-                Operand::Variable(var) => self.check_handle(*var).map(|()| Affine::of(*var))?,
+                Operand::Variable(var) => self.variables.check_handle(*var).map(|()| Affine::of(*var))?,
                 Operand::Function(node) => self.lower_node(node, terms, None)?,
             };
             sum.add((*coefficient).into(), view).ok_or_else(|| self.overflow())?;
@@ -99,8 +99,8 @@ impl Builder {
         terms: &mut Terms,
         target: Option<Affine>,
     ) -> Result<Affine, Error> {
-        let mut pair = |builder: &mut Self, a: &Expr, b: &Expr| {
-            Ok((builder.lower_view(a, terms)?, builder.lower_view(b, terms)?))
+        let mut pair = |lowering: &mut Self, a: &Expr, b: &Expr| {
+            Ok((lowering.lower_view(a, terms)?, lowering.lower_view(b, terms)?))
         };
         match function {
             Function::Truth(condition) => match target.and_then(|target| self.as_literal(target)) {
@@ -163,10 +163,10 @@ impl Builder {
         } else {
             let inside = self.membership(x.base, &kept)?;
             self.need(inside, terms);
-            self.shared(Key::of_views(Meaning::Restriction, &[base, Affine::of(inside)]), |builder| {
-                let copy = Affine::of(builder.declare(&kept)?);
-                builder.same_values(inside, copy, base);
-                builder.same_values(!inside, copy, Affine::of(Constant(fallback)));
+            self.shared(Key::of_views(Meaning::Restriction, &[base, Affine::of(inside)]), |lowering| {
+                let copy = Affine::of(lowering.declare(&kept)?);
+                lowering.same_values(inside, copy, base);
+                lowering.same_values(!inside, copy, Affine::of(Constant(fallback)));
                 Ok(copy)
             })?
         };

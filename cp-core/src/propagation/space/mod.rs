@@ -105,7 +105,7 @@ fn group_by_variable(
 }
 
 impl Space {
-    pub(super) fn new(mut compiler: Compiler) -> Self {
+    pub(crate) fn new(mut compiler: Compiler) -> Self {
         compiler.finish_gatherers();
         let mode = compiler.mode();
         let Compiler { mut store, mut agenda, triggers, .. } = compiler;

@@ -6,7 +6,7 @@ use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagat
 use crate::view::{Affine, Opposite, View};
 
 #[derive(Clone)]
-pub(super) struct ByBounds {
+pub(crate) struct ByBounds {
     /// The views, and their opposites, whose lower bounds are the views' upper ones.
     sides: [Vec<Affine>; 2],
     intervals: Vec<Interval>,
@@ -17,7 +17,7 @@ pub(super) struct ByBounds {
 }
 
 impl ByBounds {
-    pub(super) fn new(views: Vec<Affine>) -> Self {
+    pub(crate) fn new(views: Vec<Affine>) -> Self {
         let len = views.len();
         let opposites = views.iter().map(|&x| Affine::of(Opposite(x))).collect();
         Self {

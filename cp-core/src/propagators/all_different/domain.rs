@@ -9,13 +9,13 @@ use crate::view::Affine;
 
 /// A view, and its value in the last matching. Backtracking leaves a matching valid, so it is not trailed.
 #[derive(Clone, Copy)]
-pub(super) struct Member {
-    pub(super) view: Affine,
-    pub(super) matched: i64,
+pub(crate) struct Member {
+    pub(crate) view: Affine,
+    pub(crate) matched: i64,
 }
 
 #[derive(Clone)]
-pub(super) struct ByDomain {
+pub(crate) struct ByDomain {
     /// The unfixed members come first.
     members: Vec<Member>,
     open: Rev<usize>,
@@ -27,7 +27,7 @@ pub(super) struct ByDomain {
 }
 
 impl ByDomain {
-    pub(super) fn new(views: Vec<Affine>, except: Option<i64>) -> Self {
+    pub(crate) fn new(views: Vec<Affine>, except: Option<i64>) -> Self {
         Self {
             members: views.into_iter().map(|view| Member { view, matched: 0 }).collect(),
             open: Rev::default(),

@@ -5,9 +5,9 @@ use crate::propagation::{Cost, Engine, Progress, Propagation, Propagator, Setup}
 use crate::view::Affine;
 
 #[derive(Clone)]
-pub(super) struct ByValueExcept {
-    pub(super) views: Vec<Affine>,
-    pub(super) except: i64,
+pub(crate) struct ByValueExcept {
+    pub(crate) views: Vec<Affine>,
+    pub(crate) except: i64,
 }
 
 impl Propagator for ByValueExcept {

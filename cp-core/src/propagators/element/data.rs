@@ -2,11 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::domain::{Domain, Events, Store, full_words, ones};
-use crate::propagation::{
-    Compiler, Conflict, Cost, Engine, Install, Mode, Progress, Propagation, Propagator, Setup,
-};
-use crate::propagators::encoding::expect_holes;
+use crate::domain::{Events, Store, full_words, ones};
+use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup};
 use crate::sorting::sort_by_key;
 use crate::state::{Rev, RevArray};
 use crate::view::{Affine, View};
@@ -61,24 +58,10 @@ impl DataElement {
             live_values: Rev::default(),
         }
     }
-}
 
-impl Install for DataElement {
-    fn install(&self, compiler: &mut Compiler) {
-        let values: Domain = self.data.cells.iter().map(|cell| cell.0).collect();
-        compiler.restrict(self.result.base.index(), &compiler.store.preimage(self.result, &values));
-        expect_holes(compiler, self.index, self.data.cells.len());
-        expect_holes(compiler, self.result, self.data.groups.len() / 4);
-        if compiler.mode() != Mode::Learning {
-            return compiler.propagator(self.clone());
-        }
-        for (group, value) in values.values().enumerate() {
-            for index in self.data.indices(group) {
-                compiler.learner_clause(vec![self.index.differs_from(index), self.result.equals(value)]);
-            }
-            let supports = self.data.indices(group).map(|index| self.index.equals(index));
-            compiler.learner_clause(supports.chain([self.result.differs_from(value)]).collect());
-        }
+    /// The indices of the distinct value that has `group` others below it.
+    pub(crate) fn indices(&self, group: usize) -> impl Iterator<Item = i64> + '_ {
+        self.data.indices(group)
     }
 }
 

@@ -11,11 +11,11 @@ const SLACK: usize = 0;
 const ALARM: usize = 1;
 
 #[derive(Clone)]
-pub(super) struct BooleanSum {
+pub(crate) struct BooleanSum {
     /// The integer term, which is the constant zero if there is none, then the Booleans, heaviest first.
-    pub(super) terms: Box<[Term]>,
+    pub(crate) terms: Box<[Term]>,
     bound: i64,
-    pub(super) guard: BoolVar,
+    pub(crate) guard: BoolVar,
     /// The bound less the least sum of the Booleans, and the slack below which there may be work to do.
     counters: RevArray<i64>,
     /// The Booleans before this one are fixed.
@@ -23,7 +23,7 @@ pub(super) struct BooleanSum {
 }
 
 impl BooleanSum {
-    pub(super) fn new(terms: impl Iterator<Item = Term>, bound: i64, guard: BoolVar, store: &Store) -> Self {
+    pub(crate) fn new(terms: impl Iterator<Item = Term>, bound: i64, guard: BoolVar, store: &Store) -> Self {
         let mut terms: Vec<Term> = terms.collect();
         if terms.iter().all(|term| store.bounds_of(term.var()) == [0, 1]) {
             terms.push(Term::new(1, IntVar::ZERO));
@@ -32,12 +32,12 @@ impl BooleanSum {
         Self { terms: terms.into(), bound, guard, counters: RevArray::default(), first_open: Rev::default() }
     }
 
-    pub(super) fn booleans(&self) -> &[Term] {
+    pub(crate) fn booleans(&self) -> &[Term] {
         &self.terms[1..]
     }
 
     /// The bound less the least sum of the Booleans.
-    pub(super) fn initial_slack(&self) -> i64 {
+    pub(crate) fn initial_slack(&self) -> i64 {
         self.bound - self.booleans().iter().map(|term| term.coefficient.min(0)).sum::<i64>()
     }
 }

@@ -9,18 +9,18 @@ use crate::view::BoolVar;
 
 /// What a sum is compared with, and when.
 #[derive(Clone, Copy)]
-pub(super) struct Goal {
-    pub(super) bound: i64,
-    pub(super) equal: bool,
-    pub(super) guard: BoolVar,
+pub(crate) struct Goal {
+    pub(crate) bound: i64,
+    pub(crate) equal: bool,
+    pub(crate) guard: BoolVar,
 }
 
 /// The range of a sum, and the width of its widest term.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Extent {
-    pub(super) least: i64,
-    pub(super) most: i64,
-    pub(super) widest: i64,
+pub(crate) struct Extent {
+    pub(crate) least: i64,
+    pub(crate) most: i64,
+    pub(crate) widest: i64,
 }
 
 impl Extent {
@@ -32,7 +32,7 @@ impl Extent {
 }
 
 impl Goal {
-    pub(super) fn events(self) -> Events {
+    pub(crate) fn events(self) -> Events {
         if self.equal { Events::BOUNDS } else { Events::MIN }
     }
 
@@ -44,7 +44,7 @@ impl Goal {
 
     /// The width beyond which a term must shrink.
     #[inline(always)]
-    pub(super) fn slack(self, extent: Extent) -> i64 {
+    pub(crate) fn slack(self, extent: Extent) -> i64 {
         let (above, below) = self.excess(extent);
         above.min(below)
     }
@@ -59,7 +59,7 @@ impl Goal {
 
     /// Narrows `terms`, which with any fixed terms left out have the given extent.
     #[inline(always)]
-    pub(super) fn enforce<E: Engine>(
+    pub(crate) fn enforce<E: Engine>(
         self,
         engine: &mut E,
         terms: &[Term],
@@ -107,7 +107,7 @@ impl Goal {
         Ok(if extent.widest <= above.min(below) { Progress::Fixpoint } else { Progress::NoFixpoint })
     }
 
-    pub(super) fn explain(self, terms: &[Term], tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
+    pub(crate) fn explain(self, terms: &[Term], tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
         if tag & GUARDED != 0 {
             why.literal(self.guard);
         }
@@ -120,13 +120,13 @@ const GUARDED: u32 = 4;
 
 /// A sum of a few terms, with its loops unrolled.
 #[derive(Clone)]
-pub(super) struct ShortSum<const N: usize> {
+pub(crate) struct ShortSum<const N: usize> {
     terms: [Term; N],
     goal: Goal,
 }
 
 impl<const N: usize> ShortSum<N> {
-    pub(super) fn new(terms: &[Term], goal: Goal) -> Self {
+    pub(crate) fn new(terms: &[Term], goal: Goal) -> Self {
         Self { terms: std::array::from_fn(|index| terms[index]), goal }
     }
 }
@@ -149,7 +149,7 @@ impl<const N: usize> Propagator for ShortSum<N> {
 
 /// A sum of any length. Fixed terms move to the back and are not read again.
 #[derive(Clone)]
-pub(super) struct LongSum {
+pub(crate) struct LongSum {
     terms: Box<[Term]>,
     goal: Goal,
     open: Rev<usize>,
@@ -157,7 +157,7 @@ pub(super) struct LongSum {
 }
 
 impl LongSum {
-    pub(super) fn new(terms: &[Term], goal: Goal) -> Self {
+    pub(crate) fn new(terms: &[Term], goal: Goal) -> Self {
         Self { terms: terms.into(), goal, open: Rev::default(), fixed_total: Rev::default() }
     }
 }

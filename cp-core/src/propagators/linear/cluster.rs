@@ -1,27 +1,21 @@
 //! Short equations with unit coefficients. Plain search fuses up to 64 of them into one propagator,
 //! where a word is the queue and waking all equations of a variable is one `or`.
 
-use super::bounds::{Goal, ShortSum};
 use super::term::Term;
 use crate::domain::{Events, ones};
 use crate::propagation::{
-    Compiler, Conflict, Cost, Engine, Gatherer, Install, Mode, Progress, Propagation, Propagator, Setup,
-    no_reason,
+    Compiler, Conflict, Cost, Engine, Gatherer, Install, Progress, Propagation, Propagator, Setup, no_reason,
 };
-use crate::view::{BoolVar, IntVar};
+use crate::view::IntVar;
 
 /// `sum of terms == total`.
-pub(super) struct UnitEquation<const N: usize> {
-    pub(super) terms: [Term; N],
-    pub(super) total: i64,
+pub(crate) struct UnitEquation<const N: usize> {
+    pub(crate) terms: [Term; N],
+    pub(crate) total: i64,
 }
 
 impl<const N: usize> Install for UnitEquation<N> {
     fn install(&self, compiler: &mut Compiler) {
-        if compiler.mode() != Mode::Plain {
-            let goal = Goal { bound: self.total, equal: true, guard: BoolVar::TRUE };
-            return compiler.propagator(ShortSum::<N>::new(&self.terms, goal));
-        }
         self.terms.iter().for_each(|term| compiler.involve(term.var()));
         let slots = self.terms.map(|term| Slot {
             var: term.var() as u32,

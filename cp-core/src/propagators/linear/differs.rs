@@ -6,14 +6,14 @@ use crate::propagation::{Cost, Engine, Progress, Propagation, Propagator, Setup,
 use crate::view::BoolVar;
 
 #[derive(Clone)]
-pub(super) struct SumDiffers {
+pub(crate) struct SumDiffers {
     terms: Box<[Term]>,
     forbidden: i64,
     guard: BoolVar,
 }
 
 impl SumDiffers {
-    pub(super) fn new(terms: &[Term], forbidden: i64, guard: BoolVar) -> Self {
+    pub(crate) fn new(terms: &[Term], forbidden: i64, guard: BoolVar) -> Self {
         Self { terms: terms.into(), forbidden, guard }
     }
 }

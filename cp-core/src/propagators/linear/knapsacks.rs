@@ -7,8 +7,7 @@ use super::boolean::BooleanSum;
 use super::term::Term;
 use crate::domain::{Events, bits_through, ones};
 use crate::propagation::{
-    Compiler, Conflict, Cost, Engine, Gatherer, Install, Mode, Progress, Propagation, Propagator, Setup,
-    no_reason,
+    Compiler, Conflict, Cost, Engine, Gatherer, Progress, Propagation, Propagator, Setup, no_reason,
 };
 use crate::state::Rev;
 use crate::view::{BoolVar, IntVar};
@@ -19,14 +18,15 @@ const MAX_ROWS: usize = 8;
 const MIN_ROWS: usize = 3;
 const BUCKETS: usize = 32;
 
-impl Install for BooleanSum {
-    fn install(&self, compiler: &mut Compiler) {
-        if compiler.mode() != Mode::Plain || self.guard != BoolVar::TRUE || self.booleans().len() > MAX_ITEMS
-        {
-            return compiler.propagator(self.clone());
-        }
+impl BooleanSum {
+    pub(crate) fn may_fuse(&self) -> bool {
+        self.guard == BoolVar::TRUE && self.booleans().len() <= MAX_ITEMS
+    }
+
+    /// Offers the sum for fusing with others, for an engine that asks for no reasons.
+    pub(crate) fn fuse(self, compiler: &mut Compiler) {
         self.terms.iter().for_each(|term| compiler.involve(term.var()));
-        compiler.gatherer::<Candidates>().0.push(self.clone());
+        compiler.gatherer::<Candidates>().0.push(self);
     }
 }
 

@@ -7,11 +7,8 @@ use crate::propagation::{Engine, Past, Progress, Propagation, Propagator, Setup,
 use crate::sorting::sort_by_key;
 use crate::state::{Rev, RevArray};
 
-/// Shorter sums are faster to add up afresh.
-pub(super) const MIN_TERMS: usize = 32;
-
 #[derive(Clone)]
-pub(super) struct RunningSum {
+pub(crate) struct RunningSum {
     /// Widest first, by their widths at the start.
     terms: Vec<Term>,
     widths: Vec<i64>,
@@ -23,7 +20,10 @@ pub(super) struct RunningSum {
 }
 
 impl RunningSum {
-    pub(super) fn new(terms: &[Term], goal: Goal) -> Self {
+    /// Shorter sums are faster to add up afresh.
+    pub(crate) const MIN_TERMS: usize = 32;
+
+    pub(crate) fn new(terms: &[Term], goal: Goal) -> Self {
         let (ranges, first_open) = Default::default();
         Self { terms: terms.to_vec(), widths: Vec::new(), goal, ranges, first_open }
     }

@@ -8,36 +8,36 @@ use crate::view::{Affine, BoolVar, IntVar, View};
 
 /// `coefficient * variable`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Term {
-    pub(super) coefficient: i64,
+pub(crate) struct Term {
+    pub(crate) coefficient: i64,
     var: u32,
     /// The variable's bound that gives the least product.
     low_side: u32,
 }
 
 impl Term {
-    pub(super) fn new(coefficient: i64, var: IntVar) -> Self {
+    pub(crate) fn new(coefficient: i64, var: IntVar) -> Self {
         Self { coefficient, var: var.index() as u32, low_side: u32::from(coefficient < 0) }
     }
 
     #[inline(always)]
-    pub(super) fn var(self) -> usize {
+    pub(crate) fn var(self) -> usize {
         self.var as usize
     }
 
     #[inline(always)]
-    pub(super) fn view(self) -> Affine {
+    pub(crate) fn view(self) -> Affine {
         Affine { base: IntVar::internal(self.var()), factor: self.coefficient, shift: 0 }
     }
 
     #[inline(always)]
-    pub(super) fn negated(self) -> Self {
+    pub(crate) fn negated(self) -> Self {
         Self { coefficient: -self.coefficient, low_side: self.low_side ^ 1, ..self }
     }
 
     /// The least and the greatest product.
     #[inline(always)]
-    pub(super) fn range(self, store: &Store) -> (i64, i64) {
+    pub(crate) fn range(self, store: &Store) -> (i64, i64) {
         let [min, max] = store.bounds_of(self.var());
         let (a, b) = (self.coefficient * min, self.coefficient * max);
         (a.min(b), a.max(b))
@@ -45,7 +45,7 @@ impl Term {
 
     /// Keeps the product within `slack` of its least value, given that it can now exceed that.
     #[inline(always)]
-    pub(super) fn cap<E: Engine>(self, engine: &mut E, slack: i64, tag: u32) -> Result<(), Conflict> {
+    pub(crate) fn cap<E: Engine>(self, engine: &mut E, slack: i64, tag: u32) -> Result<(), Conflict> {
         let size = self.coefficient.unsigned_abs();
         let steps = if size == 1 { slack } else { (slack as u64 / size) as i64 };
         if self.low_side == 0 {
@@ -63,13 +63,13 @@ impl Term {
 }
 
 /// The tag of a reason: whether it is for the negated sum, and whether the sum itself was too great.
-pub(super) const NEGATED: u32 = 1;
-pub(super) const VIOLATED: u32 = 2;
+pub(crate) const NEGATED: u32 = 1;
+pub(crate) const VIOLATED: u32 = 2;
 
 /// Explains a step of `guard => sum <= bound`. What the argument does not need, it gives back:
 /// first by dropping terms, then by weakening their bounds (Feydy and Stuckey,
 /// "Lazy clause generation reengineered", 2009).
-pub(super) fn explain_sum(
+pub(crate) fn explain_sum(
     terms: &[Term],
     bound: i64,
     guard: BoolVar,

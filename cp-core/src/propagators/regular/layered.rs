@@ -15,7 +15,7 @@ enum Symbol {
 }
 
 #[derive(Clone)]
-pub(super) struct LayeredGraph {
+pub(crate) struct LayeredGraph {
     graph: Unrolled,
     /// How many edges of each layer are alive. They come first.
     alive: RevArray<usize>,
@@ -29,7 +29,7 @@ pub(super) struct LayeredGraph {
 }
 
 impl LayeredGraph {
-    pub(super) fn new(graph: Unrolled) -> Self {
+    pub(crate) fn new(graph: Unrolled) -> Self {
         let [alive, outs, ins] = [RevArray::default(); 3];
         let symbols =
             vec![Symbol::Gone; graph.layers.iter().map(|layer| layer.symbols.len()).max().unwrap_or(0)];

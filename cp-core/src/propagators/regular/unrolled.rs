@@ -1,40 +1,38 @@
-//! An automaton unrolled over a list of views, and its clauses for learning.
+//! An automaton unrolled over a list of views.
 
 use super::Dfa;
-use crate::domain::{Atom, Store};
-use crate::propagation::Compiler;
-use crate::propagators::encoding::add_clause;
-use crate::view::{Affine, View};
+use crate::domain::Store;
+use crate::view::Affine;
 
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
-pub(super) struct Edge {
-    pub(super) from: u32,
-    pub(super) to: u32,
+pub(crate) struct Edge {
+    pub(crate) from: u32,
+    pub(crate) to: u32,
     /// An index into the layer's symbols.
-    pub(super) symbol: u32,
+    pub(crate) symbol: u32,
 }
 
 #[derive(Clone)]
-pub(super) struct Layer {
-    pub(super) view: Affine,
-    pub(super) symbols: Vec<(i64, i64)>,
-    pub(super) edges: Vec<Edge>,
+pub(crate) struct Layer {
+    pub(crate) view: Affine,
+    pub(crate) symbols: Vec<(i64, i64)>,
+    pub(crate) edges: Vec<Edge>,
 }
 
 /// The paths that the starting domains allow. Node 0 is their start, and all end in node 1.
 #[derive(Clone)]
-pub(super) struct Unrolled {
-    pub(super) layers: Vec<Layer>,
-    pub(super) nodes: usize,
+pub(crate) struct Unrolled {
+    pub(crate) layers: Vec<Layer>,
+    pub(crate) nodes: usize,
 }
 
-pub(super) const START: usize = 0;
-pub(super) const END: usize = 1;
+pub(crate) const START: usize = 0;
+pub(crate) const END: usize = 1;
 
 #[inline(always)]
-pub(super) fn allows(store: &Store, x: Affine, (min, max): (i64, i64)) -> bool {
+pub(crate) fn allows(store: &Store, x: Affine, (min, max): (i64, i64)) -> bool {
     if min == max {
         store.contains(x, min)
     } else {
@@ -44,7 +42,7 @@ pub(super) fn allows(store: &Store, x: Affine, (min, max): (i64, i64)) -> bool {
 
 impl Unrolled {
     /// The graph for a list that is not empty, unless it has no path.
-    pub(super) fn new(store: &Store, views: &[Affine], dfa: &Dfa) -> Option<Self> {
+    pub(crate) fn new(store: &Store, views: &[Affine], dfa: &Dfa) -> Option<Self> {
         let (mut layers, mut states) = (Vec::new(), vec![0]);
         for &view in views {
             let mut edges = Vec::new();
@@ -84,45 +82,8 @@ impl Unrolled {
         (!states.is_empty()).then_some(Self { layers, nodes: nodes as usize })
     }
 
-    /// A Boolean for each node and edge, true on the path taken. Unit propagation gives domain strength
-    /// (Abío, Gange, Mayer-Eichberger and Stuckey, "On CNF encodings of decision diagrams", 2016).
-    pub(super) fn encode(&self, compiler: &mut Compiler) {
-        let on_path: Vec<Atom> = (0..self.nodes)
-            .map(|node| if node <= END { Atom::TRUE } else { compiler.fresh_bool().atom() })
-            .collect();
-        let (mut leaving, mut entering) = (vec![Vec::new(); self.nodes], vec![Vec::new(); self.nodes]);
-        let [outs, ins] = self.degrees();
-        for Layer { view: x, symbols, edges } in &self.layers {
-            let within = |(min, max)| {
-                if min == max { [x.equals(min), Atom::TRUE] } else { [x.at_least(min), x.at_most(max)] }
-            };
-            let mut supports: Vec<Vec<Atom>> =
-                symbols.iter().map(|&symbol| within(symbol).map(|atom| !atom).into()).collect();
-            for edge in edges {
-                let (from, to, symbol) = (edge.from as usize, edge.to as usize, edge.symbol as usize);
-                let taken = match (outs[from], ins[to]) {
-                    (1, _) => on_path[from],
-                    (_, 1) => on_path[to],
-                    _ => compiler.fresh_bool().atom(),
-                };
-                for implied in [on_path[from], on_path[to]].into_iter().chain(within(symbols[symbol])) {
-                    add_clause(compiler, [!taken, implied]);
-                }
-                leaving[from].push(taken);
-                entering[to].push(taken);
-                supports[symbol].push(taken);
-            }
-            supports.into_iter().for_each(|clause| add_clause(compiler, clause));
-        }
-        for (edges, &node) in leaving.into_iter().zip(&on_path).chain(entering.into_iter().zip(&on_path)) {
-            if !edges.is_empty() {
-                add_clause(compiler, edges.into_iter().chain([!node]));
-            }
-        }
-    }
-
     /// How many edges leave each node, and how many enter it.
-    pub(super) fn degrees(&self) -> [Vec<usize>; 2] {
+    pub(crate) fn degrees(&self) -> [Vec<usize>; 2] {
         let (mut outs, mut ins) = (vec![0; self.nodes], vec![0; self.nodes]);
         for edge in self.layers.iter().flat_map(|layer| &layer.edges) {
             outs[edge.from as usize] += 1;

@@ -14,14 +14,14 @@ const MAX_MOVES: usize = 64;
 
 /// Each of the values takes each of the states `distance` further.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Move {
+pub(crate) struct Move {
     values: u64,
     states: u64,
     distance: u32,
 }
 
 #[derive(Clone)]
-pub(super) struct StatesInWord<M = Vec<Move>> {
+pub(crate) struct StatesInWord<M = Vec<Move>> {
     views: Vec<Affine>,
     base: i64,
     moves: M,
@@ -32,7 +32,7 @@ pub(super) struct StatesInWord<M = Vec<Move>> {
 
 impl StatesInWord {
     /// The propagator, if it suits these views and this automaton.
-    pub(super) fn new(store: &Store, views: &[Affine], dfa: &Dfa) -> Option<Self> {
+    pub(crate) fn new(store: &Store, views: &[Affine], dfa: &Dfa) -> Option<Self> {
         let base = views.iter().map(|&x| store.min(x)).min()?;
         let last = views.iter().map(|&x| store.max(x)).max()?;
         if last.abs_diff(base) >= 64 || dfa.accepting.len() > 64 {
@@ -63,7 +63,7 @@ impl StatesInWord {
     }
 
     /// Attaches the propagator, with its loops unrolled if there are very few moves.
-    pub(super) fn install(self, compiler: &mut Compiler) {
+    pub(crate) fn install(self, compiler: &mut Compiler) {
         if self.moves.len() > 3 {
             return compiler.propagator(self);
         }

@@ -15,6 +15,7 @@ const MAX_POINTS: i64 = 16;
 pub(crate) struct Cumulative {
     tasks: Vec<Task>,
     capacity: Affine,
+    checks_overload: bool,
     finds_edges: bool,
     spans: Vec<Span>,
     profile: Profile,
@@ -22,8 +23,16 @@ pub(crate) struct Cumulative {
 }
 
 impl Cumulative {
-    pub(crate) fn new(tasks: Vec<Task>, capacity: Affine, finds_edges: bool) -> Self {
-        Self { tasks, capacity, finds_edges, spans: Vec::new(), profile: Profile::default(), energy: None }
+    pub(crate) fn new(tasks: Vec<Task>, capacity: Affine, checks_overload: bool, finds_edges: bool) -> Self {
+        Self {
+            tasks,
+            capacity,
+            checks_overload,
+            finds_edges,
+            spans: Vec::new(),
+            profile: Profile::default(),
+            energy: None,
+        }
     }
 
     /// The other tasks leave less than `height` of the capacity all through `window`.
@@ -155,8 +164,7 @@ impl Propagator for Cumulative {
         setup.set_cost(Cost::LogLinear);
         (self.spans, self.profile) =
             (Vec::with_capacity(self.tasks.len()), Profile::with_room(self.tasks.len()));
-        // Learned clauses do the work of the overload check for less.
-        if self.finds_edges || !setup.is_learning() {
+        if self.checks_overload {
             self.energy = Energy::new(setup, &self.tasks, self.capacity);
         }
     }

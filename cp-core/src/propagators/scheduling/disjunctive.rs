@@ -7,7 +7,7 @@ use super::theta::{ThetaTree, Work};
 use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, no_reason};
 
 #[derive(Clone, Default)]
-pub(super) struct EdgeFinder {
+pub(crate) struct EdgeFinder {
     tasks: Vec<Task>,
     /// The tasks that take part, by earliest start; a span's position is its leaf.
     spans: Vec<Span>,
@@ -20,7 +20,7 @@ pub(super) struct EdgeFinder {
 }
 
 impl EdgeFinder {
-    pub(super) fn new(tasks: Vec<Task>) -> Self {
+    pub(crate) fn new(tasks: Vec<Task>) -> Self {
         Self { tasks, ..Self::default() }
     }
 

@@ -6,11 +6,10 @@ mod cumulative;
 mod disjunctive;
 mod energy;
 mod lanes;
-mod precedences;
 mod profile;
 mod task;
 mod theta;
 
 pub(crate) use cumulative::Cumulative;
-pub(crate) use precedences::Disjunctive;
+pub(crate) use disjunctive::EdgeFinder;
 pub(crate) use task::Task;

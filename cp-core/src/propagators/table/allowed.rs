@@ -13,7 +13,7 @@ use crate::view::Affine;
 
 /// Columns without wildcards must start with no value that the rows do not name.
 #[derive(Clone)]
-pub(super) struct CompactTable {
+pub(crate) struct CompactTable {
     views: Vec<Affine>,
     rows: Arc<Rows>,
     live: LiveRows,
@@ -24,7 +24,7 @@ pub(super) struct CompactTable {
 }
 
 impl CompactTable {
-    pub(super) fn new(views: Vec<Affine>, rows: Arc<Rows>) -> Self {
+    pub(crate) fn new(views: Vec<Affine>, rows: Arc<Rows>) -> Self {
         let residues = rows.columns().iter().map(|column| vec![0; column.values.len()]).collect();
         Self { views, rows, live: LiveRows::default(), residues, was_consistent: Rev::default() }
     }

@@ -12,10 +12,10 @@ use crate::view::Affine;
 
 /// For each value of the first column, the rows that start with it: a bit for each value of the second
 /// column, or, with three columns, sixteen bits for each.
-pub(super) type Matrix = Arc<[[u64; 4]]>;
+pub(crate) type Matrix = Arc<[[u64; 4]]>;
 
 /// `None` if the table is not of this kind.
-pub(super) fn matrix(rows: &Rows) -> Option<Matrix> {
+pub(crate) fn matrix(rows: &Rows) -> Option<Matrix> {
     let columns = rows.columns();
     let widths: &[u64] = if columns.len() == 2 { &[64, 64] } else { &[64, 16, 16] };
     if columns.len() != widths.len() || rows.has_wildcards() {
@@ -38,7 +38,7 @@ pub(super) fn matrix(rows: &Rows) -> Option<Matrix> {
 }
 
 /// The views must start within the range of their columns.
-pub(super) fn install(compiler: &mut Compiler, views: &[Affine], rows: &Rows, matrix: Matrix) {
+pub(crate) fn install(compiler: &mut Compiler, views: &[Affine], rows: &Rows, matrix: Matrix) {
     let column = |position: usize| (views[position], rows.columns()[position].values[0]);
     if views.len() == 2 {
         compiler.propagator(DenseTable::<2> { columns: from_fn(column), matrix });

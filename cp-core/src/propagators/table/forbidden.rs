@@ -9,7 +9,7 @@ use crate::propagation::{Conflict, Engine, Progress, Propagation, Propagator, Se
 use crate::view::Affine;
 
 #[derive(Clone)]
-pub(super) struct ForbiddenRows {
+pub(crate) struct ForbiddenRows {
     views: Vec<Affine>,
     rows: Arc<Rows>,
     live: LiveRows,
@@ -18,7 +18,7 @@ pub(super) struct ForbiddenRows {
 }
 
 impl ForbiddenRows {
-    pub(super) fn new(views: Vec<Affine>, rows: Arc<Rows>) -> Self {
+    pub(crate) fn new(views: Vec<Affine>, rows: Arc<Rows>) -> Self {
         Self { sizes: vec![0; views.len()], views, rows, live: LiveRows::default() }
     }
 

@@ -60,7 +60,7 @@ impl Rows {
     }
 
     /// The length of a bitset of rows. Short ones are padded, so that few fixed lengths cover them.
-    pub(super) fn words(&self) -> usize {
+    pub(crate) fn words(&self) -> usize {
         match self.len.div_ceil(64) {
             words @ ..=8 => words.next_power_of_two(),
             words => words,
@@ -68,7 +68,7 @@ impl Rows {
     }
 
     /// The bitset of all rows.
-    pub(super) fn all(&self) -> impl Iterator<Item = u64> {
+    pub(crate) fn all(&self) -> impl Iterator<Item = u64> {
         let rows_in = |word: usize| self.len.saturating_sub(64 * word).min(64) as u32;
         (0..self.words()).map(move |word| rows_in(word).checked_sub(1).map_or(0, bits_through))
     }
@@ -77,50 +77,50 @@ impl Rows {
         (0..self.len).map(|row| self.row(row))
     }
 
-    pub(super) fn row(&self, row: usize) -> &[Option<i64>] {
+    pub(crate) fn row(&self, row: usize) -> &[Option<i64>] {
         &self.cells[row * self.arity..][..self.arity]
     }
 
-    pub(super) fn matrix(&self) -> Option<Matrix> {
+    pub(crate) fn matrix(&self) -> Option<Matrix> {
         self.matrix.get_or_init(|| dense::matrix(self)).clone()
     }
 
-    pub(super) fn has_wildcards(&self) -> bool {
+    pub(crate) fn has_wildcards(&self) -> bool {
         self.columns().iter().any(Column::has_wildcards)
     }
 
     #[inline]
-    pub(super) fn columns(&self) -> &[Column] {
+    pub(crate) fn columns(&self) -> &[Column] {
         self.columns.get_or_init(|| (0..self.arity).map(|column| Column::new(self, column)).collect())
     }
 }
 
 /// Up to 64 consecutive values of a column.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Run {
-    pub(super) base: i64,
-    pub(super) mask: u64,
+pub(crate) struct Run {
+    pub(crate) base: i64,
+    pub(crate) mask: u64,
     /// The index of `base` among the column's values.
-    pub(super) first: usize,
+    pub(crate) first: usize,
 }
 
 /// The rows that name each value of a column.
 #[derive(Debug)]
-pub(super) enum Supports {
+pub(crate) enum Supports {
     /// The bitsets, end to end.
     Bitsets(Vec<u64>),
     Lists(Vec<Vec<u32>>),
 }
 
 #[derive(Debug)]
-pub(super) struct Column {
+pub(crate) struct Column {
     /// Ascending and distinct.
-    pub(super) values: Vec<i64>,
-    pub(super) runs: Vec<Run>,
-    pub(super) supports: Supports,
+    pub(crate) values: Vec<i64>,
+    pub(crate) runs: Vec<Run>,
+    pub(crate) supports: Supports,
     /// The bitset of rows with a wildcard here; empty if there are none.
-    pub(super) wild: Vec<u64>,
-    pub(super) words: usize,
+    pub(crate) wild: Vec<u64>,
+    pub(crate) words: usize,
 }
 
 impl Column {
@@ -151,12 +151,12 @@ impl Column {
         Self { values, runs, supports, wild, words }
     }
 
-    pub(super) fn has_wildcards(&self) -> bool {
+    pub(crate) fn has_wildcards(&self) -> bool {
         !self.wild.is_empty()
     }
 
     /// Passes on the rows that name the value of this index, as parts of the words of a bitset.
-    pub(super) fn for_each_word(&self, value: usize, mut visit: impl FnMut(usize, u64)) {
+    pub(crate) fn for_each_word(&self, value: usize, mut visit: impl FnMut(usize, u64)) {
         match &self.supports {
             Supports::Bitsets(bits) => {
                 let bitset = &bits[value * self.words..][..self.words];

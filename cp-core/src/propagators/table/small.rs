@@ -13,13 +13,13 @@ const MAX_VALUES: usize = 64;
 
 /// The views must start with no value that the rows do not name.
 #[derive(Clone)]
-pub(super) struct SmallTable<const WORDS: usize> {
-    pub(super) views: Vec<Affine>,
-    pub(super) rows: Arc<Rows>,
+pub(crate) struct SmallTable<const WORDS: usize> {
+    pub(crate) views: Vec<Affine>,
+    pub(crate) rows: Arc<Rows>,
 }
 
 /// Whether each column is one run of values, with no wildcard, and there are few in all.
-pub(super) fn has_few_values(rows: &Rows) -> bool {
+pub(crate) fn has_few_values(rows: &Rows) -> bool {
     let columns = rows.columns().iter();
     columns.clone().all(|column| column.runs.len() == 1 && !column.has_wildcards())
         && columns.map(|column| column.values.len()).sum::<usize>() <= MAX_VALUES

@@ -1,16 +1,10 @@
-//! The normal form of a linear constraint, and the proof that its arithmetic cannot overflow.
+//! Bringing a linear constraint to its normal form, with the proof that its arithmetic cannot overflow.
 
 use smallvec::SmallVec;
 
-use crate::domain::{MAX_VALUE, Store};
-use crate::view::{BoolVar, IntVar};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Comparison {
-    AtMost,
-    Equal,
-    NotEqual,
-}
+use super::{Comparison, Form, Linear};
+use crate::domain::{Atom, MAX_VALUE, Store};
+use crate::view::{Affine, BoolVar, IntVar, View};
 
 /// `guard => sum of coefficient * variable (comparison) bound`.
 #[derive(Clone)]
@@ -110,6 +104,40 @@ impl Sum {
             // Propagators take any part of the sum from the bound, and step one past the result.
             _ if magnitude + self.bound.abs() > i64::MAX.into() => return Err(Overflow),
             _ => None,
+        })
+    }
+
+    /// The atom that a normalized comparison of one term is.
+    pub(crate) fn as_atom(&self) -> Option<Atom> {
+        let [(factor, base)] = self.terms[..] else { return None };
+        let (x, bound) = (Affine { base, factor: factor as i64, shift: 0 }, self.bound as i64);
+        Some(match self.comparison {
+            Comparison::AtMost => x.at_most(bound),
+            Comparison::Equal => x.equals(bound),
+            Comparison::NotEqual => x.differs_from(bound),
+        })
+    }
+
+    /// A normalized sum that its bounds do not decide.
+    pub(crate) fn to_linear(&self, by_domain: bool) -> Linear {
+        Linear {
+            terms: self.terms.iter().map(|&(coefficient, var)| (coefficient as i64, var)).collect(),
+            comparison: self.comparison,
+            bound: self.bound as i64,
+            guard: self.guard,
+            by_domain: by_domain && self.comparison == Comparison::Equal && self.terms.len() <= 3,
+        }
+    }
+
+    /// The normal form of any sum: a clause if it has fewer than two terms or its bounds decide it.
+    pub(crate) fn into_form(mut self, store: &Store, by_domain: bool) -> Result<Form, Overflow> {
+        let atom = match self.normalize(store)? {
+            Some(holds) => Some(if holds { Atom::TRUE } else { Atom::FALSE }),
+            None => self.as_atom(),
+        };
+        Ok(match atom {
+            Some(atom) => Form::Clause([(!self.guard).atom(), atom].into_iter().collect()),
+            None => Form::Linear(self.to_linear(by_domain)),
         })
     }
 }

@@ -1,0 +1,85 @@
+//! What every encoding works with.
+
+use std::any::type_name;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rustc_hash::FxHashMap;
+
+use crate::domain::{Atom, Store};
+use crate::propagation::{Compiler, Install, Mode, Owner, Propagator, Queued};
+use crate::view::BoolVar;
+
+/// Lays the constraints of one problem out for one engine.
+pub(crate) struct Encoder<'a> {
+    pub(super) compiler: Compiler,
+    /// The problem's domains, over which its forms are normal. The compiler's may be narrower already.
+    pub(super) domains: &'a Store,
+    pub(super) mode: Mode,
+    /// Without learning, the Booleans that stand for the integer atoms of clauses.
+    pub(super) atom_literals: FxHashMap<Atom, BoolVar>,
+    /// The type of each propagator chosen, if the model is being printed.
+    pub(super) chosen: Option<Vec<(Owner, &'static str)>>,
+    stop: &'a AtomicBool,
+}
+
+impl<'a> Encoder<'a> {
+    pub(super) fn new(domains: &'a Store, mode: Mode, stop: &'a AtomicBool) -> Self {
+        let compiler = Compiler::new(domains.clone(), mode);
+        Self { compiler, domains, mode, atom_literals: FxHashMap::default(), chosen: None, stop }
+    }
+
+    /// Whether the search has been told to stop. A long encoding may then end early: the space is discarded.
+    #[inline]
+    pub(super) fn should_stop(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
+    /// Whether clauses go to a learner, which makes them cheap and their literals worth having.
+    pub(super) fn learns(&self) -> bool {
+        self.mode == Mode::Learning
+    }
+
+    /// Whether constraints may be fused into kernels that give no reasons and have no single owner.
+    pub(super) fn fuses(&self) -> bool {
+        self.mode == Mode::Plain
+    }
+
+    /// Notes that a `T` serves the current constraint.
+    #[inline]
+    pub(super) fn note<T>(&mut self) {
+        if let Some(chosen) = &mut self.chosen {
+            chosen.push((self.compiler.owner, type_name::<T>()));
+        }
+    }
+
+    #[inline]
+    pub(super) fn install<T: Install>(&mut self, kernel: T) {
+        self.note::<T>();
+        kernel.install(&mut self.compiler);
+    }
+
+    pub(super) fn propagator<P: Propagator>(&mut self, propagator: P) {
+        self.note::<Queued<P>>();
+        self.compiler.propagator(propagator);
+    }
+
+    /// Hands a clause to the learner, without what the starting domains decide.
+    pub(super) fn learner_clause(&mut self, atoms: impl IntoIterator<Item = Atom>) {
+        self.add_to_learner(atoms.into_iter().collect());
+    }
+
+    fn add_to_learner(&mut self, mut atoms: Vec<Atom>) {
+        let compiler = &mut self.compiler;
+        atoms.retain(|&atom| !compiler.store.refutes(atom));
+        atoms.sort_unstable();
+        atoms.dedup();
+        if atoms.iter().any(|&atom| compiler.store.entails(atom) || atoms.binary_search(&!atom).is_ok()) {
+            return;
+        }
+        match atoms[..] {
+            [] => compiler.fact(Atom::FALSE),
+            [only] => compiler.fact(only),
+            _ => compiler.learner_clause(atoms),
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Picks the propagator for a sum.
+
+use smallvec::SmallVec;
+
+use super::encoder::Encoder;
+use crate::domain::Atom;
+use crate::form::{Comparison, Linear};
+use crate::propagation::Install;
+use crate::propagators::linear::{
+    BooleanSum, Goal, LongSum, RunningSum, ShortSum, SumDiffers, SupportedSum, Term, UnitEquation,
+};
+use crate::propagators::{
+    Equal, GuardedLessEqual, GuardedNotEqual, LessEqual, NotEqual, SameValues, TernarySum,
+};
+use crate::view::{Affine, BoolVar, Offset, Opposite, View, is_representable};
+
+impl Encoder<'_> {
+    pub(super) fn linear(&mut self, linear: &Linear) {
+        let &Linear { comparison, bound, guard, by_domain, .. } = linear;
+        let terms: SmallVec<[Term; 8]> =
+            linear.terms.iter().map(|&(coefficient, var)| Term::new(coefficient, var)).collect();
+        if let (true, &[x, y]) = (by_domain, &terms[..]) {
+            let (x, y) = (Affine { shift: -bound, ..x.view() }, y.negated().view());
+            if is_representable(x, self.domains) {
+                return self.install(SameValues { guard, x, y });
+            }
+        }
+        self.on_bounds(&terms, comparison, bound, guard);
+        if let (true, &[x, y, z]) = (by_domain, &terms[..]) {
+            self.propagator(SupportedSum { terms: [x, y, z].map(Term::view), total: bound, guard });
+        }
+    }
+
+    fn on_bounds(&mut self, terms: &[Term], comparison: Comparison, bound: i64, guard: BoolVar) {
+        let unguarded = guard == BoolVar::TRUE;
+        let is_unit = unguarded && terms.iter().all(|term| term.coefficient.abs() == 1);
+        let integers = terms.iter().filter(|term| self.domains.bounds_of(term.var()) != [0, 1]).count();
+        match (terms, comparison) {
+            (&[x], Comparison::AtMost) => self.unary(x.view().at_most(bound)),
+            (&[x], Comparison::Equal) => self.unary(x.view().equals(bound)),
+            (&[x], Comparison::NotEqual) => self.unary(x.view().differs_from(bound)),
+            (&[x, y], _) if self.binary(x, y, comparison, bound, guard) => {}
+            (_, Comparison::NotEqual) => self.propagator(SumDiffers::new(terms, bound, guard)),
+            (&[x, y, z], Comparison::Equal) if is_unit => self.ternary([x, y, z], bound),
+            (&[a, b, c, d], Comparison::Equal) if is_unit && self.fuses() => {
+                self.install(UnitEquation { terms: [a, b, c, d], total: bound });
+            }
+            (&[a, b, c, d, e], Comparison::Equal) if is_unit && integers > 1 && self.fuses() => {
+                self.install(UnitEquation { terms: [a, b, c, d, e], total: bound });
+            }
+            _ if integers <= 1 && terms.len() > 4 => {
+                self.boolean_sum(BooleanSum::new(terms.iter().copied(), bound, guard, self.domains));
+                if comparison == Comparison::Equal {
+                    let negated = terms.iter().map(|term| term.negated());
+                    self.boolean_sum(BooleanSum::new(negated, -bound, guard, self.domains));
+                }
+            }
+            _ => {
+                let goal = Goal { bound, equal: comparison == Comparison::Equal, guard };
+                match terms.len() {
+                    3 => self.propagator(ShortSum::<3>::new(terms, goal)),
+                    4 => self.propagator(ShortSum::<4>::new(terms, goal)),
+                    5 => self.propagator(ShortSum::<5>::new(terms, goal)),
+                    RunningSum::MIN_TERMS.. => self.propagator(RunningSum::new(terms, goal)),
+                    _ => self.propagator(LongSum::new(terms, goal)),
+                }
+            }
+        }
+    }
+
+    fn unary(&mut self, atom: Atom) {
+        self.note::<Atom>();
+        self.compiler.fact(atom);
+    }
+
+    fn boolean_sum(&mut self, sum: BooleanSum) {
+        if self.fuses() && sum.may_fuse() {
+            self.note::<BooleanSum>();
+            sum.fuse(&mut self.compiler);
+        } else {
+            self.propagator(sum);
+        }
+    }
+
+    /// Posts a constraint on two variables as rules over views, if there are any for it.
+    fn binary(&mut self, x: Term, y: Term, comparison: Comparison, bound: i64, guard: BoolVar) -> bool {
+        let (x, y) = if x.coefficient > 0 { (x, y) } else { (y, x) };
+        let (left, right) = (Affine { shift: -bound, ..x.view() }, y.negated().view());
+        if !is_representable(left, self.domains) {
+            return false;
+        }
+        if (left.factor, right.factor) == (1, 1) {
+            self.compare(Offset(left.base, left.shift), right.base, comparison, guard);
+        } else {
+            self.compare(left, right, comparison, guard);
+        }
+        true
+    }
+
+    fn compare<X: View, Y: View>(&mut self, x: X, y: Y, comparison: Comparison, guard: BoolVar) {
+        match (comparison, guard == BoolVar::TRUE) {
+            (Comparison::AtMost, true) => self.install(LessEqual(x, y)),
+            (Comparison::Equal, true) => self.install(Equal(x, y)),
+            (Comparison::NotEqual, true) => self.not_equal(NotEqual(x, y)),
+            (Comparison::AtMost, false) => self.install(GuardedLessEqual { guard, x, y }),
+            (Comparison::Equal, false) => {
+                self.install(GuardedLessEqual { guard, x, y });
+                self.install(GuardedLessEqual { guard, x: y, y: x });
+            }
+            (Comparison::NotEqual, false) => self.install(GuardedNotEqual { guard, x, y }),
+        }
+    }
+
+    #[inline]
+    pub(super) fn not_equal<X: View, Y: View>(&mut self, kernel: NotEqual<X, Y>) {
+        self.note::<NotEqual<X, Y>>();
+        if !(self.fuses() && kernel.try_to_fuse(&mut self.compiler)) {
+            kernel.install(&mut self.compiler);
+        }
+    }
+
+    fn ternary(&mut self, mut terms: [Term; 3], bound: i64) {
+        let sign = terms.iter().map(|term| term.coefficient).sum::<i64>().signum();
+        // With unit coefficients, at most one term has the other sign. It goes last.
+        if let Some(odd) = terms.iter().position(|term| term.coefficient != sign) {
+            terms[odd..].rotate_left(1);
+        }
+        let ([x, y, z], total) = (terms.map(|term| term.view().base), sign * bound);
+        if terms[2].coefficient == sign {
+            self.install(TernarySum { terms: (x, y, z), total });
+        } else {
+            self.install(TernarySum { terms: (x, y, Opposite(z)), total });
+        }
+    }
+
+    /// For clause learning: `total` is the sum of the weights of the atoms that hold.
+    pub(super) fn weighted_count(&mut self, atoms: impl Iterator<Item = (i64, Atom)>, total: Affine) {
+        let mut terms = vec![Term::new(-total.factor, total.base)];
+        for (weight, atom) in atoms {
+            if !self.compiler.store.refutes(atom) {
+                let literal = self.compiler.fresh_bool();
+                self.literal(literal, atom);
+                terms.push(Term::new(weight, Affine::of(literal).base));
+            }
+        }
+        let (store, negated) = (&self.compiler.store, terms.iter().map(|term| term.negated()));
+        let at_most = BooleanSum::new(terms.iter().copied(), total.shift, BoolVar::TRUE, store);
+        let at_least = BooleanSum::new(negated, -total.shift, BoolVar::TRUE, store);
+        self.propagator(at_most);
+        self.propagator(at_least);
+    }
+}

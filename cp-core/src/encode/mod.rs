@@ -1,0 +1,16 @@
+//! The one stage that chooses propagators and clauses for each constraint, by the engine that will run them.
+
+mod all_different;
+mod arithmetic;
+mod constraint;
+mod encoder;
+mod linear;
+mod logic;
+mod packing;
+mod problem;
+mod regular;
+mod scheduling;
+mod table;
+
+pub(crate) use constraint::{BooleanClause, Constraint};
+pub(crate) use problem::{Problem, ProblemMark};

@@ -1,0 +1,185 @@
+//! Variables and stored constraints as plain data, from which each search compiles its own space.
+
+use std::any::{Any, TypeId};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::constraint::Constraint;
+use super::encoder::Encoder;
+use crate::domain::{Store, StoreMark};
+use crate::form::{Comparison, Form, Linear};
+use crate::propagation::{Mode, Owner, Space};
+use crate::sorting::sort_by_key;
+use crate::view::{Affine, BoolVar, IntVar};
+
+/// The constraints of one type, inline.
+trait Pool: Any + Send + Sync {
+    fn get(&self, index: u32) -> &dyn Constraint;
+    fn pop(&mut self);
+}
+
+impl<T: Constraint> Pool for Vec<T> {
+    fn get(&self, index: u32) -> &dyn Constraint {
+        &self[index as usize]
+    }
+
+    fn pop(&mut self) {
+        Vec::pop(self);
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    owner: Owner,
+    /// The position in the pool.
+    index: u32,
+    pool: u16,
+    is_definition: bool,
+}
+
+/// Where to return to in a [`Problem`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ProblemMark {
+    variables: usize,
+    store: StoreMark,
+    entries: usize,
+}
+
+type Pools = Vec<(TypeId, Box<dyn Pool>)>;
+
+fn exclusive(pools: &mut Arc<Pools>) -> &mut Pools {
+    Arc::get_mut(pools).expect("each copy of a problem is dropped before the problem changes")
+}
+
+pub(crate) struct Problem {
+    /// The domains as declared. Constraints never narrow these, so any of them can be left out.
+    pub(crate) store: Store,
+    /// Shared with the copies that a search makes.
+    pools: Arc<Pools>,
+    /// In the order of posting.
+    entries: Vec<Entry>,
+}
+
+impl Problem {
+    pub(crate) fn new() -> Self {
+        Self { store: Store::new(), pools: Arc::default(), entries: Vec::new() }
+    }
+
+    /// Adds a constraint. A definition only gives a helper variable its meaning: it excludes no
+    /// assignment of the others, may be shared, and stays when its owner is left out.
+    #[inline]
+    pub(crate) fn post<T: Constraint>(&mut self, constraint: T, owner: Owner, is_definition: bool) {
+        let pool = self.find_pool(TypeId::of::<T>(), || Box::new(Vec::<T>::new()));
+        let list: &mut dyn Any = &mut *exclusive(&mut self.pools)[usize::from(pool)].1;
+        let list = list.downcast_mut::<Vec<T>>().expect("pools are filed by type");
+        self.entries.push(Entry { owner, index: list.len() as u32, pool, is_definition });
+        list.push(constraint);
+    }
+
+    fn find_pool(&mut self, kind: TypeId, create: fn() -> Box<dyn Pool>) -> u16 {
+        let pool = self.pools.iter().rposition(|entry| entry.0 == kind).unwrap_or_else(|| {
+            exclusive(&mut self.pools).push((kind, create()));
+            self.pools.len() - 1
+        });
+        u16::try_from(pool).expect("a program has fewer types of constraint")
+    }
+
+    fn constraint(&self, entry: &Entry) -> &dyn Constraint {
+        self.pools[usize::from(entry.pool)].1.get(entry.index)
+    }
+
+    /// Each constraint in its normal form over [`store`](Self::store), with its owner, in the order of posting.
+    pub(crate) fn forms(&self) -> impl ExactSizeIterator<Item = (Owner, Form)> + '_ {
+        self.entries.iter().map(|entry| (entry.owner, self.constraint(entry).describe(&self.store)))
+    }
+
+    /// The constraints that are stored as a [`Linear`], which all sums of three or more terms are.
+    fn sums(&self) -> impl Iterator<Item = &Linear> {
+        self.entries.iter().filter_map(|entry| {
+            let pool: &dyn Any = &*self.pools[usize::from(entry.pool)].1;
+            Some(&pool.downcast_ref::<Vec<Linear>>()?[entry.index as usize])
+        })
+    }
+
+    /// Views that `total` rises with, by the longest equation on it. Those that can add the most come first.
+    pub(crate) fn parts_of(&self, total: Affine) -> Vec<Affine> {
+        let is_total = |term: &&(i64, IntVar)| term.1.index() == total.base.index();
+        let is_long_equation = |sum: &&Linear| {
+            sum.comparison == Comparison::Equal && sum.guard == BoolVar::TRUE && sum.terms.len() > 3
+        };
+        let equations = self.sums().filter(is_long_equation);
+        let found = equations.filter_map(|sum| Some((sum.terms.iter().find(is_total)?.0, &sum.terms)));
+        let Some((own, terms)) = found.max_by_key(|entry| entry.1.len()) else { return Vec::new() };
+        let sign = -own.signum() * total.factor.signum();
+        let part =
+            |&(coefficient, base): &(i64, IntVar)| Affine { base, factor: sign * coefficient, shift: 0 };
+        let mut parts: Vec<Affine> = terms.iter().filter(|term| !is_total(term)).map(part).collect();
+        sort_by_key(&mut parts, |&part| self.store.min(part) - self.store.max(part));
+        parts
+    }
+
+    pub(crate) fn mark(&self) -> ProblemMark {
+        ProblemMark {
+            variables: self.store.variable_count(),
+            store: self.store.mark(),
+            entries: self.entries.len(),
+        }
+    }
+
+    /// Takes back the variables and constraints added since `mark`.
+    pub(crate) fn truncate(&mut self, mark: ProblemMark) {
+        self.store.truncate_variables(mark.variables);
+        self.store.undo_to(mark.store);
+        for entry in self.entries.drain(mark.entries..) {
+            exclusive(&mut self.pools)[usize::from(entry.pool)].1.pop();
+        }
+    }
+
+    /// A copy that shares the constraints. It must be dropped before this one changes.
+    pub(crate) fn lend(&self) -> Self {
+        self.subset(&|_| true)
+    }
+
+    /// Likewise, with only the definitions and the constraints whose owner is `kept`.
+    pub(crate) fn subset(&self, kept: &dyn Fn(Owner) -> bool) -> Self {
+        let entries = self.entries.iter().filter(|entry| entry.is_definition || kept(entry.owner));
+        Self {
+            store: self.store.clone(),
+            pools: Arc::clone(&self.pools),
+            entries: entries.copied().collect(),
+        }
+    }
+
+    /// Encodes the constraints in order, until all are done or the search is stopped. Tells whether all are.
+    fn encode(&self, encoder: &mut Encoder<'_>) -> bool {
+        self.entries.iter().all(|entry| {
+            encoder.compiler.owner = entry.owner;
+            self.constraint(entry).encode(encoder);
+            !encoder.should_stop()
+        })
+    }
+
+    /// A space with every constraint, not yet propagated.
+    pub(crate) fn compile(&self, mode: Mode) -> Space {
+        self.compile_until(mode, &Arc::default()).expect("nothing can raise this flag")
+    }
+
+    /// Likewise for a space that heeds `stop`; `None` if that is raised first.
+    pub(crate) fn compile_until(&self, mode: Mode, stop: &Arc<AtomicBool>) -> Option<Space> {
+        let mut encoder = Encoder::new(&self.store, mode, stop);
+        self.encode(&mut encoder).then(|| {
+            let mut space = Space::new(encoder.compiler);
+            space.core.stop = Arc::clone(stop);
+            space
+        })
+    }
+
+    /// The owner and the full type name of each kernel that plain search would use, in the order of posting.
+    pub(crate) fn kernels(&self) -> Vec<(Owner, &'static str)> {
+        let stop = AtomicBool::new(false);
+        let mut encoder = Encoder::new(&self.store, Mode::Plain, &stop);
+        encoder.chosen = Some(Vec::new());
+        self.encode(&mut encoder);
+        encoder.chosen.unwrap_or_default()
+    }
+}

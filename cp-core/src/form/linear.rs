@@ -1,0 +1,27 @@
+//! A linear constraint in normal form.
+
+use smallvec::SmallVec;
+
+use crate::view::{BoolVar, IntVar};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Comparison {
+    AtMost,
+    Equal,
+    NotEqual,
+}
+
+/// `guard => Σ coefficient * variable (comparison) bound`.
+///
+/// There is at least one term, and a guarded one has at least two. The variables ascend and are not fixed, and the
+/// coefficients have no common factor. Over the domains, each product lies within ±`MAX_VALUE`, and the sum of
+/// their magnitudes and the bound's fits 64 bits.
+#[derive(Clone, Debug)]
+pub(crate) struct Linear {
+    pub(crate) terms: SmallVec<[(i64, IntVar); 3]>,
+    pub(crate) comparison: Comparison,
+    pub(crate) bound: i64,
+    pub(crate) guard: BoolVar,
+    /// Whether an equation of two or three terms is propagated at domain strength.
+    pub(crate) by_domain: bool,
+}

@@ -1,0 +1,54 @@
+//! The variables that a form is about.
+
+use super::Form;
+use crate::view::{Affine, IntVar};
+
+impl Form {
+    /// Visits each argument as a view. An atom counts as its variable, and constants are visited too.
+    pub(crate) fn for_each_view(&self, visit: &mut dyn FnMut(Affine)) {
+        let variable = |index: usize| Affine::of(IntVar::internal(index));
+        match self {
+            Self::Linear(linear) => {
+                linear.terms.iter().for_each(|&(factor, base)| visit(Affine { base, factor, shift: 0 }));
+                visit(Affine::of(linear.guard));
+            }
+            Self::Clause(atoms) => atoms.iter().for_each(|atom| visit(variable(atom.index()))),
+            Self::Literal { literal, atom } => {
+                [Affine::of(*literal), variable(atom.index())].into_iter().for_each(visit);
+            }
+            Self::InDomain(x, _) => visit(Affine::of(*x)),
+            Self::Parity(literals) => literals.iter().for_each(|&literal| visit(Affine::of(literal))),
+            Self::Product { x, y, result } => [*x, *y, *result].into_iter().for_each(visit),
+            Self::Square { x, result }
+            | Self::Absolute { x, result }
+            | Self::DataElement { index: x, result, .. } => [*x, *result].into_iter().for_each(visit),
+            Self::Maximum { list, result } | Self::DistinctAtMost { list, count: result } => {
+                list.iter().chain([result]).copied().for_each(visit);
+            }
+            Self::Element { cells, index, result, .. } => {
+                cells.iter().chain([index, result]).copied().for_each(visit);
+            }
+            Self::AllDifferent { views, .. }
+            | Self::Circuit { next: views, .. }
+            | Self::Table { views, .. }
+            | Self::Regular { views, .. } => views.iter().copied().for_each(visit),
+            Self::Inverse { f, g } => f.iter().chain(g).copied().for_each(visit),
+            Self::Lex { pairs, .. } => pairs.iter().flat_map(|&(x, y)| [x, y]).for_each(visit),
+            Self::Cardinality { list, counts } => {
+                list.iter().copied().chain(counts.iter().map(|count| count.1)).for_each(visit);
+            }
+            Self::BinPacking { items, loads } => {
+                items.iter().map(|item| item.0).chain(loads.iter().copied()).for_each(visit);
+            }
+            Self::Cumulative { tasks, capacity, .. } => {
+                tasks.iter().flat_map(|task| [task.start, task.duration, task.demand]).for_each(&mut *visit);
+                visit(*capacity);
+            }
+            Self::Disjunctive { tasks, ends } => {
+                tasks.iter().flat_map(|task| [task.start, task.duration]).for_each(&mut *visit);
+                ends.iter().copied().for_each(visit);
+            }
+            Self::Opaque { scope, .. } => scope.iter().for_each(|&var| visit(Affine::of(var))),
+        }
+    }
+}

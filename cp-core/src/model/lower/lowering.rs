@@ -1,0 +1,92 @@
+//! The state of lowering one statement.
+
+use super::{Sharing, Terms};
+use crate::domain::Domain;
+use crate::encode::{Constraint, Problem};
+use crate::model::variables::Variables;
+use crate::model::{Condition, Error, ErrorKind, Expr, Fault, Node, OVERFLOW};
+use crate::propagation::Owner;
+use crate::view::{Affine, BoolVar, IntVar, View};
+
+/// Adds the constraints and helpers of one statement to a problem. Its errors have no place yet.
+pub(crate) struct Lowering<'a> {
+    pub(in crate::model) problem: &'a mut Problem,
+    pub(in crate::model) variables: &'a mut Variables,
+    pub(in crate::model) sharing: &'a mut Sharing,
+    /// The statement.
+    pub(super) owner: Owner,
+    /// Whether what is added only gives a helper its meaning.
+    is_defining: bool,
+    /// While a global is decomposed, the literals on which its views are defined.
+    pub(super) decomposition: Option<Terms>,
+}
+
+impl<'a> Lowering<'a> {
+    pub(in crate::model) fn new(
+        problem: &'a mut Problem,
+        variables: &'a mut Variables,
+        sharing: &'a mut Sharing,
+        owner: Owner,
+    ) -> Self {
+        Self { problem, variables, sharing, owner, is_defining: false, decomposition: None }
+    }
+
+    /// Requires a condition to hold.
+    pub(in crate::model) fn post(&mut self, condition: Condition) -> Result<(), Error> {
+        self.enforce(&condition, true, BoolVar::TRUE)
+    }
+
+    /// A view that equals an expression, which is thereby required to be defined, unless a global is being decomposed.
+    pub(in crate::model) fn view(&mut self, expr: impl Into<Expr>) -> Result<Affine, Error> {
+        self.view_of(&expr.into())
+    }
+
+    pub(in crate::model) fn view_of(&mut self, expr: &Expr) -> Result<Affine, Error> {
+        let mut terms = self.decomposition.take().unwrap_or_else(Terms::required);
+        let view = self.lower_view(expr, &mut terms);
+        self.decomposition = (!terms.are_required()).then_some(terms);
+        view
+    }
+
+    /// A Boolean that is true just when the condition holds.
+    pub(in crate::model) fn literal(&mut self, condition: Condition) -> Result<BoolVar, Error> {
+        self.reify(&condition)
+    }
+
+    #[inline]
+    pub(in crate::model) fn add(&mut self, constraint: impl Constraint) {
+        self.problem.post(constraint, self.owner, self.is_defining);
+    }
+
+    /// A helper variable. An empty domain makes the statement false.
+    pub(super) fn declare(&mut self, domain: &Domain) -> Result<IntVar, Error> {
+        if domain.is_empty() {
+            self.clause([]);
+        }
+        self.variables.declare(&mut self.problem.store, domain)
+    }
+
+    pub(super) fn helper_bool(&mut self) -> BoolVar {
+        self.variables.declare_bool(&mut self.problem.store)
+    }
+
+    pub(super) fn check(&self, view: impl View) -> Result<(), Error> {
+        self.variables.check(view, &self.problem.store)
+    }
+
+    pub(in crate::model) fn overflow(&self) -> Error {
+        Error::new(ErrorKind::Overflow, OVERFLOW)
+    }
+
+    pub(super) fn operation<'n, T>(&self, node: &'n Node<T>) -> Result<&'n T, Error> {
+        node.operation.as_ref().map_err(|Fault(kind, message)| Error::new(*kind, message))
+    }
+
+    /// Runs `work`, which adds only what gives helpers their meaning.
+    pub(super) fn defining<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.is_defining, true);
+        let result = work(self);
+        self.is_defining = outer;
+        result
+    }
+}
