@@ -1,6 +1,8 @@
 //! Steering, stopping and watching a search.
 
 pub use arcwise_core::model::{ValueChoice, VariableOrder};
+#[doc(hidden)]
+pub use arcwise_core::search::Technique;
 pub use arcwise_core::search::{
     CancelToken, Diagnosis, Node, NodeKind, Observer, Profile, ProfileLine, Removal, Report, Restarts,
     Restoration, Search, SearchTree, Session, Solutions, Subproblem, Trace,

@@ -1,15 +1,15 @@
 //! A built model: its solutions' type, later additions, and how it prints.
 
+use std::ops::{Deref, DerefMut};
 use std::{any::Any, fmt, sync::Arc};
 
 use super::builder::{BuilderMark, Objective};
 use super::{Builder, Condition, Error, Place, Plan};
-use crate::domain::Store;
-use crate::view::{BoolVar, View};
+use crate::view::{BoolVar, View, image};
 
 /// The values of all variables at a solution.
 #[derive(Clone, Copy)]
-pub struct Assignment<'a>(pub(crate) &'a Store);
+pub struct Assignment<'a>(pub(crate) &'a [i64]);
 
 impl Assignment<'_> {
     /// The value of a variable or view of this model.
@@ -18,7 +18,7 @@ impl Assignment<'_> {
     /// It may if the variable is of another model.
     #[inline]
     pub fn value(&self, x: impl View) -> i64 {
-        self.0.min(x)
+        image(x, self.0[x.base().index()])
     }
 
     /// The value of a Boolean of this model.
@@ -27,7 +27,7 @@ impl Assignment<'_> {
     /// As [`value`](Self::value).
     #[inline]
     pub fn is_true(&self, literal: BoolVar) -> bool {
-        self.0.is_true(literal)
+        self.value(literal) == 1
     }
 }
 
@@ -77,11 +77,25 @@ impl<S: Solution> Model<S> {
 }
 
 /// Takes a scope's additions back, even when it ends in a panic.
-struct Scope<'a, S> {
+pub(crate) struct Scope<'a, S> {
     model: &'a mut Model<S>,
     mark: BuilderMark,
     objective: Option<Objective>,
     plan: Plan,
+}
+
+impl<S> Deref for Scope<'_, S> {
+    type Target = Model<S>;
+
+    fn deref(&self) -> &Model<S> {
+        self.model
+    }
+}
+
+impl<S> DerefMut for Scope<'_, S> {
+    fn deref_mut(&mut self) -> &mut Model<S> {
+        self.model
+    }
 }
 
 impl<S> Drop for Scope<'_, S> {
@@ -120,10 +134,13 @@ impl<S> Model<S> {
     /// # Ok::<(), arcwise::Error>(())
     /// ```
     pub fn scope<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        work(&mut self.open_scope())
+    }
+
+    pub(crate) fn open_scope(&mut self) -> Scope<'_, S> {
         let (mark, objective, plan) =
             (self.builder.mark(), self.builder.objective, self.builder.plan.clone());
-        let scope = Scope { model: self, mark, objective, plan };
-        work(scope.model)
+        Scope { model: self, mark, objective, plan }
     }
 }
 

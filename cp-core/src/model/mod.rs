@@ -17,6 +17,7 @@ mod variables;
 
 pub use builder::Builder;
 pub(crate) use builder::Objective;
+pub(crate) use built::Scope;
 pub use built::{Assignment, Model, Solution};
 pub use callback::Pruner;
 pub use direct::Relation;

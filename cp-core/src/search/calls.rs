@@ -1,22 +1,24 @@
 //! `solve`, `solutions` and `count`.
 
-use super::explorer::{Goal, Pause};
+use super::builder::Search;
+use super::instance::Goal;
+use super::outcome::{Count, Outcome, Stats, Status};
 use super::run::Run;
-use super::{Count, Outcome, Search, Stats, Status};
-use crate::model::{Assignment, Model};
+use crate::model::{Assignment, Model, Scope};
 
 /// A lazy iterator over solutions; with an objective, over each improving one.
 #[must_use = "no solution is looked for until one is asked for"]
 pub struct Solutions<'a, S> {
+    /// It shares the model's constraints, and so is dropped before the scope takes any back.
     run: Run<'a>,
-    model: &'a Model<S>,
+    model: Scope<'a, S>,
 }
 
 impl<S> Iterator for Solutions<'_, S> {
     type Item = S;
 
     fn next(&mut self) -> Option<S> {
-        self.run.next().then(|| (self.model.read)(&Assignment(self.run.store())))
+        self.run.next(&self.model.builder).then(|| (self.model.read)(&Assignment(self.run.values())))
     }
 }
 
@@ -51,7 +53,7 @@ impl<S> Solutions<'_, S> {
 
 impl<'a, S> Search<'a, S> {
     fn start(self, goal: Goal) -> Solutions<'a, S> {
-        let model: &'a Model<S> = self.model;
+        let model = self.model;
         Solutions { run: Run::new(&model.builder, self.options, goal, self.progress, self.observer), model }
     }
 
@@ -60,8 +62,8 @@ impl<'a, S> Search<'a, S> {
         let mut solutions = self.start(Goal::Solve);
         let solution =
             if solutions.run.has_objective() { solutions.by_ref().last() } else { solutions.next() };
-        let mut run = solutions.run;
-        run.finish(Pause::Stopped);
+        let run = &mut solutions.run;
+        run.finish();
         let (status, (objective, bound)) = (run.status(), run.objective_and_bound());
         let core = if status == Status::Infeasible { run.core() } else { Vec::new() };
         Outcome { status, solution, objective, bound, core, stats: run.stats() }
@@ -74,8 +76,8 @@ impl<'a, S> Search<'a, S> {
 
     /// Counts all solutions, whatever their objective.
     pub fn count(self) -> Count {
-        let mut run = self.start(Goal::Count).run;
-        while run.next() {}
+        let Solutions { run, model } = &mut self.start(Goal::Count);
+        while run.next(&model.builder) {}
         let stats = run.stats();
         Count { solutions: stats.solutions, complete: run.is_exhausted(), stats }
     }

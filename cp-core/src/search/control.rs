@@ -1,16 +1,12 @@
 //! Stopping a search from outside, and reporting on it.
 
+use std::fmt;
 use std::io::{IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak, mpsc};
-use std::{fmt, thread, time::Duration};
+use std::sync::{Arc, Mutex, Weak};
 
-use super::Stats;
-
-/// Locks data that a panic cannot leave half changed.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+use super::outcome::Stats;
+use super::platform::lock;
 
 /// Stops searches from any thread. Clones share one state, and a cancelled token stays so.
 ///
@@ -63,25 +59,6 @@ impl CancelToken {
     }
 }
 
-/// Raises a stop flag after some time, from a thread that ends when this is dropped.
-/// The search then never reads a clock.
-pub(super) struct Alarm {
-    _alive: mpsc::Sender<()>,
-}
-
-impl Alarm {
-    pub(super) fn set(limit: Duration, stop: Arc<AtomicBool>) -> Self {
-        let (alive, dropped) = mpsc::channel();
-        stop.fetch_or(limit.is_zero(), Ordering::Relaxed);
-        thread::spawn(move || {
-            if dropped.recv_timeout(limit) == Err(mpsc::RecvTimeoutError::Timeout) {
-                stop.store(true, Ordering::Relaxed);
-            }
-        });
-        Self { _alive: alive }
-    }
-}
-
 /// Where a search stands.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -105,6 +82,8 @@ impl fmt::Display for Report {
         write!(f, ", {}", self.stats)
     }
 }
+
+pub(super) type ProgressCallback<'a> = Box<dyn FnMut(&Report) + 'a>;
 
 /// Keeps one line of a terminal up to date; elsewhere it writes only the last report.
 pub(super) fn progress_line(report: &Report) {

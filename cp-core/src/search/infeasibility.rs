@@ -1,13 +1,15 @@
 //! Why there is no solution: a minimal set of constraints that conflict.
 
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
-use super::explorer::{Brief, Goal, NO_COST, Pause, Turn};
-use super::{Search, Stats, Status};
-use crate::model::{Builder, Model, Origin};
-use crate::propagation::Owner;
+use super::builder::Search;
+use super::instance::{Goal, Instance};
+use super::learning::LearningSearch;
+use super::outcome::{Stats, Status};
+use super::tree::Tree;
+use super::worker::{NO_COST, Pause, Turn, Worker};
+use crate::model::{Model, Origin};
+use crate::propagation::{Mode, Owner};
 use crate::sorting::sort_by_key;
 
 /// The nodes that one check may take at first. Harder checks are put off, and get more in a later pass.
@@ -65,25 +67,25 @@ impl fmt::Display for Diagnosis {
     }
 }
 
-struct Checker<'a> {
-    builder: &'a Builder,
-    brief: Brief,
-    stop: Arc<AtomicBool>,
+struct Checker {
+    instance: Instance,
     is_kept: Vec<bool>,
 }
 
-impl Checker<'_> {
+impl Checker {
     /// Searches with the kept constraints only.
     fn check(&self, nodes: u64) -> Pause {
-        let mut space = self
-            .builder
-            .problem
-            .subset(&|owner| self.is_kept[owner.0 as usize])
-            .compile(self.brief.mode(false));
-        space.core.stop = Arc::clone(&self.stop);
-        self.brief
-            .explorer(space, None)
-            .resume(Turn { until_nodes: nodes, best_cost: NO_COST }, &mut Stats::default())
+        let (instance, seed) = (&self.instance, self.instance.settings.seed);
+        let mode = if instance.learns { Mode::Learning } else { Mode::Plain };
+        let problem = instance.problem.subset(&|owner| self.is_kept[owner.0 as usize]);
+        let Some(space) = problem.compile_until(mode, &instance.stop) else { return Pause::Stopped };
+        let mut worker: Box<dyn Worker> = if instance.learns {
+            Box::new(LearningSearch::over(space, instance, seed).restarting(instance))
+        } else {
+            Box::new(Tree::new(space, instance, seed, None))
+        };
+        let turn = Turn { until_nodes: nodes, until_work: u64::MAX, best_cost: NO_COST, best: None };
+        worker.resume(&turn, &mut Stats::default())
     }
 
     /// Leaves out ever smaller runs of constraints while the rest still conflict, so that stopping
@@ -103,7 +105,7 @@ impl Checker<'_> {
                     Pause::Stopped => return false,
                     Pause::Exhausted => {}
                     Pause::Solution if group.len() == 1 => {}
-                    Pause::Solution | Pause::Tick => undecided.extend(group),
+                    Pause::Solution | Pause::Yield => undecided.extend(group),
                 }
             }
             suspects = undecided;
@@ -117,14 +119,15 @@ impl<S> Search<'_, S> {
     /// cancellation, the seed, learning and assumptions.
     pub fn explain_infeasibility(self) -> Diagnosis {
         let (builder, mut options) = (&self.model.builder, self.options);
-        let (stop, _alarm) = options.stop_signal();
-        (options.is_free, options.strategy, options.restarts) = (true, Default::default(), None);
-        let brief = Brief::new(builder, options, None, Goal::Solve, false);
-        let mut checker = Checker { builder, brief, stop, is_kept: vec![true; builder.constraint_count()] };
+        let (signal, settings) = (options.limits.stop_signal(), &mut options.settings);
+        (settings.is_free, settings.strategy, settings.restarts) = (true, Default::default(), None);
+        settings.threads = 1;
+        let instance = Instance::new(builder, &options, None, Goal::Solve, signal.flag(), false);
+        let mut checker = Checker { instance, is_kept: vec![true; builder.constraint_count()] };
         let status = match checker.check(u64::MAX) {
             Pause::Exhausted => Status::Infeasible,
             Pause::Solution => Status::Feasible,
-            Pause::Tick | Pause::Stopped => Status::Unknown,
+            Pause::Yield | Pause::Stopped => Status::Unknown,
         };
         let is_minimal = status == Status::Infeasible && checker.shrink();
         let kept = (0..).zip(&checker.is_kept).filter(|entry| *entry.1 && status == Status::Infeasible);

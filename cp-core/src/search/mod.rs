@@ -1,28 +1,42 @@
 //! Search: how a model is explored, limited, run in parallel and observed.
+//!
+//! Each part uses only those before it:
+//!
+//! - `platform`, `outcome`, `control`, `worker`: the clock and threads, results, and what every technique implements;
+//! - `restarts`, `options`, `instance`: the settings of a call, and the problem that its workers share;
+//! - `branching`, `observe`, `tree`, `learning`: the two explorers, plain depth-first search and clause learning;
+//! - `neighbourhood`, `workers`, `portfolio`: the other techniques, and how they share time and threads;
+//! - `run`: limits, and the one place where a solution is accepted;
+//! - `builder` and the rest: the public calls.
 
+mod branching;
+mod builder;
 mod calls;
 mod control;
-mod explorer;
 mod infeasibility;
+mod instance;
 mod learning;
 mod neighbourhood;
 mod observe;
 mod options;
 mod outcome;
-mod parallel;
-mod posted;
+mod platform;
+mod portfolio;
+mod restarts;
 mod run;
-mod select;
 mod session;
 mod split;
-mod strategies;
 mod tree;
+mod worker;
+mod workers;
 
+pub use builder::Search;
 pub use calls::Solutions;
 pub use control::{CancelToken, Report};
 pub use infeasibility::Diagnosis;
 pub use observe::{Node, NodeKind, Observer, Profile, ProfileLine, Removal, SearchTree, Trace};
-pub use options::{Restarts, Restoration, Search};
+pub use options::{Restoration, Technique};
 pub use outcome::{Count, Outcome, Stats, Status};
+pub use restarts::Restarts;
 pub use session::Session;
 pub use split::Subproblem;

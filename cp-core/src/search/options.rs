@@ -1,50 +1,13 @@
-//! The search builder.
+//! The settings of one call, as plain data.
 
-use std::sync::{Arc, atomic::AtomicBool};
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::control::{Alarm, progress_line};
-use super::{CancelToken, Observer, Report};
+use super::control::CancelToken;
+use super::platform::StopSignal;
+use super::restarts::Restarts;
 use crate::domain::Atom;
-use crate::model::{Assignment, Condition, Error, ErrorKind, Expr, Model, Objective};
-use crate::view::{Affine, View};
-
-/// When to return to the root, in failures. What was refuted is remembered, so the search stays complete.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Restarts {
-    /// Never.
-    Never,
-    /// After the scale times 1, 1, 2, 1, 1, 2, 4, … failures.
-    Luby(u64),
-    /// After the scale, and then each time after the factor as many.
-    Geometric(u64, f64),
-    /// After the scale times 1, 2, 3, … failures.
-    Linear(u64),
-    /// Always after the same number.
-    Constant(u64),
-}
-
-impl Restarts {
-    /// The failures allowed in a run, counted from 0.
-    pub(super) fn budget(self, run: u64) -> u64 {
-        match self {
-            Self::Never => u64::MAX,
-            Self::Luby(scale) => scale.saturating_mul(luby(run + 1)),
-            Self::Geometric(scale, factor) => (scale as f64 * factor.max(1.0).powf(run as f64)) as u64,
-            Self::Linear(scale) => scale.saturating_mul(run + 1),
-            Self::Constant(scale) => scale,
-        }
-        .max(1)
-    }
-}
-
-fn luby(mut term: u64) -> u64 {
-    while !(term + 1).is_power_of_two() {
-        term -= (1 << term.ilog2()) - 1;
-    }
-    term.div_ceil(2)
-}
+use crate::model::{Assignment, Objective};
 
 /// How plain search gets back to an earlier node. All ways give the same tree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -63,236 +26,78 @@ pub enum Restoration {
     Batch(u32),
 }
 
-pub(super) type Neighbourhood = dyn Fn(&Assignment<'_>, u64) -> Vec<Atom> + Send + Sync;
+/// A technique of the portfolio, for tests that force it on.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Technique {
+    /// Depth-first search without learning.
+    Plain,
+    /// Clause learning.
+    Learning,
+    /// Clause learning with a linear relaxation.
+    Relaxation,
+    /// Core-guided search.
+    Cores,
+    /// Local search.
+    LocalSearch,
+    /// Large neighbourhood search.
+    Neighbourhoods,
+}
+
+/// Gives what is to hold in one round, from the best solution and a random number.
+pub(crate) type Keep = dyn Fn(&Assignment<'_>, u64) -> Vec<Atom> + Send + Sync;
 
 #[derive(Clone, Default)]
-pub(super) enum Strategy {
+pub(crate) enum Strategy {
     #[default]
     DepthFirst,
     Discrepancies(u32),
-    Neighbourhoods(Option<Arc<Neighbourhood>>),
+    Neighbourhoods(Option<Arc<Keep>>),
+}
+
+/// How the workers are to search.
+#[derive(Clone, Default)]
+pub(crate) struct Settings {
+    pub(crate) threads: usize,
+    pub(crate) seed: u64,
+    pub(crate) learning: Option<bool>,
+    /// Whether the search may depart from the model's phases.
+    pub(crate) is_free: bool,
+    pub(crate) restarts: Option<Restarts>,
+    pub(crate) restoration: Restoration,
+    pub(crate) strategy: Strategy,
+    /// For tests: the technique that goes first and gets nearly all the time.
+    pub(crate) forced: Option<Technique>,
+    /// For tests: whether each technique lowers its own limits so far that its rare paths run on small models.
+    pub(crate) has_tiny_limits: bool,
+}
+
+/// When to stop without an answer.
+#[derive(Clone, Default)]
+pub(super) struct Limits {
+    pub(super) time: Option<Duration>,
+    pub(super) nodes: Option<u64>,
+    pub(super) failures: Option<u64>,
+    pub(super) solutions: Option<u64>,
+    pub(super) cancel: Option<CancelToken>,
+}
+
+impl Limits {
+    /// Starts the time limit.
+    pub(super) fn stop_signal(&self) -> StopSignal {
+        StopSignal::new(self.cancel.as_ref().map_or_else(Arc::default, CancelToken::flag), self.time)
+    }
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Options {
-    pub(super) time_limit: Option<Duration>,
-    pub(super) node_limit: Option<u64>,
-    pub(super) failure_limit: Option<u64>,
-    pub(super) solution_limit: Option<u64>,
-    pub(super) cancel: Option<CancelToken>,
-    pub(super) threads: usize,
-    pub(super) seed: u64,
-    pub(super) learning: Option<bool>,
-    pub(super) is_free: bool,
-    pub(super) restarts: Option<Restarts>,
-    pub(super) restoration: Restoration,
-    pub(super) strategy: Strategy,
+    pub(super) settings: Settings,
+    pub(super) limits: Limits,
     /// Atoms `x == v`.
     pub(super) hints: Vec<Atom>,
     pub(super) assumptions: Vec<Atom>,
     /// What holds throughout, as in a subproblem.
     pub(super) given: Vec<Atom>,
     pub(super) later_objectives: Vec<Objective>,
-}
-
-impl Options {
-    /// A flag that the cancel token raises, and the time limit too while the alarm is kept.
-    pub(super) fn stop_signal(&self) -> (Arc<AtomicBool>, Option<Alarm>) {
-        let stop = self.cancel.as_ref().map_or_else(Arc::default, CancelToken::flag);
-        let alarm = self.time_limit.map(|limit| Alarm::set(limit, Arc::clone(&stop)));
-        (stop, alarm)
-    }
-}
-
-pub(super) type ProgressCallback<'a> = Box<dyn FnMut(&Report) + 'a>;
-
-/// The settings of one search, ended by [`solve`](Self::solve), [`solutions`](Self::solutions) or [`count`](Self::count).
-///
-/// ```
-/// use std::time::Duration;
-/// use arcwise::{Builder, expr::all_different};
-///
-/// let mut builder = Builder::new();
-/// let seats = builder.ints(5, 0..5)?;
-/// builder.post(all_different(seats))?;
-/// let count = builder.build(|_| ()).search().threads(2).time_limit(Duration::from_secs(60)).count();
-/// assert_eq!((count.solutions, count.complete), (120, true));
-/// # Ok::<(), arcwise::Error>(())
-/// ```
-#[must_use = "a search does nothing until `solve`, `solutions` or `count` is called"]
-pub struct Search<'a, S> {
-    pub(super) model: &'a mut Model<S>,
-    pub(super) options: Options,
-    pub(super) progress: Option<ProgressCallback<'a>>,
-    pub(super) observer: Option<&'a mut dyn Observer>,
-}
-
-impl<S> Model<S> {
-    /// Starts the settings of a search.
-    pub fn search(&mut self) -> Search<'_, S> {
-        Search { model: self, options: Options::default(), progress: None, observer: None }
-    }
-}
-
-/// The most threads that a search starts.
-const MAX_THREADS: usize = 256;
-
-impl<'a, S> Search<'a, S> {
-    fn with(mut self, change: impl FnOnce(&mut Options)) -> Self {
-        change(&mut self.options);
-        self
-    }
-
-    /// Stops after this much wall-clock time, even inside a propagation.
-    pub fn time_limit(self, limit: Duration) -> Self {
-        self.with(|options| options.time_limit = Some(limit))
-    }
-
-    /// Stops after this many nodes; with several threads, soon after.
-    pub fn node_limit(self, limit: u64) -> Self {
-        self.with(|options| options.node_limit = Some(limit))
-    }
-
-    /// Stops after this many failures; with several threads, soon after.
-    pub fn failure_limit(self, limit: u64) -> Self {
-        self.with(|options| options.failure_limit = Some(limit))
-    }
-
-    /// Stops after this many solutions.
-    pub fn solution_limit(self, limit: u64) -> Self {
-        self.with(|options| options.solution_limit = Some(limit))
-    }
-
-    /// Stops when the token is cancelled.
-    pub fn cancel_on(self, token: &CancelToken) -> Self {
-        self.with(|options| options.cancel = Some(token.clone()))
-    }
-
-    /// Searches on this many threads, at most 256; 0 means one for each core.
-    /// Plain search shares out its tree; with learning, each thread searches in another way.
-    pub fn threads(self, threads: usize) -> Self {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        self.with(|options| options.threads = if threads == 0 { cores() } else { threads }.min(MAX_THREADS))
-    }
-
-    /// The seed of every random choice.
-    pub fn seed(self, seed: u64) -> Self {
-        self.with(|options| options.seed = seed)
-    }
-
-    /// Whether to learn clauses from failures. By default a model without phases does, except to enumerate.
-    /// A closure phase, an observer, limited discrepancies and neighbourhoods all turn it off.
-    pub fn learning(self, learning: bool) -> Self {
-        self.with(|options| options.learning = Some(learning))
-    }
-
-    /// Lets learning alternate between the model's phases and its own choices. This turns learning on by default.
-    pub fn free_search(self, is_free: bool) -> Self {
-        self.with(|options| options.is_free = is_free)
-    }
-
-    /// When to restart. By default only a learning search that makes its own choices does.
-    pub fn restarts(self, restarts: Restarts) -> Self {
-        self.with(|options| options.restarts = Some(restarts))
-    }
-
-    /// How plain search gets back to an earlier node.
-    pub fn restoration(self, restoration: Restoration) -> Self {
-        self.with(|options| options.restoration = restoration)
-    }
-
-    /// Tries the paths that depart from the phases' first choices 0, 1, … times, up to `limit`.
-    pub fn limited_discrepancy(self, limit: u32) -> Self {
-        self.with(|options| options.strategy = Strategy::Discrepancies(limit))
-    }
-
-    /// Improves each solution by keeping a random part of it and searching the rest.
-    /// A share of the effort goes to a complete search, so it still ends with a proof.
-    pub fn large_neighbourhood(self) -> Self {
-        self.with(|options| options.strategy = Strategy::Neighbourhoods(None))
-    }
-
-    /// Likewise, where `keep` gets the best solution and a random number, and returns what is to hold in one round.
-    pub fn large_neighbourhood_with(
-        self,
-        keep: impl Fn(&Assignment<'_>, u64) -> Vec<Atom> + Send + Sync + 'static,
-    ) -> Self {
-        self.with(|options| options.strategy = Strategy::Neighbourhoods(Some(Arc::new(keep))))
-    }
-
-    /// Tries these values first, for instance those of an earlier solution.
-    ///
-    /// # Errors
-    /// If a variable is of another model.
-    pub fn hints(mut self, hints: impl IntoIterator<Item = (impl View, i64)>) -> Result<Self, Error> {
-        for (x, value) in hints {
-            self.model.builder.check(x)?;
-            self.options.hints.push(x.equals(value));
-        }
-        Ok(self)
-    }
-
-    /// Looks only for solutions in which these conditions hold. If there is none, [`Outcome::core`](super::Outcome::core)
-    /// names some that are to blame: with learning those that took part in the proof, and otherwise all.
-    ///
-    /// # Errors
-    /// As [`Builder::post`](crate::model::Builder::post).
-    #[track_caller]
-    pub fn assume(mut self, conditions: impl IntoIterator<Item: Into<Condition>>) -> Result<Self, Error> {
-        let builder = &mut self.model.builder;
-        for condition in conditions {
-            let condition = condition.into();
-            let atom = match builder.atom_of(&condition) {
-                Some(atom) => atom,
-                None => builder.literal(condition)?.atom(),
-            };
-            self.options.assumptions.push(atom);
-        }
-        Ok(self)
-    }
-
-    /// Among the solutions that are best by the objectives so far, looks for the one with the least value of this.
-    ///
-    /// # Errors
-    /// If the model has no objective, or as [`Builder::view`](crate::model::Builder::view).
-    #[track_caller]
-    pub fn then_minimize(self, objective: impl Into<Expr>) -> Result<Self, Error> {
-        self.then_optimize(objective.into(), false)
-    }
-
-    /// Likewise for the greatest value.
-    ///
-    /// # Errors
-    /// As [`then_minimize`](Self::then_minimize).
-    #[track_caller]
-    pub fn then_maximize(self, objective: impl Into<Expr>) -> Result<Self, Error> {
-        self.then_optimize(-objective.into(), true)
-    }
-
-    #[track_caller]
-    fn then_optimize(mut self, cost: Expr, maximize: bool) -> Result<Self, Error> {
-        let builder = &mut self.model.builder;
-        builder.note_caller();
-        if builder.objective.is_none() {
-            return Err(builder.error(ErrorKind::Invalid, "a later objective needs a model with a first one"));
-        }
-        let cost: Affine = builder.view(cost)?;
-        self.options.later_objectives.push(Objective { cost, maximize });
-        Ok(self)
-    }
-
-    /// Calls `report` at each improvement, about ten times a second, and at the end, on the caller's thread.
-    pub fn progress(self, report: impl FnMut(&Report) + 'a) -> Self {
-        Self { progress: Some(Box::new(report)), ..self }
-    }
-
-    /// Shows the progress in one line on standard error.
-    pub fn progress_line(self) -> Self {
-        self.progress(progress_line)
-    }
-
-    /// Tells an observer of every node and removal. The search is then plain and on one thread.
-    pub fn observer(self, observer: &'a mut dyn Observer) -> Self {
-        Self { observer: Some(observer), ..self }
-    }
 }

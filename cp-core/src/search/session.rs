@@ -2,7 +2,9 @@
 
 use std::ops::Deref;
 
+use super::tree::Tree;
 use crate::domain::{Atom, Store};
+use crate::encode::Problem;
 use crate::model::{Assignment, Model};
 use crate::propagation::{Fixpoint, Mode, Space};
 
@@ -107,31 +109,10 @@ impl<S> Session<'_, S> {
         if !self.propagate() || !self.model.builder.solution_vars.iter().all(|&var| self.is_fixed(var)) {
             return None;
         }
-        self.scope(|session| {
-            session.complete().then(|| (session.model.read)(&Assignment(session.space.store())))
-        })
-    }
-
-    /// Fixes the helpers by depth-first search.
-    fn complete(&mut self) -> bool {
-        let mut tried: Vec<Atom> = Vec::new();
-        let mut first_open = 0;
-        loop {
-            if self.propagate() {
-                let Some(var) = (first_open..self.variable_count()).find(|&var| self.size_of(var) > 1) else {
-                    return true;
-                };
-                tried.push(Atom::new(var, crate::domain::Relation::AtMost, self.bound_of(var, 0)));
-                self.save();
-                self.decide(tried[tried.len() - 1]);
-                first_open = var;
-            } else {
-                let Some(atom) = tried.pop() else { return false };
-                self.restore();
-                self.decide(!atom);
-                first_open = atom.index();
-            }
-        }
+        let space = std::mem::replace(&mut self.space, Problem::new().compile(Mode::Plain));
+        let (space, values) = Tree::complete(space);
+        self.space = space;
+        values.map(|values| (self.model.read)(&Assignment(&values)))
     }
 }
 

@@ -3,17 +3,20 @@
 use crate::domain::{Atom, Store};
 use crate::view::{Affine, View};
 
-/// One run in so many tries the least cost that is left.
+/// One run in so many tries the least cost that is left. Most such runs fail, but each that is refuted raises the bound.
 const RUNS_PER_LOW_PROBE: u64 = 8;
 
 #[derive(Default)]
 pub(super) struct Probe {
     /// By how much the next solution is tried to be better. It doubles while that works.
     stride: i64,
+    /// Whether this run probes near the least cost rather than near the best.
     is_low: bool,
     /// How far above the least cost a low probe goes. It grows while they are refuted.
     margin: i64,
+    /// The bound of this run's last low probe.
     last_low: Option<i64>,
+    /// The runs since the first solution.
     runs: u64,
 }
 
@@ -24,11 +27,11 @@ impl Probe {
         (self.stride, self.runs) = (self.stride.saturating_mul(2).max(1), self.runs.max(1));
     }
 
-    pub(super) fn start_run(&mut self, is_round: bool) {
+    pub(super) fn start_run(&mut self) {
         if self.last_low.take().is_some() {
             self.margin /= 2;
         }
-        self.runs += u64::from(self.runs > 0 && !is_round);
+        self.runs += u64::from(self.runs > 0);
         (self.stride, self.is_low) = (0, self.runs > 0 && self.runs.is_multiple_of(RUNS_PER_LOW_PROBE));
     }
 

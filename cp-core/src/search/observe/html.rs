@@ -1,6 +1,6 @@
 //! The search tree as one page that needs no script and no other file.
 
-use super::{Node, NodeKind, Observer};
+use super::observer::{Node, NodeKind, Observer};
 
 const DEFAULT_NODES: usize = 5_000;
 const MAX_BYTES: usize = 16 << 20;

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::{Node, Observer, Removal};
-use crate::model::Builder;
+use super::names::Names;
+use super::observer::{Node, Observer, Removal};
 use crate::propagation::Owner;
 use crate::sorting::sort_by_key;
 
@@ -55,11 +55,11 @@ impl Profile {
         lines
     }
 
-    fn line_of(&mut self, builder: &Builder, owner: Owner) -> Option<&mut ProfileLine> {
-        self.positions.resize(self.positions.len().max(builder.constraint_count()), None);
+    fn line_of(&mut self, names: &Names, owner: Owner) -> Option<&mut ProfileLine> {
+        self.positions.resize(self.positions.len().max(names.constraint_count()), None);
         let position = self.positions.get_mut(owner.0 as usize)?;
         if position.is_none() {
-            let origin = builder.origin(owner)?;
+            let origin = names.origin(owner)?;
             let (file, line, text) = (origin.file(), origin.line(), origin.text());
             *position = self
                 .lines
@@ -76,14 +76,14 @@ impl Profile {
 
 impl Observer for Profile {
     fn removal(&mut self, removal: &Removal<'_>) {
-        self.line_of(removal.builder, removal.owner).into_iter().for_each(|line| line.prunings += 1);
+        self.line_of(removal.names, removal.owner).into_iter().for_each(|line| line.prunings += 1);
     }
 
     fn node(&mut self, node: &Node<'_>) {
         for &owner in node.runs {
-            self.line_of(node.builder, owner).into_iter().for_each(|line| line.runs += 1);
+            self.line_of(node.names, owner).into_iter().for_each(|line| line.runs += 1);
         }
-        self.line_of(node.builder, node.culprit).into_iter().for_each(|line| line.failures += 1);
+        self.line_of(node.names, node.culprit).into_iter().for_each(|line| line.failures += 1);
     }
 }
 

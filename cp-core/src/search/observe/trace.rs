@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use super::{Node, NodeKind, Observer, Removal};
+use super::observer::{Node, NodeKind, Observer, Removal};
 
 /// Writes each decision and removal as a line, indented by depth.
 ///

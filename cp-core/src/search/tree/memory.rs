@@ -1,9 +1,9 @@
 //! Restoration by copying and recomputation (Schulte, "Comparing trailing and copying for constraint programming", 1999).
 
-use super::{Decision, Tree};
+use super::path::Decision;
+use super::{Stage, Tree};
 use crate::propagation::{Fixpoint, Snapshot, Space};
-use crate::search::Restoration;
-use crate::search::explorer::Pause;
+use crate::search::options::Restoration;
 
 pub(super) struct Copies {
     restoration: Restoration,
@@ -69,13 +69,13 @@ impl Copies {
 impl Tree<'_> {
     /// Rebuilds the node at which the last step branched. Tells whether it still stands.
     #[inline(never)]
-    pub(super) fn recompute(&mut self) -> Result<bool, Pause> {
+    pub(super) fn recompute(&mut self) -> Result<bool, Stage> {
         let (target, Some(copies)) = (self.path.len() - 1, &mut self.copies) else { return Ok(true) };
         let (from, restoration) = (copies.load(&mut self.space, target), copies.restoration);
         let closures_after = self.path[from..].iter().filter(|step| step.next.is_custom()).count();
         let mut closure_steps = self.alternatives.len() - closures_after;
         // An observer has seen these nodes already.
-        let spy = self.spy.take();
+        let notifier = self.notifier.take();
         let mut fixpoint = Fixpoint::Reached;
         for position in from..target {
             let step = self.path[position];
@@ -98,9 +98,9 @@ impl Tree<'_> {
                 copies.keep(&self.space, position + 1);
             }
         }
-        self.spy = spy;
+        self.notifier = notifier;
         if fixpoint == Fixpoint::Interrupted {
-            Err(Pause::Stopped)
+            Err(Stage::Interrupted)
         } else {
             Ok(fixpoint == Fixpoint::Reached)
         }

@@ -1,25 +1,35 @@
 //! Iterative depth-first search with branch and bound: the hot loop of plain search.
 
+mod discrepancies;
 mod memory;
 mod nogoods;
 mod path;
+mod posted;
+mod stealing;
 
-pub(super) use path::Decision;
+pub(super) use discrepancies::Discrepancies;
+pub(super) use stealing::{Parts, Stealing};
 
 use self::memory::Copies;
 use self::nogoods::Nogoods;
-use self::path::{Next, Step};
-use super::Stats;
-use super::explorer::{Brief, Explorer, NO_COST, Pause, Turn};
-use super::observe::{NodeKind, Spy};
-use super::posted::Posted;
-use super::select::{Branching, Cursor, Selector};
+use self::path::{Decision, Next, Step};
+use self::posted::Posted;
+use super::branching::{Brancher, Branching, Cursor};
+use super::instance::{Instance, read_values, setup_work};
+use super::observe::{NodeKind, Notifier};
+use super::outcome::Stats;
+use super::worker::{Explorer, NO_COST, Pause, RunEnd, Turn, Worker};
 use crate::domain::Atom;
 use crate::model::Condition;
-use crate::propagation::{Fixpoint, Space};
+use crate::propagation::{Fixpoint, Mode, Space};
 use crate::state::Reserve;
 use crate::view::{Affine, View};
 
+/// The work of a node apart from its propagators, and of one run of a propagator: typical times in nanoseconds.
+const NODE_WORK: u64 = 300;
+const PROPAGATION_WORK: u64 = 60;
+
+/// What `resume` does next.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     /// The root has not been propagated.
@@ -28,82 +38,133 @@ enum Stage {
     Starting,
     /// A decision awaits propagation.
     Decided,
-    /// The current leaf is done with.
+    /// The current leaf is done with, and the next alternative is due.
     Leaving,
-    Ended(Pause),
-    /// The root fails, so no walk can start.
-    Barren,
+    /// The run has used its failures. The path still leads to its last leaf.
+    OutOfFailures,
+    /// The run has been through every leaf under its premises.
+    Finished,
+    /// The root fails, so no run can start.
+    RootFailed,
+    Interrupted,
 }
 
 pub(super) struct Tree<'a> {
     space: Space,
-    selector: Selector,
+    brancher: Brancher,
     path: Vec<Step>,
+    /// The brancher's place at the current node.
     cursor: Cursor,
     stage: Stage,
     cost: Option<Affine>,
     best_cost: i64,
+    /// The least cost at the root.
     least_cost: i64,
     /// From this phase on only helpers are left, and one way to complete them is enough.
     completion_phase: u32,
+    /// What holds at the root, assumptions included.
     given: Vec<Atom>,
-    /// What holds for this walk of the tree alone.
+    /// The depth of the space at the root.
+    root_depth: usize,
+    /// What holds for this run alone: a neighbourhood, or the way to a part that another thread gave up.
     premises: Vec<Decision>,
-    /// It returns `Stopped`, and can go on, when the failures reach this.
-    pub(super) failure_limit: u64,
-    pub(super) discrepancy_limit: u32,
+    is_in_neighbourhood: bool,
+    /// The failures that this run may still have.
+    failures_left: u64,
+    /// Added to the failures of each run. It doubles whenever a run leaves no nogoods, so that one does finish.
+    extra_failures: u64,
+    discrepancy_limit: u32,
     /// Whether the limit on discrepancies has left anything out.
-    pub(super) was_cut: bool,
+    was_cut: bool,
+    /// The work so far, apart from that of the propagators.
+    work: u64,
     /// The alternatives of each step of a closure phase.
     alternatives: Vec<Vec<Condition>>,
     /// Constraints, each with the length of the path when it was posted.
     posted: Vec<(usize, Posted)>,
     nogoods: Nogoods,
     copies: Option<Copies>,
-    spy: Option<Spy<'a>>,
+    notifier: Option<Notifier<'a>>,
     /// Whether there is anything to a node but the space's own propagation.
     has_extras: bool,
 }
 
 impl<'a> Tree<'a> {
-    pub(super) fn new(space: Space, brief: &Brief, spy: Option<Spy<'a>>) -> Self {
+    /// An observed space comes with the notifier of its observer.
+    pub(super) fn new(space: Space, instance: &Instance, seed: u64, notifier: Option<Notifier<'a>>) -> Self {
+        let brancher = Brancher::new(&space, &instance.phases, &instance.hints, false, seed);
+        Self {
+            cost: instance.cost,
+            least_cost: instance.cost.map_or(0, |cost| space.store().min(cost)),
+            completion_phase: if instance.cost.is_some() {
+                u32::MAX
+            } else {
+                instance.model_phases as u32 + 1
+            },
+            given: [&instance.given[..], &instance.assumptions].concat(),
+            copies: Copies::new(instance.settings.restoration),
+            has_extras: notifier.is_some(),
+            notifier,
+            ..Self::over(space, brancher)
+        }
+    }
+
+    /// A search that nobody observes, unless it is stopped while its space is laid out.
+    pub(super) fn of(instance: &Instance, seed: u64) -> Option<Self> {
+        Some(Self::new(instance.compile(Mode::Plain)?, instance, seed, None))
+    }
+
+    fn over(space: Space, brancher: Brancher) -> Self {
         let mut path = Vec::new();
         path.reserve_capped(space.max_depth(), space.store().variable_count());
         Self {
-            selector: Selector::new(&space, brief),
+            brancher,
             path,
             cursor: Cursor::default(),
             stage: Stage::New,
-            cost: brief.cost,
+            cost: None,
             best_cost: NO_COST,
-            least_cost: brief.cost.map_or(0, |cost| space.store().min(cost)),
-            completion_phase: if brief.cost.is_some() { u32::MAX } else { brief.model_phases as u32 + 1 },
-            given: brief.options.given.iter().chain(&brief.options.assumptions).copied().collect(),
+            least_cost: 0,
+            completion_phase: 0,
+            given: Vec::new(),
+            root_depth: space.depth(),
             premises: Vec::new(),
-            failure_limit: u64::MAX,
+            is_in_neighbourhood: false,
+            failures_left: u64::MAX,
+            extra_failures: 0,
             discrepancy_limit: u32::MAX,
             was_cut: false,
+            work: setup_work(&space),
             alternatives: Vec::new(),
             posted: Vec::new(),
             nogoods: Nogoods::default(),
-            copies: Copies::new(brief.options.restoration),
-            has_extras: spy.is_some(),
-            spy,
+            copies: None,
+            notifier: None,
+            has_extras: false,
             space,
         }
     }
 
-    /// Starts a new walk from the root, under some premises.
-    pub(super) fn restart(&mut self, premises: Vec<Decision>) {
-        (self.premises, self.was_cut) = (premises, false);
-        if !matches!(self.stage, Stage::New | Stage::Barren | Stage::Ended(Pause::Stopped)) {
-            self.stage = Stage::Starting;
-        }
+    /// Looks for values of all variables within the current domains, and gives the space back as it was.
+    pub(super) fn complete(space: Space) -> (Space, Option<Vec<i64>>) {
+        let brancher = Brancher::new(&space, &[], &[], false, 0);
+        let mut tree = Self::over(space, brancher);
+        let turn = Turn { until_nodes: u64::MAX, until_work: u64::MAX, best_cost: NO_COST, best: None };
+        let values = (tree.resume(&turn, &mut Stats::default()) == Pause::Solution).then(|| {
+            let mut values = vec![0; tree.space.store().variable_count()];
+            tree.solution(&mut values);
+            values
+        });
+        tree.space.restore_to(tree.root_depth);
+        (tree.space, values)
     }
 
-    /// Whether it returned `Stopped` only because it reached its failure limit.
-    pub(super) fn can_go_on(&self) -> bool {
-        !matches!(self.stage, Stage::Ended(_))
+    /// Has the next turn start from the root, under some premises.
+    fn restart(&mut self, premises: Vec<Decision>) {
+        (self.premises, self.was_cut) = (premises, false);
+        if !matches!(self.stage, Stage::New | Stage::RootFailed | Stage::Interrupted) {
+            self.stage = Stage::Starting;
+        }
     }
 
     /// Propagates the root once and for all, and keeps it.
@@ -121,12 +182,13 @@ impl<'a> Tree<'a> {
         fixpoint
     }
 
+    /// Tells whether the premises are not refuted outright.
     #[cold]
-    fn start_walk(&mut self) -> bool {
+    fn return_to_root(&mut self) -> bool {
         match &mut self.copies {
             Some(copies) => copies.back_to_root(&mut self.space),
             None => {
-                self.space.restore_to(0);
+                self.space.restore_to(self.root_depth);
                 self.space.save();
             }
         }
@@ -134,7 +196,7 @@ impl<'a> Tree<'a> {
         self.alternatives.clear();
         self.posted.clear();
         self.cursor = Cursor::default();
-        self.spy.iter_mut().for_each(Spy::enter_root);
+        self.notifier.iter_mut().for_each(Notifier::enter_root);
         let premises = std::mem::take(&mut self.premises);
         let holds = premises.iter().all(|premise| self.impose(premise)) && self.impose_bound(self.best_cost);
         self.premises = premises;
@@ -172,8 +234,8 @@ impl<'a> Tree<'a> {
     #[inline(never)]
     fn settle_with_extras(&mut self, steps: usize) -> Fixpoint {
         loop {
-            let fixpoint = match &mut self.spy {
-                Some(spy) => spy.propagate(&mut self.space),
+            let fixpoint = match &mut self.notifier {
+                Some(notifier) => notifier.propagate(&mut self.space),
                 None => self.space.propagate(),
             };
             if fixpoint != Fixpoint::Reached {
@@ -192,15 +254,22 @@ impl<'a> Tree<'a> {
     }
 
     #[inline(always)]
-    fn tell(&mut self, kind: NodeKind) {
-        if let Some(spy) = &mut self.spy {
-            spy.node(&mut self.space, kind);
+    fn notify(&mut self, kind: NodeKind) {
+        if let Some(notifier) = &mut self.notifier {
+            notifier.node(&mut self.space, kind);
         }
     }
 
-    fn end(&mut self, pause: Pause) -> Pause {
-        self.stage = Stage::Ended(pause);
-        pause
+    /// Enters a stage in which the search stands still, and tells the caller why.
+    #[cold]
+    fn halt(&mut self, stage: Stage) -> Pause {
+        self.stage = stage;
+        match stage {
+            Stage::Interrupted => Pause::Stopped,
+            Stage::RootFailed => Pause::Exhausted,
+            Stage::Finished if !self.is_in_neighbourhood => Pause::Exhausted,
+            _ => Pause::Yield,
+        }
     }
 
     /// Opens a step and takes its first alternative. Tells whether that is not refuted outright.
@@ -231,7 +300,7 @@ impl<'a> Tree<'a> {
     /// Takes the last step's alternative, whose parts are passed so that they need not be read back.
     #[inline(always)]
     fn apply_last(&mut self, atom: Atom, next: Next) -> bool {
-        if next.is_custom() || self.spy.is_some() {
+        if next.is_custom() || self.notifier.is_some() {
             return self.apply_slowly();
         }
         self.space.decide_quickly(atom).is_ok() && self.impose_bound(self.best_cost)
@@ -241,52 +310,50 @@ impl<'a> Tree<'a> {
     fn apply_slowly(&mut self) -> bool {
         let Some(&step) = self.path.last() else { return false };
         let decision = self.decision(&step, self.alternatives.len().saturating_sub(1));
-        self.spy.iter_mut().for_each(|spy| spy.enter(step.level as usize, &decision));
+        self.notifier.iter_mut().for_each(|notifier| notifier.enter(step.level as usize, decision.as_atom()));
         self.impose(&decision) && self.impose_bound(step.best_cost)
     }
-}
 
-impl Explorer for Tree<'_> {
-    fn resume(&mut self, turn: Turn, stats: &mut Stats) -> Pause {
-        self.best_cost = turn.best_cost;
+    #[inline(always)]
+    fn explore(&mut self, until_nodes: u64, stats: &mut Stats) -> Pause {
         loop {
             let mut holds = true;
             match self.stage {
-                Stage::Ended(pause) => return pause,
-                Stage::Barren => return Pause::Exhausted,
+                Stage::OutOfFailures | Stage::Finished | Stage::RootFailed | Stage::Interrupted => {
+                    return self.halt(self.stage);
+                }
                 Stage::Decided => {}
-                _ if stats.nodes >= turn.until_nodes => return Pause::Tick,
+                _ if stats.nodes >= until_nodes => return Pause::Yield,
                 Stage::Leaving => match self.advance() {
                     Ok(applied) => holds = applied,
-                    Err(pause) => return self.end(pause),
+                    Err(stage) => return self.halt(stage),
                 },
-                Stage::Starting => holds = self.start_walk(),
+                Stage::Starting => holds = self.return_to_root(),
                 Stage::New => {
-                    self.spy.iter_mut().for_each(Spy::enter_root);
+                    self.notifier.iter_mut().for_each(Notifier::enter_root);
                     match self.prepare() {
-                        Fixpoint::Reached => holds = self.start_walk(),
+                        Fixpoint::Reached => holds = self.return_to_root(),
                         Fixpoint::Failed => {
                             (stats.nodes, stats.failures) = (stats.nodes + 1, stats.failures + 1);
-                            self.tell(NodeKind::Failure);
-                            self.stage = Stage::Barren;
-                            return Pause::Exhausted;
+                            self.notify(NodeKind::Failure);
+                            return self.halt(Stage::RootFailed);
                         }
-                        Fixpoint::Interrupted => return self.end(Pause::Stopped),
+                        Fixpoint::Interrupted => return self.halt(Stage::Interrupted),
                     }
                 }
             }
             loop {
-                if holds && stats.nodes >= turn.until_nodes {
+                if holds && stats.nodes >= until_nodes {
                     self.stage = Stage::Decided;
-                    return Pause::Tick;
+                    return Pause::Yield;
                 }
                 stats.nodes += 1;
                 match if holds { self.settle(self.path.len()) } else { Fixpoint::Failed } {
                     Fixpoint::Reached => {}
                     Fixpoint::Failed => break,
-                    Fixpoint::Interrupted => return self.end(Pause::Stopped),
+                    Fixpoint::Interrupted => return self.halt(Stage::Interrupted),
                 }
-                let (atom, next) = match self.selector.select(&mut self.space, &mut self.cursor) {
+                let (atom, next) = match self.brancher.select(&mut self.space, &mut self.cursor) {
                     Branching::Binary(atom) => (atom, Next::Negation),
                     Branching::Each(atom, direction) => (atom, Next::Value(direction)),
                     Branching::Custom(alternatives) => {
@@ -294,38 +361,70 @@ impl Explorer for Tree<'_> {
                         (Atom::TRUE, Next::Alternative(0))
                     }
                     Branching::Done => {
-                        self.tell(NodeKind::Solution);
+                        self.notify(NodeKind::Solution);
                         self.close_completion();
                         self.stage = Stage::Leaving;
                         return Pause::Solution;
                     }
                 };
-                self.tell(NodeKind::Branch);
+                self.notify(NodeKind::Branch);
                 holds = self.descend(atom, next);
             }
             stats.failures += 1;
-            self.tell(NodeKind::Failure);
-            self.selector.note_failure(&self.space);
+            self.notify(NodeKind::Failure);
+            self.brancher.note_failure(&self.space);
             self.stage = Stage::Leaving;
-            if stats.failures >= self.failure_limit {
-                return Pause::Stopped;
+            self.failures_left -= 1;
+            if self.failures_left == 0 {
+                return self.halt(Stage::OutOfFailures);
             }
         }
     }
+}
 
-    fn space(&self) -> &Space {
-        &self.space
+impl Worker for Tree<'_> {
+    /// A turn is short in nodes, so the hot loop need not look at the work.
+    fn resume(&mut self, turn: &Turn<'_>, stats: &mut Stats) -> Pause {
+        self.best_cost = turn.best_cost;
+        let before = stats.nodes;
+        let pause = self.explore(turn.until_nodes, stats);
+        self.work += (stats.nodes - before) * NODE_WORK;
+        pause
+    }
+
+    fn solution(&self, values: &mut [i64]) {
+        read_values(self.space.store(), values);
+    }
+
+    fn work(&self) -> u64 {
+        self.work + self.space.propagations * PROPAGATION_WORK
     }
 
     fn least_cost(&self) -> i64 {
         self.least_cost
     }
 
-    fn donate(&mut self) -> Option<Vec<Decision>> {
-        self.split_off()
+    fn add_counts(&self, stats: &mut Stats) {
+        stats.propagations += self.space.propagations;
+        stats.regrowths += self.space.regrowths();
+    }
+}
+
+impl Explorer for Tree<'_> {
+    fn start_run(&mut self, failures: u64, neighbourhood: Option<Vec<Atom>>) {
+        if self.stage == Stage::OutOfFailures && !self.is_in_neighbourhood && !self.keep_nogoods() {
+            self.extra_failures = self.extra_failures.saturating_mul(2).max(1);
+        }
+        self.failures_left = failures.saturating_add(self.extra_failures);
+        self.is_in_neighbourhood = neighbourhood.is_some();
+        self.restart(neighbourhood.into_iter().flatten().map(Decision::Atom).collect());
     }
 
-    fn take_on(&mut self, part: Vec<Decision>) {
-        self.restart(part);
+    fn run_end(&self) -> Option<RunEnd> {
+        match self.stage {
+            Stage::OutOfFailures => Some(RunEnd::OutOfFailures),
+            Stage::Finished if self.is_in_neighbourhood => Some(RunEnd::Refuted),
+            _ => None,
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! What a walk has refuted, kept across a restart as one sequence (Lee, Schulte and Zhu,
+//! What a run has refuted, kept across a restart as one sequence (Lee, Schulte and Zhu,
 //! "Increasing nogoods in restart-based search", 2016).
 
 use super::Tree;
@@ -50,9 +50,9 @@ impl Nogoods {
 }
 
 impl Tree<'_> {
-    /// Remembers all that this walk, which has no premises, has been through up to the leaf that it just left.
+    /// Remembers all that this run, which has no premises, has been through up to the leaf that it just left.
     /// Tells whether that was possible: a closure's alternatives need not exclude each other.
-    pub(in crate::search) fn keep_nogoods(&mut self) -> bool {
+    pub(super) fn keep_nogoods(&mut self) -> bool {
         let mut sequence = Vec::new();
         let plain_steps = self.path.iter().take_while(|step| !step.next.is_custom());
         for step in plain_steps.clone() {

@@ -1,19 +1,25 @@
 //! The path from the root: going on to the next alternative, and giving one away.
 
-use super::Tree;
+use super::{Stage, Tree};
 use crate::domain::{Atom, Relation};
 use crate::model::Condition;
-use crate::search::explorer::Pause;
-use crate::search::select::Cursor;
+use crate::search::branching::Cursor;
 
-/// On a longer path, steps that each take a bound one further are merged.
+/// On a longer path, steps that each take a bound one further are merged. The test for that would slow the
+/// shallow trees of puzzles, whose paths take little memory anyway.
 const MAX_UNMERGED_STEPS: usize = 256;
 
 /// One alternative of a branching.
 #[derive(Clone)]
-pub(in crate::search) enum Decision {
+pub(super) enum Decision {
     Atom(Atom),
     Constraint(Box<Condition>),
+}
+
+impl Decision {
+    pub(super) fn as_atom(&self) -> Option<Atom> {
+        if let Self::Atom(atom) = *self { Some(atom) } else { None }
+    }
 }
 
 /// What follows a step's current alternative.
@@ -72,7 +78,7 @@ impl Tree<'_> {
 
     /// Goes to the next alternative on the path. Tells whether it is not refuted outright.
     #[inline(always)]
-    pub(super) fn advance(&mut self) -> Result<bool, Pause> {
+    pub(super) fn advance(&mut self) -> Result<bool, Stage> {
         while self.path.last().is_some_and(|step| step.next == Next::Nothing) {
             self.path.truncate(self.path.len() - 1);
         }
@@ -91,9 +97,9 @@ impl Tree<'_> {
     }
 
     #[inline(never)]
-    fn advance_generally(&mut self) -> Result<bool, Pause> {
+    fn advance_generally(&mut self) -> Result<bool, Stage> {
         loop {
-            let &(mut step) = self.path.last().ok_or(Pause::Exhausted)?;
+            let &(mut step) = self.path.last().ok_or(Stage::Finished)?;
             let has_more = match step.next {
                 Next::Nothing => false,
                 Next::Alternative(current) => {
@@ -117,7 +123,7 @@ impl Tree<'_> {
 
     /// Restores the node at which the last step branched. Tells whether that still stands.
     #[inline(always)]
-    fn go_back(&mut self, depth: u32) -> Result<bool, Pause> {
+    fn go_back(&mut self, depth: u32) -> Result<bool, Stage> {
         if self.has_extras {
             self.posted.retain(|entry| entry.0 < self.path.len());
         }
@@ -181,7 +187,11 @@ impl Tree<'_> {
         let is_open = |step: &Step| {
             matches!(step.next, Next::Negation | Next::Value(_)) && step.cursor.phase < self.completion_phase
         };
-        let position = self.path.iter().position(is_open).filter(|_| self.can_go_on())?;
+        let position = self
+            .path
+            .iter()
+            .position(is_open)
+            .filter(|_| matches!(self.stage, Stage::Decided | Stage::Leaving))?;
         let (mut decisions, mut closure_steps) = (self.premises.clone(), 0);
         for step in &self.path[..position] {
             decisions.push(self.decision(step, closure_steps));

@@ -2,7 +2,6 @@
 
 use fastrand::Rng;
 
-use super::explorer::Brief;
 use crate::domain::{Atom, Relation, Store};
 use crate::model::{Condition, Phase, ValueChoice, VariableOrder};
 use crate::propagation::{Fixpoint, Space};
@@ -25,33 +24,31 @@ pub(super) enum Branching {
     Done,
 }
 
-pub(super) struct Selector {
+/// Follows a list of phases, then fixes whatever variable is left.
+pub(super) struct Brancher {
     phases: Vec<Phase>,
     /// By variable, the value to try first. Empty if there are no hints.
     pub(super) hints: Vec<Option<i64>>,
     /// By variable, the failures it took part in. Empty unless a phase uses them.
     failures: Vec<u64>,
-    /// Whether the space may be saved and propagated to compare values.
-    may_probe: bool,
-    /// Whether to state `x == min` as a bound, which is the weaker premise.
-    prefers_bounds: bool,
+    /// Whether the space learns. It then cannot be saved and propagated to compare values, and
+    /// `x == min` is stated as a bound, which makes for stronger clauses.
+    learns: bool,
     rng: Rng,
 }
 
-impl Selector {
-    pub(super) fn new(space: &Space, brief: &Brief) -> Self {
+impl Brancher {
+    pub(super) fn new(space: &Space, phases: &[Phase], hinted: &[Atom], learns: bool, seed: u64) -> Self {
         let variables = space.store().variable_count();
-        let mut hints = vec![None; if brief.options.hints.is_empty() { 0 } else { variables }];
-        brief.options.hints.iter().for_each(|hint| hints[hint.index()] = Some(hint.value));
-        let weighs =
-            brief.phases.iter().any(|phase| matches!(phase, Phase::List(_, VariableOrder::DomWdeg, _)));
+        let mut hints = vec![None; if hinted.is_empty() { 0 } else { variables }];
+        hinted.iter().for_each(|hint| hints[hint.index()] = Some(hint.value));
+        let weighs = phases.iter().any(|phase| matches!(phase, Phase::List(_, VariableOrder::DomWdeg, _)));
         Self {
-            phases: brief.phases.clone(),
+            phases: phases.to_vec(),
             hints,
             failures: vec![0; if weighs { variables } else { 0 }],
-            may_probe: !brief.learns,
-            prefers_bounds: brief.learns,
-            rng: Rng::with_seed(brief.options.seed),
+            learns,
+            rng: Rng::with_seed(seed),
         }
     }
 
@@ -110,8 +107,8 @@ impl Selector {
             Atom::new(var, Relation::Equal, store.bound_of(var, side ^ usize::from(x.factor < 0)))
         };
         Branching::Binary(match choice {
-            ValueChoice::Min if self.prefers_bounds => x.at_most(store.min(x)),
-            ValueChoice::Max if self.prefers_bounds => x.at_least(store.max(x)),
+            ValueChoice::Min if self.learns => x.at_most(store.min(x)),
+            ValueChoice::Max if self.learns => x.at_least(store.max(x)),
             ValueChoice::Min => end(0),
             ValueChoice::Max => end(1),
             ValueChoice::Each => {
@@ -148,7 +145,7 @@ impl Selector {
                 x.equals(if below - min >= max - above { below } else { above })
             }
             _ => match &self.phases[cursor.phase as usize] {
-                Phase::List(list, ..) if self.may_probe => x.equals(least_constraining(space, x, list)),
+                Phase::List(list, ..) if !self.learns => x.equals(least_constraining(space, x, list)),
                 _ => x.equals(min),
             },
         }
@@ -181,7 +178,7 @@ fn pick(space: &Space, list: &[Affine], order: VariableOrder, failures: &[u64], 
     best.unwrap_or(list[0])
 }
 
-/// The first unfixed view with the least key.  Which are fixed is too erratic to branch on.
+/// The first unfixed view with the least key. It selects without a jump, since the processor cannot predict which are fixed.
 #[inline(always)]
 fn least_by(store: &Store, list: &[Affine], key: impl Fn(Affine) -> i64) -> Affine {
     let (mut best, mut least) = (0, i64::MAX);

@@ -8,6 +8,7 @@ use crate::model::{Builder, Condition, Error};
 use crate::propagation::{Fixpoint, Mode, Space};
 
 /// The most holes of one domain that are passed between the spaces; a fixed value always is.
+/// Passing fewer only prunes less, and the cap keeps a node's time independent of a domain's width.
 const MAX_HOLES: usize = 256;
 
 pub(super) struct Posted {

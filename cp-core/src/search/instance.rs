@@ -1,0 +1,165 @@
+//! The problem that all workers of a search share. It is made from the model in one place, and workers
+//! know nothing else of the model.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::options::{Options, Settings, Strategy, Technique};
+use super::restarts::Restarts;
+use crate::domain::{Atom, Store};
+use crate::encode::Problem;
+use crate::model::{Builder, Phase, ValueChoice, VariableOrder};
+use crate::propagation::{Mode, Space};
+use crate::view::{Affine, IntVar};
+
+/// The default phase scans its variables at each node for the smallest domain. With more than this many,
+/// the scan takes longer than a typical propagation.
+const MAX_FIRST_FAIL: usize = 2000;
+
+/// The work of laying out a space, for each variable and each of its constraints.
+const SETUP_WORK: u64 = 100;
+
+/// What the caller wants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    /// One solution; with a cost, the best.
+    Solve,
+    /// Each solution; with a cost, each improving one.
+    Enumerate,
+    Count,
+}
+
+/// What is to be searched, and by what means.
+pub(crate) struct Instance {
+    /// A solution is a value for each variable of its store. A worker's space may have more, which are private.
+    pub(crate) problem: Problem,
+    /// What is minimized.
+    pub(crate) cost: Option<Affine>,
+    /// The model's phases, then those for what they leave.
+    pub(crate) phases: Vec<Phase>,
+    /// How many of the phases are the model's.
+    pub(crate) model_phases: usize,
+    /// The variables that the user sees, in ascending order. Two solutions differ only if these do.
+    pub(crate) solution_vars: Arc<[IntVar]>,
+    /// Atoms `x == v` to try first.
+    pub(crate) hints: Vec<Atom>,
+    /// What holds in every solution, and may be blamed if there is none.
+    pub(crate) assumptions: Vec<Atom>,
+    /// What holds in every solution, and is never blamed.
+    pub(crate) given: Vec<Atom>,
+    pub(crate) goal: Goal,
+    /// Its `threads` are those that are in fact used.
+    pub(crate) settings: Settings,
+    /// Whether the tree searches learn clauses.
+    pub(crate) learns: bool,
+    /// Whether one assignment of the solution's variables may be reached twice.
+    pub(crate) may_repeat: bool,
+    /// Raised when the workers are to stop, even inside a turn.
+    pub(crate) stop: Arc<AtomicBool>,
+}
+
+impl Instance {
+    pub(super) fn new(
+        builder: &Builder,
+        options: &Options,
+        cost: Option<Affine>,
+        goal: Goal,
+        stop: &Arc<AtomicBool>,
+        is_observed: bool,
+    ) -> Self {
+        let (own_phases, settings) = (&builder.plan.phases, &options.settings);
+        let has_closure = own_phases.iter().any(|phase| matches!(phase, Phase::Custom(_)));
+        let by_discrepancy = matches!(settings.strategy, Strategy::Discrepancies(_));
+        let enumerates = cost.is_none() && goal != Goal::Solve;
+        let asked = settings.forced.map(|technique| technique != Technique::Plain).or(settings.learning);
+        let learns = !(has_closure || is_observed || by_discrepancy)
+            && asked.unwrap_or(settings.is_free || own_phases.is_empty() && !enumerates);
+        let is_helper = |x: &Affine| x.base.index() != 0 && builder.is_helper(x.base);
+        let branches_on_helpers = has_closure || own_phases.iter().flat_map(Phase::list).any(is_helper);
+        let mut instance = Self {
+            problem: builder.problem.lend(),
+            cost,
+            phases: with_default_phases(builder, cost),
+            model_phases: own_phases.len(),
+            solution_vars: builder.solution_vars[..].into(),
+            hints: options.hints.clone(),
+            assumptions: options.assumptions.clone(),
+            given: options.given.clone(),
+            goal,
+            settings: settings.clone(),
+            learns,
+            may_repeat: enumerates && (by_discrepancy || branches_on_helpers),
+            stop: Arc::clone(stop),
+        };
+        if settings.threads < 2 || is_observed || by_discrepancy || enumerates && !instance.is_one_tree() {
+            instance.settings.threads = 1;
+        } else {
+            // The threads are stopped when they are done with this instance, which must not end the whole call.
+            instance.stop = Arc::default();
+        }
+        instance
+    }
+
+    /// Whether every solution is wanted, rather than one or the best.
+    pub(crate) fn enumerates(&self) -> bool {
+        self.cost.is_none() && self.goal != Goal::Solve
+    }
+
+    /// Whether it is searched as one depth-first tree, which threads can share out.
+    pub(super) fn is_one_tree(&self) -> bool {
+        let is_depth_first = !matches!(self.settings.strategy, Strategy::Discrepancies(_));
+        let restarts = !matches!(self.settings.restarts, None | Some(Restarts::Never));
+        is_depth_first && !(self.learns || restarts || self.has_neighbourhoods())
+    }
+
+    /// Whether the caller has asked for large neighbourhood search, and there is a cost for it to improve.
+    pub(super) fn has_neighbourhoods(&self) -> bool {
+        self.cost.is_some() && matches!(self.settings.strategy, Strategy::Neighbourhoods(_))
+    }
+
+    /// Whether the search may make its own choices, and so use any technique.
+    pub(crate) fn is_free(&self) -> bool {
+        self.model_phases == 0 || self.settings.is_free || self.settings.forced.is_some()
+    }
+
+    /// The length of a solution.
+    pub(crate) fn variable_count(&self) -> usize {
+        self.problem.store.variable_count()
+    }
+
+    pub(crate) fn should_stop(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
+    /// A space that is not yet propagated, unless the search is stopped first. `given` and `assumptions` are not in it.
+    pub(crate) fn compile(&self, mode: Mode) -> Option<Space> {
+        self.problem.compile_until(mode, &self.stop)
+    }
+}
+
+/// The model's phases, followed by phases for every other variable of the solution and for the cost.
+fn with_default_phases(builder: &Builder, cost: Option<Affine>) -> Vec<Phase> {
+    let ascending = |list: Vec<Affine>, order| Phase::List(list.into(), order, ValueChoice::Min);
+    let (mut phases, has_none) = (builder.plan.phases.clone(), builder.plan.phases.is_empty());
+    // Left to itself, the search starts greedily: each part of the cost takes its best value.
+    let parts = cost.filter(|_| has_none).map(|cost| builder.problem.parts_of(cost));
+    phases.extend(parts.map(|parts| ascending(parts, VariableOrder::InputOrder)));
+    let mut is_listed = vec![false; builder.problem.store.variable_count()];
+    phases.iter().flat_map(Phase::list).chain(&cost).for_each(|x| is_listed[x.base.index()] = true);
+    let others = builder.solution_vars.iter().filter(|var| !is_listed[var.index()]);
+    let by_size = has_none && builder.solution_vars.len() <= MAX_FIRST_FAIL;
+    let order = if by_size { VariableOrder::FirstFail } else { VariableOrder::InputOrder };
+    phases.push(ascending(others.map(|&var| Affine::of(var)).collect(), order));
+    phases.extend(cost.map(|cost| ascending(vec![cost], VariableOrder::InputOrder)));
+    phases
+}
+
+/// Writes the values of the first variables of a store, which are fixed.
+pub(crate) fn read_values(store: &Store, values: &mut [i64]) {
+    values.iter_mut().enumerate().for_each(|(var, value)| *value = store.bound_of(var, 0));
+}
+
+/// The work that it took to lay out a space.
+pub(crate) fn setup_work(space: &Space) -> u64 {
+    (0..space.store().variable_count()).map(|var| 1 + u64::from(space.degree(var))).sum::<u64>() * SETUP_WORK
+}
