@@ -32,6 +32,12 @@ impl Atom {
         Self { var: var as u32, relation, value }
     }
 
+    /// The one form in which the journal and the learner state a Boolean's value: as a bound.
+    #[inline(always)]
+    pub(crate) fn of_boolean(var: usize, value: bool) -> Self {
+        Self::new(var, if value { Relation::AtLeast } else { Relation::AtMost }, i64::from(value))
+    }
+
     #[inline(always)]
     pub(crate) fn index(self) -> usize {
         self.var as usize

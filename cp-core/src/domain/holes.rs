@@ -1,7 +1,8 @@
 //! The holes of wide domains, as persistent search trees of ranges.
 //!
-//! Each tree is a treap (Seidel and Aragon, "Randomized search trees", 1996) whose nodes never change.
-//! An insertion copies one path, so backtracking only has to forget the newest nodes.
+//! Each tree is a treap (Seidel and Aragon, "Randomized search trees", 1996). An insertion changes
+//! in place the nodes that were made at the current depth, and copies the older ones on its path, so
+//! backtracking only has to forget the newest nodes.
 
 use crate::state::Reserve;
 
@@ -13,7 +14,14 @@ struct Node {
     total: i64,
     children: [u32; 2],
     priority: u32,
+    /// The depth of the search at which it was made.
+    depth: u32,
+    /// The number of values in this subtree that were removed one by one.
+    removals: u32,
 }
+
+/// The priority of the holes that a domain is declared with.
+const DECLARED: u32 = u32::MAX;
 
 /// The tree with no hole.
 pub(super) const NO_HOLES: u32 = u32::MAX;
@@ -32,10 +40,23 @@ impl HoleArena {
         self.node(tree).map_or(0, |node| node.total)
     }
 
-    fn add(&mut self, mut node: Node) -> u32 {
-        node.total = node.last - node.first + 1 + self.total(node.children[0]) + self.total(node.children[1]);
+    /// The number of values that were removed one by one.
+    pub(super) fn removals(&self, tree: u32) -> u32 {
+        self.node(tree).map_or(0, |node| node.removals)
+    }
+
+    fn add(&mut self, node: Node) -> u32 {
         self.nodes.push(node);
-        (self.nodes.len() - 1) as u32
+        self.recount((self.nodes.len() - 1) as u32)
+    }
+
+    /// Brings a node's counts up to date with its children's, and returns it.
+    fn recount(&mut self, tree: u32) -> u32 {
+        let Node { first, last, children: [left, right], priority, .. } = self.nodes[tree as usize];
+        let total = last - first + 1 + self.total(left) + self.total(right);
+        let removals = u32::from(priority != DECLARED) + self.removals(left) + self.removals(right);
+        (self.nodes[tree as usize].total, self.nodes[tree as usize].removals) = (total, removals);
+        tree
     }
 
     /// A balanced tree of ascending ranges, which stays above all that is inserted later.
@@ -43,26 +64,35 @@ impl HoleArena {
         let middle = gaps.len() / 2;
         let Some(&(first, last)) = gaps.get(middle) else { return NO_HOLES };
         let children = [self.build(&gaps[..middle]), self.build(&gaps[middle + 1..])];
-        self.add(Node { first, last, total: 0, children, priority: u32::MAX })
+        self.add(Node { first, last, total: 0, children, priority: DECLARED, depth: 0, removals: 0 })
     }
 
-    /// The tree with one more hole, at a `value` that is in none.
-    pub(super) fn insert(&mut self, tree: u32, value: i64) -> u32 {
-        let Some(&(mut node)) = self.node(tree) else {
-            let priority = fastrand::Rng::with_seed(value as u64).u32(..);
-            return self.add(Node { first: value, last: value, total: 0, children: [NO_HOLES; 2], priority });
+    /// The tree with one more hole, at a `value` that is in none. Its root is a node of this `depth`.
+    pub(super) fn insert(&mut self, tree: u32, value: i64, depth: u32) -> u32 {
+        let Some(&node) = self.node(tree) else {
+            let (priority, children) =
+                (fastrand::Rng::with_seed(value as u64).u32(..DECLARED), [NO_HOLES; 2]);
+            return self.add(Node {
+                first: value,
+                last: value,
+                total: 0,
+                children,
+                priority,
+                depth,
+                removals: 0,
+            });
         };
+        let tree = if node.depth == depth { tree } else { self.add(Node { depth, ..node }) };
         let side = usize::from(value > node.last);
-        node.children[side] = self.insert(node.children[side], value);
-        let mut child = self.nodes[node.children[side] as usize];
-        if child.priority <= node.priority {
-            return self.add(node);
+        let child = self.insert(node.children[side], value, depth);
+        if self.nodes[child as usize].priority <= node.priority {
+            self.nodes[tree as usize].children[side] = child;
+            return self.recount(tree);
         }
-        // The child is the newest node and nothing else refers to it yet.
-        self.nodes.pop();
-        node.children[side] = child.children[1 - side];
-        child.children[1 - side] = self.add(node);
-        self.add(child)
+        // A rotation puts the child above it.
+        self.nodes[tree as usize].children[side] = self.nodes[child as usize].children[1 - side];
+        self.nodes[child as usize].children[1 - side] = self.recount(tree);
+        self.recount(child)
     }
 
     /// `value` less the number of missing values below it: consecutive members have consecutive ranks.

@@ -191,7 +191,7 @@ impl Store {
             };
         }
         if record.form == Form::Ranges {
-            record.bits = u64::from(self.holes.insert(record.bits as u32, value));
+            record.bits = u64::from(self.holes.insert(record.bits as u32, value, self.state.depth()));
         } else {
             record.bitset(&self.state).remove(&mut self.state, value);
             record.set_bitset_size((record.bits >> 32) - 1);

@@ -99,15 +99,20 @@ pub struct Store {
 }
 
 impl Store {
-    /// A store whose only variable, number 0, is the constant zero.
-    pub(crate) fn new() -> Self {
-        let mut store = Self {
+    /// A placeholder without even the constant, which takes no memory.
+    pub(crate) fn empty() -> Self {
+        Self {
             records: Vec::new(),
             trail: Vec::new(),
             holes: HoleArena::default(),
             changed: ChangeQueue::default(),
             state: State::default(),
-        };
+        }
+    }
+
+    /// A store whose only variable, number 0, is the constant zero.
+    pub(crate) fn new() -> Self {
+        let mut store = Self::empty();
         store.add_variable(&Domain::interval(0, 0));
         store
     }
@@ -144,6 +149,13 @@ impl Store {
     pub(crate) fn is_wide(&self, var: usize) -> bool {
         let [min, max] = self.bounds_of(var);
         max.abs_diff(min) >= MAX_DENSE_SPAN
+    }
+
+    /// Whether `var` has lost so many single values that it is better split than asked for one more:
+    /// each further hole takes memory for as long as the search stays below it.
+    pub(crate) fn has_many_holes(&self, var: usize) -> bool {
+        let record = &self.records[var];
+        record.form == Form::Ranges && u64::from(self.holes.removals(record.bits as u32)) > MAX_DENSE_SPAN
     }
 
     /// Before the search starts, gives a wide domain a bit for each integer in its range, if that takes at most

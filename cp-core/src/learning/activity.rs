@@ -2,25 +2,34 @@
 
 use super::literals::Literal;
 
+/// The position of an atom that is not in the heap.
 const ABSENT: u32 = u32::MAX;
+/// The weight of a conflict relative to the next one, as in MiniSat.
+const DECAY: f64 = 0.95;
+/// Scores are scaled down by this when they reach it, well before they overflow.
+const MAX_SCORE: f64 = 1e100;
 
 #[derive(Clone, Copy)]
 struct Entry {
     score: f64,
+    /// Where it is in the heap.
     position: u32,
+    /// The saved phase: whether its negation was the last to be true.
     was_negated: bool,
 }
 
 /// A heap of the atoms that have ever been bumped.
 pub(super) struct Activity {
+    /// By atom.
     entries: Vec<Entry>,
     heap: Vec<u32>,
-    bump: f64,
+    /// What a conflict now adds to a score.
+    increment: f64,
 }
 
 impl Activity {
     pub(super) fn new() -> Self {
-        Self { entries: Vec::new(), heap: Vec::new(), bump: 1.0 }
+        Self { entries: Vec::new(), heap: Vec::new(), increment: 1.0 }
     }
 
     /// Raises the score of a literal that is true in the current conflict.
@@ -29,16 +38,16 @@ impl Activity {
         if self.entries.len() <= literal.id() {
             self.entries.resize(literal.id() + 1, Entry { score: 0.0, position: ABSENT, was_negated: true });
         }
-        self.entries[literal.id()].score += self.bump;
+        self.entries[literal.id()].score += self.increment;
         self.entries[literal.id()].was_negated = literal.is_negated();
         self.lift(literal.id());
     }
 
     pub(super) fn decay(&mut self) {
-        self.bump /= 0.95;
-        if self.bump > 1e100 {
-            self.bump *= 1e-100;
-            self.entries.iter_mut().for_each(|entry| entry.score *= 1e-100);
+        self.increment /= DECAY;
+        if self.increment > MAX_SCORE {
+            self.increment /= MAX_SCORE;
+            self.entries.iter_mut().for_each(|entry| entry.score /= MAX_SCORE);
         }
     }
 
@@ -53,6 +62,18 @@ impl Activity {
         }
     }
 
+    /// Forgets an atom whose number will be given to another.
+    pub(super) fn remove(&mut self, id: usize) {
+        let Some(entry) = self.entries.get_mut(id) else { return };
+        if entry.position != ABSENT {
+            // Lifted to the top, it is the next to be taken out.
+            entry.score = f64::INFINITY;
+            self.lift(id);
+            self.pop();
+        }
+        self.entries[id].score = 0.0;
+    }
+
     fn place(&mut self, id: u32, position: usize) {
         self.heap[position] = id;
         self.entries[id as usize].position = position as u32;
@@ -62,6 +83,7 @@ impl Activity {
         self.entries[self.heap[position] as usize].score
     }
 
+    /// Moves an atom up the heap to its place, adding it if it is absent.
     fn lift(&mut self, id: usize) {
         let Entry { score, position, .. } = self.entries[id];
         let mut position = if position == ABSENT {

@@ -17,9 +17,11 @@ pub(super) struct Fact {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mark {
     Unseen,
+    /// The conflict depends on it.
     Needed,
     /// Follows from the needed events.
     Implied,
+    /// Was not found to follow from them.
     Independent,
 }
 
@@ -37,18 +39,19 @@ impl Graph<'_> {
     }
 
     /// Moves true atoms to `facts`, less those that hold at the root.
+    /// An atom on a Boolean takes the form that its event has.
     #[inline]
     pub(super) fn date(&self, atoms: &mut Vec<Atom>, before: u32, facts: &mut Vec<Fact>) {
         let core = &self.space.core;
         for atom in atoms.drain(..) {
             debug_assert!(core.entails(atom), "the premise {atom:?} does not hold");
-            match core.journal.source(core, atom) {
-                Some(time) if time < before => facts.push(Fact { atom, time }),
-                // Only a hole from the start can seem to be later than its consequence.
-                later => debug_assert!(
-                    later.is_none() || atom.relation == Relation::NotEqual,
-                    "the premise {atom:?} is late"
-                ),
+            if let Some(time) = core.journal.source(core, atom) {
+                debug_assert!(time < before, "the premise {atom:?} is later than its conclusion");
+                let is_boolean = core.journal.is_boolean(atom.index());
+                facts.push(Fact {
+                    atom: if is_boolean { Atom::of_boolean(atom.index(), atom.admits(1)) } else { atom },
+                    time,
+                });
             }
         }
     }
@@ -60,7 +63,8 @@ impl Graph<'_> {
         if let Cause::Clause(clause) = event.cause {
             for literal in self.clauses.literals_of(clause) {
                 let time = literals.time(literal);
-                if time < fact.time && literals.is_false(literal) {
+                // That leaves out the implied literal, and those that are false at the root.
+                if time < fact.time {
                     facts.push(Fact { atom: literals.atom(!literal), time });
                 }
             }
@@ -92,20 +96,48 @@ pub(super) fn join(event: Atom, a: Atom, b: Atom) -> Atom {
     }
 }
 
+/// A set of decision levels that takes constant time to empty.
+#[derive(Default)]
+pub(super) struct Depths {
+    /// By depth, the last round in which it was a member.
+    rounds: Vec<u64>,
+    round: u64,
+}
+
+impl Depths {
+    /// Becomes the set of the given depths, up to a size of `most`, and returns its size.
+    #[inline]
+    pub(super) fn count(&mut self, depths: impl Iterator<Item = u32>, most: u32) -> u32 {
+        self.round += 1;
+        let is_new =
+            |&depth: &u32| std::mem::replace(&mut self.rounds[depth as usize], self.round) != self.round;
+        depths.filter(is_new).take(most as usize).count() as u32
+    }
+
+    #[inline]
+    pub(super) fn contains(&self, depth: u32) -> bool {
+        self.rounds[depth as usize] == self.round
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Analysis {
     /// The result: facts that cannot all hold. The first is the only one of the conflict's level.
     pub(super) nogood: Vec<Fact>,
-    /// The learned clauses that took part.
+    /// The clauses that took part.
     pub(super) used_clauses: Vec<u32>,
-    /// By time.
+    /// By time, what is known of each event, and how much of it is needed or implied.
     pub(super) marks: Vec<Mark>,
     pub(super) needed: Vec<Atom>,
+    /// The times whose mark is not `Unseen`.
     pub(super) marked: Vec<u32>,
-    /// By depth, whether the nogood has a fact there.
-    pub(super) has_depth: Vec<bool>,
+    /// The levels that were last counted.
+    pub(super) depths: Depths,
+    /// Premises that have yet to be looked at, with and without their times.
     pub(super) facts: Vec<Fact>,
     pub(super) scratch: Vec<Atom>,
+    /// The effort spent on reasons.
+    pub(super) steps: u64,
     /// The premises that minimization may still ask for.
     pub(super) budget: usize,
 }
@@ -121,25 +153,37 @@ impl Analysis {
             self.marks.resize(events, Mark::Unseen);
             self.needed.resize(events, Atom::TRUE);
         }
+        if self.depths.rounds.len() <= graph.space.depth() {
+            self.depths.rounds.resize(graph.space.depth() + 1, 0);
+        }
         self.facts.clear();
         graph.date(conflict, u32::MAX, &mut self.facts);
-        self.facts.iter().map(|fact| graph.event(fact.time).depth).max().unwrap_or(0)
+        self.facts.iter().map(|fact| fact.time).max().map_or(0, |time| graph.event(time).depth)
     }
 
-    /// Marks the pending facts as needed. Returns how many events from `depth` on are newly so.
+    /// Adds the premises of a fact to the pending ones, and returns their number.
     #[inline]
-    fn absorb(&mut self, graph: Graph<'_>, depth: u32) -> usize {
+    pub(super) fn expand(&mut self, graph: Graph<'_>, fact: Fact) -> usize {
+        let before = self.facts.len();
+        graph.premises(fact, &mut self.scratch, &mut self.facts);
+        let count = self.facts.len() - before;
+        self.steps += graph.space.steps_to_explain(graph.event(fact.time)) + count as u64;
+        count
+    }
+
+    /// Marks the pending facts as needed. Returns how many events from the time `start` on are newly so.
+    #[inline]
+    fn absorb(&mut self, graph: Graph<'_>, start: u32) -> usize {
         let mut added = 0;
         for Fact { atom, time } in self.facts.drain(..) {
-            let (event, needed) = (graph.event(time), &mut self.needed[time as usize]);
-            let is_boolean = graph.space.core.journal.is_boolean(atom.index());
+            let needed = &mut self.needed[time as usize];
             if self.marks[time as usize] == Mark::Unseen {
                 self.marks[time as usize] = Mark::Needed;
                 self.marked.push(time);
-                *needed = if is_boolean { event.atom } else { atom };
-                added += usize::from(event.depth >= depth);
-            } else if !is_boolean {
-                *needed = join(event.atom, *needed, atom);
+                *needed = atom;
+                added += usize::from(time >= start);
+            } else if *needed != atom {
+                *needed = join(graph.event(time).atom, *needed, atom);
             }
         }
         added
@@ -155,9 +199,9 @@ impl Analysis {
         Fact { atom: self.needed[time], time: time as u32 }
     }
 
-    /// Resolves the conflict at `depth` into the nogood.
-    pub(super) fn resolve(&mut self, graph: Graph<'_>, depth: u32, activity: &mut Activity) {
-        let mut open = self.absorb(graph, depth);
+    /// Resolves the conflict into the nogood. Its level begins at the time `start`.
+    pub(super) fn resolve(&mut self, graph: Graph<'_>, start: u32, activity: &mut Activity) {
+        let mut open = self.absorb(graph, start);
         let mut fact = self.previous(graph.space.core.journal.events.len() as u32);
         while open > 1 {
             if let Cause::Clause(clause) = graph.event(fact.time).cause {
@@ -166,8 +210,8 @@ impl Analysis {
             if let Some(literal) = graph.clauses.literals.find(&graph.space.core, fact.atom) {
                 activity.bump(literal);
             }
-            graph.premises(fact, &mut self.scratch, &mut self.facts);
-            open += self.absorb(graph, depth);
+            self.expand(graph, fact);
+            open += self.absorb(graph, start);
             open -= 1;
             fact = self.previous(fact.time);
         }
@@ -195,7 +239,7 @@ impl Analysis {
             if graph.event(time).cause == Cause::Decision {
                 depths.push(graph.event(time).depth as usize);
             }
-            graph.premises(fact, &mut self.scratch, &mut self.facts);
+            self.expand(graph, fact);
             open += self.absorb(graph, 0);
             open -= 1;
         }

@@ -3,7 +3,7 @@
 use std::ops::Not;
 
 use crate::domain::{Atom, Relation};
-use crate::propagation::Core;
+use crate::propagation::{Cause, Core};
 
 /// Twice the number of an atom `x >= v` or `x == v`, plus one for its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,8 +45,23 @@ impl Not for Literal {
     }
 }
 
-/// The time of a literal that was true before the first event.
-const GIVEN: u32 = u32::MAX;
+/// When a literal became true.
+#[derive(Clone, Copy)]
+struct Stamp {
+    /// The event that made it so.
+    time: u32,
+    depth: u32,
+}
+
+impl Stamp {
+    /// The root's events are forgotten. This time is later than any, so no reason ever lists such a literal.
+    const ROOT: Self = Self { time: u32::MAX, depth: 0 };
+
+    #[inline(always)]
+    fn new(time: u32, depth: u32) -> Self {
+        if depth == 0 { Self::ROOT } else { Self { time, depth } }
+    }
+}
 
 /// One integer variable's atoms by ascending value: `x >= v`, then `x == v`.
 type Index = [Vec<(i64, Literal)>; 2];
@@ -63,19 +78,30 @@ fn count_below(list: &[(i64, Literal)], value: i64) -> usize {
     }
 }
 
+/// The position in an [`Index`] of the list that has an atom or its negation, and the form that it has there.
+#[inline(always)]
+fn positive_form(atom: Atom) -> (usize, Atom) {
+    let positive = if matches!(atom.relation, Relation::AtMost | Relation::NotEqual) { !atom } else { atom };
+    (usize::from(positive.relation == Relation::Equal), positive)
+}
+
 pub(super) struct Literals {
-    /// Atom `i` of the first ones is `variable i >= 1`, and serves Booleans only.
+    /// By number. There is one for each variable at the start, `variable >= 1`, which serves Booleans only.
     atoms: Vec<Atom>,
+    /// The number of the first atom on an integer variable.
+    first_integer: usize,
     /// By literal.
     is_true: Vec<bool>,
-    /// By atom, the event that settled it.
-    times: Vec<u32>,
+    /// By atom. Stale while the atom is open.
+    stamps: Vec<Stamp>,
+    /// By variable.
     indexes: Vec<Index>,
-    unused: Vec<u32>,
-    /// The literals that became true at each depth.
+    /// The numbers of recycled atoms.
+    free: Vec<u32>,
+    /// The literals that became true at each depth. One that is made late joins the level of its event.
     by_depth: Vec<Vec<Literal>>,
     /// True literals whose clauses have yet to be visited.
-    pub(super) fresh: Vec<Literal>,
+    pub(super) queue: Vec<Literal>,
 }
 
 impl Literals {
@@ -83,17 +109,24 @@ impl Literals {
         let variables = core.variable_count();
         let mut literals = Self {
             atoms: (0..variables).map(|var| Atom::new(var, Relation::AtLeast, 1)).collect(),
+            first_integer: variables,
             is_true: vec![false; 2 * variables],
-            times: vec![GIVEN; variables],
+            stamps: vec![Stamp::ROOT; variables],
             indexes: vec![Index::default(); variables],
-            unused: Vec::new(),
+            free: Vec::new(),
             by_depth: vec![Vec::new()],
-            fresh: Vec::new(),
+            queue: Vec::new(),
         };
         (0..variables)
             .filter(|&var| core.journal.is_boolean(var))
             .for_each(|var| literals.evaluate(core, var));
         literals
+    }
+
+    /// The positive literal of each Boolean, and of each integer atom that has not been recycled.
+    pub(super) fn in_use<'a>(&'a self, core: &'a Core) -> impl Iterator<Item = Literal> + 'a {
+        let booleans = (0..self.first_integer).filter(|&var| core.journal.is_boolean(var));
+        booleans.map(Literal::positive).chain(self.indexes.iter().flatten().flatten().map(|entry| entry.1))
     }
 
     /// One more than the greatest atom number.
@@ -103,7 +136,7 @@ impl Literals {
 
     /// The number of atoms on integer variables.
     pub(super) fn integer_atoms(&self) -> usize {
-        self.atoms.len() - self.indexes.len() - self.unused.len()
+        self.atoms.len() - self.first_integer - self.free.len()
     }
 
     #[inline(always)]
@@ -128,24 +161,40 @@ impl Literals {
     }
 
     #[inline(always)]
+    pub(super) fn is_true_at_root(&self, literal: Literal) -> bool {
+        self.is_true(literal) && self.depth(literal) == 0
+    }
+
+    /// Whether a literal was false just before `time`.
+    pub(super) fn was_false(&self, literal: Literal, time: u32) -> bool {
+        self.is_false(literal) && (self.time(literal) < time || self.depth(literal) == 0)
+    }
+
+    /// The event that settled a literal which is not open; later than any event if the root settled it.
+    #[inline(always)]
     pub(super) fn time(&self, literal: Literal) -> u32 {
-        self.times[literal.id()]
+        self.stamps[literal.id()].time
+    }
+
+    /// The level that settled a literal which is not open.
+    #[inline(always)]
+    pub(super) fn depth(&self, literal: Literal) -> u32 {
+        self.stamps[literal.id()].depth
     }
 
     /// The literal of an atom if it has one, or else where its positive form belongs in the index.
     #[inline]
-    fn locate(&self, core: &Core, atom: Atom) -> Result<Literal, (Atom, usize)> {
+    fn locate(&self, core: &Core, atom: Atom) -> Result<Literal, usize> {
         if core.journal.is_boolean(atom.index()) {
-            // Atom 0 is `0 >= 1`.
+            // An atom that both values or neither satisfy maps to the constant: atom 0 is `0 >= 1`.
             let var = if atom.admits(0) == atom.admits(1) { 0 } else { atom.index() };
             return Ok(Literal::positive(var).negated_if(atom.admits(0)));
         }
-        let negated = matches!(atom.relation, Relation::AtMost | Relation::NotEqual);
-        let positive = if negated { !atom } else { atom };
-        let list = &self.indexes[atom.index()][usize::from(positive.relation == Relation::Equal)];
+        let (kind, positive) = positive_form(atom);
+        let list = &self.indexes[atom.index()][kind];
         let position = count_below(list, positive.value);
         let found = list.get(position).filter(|entry| entry.0 == positive.value);
-        found.map(|entry| entry.1.negated_if(negated)).ok_or((positive, position))
+        found.map(|entry| entry.1.negated_if(atom.relation != positive.relation)).ok_or(position)
     }
 
     #[inline]
@@ -153,25 +202,46 @@ impl Literals {
         self.locate(core, atom).ok()
     }
 
-    /// The literal of an atom, made if need be. Every event so far has been heard.
+    /// The literal of an atom, made if need be. The literals are in step with the journal.
     pub(super) fn intern(&mut self, core: &Core, atom: Atom) -> Literal {
-        let (positive, position) = match self.locate(core, atom) {
+        let position = match self.locate(core, atom) {
             Ok(literal) => return literal,
-            Err(place) => place,
+            Err(position) => position,
         };
-        let id = self.unused.pop().map_or(self.atoms.len(), |id| id as usize);
+        let (kind, positive) = positive_form(atom);
+        let id = self.free.pop().map_or(self.atoms.len(), |id| id as usize);
         if id == self.atoms.len() {
             self.atoms.push(positive);
-            self.times.push(GIVEN);
+            self.stamps.push(Stamp::ROOT);
             self.is_true.extend([false; 2]);
         }
         self.atoms[id] = positive;
-        self.is_true[2 * id..2 * id + 2].fill(false);
         let literal = Literal::positive(id);
-        self.indexes[atom.index()][usize::from(positive.relation == Relation::Equal)]
-            .insert(position, (positive.value, literal));
+        self.indexes[atom.index()][kind].insert(position, (positive.value, literal));
         self.evaluate(core, id);
         literal.negated_if(atom != positive)
+    }
+
+    /// Makes the first literals of the integer variables, for those atoms that are open.
+    /// Going by ascending value, each joins the end of its index instead of shifting it.
+    pub(super) fn intern_all(&mut self, core: &mut Core, atoms: impl Iterator<Item = Atom>) {
+        self.sync(core);
+        let mut values = vec![[Vec::new(), Vec::new()]; self.indexes.len()];
+        for atom in atoms {
+            if !core.journal.is_boolean(atom.index()) && !core.entails(atom) && !core.refutes(atom) {
+                let (kind, positive) = positive_form(atom);
+                values[atom.index()][kind].push(positive.value);
+            }
+        }
+        for (var, lists) in values.into_iter().enumerate() {
+            for (mut list, relation) in lists.into_iter().zip([Relation::AtLeast, Relation::Equal]) {
+                list.sort_unstable();
+                list.dedup();
+                for value in list {
+                    self.intern(core, Atom::new(var, relation, value));
+                }
+            }
+        }
     }
 
     /// Gives a new atom the truth that it has had since some earlier event.
@@ -179,72 +249,85 @@ impl Literals {
         let literal = Literal::positive(id).negated_if(core.refutes(self.atoms[id]));
         if core.entails(self.atom(literal)) {
             let time = core.journal.source(core, self.atom(literal));
-            self.settle(
-                literal,
-                time.unwrap_or(GIVEN),
-                time.map_or(0, |time| core.journal.events[time as usize].depth),
-            );
+            let stamp = |time: u32| Stamp::new(time, core.journal.events[time as usize].depth);
+            self.assign(literal, time.map_or(Stamp::ROOT, stamp));
         }
     }
 
     #[inline(always)]
-    fn settle(&mut self, literal: Literal, time: u32, depth: u32) {
+    fn assign(&mut self, literal: Literal, stamp: Stamp) {
         self.is_true[literal.index()] = true;
-        if depth == 0 {
-            self.times[literal.id()] = GIVEN;
-        } else {
-            self.times[literal.id()] = time;
-            self.by_depth[depth as usize].push(literal);
+        self.stamps[literal.id()] = stamp;
+        if stamp.depth > 0 {
+            self.by_depth[stamp.depth as usize].push(literal);
         }
     }
 
-    /// Makes true the literals that the unheard events imply.
+    /// Makes an open literal true in the domains, the journal and here. The literals are in step with the journal.
     #[inline(always)]
-    pub(super) fn hear(&mut self, core: &mut Core) {
+    pub(super) fn make_true(&mut self, core: &mut Core, literal: Literal, cause: Cause) {
+        if literal.id() < self.first_integer {
+            let time =
+                core.journal.record_boolean(&mut core.store, literal.id(), !literal.is_negated(), cause);
+            core.journal.heard += 1;
+            self.assign(literal, Stamp::new(time, core.state.depth()));
+            self.queue.push(literal);
+        } else {
+            let recorded = core.record(self.atom(literal), cause);
+            debug_assert!(recorded.is_ok());
+            self.sync(core);
+        }
+    }
+
+    /// Gets in step with the journal: makes true, and queues, the literals that its new events imply.
+    #[inline(always)]
+    pub(super) fn sync(&mut self, core: &mut Core) {
         while let Some(event) = core.journal.events.get(core.journal.heard) {
             let (atom, time, depth) = (event.atom, core.journal.heard as u32, event.depth);
             core.journal.heard += 1;
             if core.journal.is_boolean(atom.index()) {
                 let literal = Literal::positive(atom.index()).negated_if(atom.value == 0);
-                self.settle(literal, time, depth);
-                self.fresh.push(literal);
+                self.assign(literal, Stamp::new(time, depth));
+                self.queue.push(literal);
             } else {
-                self.hear_integer(core, atom, time, depth);
+                self.sync_integer(core, atom, time, depth);
             }
         }
     }
 
-    fn hear_integer(&mut self, core: &Core, atom: Atom, time: u32, depth: u32) {
-        let (var, value, first_fresh) = (atom.index(), atom.value, self.fresh.len());
+    /// A bound settles the bound literals from its value back to the first one that was settled before,
+    /// and the value literals from its value back to the old bound.
+    fn sync_integer(&mut self, core: &Core, atom: Atom, time: u32, depth: u32) {
+        let (var, value, first_new) = (atom.index(), atom.value, self.queue.len());
         let [bounds, values] = &self.indexes[var];
-        let (is_true, fresh) = (&self.is_true, &mut self.fresh);
+        let (is_true, queue) = (&self.is_true, &mut self.queue);
         let is_open = |entry: &&(i64, Literal)| !is_true[entry.1.index()] && !is_true[entry.1.not().index()];
         let (below, rest) = values.split_at(count_below(values, value));
         let (same, above) = rest.split_at(usize::from(rest.first().is_some_and(|entry| entry.0 == value)));
         if atom.relation != Relation::NotEqual {
             let (passed, ahead) = bounds.split_at(count_below(bounds, value + 1));
             if atom.relation != Relation::AtMost {
-                fresh.extend(passed.iter().rev().take_while(is_open).map(|entry| entry.1));
+                queue.extend(passed.iter().rev().take_while(is_open).map(|entry| entry.1));
                 let old_min =
                     if below.is_empty() { value } else { core.journal.bound_at(core, var, 0, time) };
                 let lost = below.iter().rev().take_while(|entry| entry.0 >= old_min);
-                fresh.extend(lost.filter(is_open).map(|entry| !entry.1));
+                queue.extend(lost.filter(is_open).map(|entry| !entry.1));
             }
             if atom.relation != Relation::AtLeast {
-                fresh.extend(ahead.iter().take_while(is_open).map(|entry| !entry.1));
+                queue.extend(ahead.iter().take_while(is_open).map(|entry| !entry.1));
                 let old_max =
                     if above.is_empty() { value } else { core.journal.bound_at(core, var, 1, time) };
                 let lost = above.iter().take_while(|entry| entry.0 <= old_max);
-                fresh.extend(lost.filter(is_open).map(|entry| !entry.1));
+                queue.extend(lost.filter(is_open).map(|entry| !entry.1));
             }
         }
         if let (Relation::Equal | Relation::NotEqual, Some(entry)) =
             (atom.relation, same.iter().find(is_open))
         {
-            fresh.push(entry.1.negated_if(atom.relation == Relation::NotEqual));
+            queue.push(entry.1.negated_if(atom.relation == Relation::NotEqual));
         }
-        for index in first_fresh..self.fresh.len() {
-            self.settle(self.fresh[index], time, depth);
+        for index in first_new..self.queue.len() {
+            self.assign(self.queue[index], Stamp::new(time, depth));
         }
     }
 
@@ -257,24 +340,27 @@ impl Literals {
 
     /// Reopens the literals of the levels in `kept + 1..=current`, and shows each to `reopened`.
     pub(super) fn backjump(&mut self, current: usize, kept: usize, mut reopened: impl FnMut(Literal)) {
-        self.fresh.clear();
+        self.queue.clear();
         for literal in self.by_depth[kept + 1..=current].iter_mut().flat_map(|level| level.drain(..)) {
             self.is_true[literal.index()] = false;
             reopened(literal);
         }
     }
 
-    /// Drops the integer atoms that no clause uses. For the root only.
-    pub(super) fn drop_unused(&mut self, is_used: &[bool]) {
+    /// Frees the integer atoms that no clause uses, and shows the number of each to `freed`. For a fixpoint.
+    pub(super) fn recycle(&mut self, is_used: &[bool], mut freed: impl FnMut(usize)) {
         for list in self.indexes.iter_mut().flatten() {
             list.retain(|&(_, literal)| {
                 if !is_used[literal.id()] {
-                    // Passing for true keeps it from being chosen as a decision.
-                    self.is_true[literal.index()] = true;
-                    self.unused.push(literal.id() as u32);
+                    self.is_true[literal.index()..][..2].fill(false);
+                    self.free.push(literal.id() as u32);
+                    freed(literal.id());
                 }
                 is_used[literal.id()]
             });
+        }
+        for level in &mut self.by_depth {
+            level.retain(|literal| self.is_true[literal.index()]);
         }
     }
 }

@@ -1,24 +1,20 @@
 //! Shortens a nogood: by the reasons of its facts (Sörensson and Biere, "Minimizing learned clauses", 2009),
 //! then by what its atoms mean (Feydy, Schutt and Stuckey, "Semantic learning for lazy clause generation", 2013).
 
+use super::Limits;
 use super::analysis::{Analysis, Fact, Graph, Mark, join};
 use crate::domain::Relation;
 use crate::propagation::Cause;
 
-/// How far back a redundancy check looks.
-const MAX_STEPS: u32 = 24;
-/// How many premises the checks of one nogood may ask for, since some reasons are very long.
-const PREMISES_PER_FACT: usize = 50;
-const SPARE_PREMISES: usize = 10_000;
-
 impl Analysis {
-    pub(super) fn minimize(&mut self, graph: Graph<'_>) {
+    pub(super) fn minimize(&mut self, graph: Graph<'_>, limits: &Limits) {
         self.note_depths(graph);
         let mut kept = 1;
-        self.budget = PREMISES_PER_FACT * self.nogood.len() + SPARE_PREMISES;
+        self.budget =
+            limits.minimization_premises + limits.minimization_premises_per_fact * self.nogood.len();
         for index in 1..self.nogood.len() {
             let fact = self.nogood[index];
-            if !self.follows(graph, fact, MAX_STEPS) {
+            if !self.follows(graph, fact, limits.minimization_depth) {
                 self.nogood[kept] = fact;
                 kept += 1;
             }
@@ -29,12 +25,7 @@ impl Analysis {
 
     /// Notes which levels the nogood spans, and returns their number.
     pub(super) fn note_depths(&mut self, graph: Graph<'_>) -> u32 {
-        self.has_depth.clear();
-        self.has_depth.resize(graph.space.depth() + 1, false);
-        let is_new = |fact: &&Fact| {
-            !std::mem::replace(&mut self.has_depth[graph.event(fact.time).depth as usize], true)
-        };
-        self.nogood.iter().filter(is_new).count() as u32
+        self.depths.count(self.nogood.iter().map(|fact| graph.event(fact.time).depth), u32::MAX)
     }
 
     /// Whether earlier facts of the nogood imply `fact`.
@@ -43,24 +34,27 @@ impl Analysis {
             return false;
         }
         let first = self.facts.len();
-        graph.premises(fact, &mut self.scratch, &mut self.facts);
-        self.budget = self.budget.saturating_sub(self.facts.len() - first);
+        let premises = self.expand(graph, fact);
+        self.budget = self.budget.saturating_sub(premises);
         let follows = (first..self.facts.len()).all(|index| self.is_covered(graph, self.facts[index], steps));
         self.facts.truncate(first);
         follows
     }
 
+    /// Whether a premise is part of the nogood, or follows from it within so many steps.
     #[inline]
     fn is_covered(&mut self, graph: Graph<'_>, Fact { atom, time }: Fact, steps: u32) -> bool {
-        let (event, needed) = (graph.event(time), self.needed[time as usize]);
         match self.marks[time as usize] {
-            Mark::Needed | Mark::Implied => needed == event.atom || join(event.atom, needed, atom) == needed,
+            Mark::Needed | Mark::Implied => {
+                let needed = self.needed[time as usize];
+                let event = || graph.event(time).atom;
+                needed == atom || needed == event() || join(event(), needed, atom) == needed
+            }
             Mark::Independent => false,
             Mark::Unseen => {
-                let is_boolean = graph.space.core.journal.is_boolean(atom.index());
-                let atom = if is_boolean { event.atom } else { atom };
+                // An event on a level that the nogood lacks leads back to that level's decision.
                 let follows = steps > 0
-                    && self.has_depth[event.depth as usize]
+                    && self.depths.contains(graph.event(time).depth)
                     && self.follows(graph, Fact { atom, time }, steps - 1);
                 self.marks[time as usize] = if follows { Mark::Implied } else { Mark::Independent };
                 self.needed[time as usize] = atom;

@@ -1,13 +1,19 @@
 //! Lazy clause generation (Ohrimenko, Stuckey and Codish, "Propagation via lazy clause generation", 2009).
 //!
 //! The domains stay the only truth. A literal is a cached atom, made when a clause first needs it,
-//! and conflicts are analysed over the journal's events.
+//! and conflicts are analysed over the journal's events. `invariants` states what the parts rely on.
 
 mod activity;
 mod analysis;
 mod clauses;
+mod invariants;
 mod learner;
+mod limits;
 mod literals;
 mod minimize;
+mod reduce;
+mod sharing;
 
 pub(crate) use learner::{Learner, Settled};
+pub(crate) use limits::Limits;
+pub(crate) use sharing::SharedClause;

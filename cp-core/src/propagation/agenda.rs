@@ -129,6 +129,22 @@ impl Agenda {
         self.watches[self.watches_of(propagator as usize)].iter().map(|watch| watch.var as usize)
     }
 
+    /// The number of variables that a propagator watches.
+    #[inline]
+    pub(super) fn scope_size(&self, propagator: u32) -> usize {
+        self.watches_of(propagator as usize).len()
+    }
+
+    /// An estimate of the steps of one run, from the propagator's cost and the size of its scope.
+    #[inline]
+    pub(super) fn steps_of(&self, propagator: u32) -> u64 {
+        let watches = self.watches_of(propagator as usize);
+        let (size, cost) = (watches.len() as u64, self.nodes[propagator as usize].cost);
+        // One with tagged watches is told what has changed, and need not read the rest.
+        let is_incremental = self.watches.get(watches.start).is_some_and(|watch| watch.tag != NONE);
+        if cost <= Cost::Linear as u8 && is_incremental { 6 } else { 3 + (size << cost) / 4 }
+    }
+
     /// Groups the watches by variable and queues every propagator.
     /// Returns where each variable's subscriptions start, and where the last one's end.
     pub(super) fn seal(&mut self, variables: usize, is_fixed: impl Fn(usize) -> bool) -> Vec<u32> {

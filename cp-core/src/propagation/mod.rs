@@ -12,6 +12,7 @@ mod reason;
 mod rule;
 mod setup;
 mod space;
+mod watched;
 
 pub use agenda::Watch;
 pub(crate) use compiler::{Compiler, Gatherer, Mode, sorted_by_variable};
@@ -23,4 +24,5 @@ pub use propagator::{Cost, Progress, Propagation, Propagator};
 pub use reason::{Past, Why, no_reason};
 pub(crate) use rule::{Batch, Rule};
 pub use setup::Setup;
-pub(crate) use space::{Fixpoint, Listener, Snapshot, Space};
+pub(crate) use space::{Fixpoint, Listener, Snapshot, Space, WORK_PER_STEP};
+pub(crate) use watched::{Assignment, Notes, Room, WatchedClauses};

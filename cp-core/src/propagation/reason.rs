@@ -137,15 +137,10 @@ pub struct Past<'a> {
 }
 
 impl Past<'_> {
-    #[inline(always)]
-    fn min_at(&self, x: impl View, time: u32) -> i64 {
-        image(x, self.history.bound_at(self.store, x.base().index(), usize::from(x.factor() < 0), time))
-    }
-
     /// The least value at that time.
     #[inline(always)]
     pub fn min(&self, x: impl View) -> i64 {
-        self.min_at(x, self.time)
+        image(x, self.history.bound_at(self.store, x.base().index(), usize::from(x.factor() < 0), self.time))
     }
 
     /// The greatest value at that time.
@@ -157,7 +152,7 @@ impl Past<'_> {
     /// A lower bound that needs no reason.
     #[inline(always)]
     pub fn root_min(&self, x: impl View) -> i64 {
-        self.min_at(x, 0)
+        self.history.root.min(x)
     }
 
     /// If the change was to a bound of `x`, the bound to explain, which may be weaker than the one set:

@@ -5,7 +5,12 @@ use rustc_hash::FxHashMap;
 use crate::domain::{Atom, Relation, Store};
 
 const NEVER: u32 = u32::MAX;
+/// Up to this width, a table by value takes at most 2 KB and is faster than a hash map.
+const MAX_NARROW_WIDTH: i64 = 512;
+/// A hash map drops its stale entries when they outnumber the live ones by this many, which pays for the pass.
+const SPARE_PLACES: usize = 4096;
 
+/// A value, and the time of the event that it belongs to.
 #[derive(Clone, Copy)]
 struct Step {
     value: i64,
@@ -14,6 +19,7 @@ struct Step {
 
 #[derive(Clone, Copy)]
 struct Summary {
+    /// The time of the event that fixed the variable.
     fixed_at: u32,
     /// Where its steps are, or `NEVER` for a Boolean, which has none.
     steps: u32,
@@ -22,6 +28,7 @@ struct Summary {
 struct Steps {
     /// The bound before each move. Upper bounds are negated, so that both lists ascend.
     bounds: [Vec<Step>; 2],
+    /// The values that were removed one by one, oldest first.
     removed: Vec<Step>,
     places: Places,
 }
@@ -35,7 +42,7 @@ enum Places {
 
 impl Steps {
     fn new([min, max]: [i64; 2]) -> Self {
-        let places = if max - min < 512 {
+        let places = if max - min < MAX_NARROW_WIDTH {
             Places::Narrow(min, Vec::new())
         } else {
             Places::Wide(FxHashMap::default())
@@ -53,7 +60,7 @@ impl Steps {
                 places[offset] = place;
             }
             Places::Wide(places) => {
-                if places.len() > 2 * removed.len() + 4096 {
+                if places.len() > 2 * removed.len() + SPARE_PLACES {
                     places.retain(|&value, &mut place| {
                         removed.get(place as usize).is_some_and(|step| step.value == value)
                     });
@@ -74,10 +81,18 @@ impl Steps {
     }
 }
 
-#[derive(Default)]
 pub(crate) struct History {
+    /// By variable.
     summaries: Vec<Summary>,
     steps: Vec<Steps>,
+    /// The domains before the first event.
+    pub(in crate::propagation) root: Store,
+}
+
+impl Default for History {
+    fn default() -> Self {
+        Self { summaries: Vec::new(), steps: Vec::new(), root: Store::empty() }
+    }
 }
 
 #[inline(always)]
@@ -95,7 +110,7 @@ impl History {
                 Summary { fixed_at: NEVER, steps: steps.len() as u32 - 1 }
             }
         };
-        Self { summaries: (0..store.variable_count()).map(summarize).collect(), steps }
+        Self { summaries: (0..store.variable_count()).map(summarize).collect(), steps, root: store.clone() }
     }
 
     #[inline(always)]
@@ -172,12 +187,12 @@ impl History {
             Relation::AtMost => reached(1, atom.value),
             Relation::Equal => fixed_at,
             Relation::NotEqual => {
-                let [min, max] = store.bounds_of(atom.index());
                 match steps.removal_of(atom.value) {
                     Some(step) => Some(step.time),
-                    None if atom.value < min => reached(0, atom.value + 1),
-                    None if atom.value > max => reached(1, atom.value - 1),
-                    None => None,
+                    // A bound that passes over a hole of the root is not why the value is gone.
+                    None if !self.root.has_value(atom.index(), atom.value) => None,
+                    None if atom.value < store.bound_of(atom.index(), 0) => reached(0, atom.value + 1),
+                    None => reached(1, atom.value - 1),
                 }
             }
         }
@@ -199,9 +214,17 @@ impl History {
     /// Lists the values in `first..=last` that were removed one by one before `time`.
     pub(crate) fn holes_at(&self, var: usize, [first, last]: [i64; 2], time: u32, atoms: &mut Vec<Atom>) {
         let Some(steps) = self.steps.get(self.summaries[var].steps as usize) else { return };
-        let holes =
-            steps.removed.iter().filter(|step| step.time < time && (first..=last).contains(&step.value));
-        atoms.extend(holes.map(|step| Atom::new(var, Relation::NotEqual, step.value)));
+        let mut list = |step: &Step| {
+            if step.time < time && (first..=last).contains(&step.value) {
+                atoms.push(Atom::new(var, Relation::NotEqual, step.value));
+            }
+        };
+        // Going through the shorter of the range and the removals keeps a run of skips linear.
+        if last.abs_diff(first) < steps.removed.len() as u64 {
+            (first..=last).filter_map(|value| steps.removal_of(value)).for_each(list);
+        } else {
+            steps.removed.iter().for_each(&mut list);
+        }
     }
 
     /// Lists atoms that, with the domain at the start, give the domain just before `time`.

@@ -106,11 +106,15 @@ impl Journal {
     }
 
     /// The event that made a true atom true, or `None` if it was true before the first one.
-    ///
-    /// A value that was missing from the start may be blamed on the later bound that passed it.
     #[inline(always)]
     pub(crate) fn source(&self, store: &Store, atom: Atom) -> Option<u32> {
         self.history.source(store, atom)
+    }
+
+    /// The domains before the first event.
+    #[inline(always)]
+    pub(crate) fn root(&self) -> &Store {
+        &self.history.root
     }
 
     /// The least (`side` 0) or greatest value of a variable just before `time`.
@@ -125,6 +129,16 @@ impl Journal {
         (self.events.len() - 1) as u32
     }
 
+    /// Fixes an open Boolean, and returns the time of that event.
+    #[inline(always)]
+    pub(crate) fn record_boolean(&mut self, store: &mut Store, var: usize, value: bool, cause: Cause) -> u32 {
+        debug_assert_eq!(store.bounds_of(var), [0, 1]);
+        store.assign(var, i64::from(value));
+        let time = self.push(Atom::of_boolean(var, value), cause, store.state.depth());
+        self.history.note_fixed(var, time);
+        time
+    }
+
     /// Narrows the store by an atom that it does not entail, and logs all that this makes true.
     #[inline]
     pub(super) fn record(&mut self, store: &mut Store, atom: Atom, cause: Cause) -> Result<(), ()> {
@@ -134,11 +148,7 @@ impl Journal {
             return Err(());
         }
         if self.is_boolean(var) {
-            let value = i64::from(atom.admits(1));
-            store.narrow(Atom::new(var, Relation::Equal, value));
-            let relation = if value == 1 { Relation::AtLeast } else { Relation::AtMost };
-            let time = self.push(Atom::new(var, relation, value), cause, depth);
-            self.history.note_fixed(var, time);
+            self.record_boolean(store, var, atom.admits(1), cause);
             return Ok(());
         }
         let mut bounds = store.bounds_of(var);
@@ -177,6 +187,13 @@ impl Journal {
 
     /// Takes all that has happened as given. For the root, and for listeners that need no reasons.
     pub(crate) fn forget(&mut self) {
+        let root = &mut self.history.root;
+        for &Event { atom, .. } in self.events.iter().take_while(|event| event.depth == 0) {
+            // A search that restores by copying is always at depth 0, so its events may clash.
+            if !root.entails(atom) && !root.refutes(atom) {
+                root.narrow(atom);
+            }
+        }
         self.undo_to(JournalMark::default());
     }
 }

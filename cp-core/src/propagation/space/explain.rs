@@ -49,6 +49,15 @@ impl Space {
         }
     }
 
+    /// An estimate of the steps of explaining an event, apart from one for each premise.
+    #[inline]
+    pub(crate) fn steps_to_explain(&self, event: &Event) -> u64 {
+        match event.cause {
+            Cause::Later { propagator, .. } => 2 + self.core.agenda.scope_size(propagator) as u64 / 2,
+            _ => 2,
+        }
+    }
+
     /// Adds atoms that are all true and cannot be, given the event that a propagator failed to bring about.
     pub(crate) fn explain_failure(&self, refuted: &Event, premises: &mut Vec<Atom>) {
         let (store, atom) = (&self.core.store, refuted.atom);

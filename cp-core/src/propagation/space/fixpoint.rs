@@ -32,6 +32,8 @@ impl Listener for Forget {
 }
 
 const NO_PROPAGATOR: u32 = u32::MAX;
+/// The steps of logging a change, passing it on and undoing it.
+const STEPS_PER_CHANGE: u64 = 4;
 
 impl Space {
     /// Propagates until nothing changes. A journal, if there is one, is not kept.
@@ -123,12 +125,16 @@ impl Space {
                         trigger.start as usize..trigger.end as usize,
                     );
                     if RECORDS {
+                        self.steps += 1 + entries.len() as u64 / 2;
                         batch.run_recording(&mut self.core, var, entries)
                     } else {
                         batch.run(&mut self.core, var, entries)
                     }?;
                 }
             }
+        }
+        if RECORDS {
+            self.steps += STEPS_PER_CHANGE + self.subscriptions_of(var).len() as u64 / 4;
         }
         if pending.propagators() != Events::NONE {
             self.core.agenda.wake(self.subscriptions_of(var), pending.propagators(), NO_PROPAGATOR);
@@ -142,7 +148,11 @@ impl Space {
         let (propagator, owner) = &mut self.propagators[id as usize];
         let progress = if RECORDS {
             self.core.journal.enter(*owner);
-            propagator.run_recording(&mut self.core)
+            let events = self.core.journal.events.len();
+            let progress = propagator.run_recording(&mut self.core);
+            let changes = (self.core.journal.events.len() - events) as u64;
+            self.steps += self.core.agenda.steps_of(id) + STEPS_PER_CHANGE * changes;
+            progress
         } else {
             propagator.run(&mut self.core)
         };

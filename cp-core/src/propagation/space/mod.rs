@@ -13,6 +13,9 @@ use super::{Cause, Compiler, Conflict, Core, Engine, Journal, Mode, Owner};
 use crate::domain::{Atom, Events, Pending, Store, StoreMark};
 use crate::state::Reserve;
 
+/// The typical time of one counted step in nanoseconds, cache misses included.
+pub(crate) const WORK_PER_STEP: u64 = 10;
+
 /// A range of a batch that some events on one variable run.
 #[derive(Clone, Copy)]
 pub(super) struct Trigger {
@@ -61,6 +64,8 @@ pub(crate) struct Space {
     pub(crate) learner_clauses: Vec<Vec<Atom>>,
     /// How many times a propagator has run.
     pub(crate) propagations: u64,
+    /// The effort of a recording space, in small steps such as reading a variable's bounds.
+    steps: u64,
     mode: Mode,
     listeners: Vec<Listeners>,
     triggers: Vec<Trigger>,
@@ -126,6 +131,7 @@ impl Space {
             core: Core { store, agenda, journal, stop: Default::default(), emptied: 0 },
             learner_clauses: compiler.learner_clauses,
             propagations: 0,
+            steps: 0,
             mode,
             batches: compiler.batches,
             propagators: compiler.propagators,
@@ -144,6 +150,11 @@ impl Space {
     #[inline(always)]
     pub(crate) fn store(&self) -> &Store {
         &self.core.store
+    }
+
+    /// The effort that a recording space has spent on propagation. A unit takes about a nanosecond.
+    pub(crate) fn work(&self) -> u64 {
+        WORK_PER_STEP * self.steps
     }
 
     /// A bound on the number of decisions on one path, for reserving memory.
