@@ -123,7 +123,10 @@ impl Constraint for Form {
             Self::Cumulative { tasks, capacity, finds_edges } => {
                 encoder.cumulative(tasks, *capacity, *finds_edges);
             }
-            Self::Disjunctive { tasks, ends } => encoder.disjunctive(tasks, ends),
+            Self::Disjunctive { tasks, ends, setups } => encoder.disjunctive(tasks, ends, setups.as_deref()),
+            Self::Transits { next, leave, reach, steps } => {
+                encoder.transits(next, leave, reach, steps.clone())
+            }
             Self::Opaque { propagator, .. } => {
                 encoder
                     .chosen

@@ -132,6 +132,18 @@ pub(crate) enum Form {
     Disjunctive {
         tasks: Vec<Task>,
         ends: Vec<Affine>,
+        /// A square matrix by rows, with nothing negative: the least time from the end of one task to the start of
+        /// any later one, not just the next. Ignoring it relaxes the constraint.
+        setups: Option<Arc<[i64]>>,
+    },
+    /// `leave[i] + steps[i][next[i]] <= reach[next[i]]` for each node `i` that is not its own successor:
+    /// a time or a load that builds up along a tour. The domains keep the successors in range.
+    Transits {
+        next: Vec<Affine>,
+        leave: Vec<Affine>,
+        reach: Vec<Affine>,
+        /// A square matrix by rows, within ±`MAX_VALUE`. Without one, every step is 0.
+        steps: Option<Arc<[i64]>>,
     },
     /// A propagator whose meaning is not known, such as a user's. It reads only the variables of its scope.
     Opaque {

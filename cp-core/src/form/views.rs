@@ -44,9 +44,12 @@ impl Form {
                 tasks.iter().flat_map(|task| [task.start, task.duration, task.demand]).for_each(&mut *visit);
                 visit(*capacity);
             }
-            Self::Disjunctive { tasks, ends } => {
+            Self::Disjunctive { tasks, ends, .. } => {
                 tasks.iter().flat_map(|task| [task.start, task.duration]).for_each(&mut *visit);
                 ends.iter().copied().for_each(visit);
+            }
+            Self::Transits { next, leave, reach, .. } => {
+                next.iter().chain(leave).chain(reach).copied().for_each(visit);
             }
             Self::Opaque { scope, .. } => scope.iter().for_each(|&var| visit(Affine::of(var))),
         }

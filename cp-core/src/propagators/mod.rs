@@ -23,6 +23,7 @@ mod same_values;
 mod scheduling;
 pub(crate) mod table;
 mod ternary_sum;
+mod transits;
 
 pub(crate) use all_different::{ByBounds, ByDomain, ByValueExcept, HallSets};
 pub(crate) use all_different_value::AllDifferentByValue;
@@ -46,3 +47,4 @@ pub(crate) use same_values::{GuardedNotEqual, SameValues};
 pub(crate) use scheduling::{Cumulative, EdgeFinder, Task};
 pub(crate) use table::Rows;
 pub(crate) use ternary_sum::TernarySum;
+pub(crate) use transits::Transits;

@@ -209,7 +209,7 @@ fn post_machine(lowering: &mut Lowering<'_>, mut tasks: Vec<Task>) -> Result<(),
     tasks.iter_mut().for_each(|task| task.demand = Affine::of(Constant(1)));
     let ends =
         tasks.iter().map(|task| lowering.view(task.start + task.duration)).collect::<Result<_, _>>()?;
-    lowering.add(Form::Disjunctive { tasks, ends });
+    lowering.add(Form::Disjunctive { tasks, ends, setups: None });
     Ok(())
 }
 
