@@ -1,6 +1,7 @@
 use arcwise::Strength;
-use arcwise::expr::{abs, element, element_at, eq, if_then_else, le, lt, max, min, ne, pow};
+use arcwise::expr::{abs, element, element_at, eq, if_then_else, is_in, le, lt, max, min, ne, pow};
 use arcwise::testing::Harness;
+use arcwise::view::Affine;
 
 fn at(list: &[i64], index: i64) -> Option<i64> {
     list.get(usize::try_from(index).ok()?).copied()
@@ -74,6 +75,78 @@ fn powers() {
     for base in [-3..=3, -1..=1] {
         Harness::new(3, holds).values_of([0], base).check_condition(|x| le(pow(x[0], x[1]), x[2]));
     }
+}
+
+/// A power in 128 bits, saturated with its sign.
+fn wide_power(base: i64, exponent: i64) -> Option<i128> {
+    Some(i128::from(base).saturating_pow(exponent.try_into().ok()?))
+}
+
+#[test]
+fn a_bounded_power_narrows_its_operands() {
+    let mut model = arcwise::model! { var a, b in 1..=20; pow(a, b) == 81; }.unwrap();
+    let mut found: Vec<_> = model.solutions().map(|s| (s.a, s.b)).collect();
+    found.sort_unstable();
+    assert_eq!(found, [(3, 4), (9, 2)]);
+    let mut model = arcwise::model! { var n in 0..=1_000_000; pow(2, n) == 1_048_576; }.unwrap();
+    assert_eq!(model.solutions().map(|s| s.n).collect::<Vec<_>>(), [20]);
+    let mut model = arcwise::model! { var a, b in 1..=20; pow(a, b) >= 81; pow(a, b) <= 100; }.unwrap();
+    assert_eq!(model.count().solutions, 3);
+}
+
+#[test]
+fn a_bounded_product_narrows_its_operands() {
+    let wide = 1_i64 << 40;
+    let mut model = arcwise::model! { var a, b, c in 1..=wide; a * b * c == 12; }.unwrap();
+    let mut session = model.session();
+    assert!(session.propagate());
+    assert!(session.size(model.vars().a) <= 12);
+    drop(session);
+    assert_eq!(model.count().solutions, 18);
+    let mut model = arcwise::model! { var a, b in -wide..=wide; a * a + b * b == 25; }.unwrap();
+    assert_eq!(model.count().solutions, 12);
+    let mut model = arcwise::model! { var a, b, c, d in 1..=wide; a * b * c * d == 6; }.unwrap();
+    assert_eq!(model.count().solutions, 16);
+}
+
+#[test]
+fn large_terms_that_could_cancel_are_refused() {
+    let mut builder = arcwise::Builder::new();
+    let x = builder.ints(4, 1..=1_i64 << 40).unwrap();
+    let error = builder.post(eq(x[0] * x[1], x[2] * x[3])).unwrap_err();
+    assert_eq!(error.kind(), arcwise::ErrorKind::Overflow);
+}
+
+#[test]
+fn powers_that_could_overflow_compare_exactly() {
+    // The exponent is -40, 0, 40, ... or one more, so most powers lie beyond the range.
+    let harness = |holds: fn(i128, i64) -> bool| {
+        Harness::new(4, move |v| wide_power(v[0], 40 * v[1] + v[2]).is_some_and(|power| holds(power, v[3])))
+            .values_of([0], -3..=3)
+            .values_of([1], -1..=2)
+            .values_of([2], 0..=3)
+            .values_of([3], -9..=9)
+            .seeds(0..16)
+    };
+    let power = |x: &[Affine]| pow(x[0], x[1] * 40 + x[2]);
+    harness(|power, z| power == z.into()).check_condition(|x| eq(power(x), x[3]));
+    harness(|power, z| power / 3 <= z.into()).check_condition(|x| le(power(x) / 3, x[3]));
+    harness(|power, _| [-8, 1, 27].contains(&power)).check_condition(|x| is_in(power(x), [-8, 1, 27]));
+}
+
+#[test]
+fn products_that_could_overflow_compare_exactly() {
+    // Each factor is small or huge.
+    const HUGE: i64 = 1 << 40;
+    let product = |v: &[i64]| i128::from(v[0] * HUGE + v[1]) * i128::from(v[2] * HUGE + v[3]);
+    let term = |x: &[Affine]| (x[0] * HUGE + x[1]) * (x[2] * HUGE + x[3]);
+    let harness = |holds: fn(i128, i128) -> bool| {
+        Harness::new(5, move |v| holds(product(v), v[4].into())).values_of([0, 2], -1..=1).seeds(0..16)
+    };
+    harness(|product, z| product == z).check_condition(|x| eq(term(x), x[4]));
+    harness(|product, z| product * z < 5).check_condition(|x| lt(term(x) * x[4], 5));
+    harness(|product, z| product.abs().max(2) != z)
+        .check_condition(|x| ne(max([abs(term(x)), 2.into()]), x[4]));
 }
 
 #[test]

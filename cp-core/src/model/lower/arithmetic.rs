@@ -7,16 +7,18 @@ use crate::form::{Comparison, Form};
 use crate::model::{Error, Lowering, Strength};
 use crate::view::{Affine, BoolVar, Constant, Opposite, View};
 
+type Multiply<'a> = dyn FnMut(&mut Lowering<'_>, Affine, Affine) -> Result<Affine, Error> + 'a;
+
 pub(super) fn constant(value: i64) -> Affine {
     Affine::of(Constant(value))
 }
 
-fn opposite(x: Affine) -> Affine {
+pub(super) fn opposite(x: Affine) -> Affine {
     Affine::of(Opposite(x))
 }
 
 impl Lowering<'_> {
-    fn range(&self, x: Affine) -> (i128, i128) {
+    pub(super) fn range(&self, x: Affine) -> (i128, i128) {
         (self.problem.store.min(x).into(), self.problem.store.max(x).into())
     }
 
@@ -159,8 +161,8 @@ impl Lowering<'_> {
         exponent: Affine,
         terms: &mut Terms,
     ) -> Result<Affine, Error> {
-        let exponent = self.restricted(exponent, &Domain::interval(0, i64::MAX), terms)?;
-        let ((min, max), (least, most)) = (self.range(base), self.range(exponent));
+        let exponent = self.natural(exponent, terms)?;
+        let ((min, max), (_, most)) = (self.range(base), self.range(exponent));
         if min >= -1 && max <= 1 && most > 2 {
             let (square, parity) =
                 (self.product(base, base, None)?, self.division(exponent, constant(2), terms)?.1);
@@ -171,20 +173,41 @@ impl Lowering<'_> {
         if most > 62 {
             return Err(self.overflow());
         }
+        self.power_by(base, exponent, &mut |lowering, a, b| lowering.product(a, b, None))
+    }
+
+    /// An exponent, which is undefined where it is negative.
+    pub(super) fn natural(&mut self, exponent: Affine, terms: &mut Terms) -> Result<Affine, Error> {
+        self.restricted(exponent, &Domain::interval(0, i64::MAX), terms)
+    }
+
+    /// An element of the powers for each value of a small natural exponent.
+    pub(super) fn power_by(
+        &mut self,
+        base: Affine,
+        exponent: Affine,
+        multiply: &mut Multiply<'_>,
+    ) -> Result<Affine, Error> {
+        let (least, most) = self.range(exponent);
         let powers = (least..=most)
-            .map(|exponent| self.fixed_power(base, exponent as u32))
+            .map(|exponent| self.fixed_power(base, exponent as u32, multiply))
             .collect::<Result<_, _>>()?;
         let index = self.sum_view(LinearExpr::of(&[(1, exponent), (-1, constant(least as i64))]), None)?;
         self.cell(powers, index, None, None)
     }
 
-    fn fixed_power(&mut self, base: Affine, exponent: u32) -> Result<Affine, Error> {
+    fn fixed_power(
+        &mut self,
+        base: Affine,
+        exponent: u32,
+        multiply: &mut Multiply<'_>,
+    ) -> Result<Affine, Error> {
         if exponent < 2 {
             return Ok(if exponent == 0 { constant(1) } else { base });
         }
-        let root = self.fixed_power(base, exponent / 2)?;
-        let square = self.product(root, root, None)?;
-        if exponent % 2 == 1 { self.product(square, base, None) } else { Ok(square) }
+        let root = self.fixed_power(base, exponent / 2, multiply)?;
+        let square = multiply(self, root, root)?;
+        if exponent % 2 == 1 { multiply(self, square, base) } else { Ok(square) }
     }
 
     pub(super) fn absolute(

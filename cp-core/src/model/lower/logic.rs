@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Terms;
+use super::clamped::unless_overflow;
 use super::sharing::literal_of;
 use crate::domain::Domain;
 use crate::form::{Comparison, Form};
@@ -103,7 +104,7 @@ impl Lowering<'_> {
         {
             return Ok(());
         }
-        let sum = self.lower_sum(expr, &mut terms)?;
+        let sum = self.lower_compared(expr, comparison, &mut terms)?;
         if claim.holds {
             terms.defined_if().iter().for_each(|&defined| self.clause([!guard, defined]));
             return self.post_sum(sum.compared(comparison, guard), claim.strength);
@@ -130,7 +131,9 @@ impl Lowering<'_> {
         else {
             return Ok(false);
         };
-        let result = self.lower_node(node, terms, Some(target))?;
+        let Some(result) = unless_overflow(self.lower_node(node, terms, Some(target)))? else {
+            return Ok(false);
+        };
         if result != target {
             self.post_sum(
                 super::LinearExpr::of(&[(1, result), (-1, target)])
@@ -165,7 +168,8 @@ impl Lowering<'_> {
         match claim.shape {
             Shape::Compare(expr, comparison) if claim.strength.is_none() => {
                 let mut terms = Terms::new(false, None);
-                let sum = self.lower_sum(expr, &mut terms)?.compared(*comparison, BoolVar::TRUE);
+                let sum =
+                    self.lower_compared(expr, *comparison, &mut terms)?.compared(*comparison, BoolVar::TRUE);
                 let literal = self.sum_literal(if claim.holds { sum } else { sum.negated() }, false)?;
                 let parts = terms.defined_if().iter().copied().chain([claim.orient(literal)]);
                 self.conjunction(parts).map(|both| claim.orient(both))
@@ -201,7 +205,7 @@ impl Lowering<'_> {
 
     fn enforce_membership(&mut self, expr: &Expr, set: &Domain, claim: Claim<'_>) -> Result<(), Error> {
         let mut terms = Terms::new(claim.holds, claim.strength);
-        let x = self.lower_view(expr, &mut terms)?;
+        let x = self.lower_member(expr, set, &mut terms)?;
         if !terms.defined_if().is_empty() {
             return self.enforce_by_literal(claim, BoolVar::TRUE);
         }
@@ -252,7 +256,7 @@ impl Lowering<'_> {
         let literal = match claim.shape {
             Shape::Literal(literal) => self.check(*literal).map(|()| *literal)?,
             Shape::Compare(expr, comparison) => {
-                let sum = self.lower_sum(expr, &mut terms)?;
+                let sum = self.lower_compared(expr, *comparison, &mut terms)?;
                 let holds = self.sum_literal(sum.compared(*comparison, BoolVar::TRUE), true)?;
                 self.if_defined(holds, &terms)?
             }
@@ -282,7 +286,7 @@ impl Lowering<'_> {
             Logic::All(parts) => self.reify_all(parts).and_then(|literals| self.conjunction(literals)),
             Logic::Odd(parts) => self.reify_all(parts).and_then(|literals| self.parity(&literals)),
             Logic::In(expr, set) => {
-                let x = self.lower_view(expr, terms)?;
+                let x = self.lower_member(expr, set, terms)?;
                 self.membership(x.base, &self.problem.store.preimage(x, set))
             }
             Logic::Global(_, args, global) => {

@@ -4,6 +4,7 @@
 //! A partial function gets an argument that is always in range, and a literal for "it really was".
 
 mod arithmetic;
+mod clamped;
 mod element;
 mod linear;
 mod literals;
