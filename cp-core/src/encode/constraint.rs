@@ -17,6 +17,11 @@ pub(crate) trait Constraint: Send + Sync + 'static {
     /// The same constraint in a normal form over these domains.
     fn describe(&self, domains: &Store) -> Form;
     fn encode(&self, encoder: &mut Encoder<'_>);
+
+    /// The sides of a typed comparison, which is stored just as it was stated.
+    fn as_stated(&self) -> Option<(Affine, Comparison, Affine)> {
+        None
+    }
 }
 
 /// At least one of the literals is true. They may repeat, clash or be constant.
@@ -67,6 +72,10 @@ macro_rules! comparison {
                 describe_pair(domains, (x, Comparison::$comparison, y), (BoolVar::TRUE, false), &|| {
                     Arc::new($kernel(x, y))
                 })
+            }
+
+            fn as_stated(&self) -> Option<(Affine, Comparison, Affine)> {
+                Some((Affine::of(self.0), Comparison::$comparison, Affine::of(self.1)))
             }
 
             #[inline]

@@ -93,6 +93,13 @@ impl Problem {
         self.entries.iter().map(|entry| (entry.owner, self.constraint(entry).describe(&self.store)))
     }
 
+    /// The macro's comparisons of two typed views, as they were stated.
+    pub(crate) fn typed_comparisons(
+        &self,
+    ) -> impl Iterator<Item = (Owner, (Affine, Comparison, Affine))> + '_ {
+        self.entries.iter().filter_map(|entry| Some((entry.owner, self.constraint(entry).as_stated()?)))
+    }
+
     /// The constraints that are stored as a [`Linear`], which all sums of three or more terms are.
     fn sums(&self) -> impl Iterator<Item = &Linear> {
         self.entries.iter().filter_map(|entry| {

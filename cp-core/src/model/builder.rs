@@ -2,12 +2,13 @@
 
 use std::{fmt, panic::Location, sync::Arc};
 
-use super::digest::Digest;
+use super::first_digest::Digest;
 use super::lower::{Lowering, Sharing};
 use super::names::Names;
 use super::origin::Origins;
+use super::stated::{Statements, StatementsMark};
 use super::variables::Variables;
-use super::{Condition, Error, ErrorKind, Expr, Origin, Place, Plan, Site};
+use super::{Condition, Error, ErrorKind, Expr, Origin, Place, Plan, Site, exprs};
 use crate::domain::{Atom, Store};
 use crate::encode::{Problem, ProblemMark};
 use crate::form::Form;
@@ -40,9 +41,10 @@ pub struct Builder {
     pub(crate) solution_vars: Vec<IntVar>,
     pub(crate) objective: Option<Objective>,
     pub(crate) plan: Plan,
-    pub(crate) digest: Digest,
+    pub(crate) first_digest: Digest,
     pub(super) variables: Variables,
     pub(super) origins: Origins,
+    pub(super) statements: Statements,
     pub(super) sharing: Sharing,
     pub(super) names: Names,
     pub(super) place: Place,
@@ -55,7 +57,8 @@ pub struct Builder {
 pub(super) struct BuilderMark {
     problem: ProblemMark,
     constraints: usize,
-    digest: Digest,
+    statements: StatementsMark,
+    first_digest: Digest,
 }
 
 impl Default for Builder {
@@ -83,9 +86,10 @@ impl Builder {
             solution_vars: Vec::new(),
             objective: None,
             plan: Plan::default(),
-            digest: Digest::default(),
+            first_digest: Digest::default(),
             variables: Variables::new(1),
             origins: Origins::default(),
+            statements: Statements::default(),
             sharing: Sharing::default(),
             names: Names::default(),
             place: Place::default(),
@@ -115,10 +119,10 @@ impl Builder {
     }
 
     fn post_condition(&mut self, condition: &Condition) -> Result<(), Error> {
-        let digest = self.digest;
-        self.digest.add_condition(condition, &self.variables);
-        self.statement(|lowering| lowering.enforce(condition, true, BoolVar::TRUE))
-            .inspect_err(|_| self.digest = digest)
+        self.statement(|lowering| lowering.enforce(condition, true, BoolVar::TRUE))?;
+        self.first_digest.add_condition(condition, &self.variables);
+        self.statements.require(self.last_owner(), condition);
+        Ok(())
     }
 
     /// Like [`post`](Self::post), with a label that traces and conflicts show.
@@ -154,7 +158,9 @@ impl Builder {
         self.statement(|lowering| {
             lowering.add(Form::Opaque { scope, propagator });
             Ok(())
-        })
+        })?;
+        self.statements.watch(self.last_owner(), &exprs(watched));
+        Ok(())
     }
 
     /// A view that equals an expression, which is thereby required to be defined.
@@ -172,7 +178,9 @@ impl Builder {
         if let Some(view) = expr.as_view().filter(|&view| self.check(view).is_ok()) {
             return Ok(view);
         }
-        self.statement(|lowering| lowering.view_of(expr))
+        let view = self.statement(|lowering| lowering.view_of(expr))?;
+        self.statements.define_view(self.last_owner(), view, expr);
+        Ok(view)
     }
 
     /// A Boolean that is true just when the condition holds.
@@ -183,7 +191,9 @@ impl Builder {
     pub fn literal(&mut self, condition: impl Into<Condition>) -> Result<BoolVar, Error> {
         self.note_caller();
         let condition = condition.into();
-        self.statement(|lowering| lowering.reify(&condition))
+        let literal = self.statement(|lowering| lowering.reify(&condition))?;
+        self.statements.define_literal(self.last_owner(), Affine::of(literal), &condition);
+        Ok(literal)
     }
 
     /// Looks for the solution with the least value of an expression.
@@ -237,8 +247,18 @@ impl Builder {
         })
     }
 
+    /// The statement that was posted last.
+    pub(super) fn last_owner(&self) -> Owner {
+        Owner(self.origins.len() as u32 - 1)
+    }
+
     pub(super) fn mark(&self) -> BuilderMark {
-        BuilderMark { problem: self.problem.mark(), constraints: self.origins.len(), digest: self.digest }
+        BuilderMark {
+            problem: self.problem.mark(),
+            constraints: self.origins.len(),
+            statements: self.statements.mark(),
+            first_digest: self.first_digest,
+        }
     }
 
     pub(super) fn truncate(&mut self, mark: BuilderMark) {
@@ -246,7 +266,8 @@ impl Builder {
         self.variables.truncate(self.problem.store.variable_count());
         self.names.truncate(self.problem.store.variable_count());
         self.origins.truncate(mark.constraints);
-        self.digest = mark.digest;
+        self.statements.truncate(mark.statements);
+        self.first_digest = mark.first_digest;
         self.sharing.truncate(Owner(mark.constraints as u32));
     }
 

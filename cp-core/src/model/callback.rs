@@ -115,6 +115,8 @@ impl Builder {
             lowering
                 .add(Form::Opaque { scope, propagator: Arc::new(Queued(Callback { list, events, action })) });
             Ok(())
-        })
+        })?;
+        self.statements.watch(self.last_owner(), &list);
+        Ok(())
     }
 }

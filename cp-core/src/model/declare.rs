@@ -28,8 +28,10 @@ impl Builder {
     #[doc(hidden)]
     pub fn declare_as(&mut self, domain: &Domain, is_helper: bool) -> Result<IntVar, Error> {
         let var = self.declare(domain)?;
-        if !is_helper {
-            self.digest.add_domain(domain);
+        if is_helper {
+            self.statements.declare_helper(var);
+        } else {
+            self.first_digest.add_domain(domain);
             self.add_to_solution(var);
         }
         Ok(var)
@@ -52,8 +54,8 @@ impl Builder {
 
     /// Declares a Boolean variable that is part of a solution.
     pub fn bool(&mut self) -> BoolVar {
-        let var = self.helper_bool();
-        self.digest.add([0, 1]);
+        let var = self.variables.declare_bool(&mut self.problem.store);
+        self.first_digest.add([0, 1]);
         self.add_to_solution(Affine::of(var).base);
         var
     }
@@ -65,12 +67,14 @@ impl Builder {
     #[track_caller]
     pub fn helper_int(&mut self, domain: impl Into<Domain>) -> Result<IntVar, Error> {
         self.note_caller();
-        self.declare(&domain.into())
+        self.declare_as(&domain.into(), true)
     }
 
     /// Declares a Boolean variable that is no part of a solution.
     pub fn helper_bool(&mut self) -> BoolVar {
-        self.variables.declare_bool(&mut self.problem.store)
+        let var = self.variables.declare_bool(&mut self.problem.store);
+        self.statements.declare_helper(Affine::of(var).base);
+        var
     }
 
     pub(crate) fn is_helper(&self, var: IntVar) -> bool {
@@ -79,7 +83,9 @@ impl Builder {
 
     fn add_to_solution(&mut self, var: IntVar) {
         // The type of a solution is settled once the model is built.
-        if !self.is_built {
+        if self.is_built {
+            self.statements.declare_helper(var);
+        } else {
             self.solution_vars.push(var);
             self.variables.set_ordinal(var, self.solution_vars.len());
         }
@@ -102,6 +108,7 @@ impl Builder {
             self.variables.declare(&mut self.problem.store, domain).map_err(|error| self.placed(error))?;
         if domain.is_empty() {
             self.statement(|lowering| lowering.post(BoolVar::FALSE.into()))?;
+            self.statements.require(self.last_owner(), &BoolVar::FALSE.into());
         }
         Ok(var)
     }

@@ -61,7 +61,9 @@ impl Builder {
         if is_sound(x) && is_sound(y) {
             self.post_terms(&[(1, x), (-1, y)], 0, relation)?;
         } else {
-            self.statement(|lowering| lowering.post(compare(x - y, relation)))?;
+            let condition = compare(x - y, relation);
+            self.statement(|lowering| lowering.enforce(&condition, true, BoolVar::TRUE))?;
+            self.statements.require(self.last_owner(), &condition);
         }
         Ok(false)
     }
@@ -80,10 +82,10 @@ impl Builder {
     #[inline]
     fn note_terms(&mut self, terms: &[(i64, Affine)], constant: i64, relation: Relation) {
         for &(coefficient, view) in terms {
-            self.digest.add([coefficient]);
-            self.digest.add_view(view, &self.variables);
+            self.first_digest.add([coefficient]);
+            self.first_digest.add_view(view, &self.variables);
         }
-        self.digest.add([constant, relation as i64]);
+        self.first_digest.add([constant, relation as i64]);
     }
 
     fn post_terms(
@@ -104,7 +106,9 @@ impl Builder {
                 sum.add(coefficient.into(), view).ok_or_else(|| lowering.overflow())?;
             }
             lowering.post_sum(sum.compared(comparison, BoolVar::TRUE), None)
-        })
+        })?;
+        self.statements.require_sum(self.last_owner(), terms, constant.into(), comparison);
+        Ok(())
     }
 }
 

@@ -14,6 +14,8 @@ pub enum ErrorKind {
     Invalid,
     /// A variable or a subproblem belongs to another model, or to a scope that has ended.
     Foreign,
+    /// The solver reached values that fail the check against the stated constraints, and withheld them.
+    WrongSolution,
 }
 
 /// A fault in a model, with the statement where it was found.

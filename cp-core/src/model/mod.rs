@@ -3,16 +3,18 @@
 mod builder;
 mod built;
 mod callback;
+mod check;
 mod declare;
-mod digest;
 mod direct;
 mod error;
 mod expr;
+mod first_digest;
 mod globals;
 mod lower;
 mod names;
 mod origin;
 mod plan;
+mod stated;
 mod variables;
 
 pub use builder::Builder;

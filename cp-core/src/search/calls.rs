@@ -4,7 +4,7 @@ use super::builder::Search;
 use super::instance::Goal;
 use super::outcome::{Count, Outcome, Stats, Status};
 use super::run::Run;
-use crate::model::{Assignment, Model, Scope};
+use crate::model::{Assignment, Error, Model, Scope};
 
 /// A lazy iterator over solutions; with an objective, over each improving one.
 #[must_use = "no solution is looked for until one is asked for"]
@@ -45,6 +45,11 @@ impl<S> Solutions<'_, S> {
         self.run.objective_and_bound().1
     }
 
+    /// Why it has ended early, if a solution failed its check. See [`Outcome::error`].
+    pub fn error(&self) -> Option<&Error> {
+        self.run.error.as_ref()
+    }
+
     /// The work so far.
     pub fn stats(&self) -> Stats {
         self.run.stats()
@@ -66,7 +71,7 @@ impl<'a, S> Search<'a, S> {
         run.finish();
         let (status, (objective, bound)) = (run.status(), run.objective_and_bound());
         let core = if status == Status::Infeasible { run.core() } else { Vec::new() };
-        Outcome { status, solution, objective, bound, core, stats: run.stats() }
+        Outcome { status, solution, objective, bound, core, error: run.error.take(), stats: run.stats() }
     }
 
     /// Gives each solution exactly once; with an objective, each improving one.

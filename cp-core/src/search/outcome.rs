@@ -2,6 +2,8 @@
 
 use std::{fmt, time::Duration};
 
+use crate::model::Error;
+
 /// What a search established.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -71,6 +73,9 @@ pub struct Outcome<S> {
     pub bound: Option<i64>,
     /// If the status is `Infeasible`, the positions of assumptions that cannot all hold.
     pub core: Vec<usize>,
+    /// Set if the search reached values that break a constraint as it was stated, which the error names. They are
+    /// withheld, and the search ends as if by a limit. This is a fault in the solver, and never expected.
+    pub error: Option<Error>,
     /// The work done.
     pub stats: Stats,
 }

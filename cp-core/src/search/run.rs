@@ -13,7 +13,7 @@ use super::outcome::{Stats, Status};
 use super::platform::{StopSignal, Stopwatch};
 use super::portfolio;
 use super::worker::{NO_COST, NODES_PER_TURN, Pause, Turn, Worker};
-use crate::model::{Assignment, Builder, Objective};
+use crate::model::{Assignment, Builder, Error, Objective};
 use crate::view::View;
 
 /// Often enough to look alive, and seldom enough to cost nothing.
@@ -42,6 +42,8 @@ pub(super) struct Run<'a> {
     current: Stats,
     solutions: u64,
     ending: Option<Pause>,
+    /// Why a solution was withheld, which ends the search.
+    pub(super) error: Option<Error>,
 }
 
 impl<'a> Run<'a> {
@@ -80,6 +82,7 @@ impl<'a> Run<'a> {
             current: Stats::default(),
             solutions: 0,
             ending: None,
+            error: None,
         }
     }
 
@@ -153,7 +156,8 @@ impl<'a> Run<'a> {
                 }
             };
             match pause {
-                Pause::Solution if self.accept(best_cost) => return true,
+                Pause::Solution if self.accept(builder, best_cost) => return true,
+                Pause::Solution if self.error.is_some() => {}
                 Pause::Solution | Pause::Yield => self.report(false),
                 Pause::Exhausted if self.solutions > 0 && self.stage + 1 < self.objectives.len() => {
                     self.next_stage(builder);
@@ -166,7 +170,7 @@ impl<'a> Run<'a> {
 
     /// Takes the worker's solution, unless it is a repeat or no improvement. Every solution that the user
     /// gets passes through here.
-    fn accept(&mut self, best_cost: i64) -> bool {
+    fn accept(&mut self, builder: &Builder, best_cost: i64) -> bool {
         let instance = &*self.instance;
         if instance.goal != Goal::Count || instance.may_repeat {
             self.worker.solution(&mut self.candidate);
@@ -176,6 +180,13 @@ impl<'a> Run<'a> {
                     .seen
                     .insert(instance.solution_vars.iter().map(|&var| candidate.value(var)).collect());
             if is_repeat || instance.cost.is_some_and(|cost| candidate.value(cost) >= best_cost) {
+                return false;
+            }
+            // The check costs more than most steps of an enumeration, so those are checked only in debug builds.
+            let is_checked = !instance.enumerates() || cfg!(debug_assertions) && instance.goal != Goal::Count;
+            if is_checked && let Err(error) = builder.confirm(&self.candidate) {
+                self.error = Some(error);
+                self.end(Pause::Stopped);
                 return false;
             }
             self.objectives.iter_mut().for_each(|(objective, cost)| *cost = candidate.value(objective.cost));

@@ -1,19 +1,37 @@
 //! Independent parts of a search, as plain data.
 
+#[cfg(feature = "serde")]
+mod stored;
+
 use std::collections::VecDeque;
 
 use super::Search;
-use crate::model::{Error, ErrorKind, Model};
+use crate::model::{Builder, Error, ErrorKind, Model};
 use crate::view::{IntVar, View, div_floor};
+
+/// The version of new subproblems. Version 1 has another digest, and ranges that propagation has narrowed.
+const VERSION: u32 = 2;
 
 /// A part of a model's search, to be stored or sent elsewhere and given to [`Search::subproblem`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Subproblem {
     /// A digest of the model's variables and constraints. As text it survives tools that read numbers as floats.
     model: String,
     /// The position of a variable of the solution, and the least and greatest value that it may take.
     ranges: Vec<(usize, i64, i64)>,
+    version: u32,
+}
+
+/// The digest as a subproblem of this version has it. From version 2 on it has a hyphen.
+fn digest(builder: &Builder, version: u32) -> Option<String> {
+    match version {
+        1 => Some(builder.first_digest.to_string()),
+        VERSION => {
+            let digest = builder.digest();
+            Some(format!("{:08x}-{:08x}", digest >> 32, digest as u32))
+        }
+        _ => None,
+    }
 }
 
 impl<S> Model<S> {
@@ -47,8 +65,11 @@ impl<S> Model<S> {
                 }
                 let position =
                     session.propagate().then(|| vars.iter().position(|&var| !session.is_fixed(var)))??;
-                let (min, max) = (session.min(vars[position]), session.max(vars[position]));
-                let middle = div_floor(min + max, 2);
+                let middle = div_floor(session.min(vars[position]) + session.max(vars[position]), 2);
+                // The halves cover what propagation has removed too, so that together the parts cover the declared domains.
+                let latest = ranges.iter().rfind(|range| range.0 == position);
+                let declared = self.builder.problem.store.bounds_of(vars[position].index());
+                let [min, max] = latest.map_or(declared, |range| [range.1, range.2]);
                 Some([(position, min, middle), (position, middle + 1, max)])
             });
             match halves {
@@ -56,10 +77,9 @@ impl<S> Model<S> {
                 None => done.push(ranges),
             }
         }
-        done.into_iter()
-            .chain(open)
-            .map(|ranges| Subproblem { model: self.builder.digest.to_string(), ranges })
-            .collect()
+        let model = digest(&self.builder, VERSION).unwrap_or_default();
+        let part = |ranges| Subproblem { model: model.clone(), ranges, version: VERSION };
+        done.into_iter().chain(open).map(part).collect()
     }
 }
 
@@ -67,12 +87,17 @@ impl<S> Search<'_, S> {
     /// Searches only one part from [`Model::split`].
     ///
     /// # Errors
-    /// If the part is of another model.
+    /// If the part is of another model, or from a later release.
     pub fn subproblem(mut self, part: &Subproblem) -> Result<Self, Error> {
         let (builder, foreign) = (&self.model.builder, || {
             Error::new(ErrorKind::Foreign, "this subproblem belongs to another model")
         });
-        if part.model != builder.digest.to_string() {
+        let Some(model) = digest(builder, part.version) else {
+            let message =
+                format!("this subproblem has version {}; this release reads 1 to {VERSION}", part.version);
+            return Err(Error::new(ErrorKind::Invalid, message));
+        };
+        if part.model != model {
             return Err(foreign());
         }
         for &(position, min, max) in &part.ranges {

@@ -41,6 +41,7 @@ pub(super) fn check(
     let declared: Vec<Domain> = case.variables.iter().map(|&x| problem.store.domain(x)).collect();
     let expected: BTreeSet<Vec<i64>> =
         case.assignments(&declared).into_iter().filter(|row| holds(row)).collect();
+    compare_with_check(case, &declared, holds)?;
     for mode in [Mode::Plain, Mode::Observed, Mode::Learning] {
         let mut space = problem.compile(mode);
         let mut walk = Walk {
@@ -61,6 +62,30 @@ pub(super) fn check(
         };
         walk.compare_with(&expected)
             .map_err(|fault| format!("{fault}\nin {mode:?} mode after the decisions {:?}", walk.path))?;
+    }
+    Ok(())
+}
+
+/// The check of solutions must judge each assignment as `holds` does, wherever it can judge at all.
+fn compare_with_check(
+    case: &Case,
+    declared: &[Domain],
+    holds: &dyn Fn(&[i64]) -> bool,
+) -> Result<(), String> {
+    for row in case.assignments(declared) {
+        let mut values = vec![None; case.builder.problem.store.variable_count()];
+        values[0] = Some(0);
+        for (x, value) in case.arguments.iter().zip(&row) {
+            values[x.base.index()] = Some((value - x.shift) / x.factor);
+        }
+        let verdict = case.builder.judge(&mut values);
+        let passes = verdict.broken.is_empty();
+        if passes != holds(&row) && (!passes || verdict.undecided.is_empty()) {
+            return Err(format!(
+                "the check of solutions {} {row:?}",
+                if passes { "accepts" } else { "rejects" }
+            ));
+        }
     }
     Ok(())
 }

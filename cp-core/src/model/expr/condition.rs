@@ -44,7 +44,7 @@ pub(crate) enum Logic {
     All(Vec<Condition>),
     Odd(Vec<Condition>),
     In(Expr, Domain),
-    Global(&'static str, Vec<Vec<Expr>>, Box<dyn Global>),
+    Global(&'static str, Vec<Vec<Expr>>, Arc<dyn Global>),
 }
 
 impl fmt::Debug for Logic {
@@ -73,7 +73,7 @@ impl Condition {
     }
 
     pub(crate) fn global(name: &'static str, args: Vec<Vec<Expr>>, global: impl Global) -> Self {
-        Self::logic(Logic::Global(name, args, Box::new(global)))
+        Self::logic(Logic::Global(name, args, Arc::new(global)))
     }
 
     /// A condition that is an error to use.

@@ -1,5 +1,7 @@
 //! `all_different`, and its form with a value that may repeat.
 
+use smallvec::SmallVec;
+
 use crate::domain::MAX_VALUE;
 use crate::form::{Form, HallSets};
 use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, eq, exprs, ne};
@@ -42,6 +44,12 @@ pub(super) struct Distinct {
 }
 
 impl Global for Distinct {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        let mut values: SmallVec<[i64; 32]> = args[0].into();
+        values.sort_unstable();
+        values.windows(2).all(|pair| pair[0] != pair[1] || Some(pair[0]) == self.except)
+    }
+
     fn digest(&self) -> i64 {
         self.except.unwrap_or(0)
     }

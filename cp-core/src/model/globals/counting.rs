@@ -77,6 +77,14 @@ fn union(lowering: &Lowering<'_>, list: &[Affine], limit: u64) -> Option<Domain>
 struct Cardinality;
 
 impl Global for Cardinality {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        let mut list = args[0].to_vec();
+        list.sort_unstable();
+        let occurrences =
+            |value: i64| list.partition_point(|&x| x <= value) - list.partition_point(|&x| x < value);
+        args[1].iter().zip(args[2]).all(|(&value, &count)| occurrences(value) as i64 == count)
+    }
+
     fn post(
         &self,
         lowering: &mut Lowering<'_>,
@@ -119,6 +127,10 @@ impl Global for Cardinality {
 struct DistinctValues;
 
 impl Global for DistinctValues {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        Domain::from(args[0]).size() as i64 == args[1][0]
+    }
+
     fn post(
         &self,
         lowering: &mut Lowering<'_>,
@@ -151,6 +163,17 @@ fn all_in_range(args: &[Vec<Affine>]) -> Condition {
 }
 
 impl Global for Packing {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        let mut loads = vec![0_i128; args[2].len()];
+        for (&bin, &size) in args[0].iter().zip(args[1]) {
+            let Some(load) = usize::try_from(bin).ok().and_then(|bin| loads.get_mut(bin)) else {
+                return false;
+            };
+            *load += i128::from(size);
+        }
+        loads.into_iter().eq(args[2].iter().map(|&load| i128::from(load)))
+    }
+
     fn post(
         &self,
         lowering: &mut Lowering<'_>,

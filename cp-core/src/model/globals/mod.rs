@@ -23,8 +23,11 @@ pub use scheduling::*;
 use super::{Condition, Error, Lowering, Strength};
 use crate::view::Affine;
 
-/// A constraint over lists of views. Both methods may call back into the lowering.
+/// A constraint over lists of views. Posting and decomposing may call back into the lowering.
 pub(crate) trait Global: Send + Sync + 'static {
+    /// Whether the constraint holds of these values, by its definition alone. Solutions are checked with this.
+    fn holds(&self, args: &[&[i64]]) -> bool;
+
     /// Posts the constraint, where it must hold.
     fn post(
         &self,

@@ -1,5 +1,7 @@
 //! Orders that break symmetry: `increasing`, `lex_less`, `lex_less_eq` and `value_precedence`.
 
+use rustc_hash::FxHashMap;
+
 use super::{Global, unequal_lengths};
 use crate::form::Form;
 use crate::model::{Condition, Error, Expr, Lowering, Strength, all, eq, exprs, implies, le, lt};
@@ -72,6 +74,10 @@ struct Lex {
 }
 
 impl Global for Lex {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        if self.is_strict { args[0] < args[1] } else { args[0] <= args[1] }
+    }
+
     fn post(
         &self,
         lowering: &mut Lowering<'_>,
@@ -95,6 +101,14 @@ impl Global for Lex {
 struct Precedence;
 
 impl Global for Precedence {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        let mut first = FxHashMap::default();
+        args[0].iter().enumerate().for_each(|(position, value)| _ = first.entry(value).or_insert(position));
+        args[1].windows(2).all(|pair| {
+            first.get(&pair[1]).is_none_or(|later| first.get(&pair[0]).is_some_and(|earlier| earlier < later))
+        })
+    }
+
     fn post(
         &self,
         lowering: &mut Lowering<'_>,

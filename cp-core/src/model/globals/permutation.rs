@@ -76,6 +76,17 @@ struct Tour {
 }
 
 impl Global for Tour {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        let next = args[0];
+        let is_visited = |node: &usize| !self.is_partial || next[*node] != *node as i64;
+        let Some(start) = (0..next.len()).find(is_visited) else { return true };
+        let step = |&node: &usize| usize::try_from(next[node]).ok().filter(|&node| node < next.len());
+        // The walk must first come back after one step for each node that is to be visited.
+        let length = (0..next.len()).filter(is_visited).count();
+        std::iter::successors(step(&start), step).take(length).position(|node| node == start)
+            == Some(length - 1)
+    }
+
     fn post(
         &self,
         lowering: &mut Lowering<'_>,
@@ -115,6 +126,12 @@ impl Global for Tour {
 struct Inverses;
 
 impl Global for Inverses {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        let leads_back =
+            |(i, &j): (i64, &i64)| usize::try_from(j).ok().and_then(|j| args[1].get(j)) == Some(&i);
+        (0..).zip(args[0]).all(leads_back)
+    }
+
     fn post(
         &self,
         lowering: &mut Lowering<'_>,

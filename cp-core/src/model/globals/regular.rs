@@ -1,9 +1,8 @@
 //! `regular`.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use super::IntoAutomaton;
+use super::{Automaton, IntoAutomaton};
 use crate::domain::Domain;
 use crate::form::{Dfa, Form};
 use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, exprs, is_in};
@@ -30,7 +29,7 @@ pub fn regular(list: impl IntoIterator<Item: Into<Expr>>, automaton: impl IntoAu
             "`regular` on {} expressions unrolls into more than {MAX_UNROLLED} transitions",
             list.len()
         )),
-        Ok(automaton) => Condition::global("regular", vec![list], Accepted(automaton.dfa, automaton.digest)),
+        Ok(automaton) => Condition::global("regular", vec![list], Accepted(automaton)),
         Err(error) => Condition::invalid(error.to_string()),
     }
 }
@@ -51,12 +50,15 @@ fn unrolls_too_far(dfa: &Dfa, len: usize) -> bool {
     })
 }
 
-/// The automaton, and its digest.
-struct Accepted(Arc<Dfa>, i64);
+struct Accepted(Automaton);
 
 impl Global for Accepted {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        self.0.accepts(args[0].iter().copied())
+    }
+
     fn digest(&self) -> i64 {
-        self.1
+        self.0.digest
     }
 
     fn post(
@@ -65,7 +67,7 @@ impl Global for Accepted {
         args: &[Vec<Affine>],
         _: Option<Strength>,
     ) -> Result<(), Error> {
-        lowering.add(Form::Regular { views: args[0].clone(), dfa: self.0.clone() });
+        lowering.add(Form::Regular { views: args[0].clone(), dfa: self.0.dfa.clone() });
         Ok(())
     }
 
@@ -75,8 +77,8 @@ impl Global for Accepted {
         for &x in &args[0] {
             let mut ways: BTreeMap<usize, Vec<Condition>> = BTreeMap::new();
             for &(state, is_there) in &reached {
-                for &(symbol, next) in &self.0.transitions[state] {
-                    let (min, max) = self.0.symbols[symbol as usize];
+                for &(symbol, next) in &self.0.dfa.transitions[state] {
+                    let (min, max) = self.0.dfa.symbols[symbol as usize];
                     ways.entry(next as usize)
                         .or_default()
                         .push(all([is_there.into(), is_in(x, Domain::interval(min, max))]));
@@ -87,6 +89,6 @@ impl Global for Accepted {
                 reached.push((state, lowering.literal(any(ways))?));
             }
         }
-        Ok(any(reached.into_iter().filter(|entry| self.0.accepting[entry.0]).map(|entry| entry.1)))
+        Ok(any(reached.into_iter().filter(|entry| self.0.dfa.accepting[entry.0]).map(|entry| entry.1)))
     }
 }

@@ -160,9 +160,32 @@ fn boxes_apart(args: &[Vec<Affine>]) -> Condition {
     none_negative(args.iter().skip(1).step_by(2).flatten()) & all(pairs)
 }
 
+/// Whether nothing is negative but starts, and the demands of the running tasks never exceed the capacity.
+fn stays_within(starts: &[i64], durations: &[i64], demand: &dyn Fn(usize) -> i64, capacity: i64) -> bool {
+    let mut changes = Vec::with_capacity(2 * starts.len());
+    for (task, (&start, &duration)) in starts.iter().zip(durations).enumerate() {
+        if duration < 0 || demand(task) < 0 {
+            return false;
+        }
+        changes.extend([(start, demand(task)), (start.saturating_add(duration), -demand(task))]);
+    }
+    // At one time, what ends comes before what starts.
+    changes.sort_unstable();
+    let mut height = 0_i128;
+    capacity >= 0
+        && changes.iter().all(|change| {
+            height += i128::from(change.1);
+            height <= capacity.into()
+        })
+}
+
 struct Resource;
 
 impl Global for Resource {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        args[0].is_empty() || stays_within(args[0], args[1], &|task| args[2][task], args[3][0])
+    }
+
     fn post(
         &self,
         lowering: &mut Lowering<'_>,
@@ -214,6 +237,10 @@ fn post_machine(lowering: &mut Lowering<'_>, mut tasks: Vec<Task>) -> Result<(),
 }
 
 impl Global for Machine {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        stays_within(args[0], args[1], &|_| 1, 1)
+    }
+
     fn post(
         &self,
         lowering: &mut Lowering<'_>,
@@ -234,6 +261,17 @@ impl Global for Machine {
 struct Plane;
 
 impl Global for Plane {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        let meet = |i: usize, j: usize| {
+            args.chunks(2).all(|axis| {
+                let end = |k: usize| i128::from(axis[0][k]) + i128::from(axis[1][k]);
+                i128::from(axis[0][i].max(axis[0][j])) < end(i).min(end(j))
+            })
+        };
+        args[1].iter().chain(args[3]).all(|&size| size >= 0)
+            && !(0..args[0].len()).any(|j| (0..j).any(|i| meet(i, j)))
+    }
+
     fn post(
         &self,
         lowering: &mut Lowering<'_>,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::form::{Form, Rows};
-use crate::model::digest::Digest;
+use crate::model::first_digest::Digest;
 use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, eq, exprs};
 use crate::view::Affine;
 
@@ -123,6 +123,12 @@ struct Membership {
 }
 
 impl Global for Membership {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        let matches =
+            |row: &[Option<i64>]| row.iter().zip(args[0]).all(|(cell, &x)| cell.is_none_or(|cell| cell == x));
+        self.rows.iter().any(matches) != self.is_forbidden
+    }
+
     fn digest(&self) -> i64 {
         self.digest
     }

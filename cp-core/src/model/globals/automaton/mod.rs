@@ -8,7 +8,7 @@ use std::{fmt, str::FromStr, sync::Arc};
 use rustc_hash::FxHashMap;
 
 use self::nfa::{MAX_STATES, Nfa, State, TooLarge};
-use crate::model::digest::Digest;
+use crate::model::first_digest::Digest;
 use crate::propagators::Dfa;
 
 /// A finite automaton over integers, for [`regular`](super::regular). Clones share their memory.

@@ -1,7 +1,7 @@
-//! A running digest of what a model was told, by which a stored subproblem knows its model.
+//! The running digest by which a subproblem of version 1 knows its model. Newer ones use `stated::digest`.
 //!
-//! It covers the declared domains and the constraints as the user gave them. It must not depend on how they
-//! are propagated, or on the helpers made for them, because stored subproblems outlive a release.
+//! It covers the declared domains and the constraints in the form that the macro and `expr` give them, so what those
+//! build for the models of that version must not change.
 
 use std::{fmt, sync::Arc};
 

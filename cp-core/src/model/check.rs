@@ -1,0 +1,67 @@
+//! Checking values against the constraints as the user stated them.
+
+use super::stated::{self, Verdict};
+use super::{Builder, Error, ErrorKind};
+
+impl Builder {
+    /// What an assignment makes of each statement. Values are by the variables' numbers.
+    pub(crate) fn judge(&self, values: &mut [Option<i64>]) -> Verdict {
+        stated::evaluate(&self.statements, &self.problem, values)
+    }
+
+    /// An error unless the variable may take the value.
+    pub(crate) fn check_domain(&self, var: usize, value: i64, kind: ErrorKind) -> Result<(), Error> {
+        if self.problem.store.has_value(var, value) {
+            return Ok(());
+        }
+        let (name, domain) = (self.variable_name(var), self.problem.store.domain_of(var));
+        Err(Error::new(kind, format!("`{name}` has the value {value}, which is not in {domain}")))
+    }
+
+    /// Confirms a solution that a search has found, which has a value for each variable.
+    /// Only a user's own propagators are taken at their word.
+    pub(crate) fn confirm(&self, solution: &[i64]) -> Result<(), Error> {
+        let solution = &solution[..self.problem.store.variable_count()];
+        for (var, &value) in solution.iter().enumerate() {
+            self.check_domain(var, value, ErrorKind::WrongSolution)?;
+        }
+        let verdict = self.judge(&mut solution.iter().copied().map(Some).collect::<Vec<_>>());
+        let Some(origin) = verdict.broken.first().and_then(|&owner| self.origin(owner)) else {
+            return Ok(());
+        };
+        let message = "the search reached values that break this constraint, and withheld them; \
+                       this is a fault in the solver, and worth reporting";
+        Err(Error::new(ErrorKind::WrongSolution, message).at(origin))
+    }
+
+    /// A digest of the variables and the constraints, which stays the same from one release to the next.
+    pub(crate) fn digest(&self) -> u64 {
+        stated::digest(&self.statements, &self.problem, &self.solution_vars)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::model::{Builder, ErrorKind, all_different, lt};
+
+    #[test]
+    fn a_wrong_solution_is_an_error_that_names_the_constraint() {
+        let mut builder = Builder::new();
+        let x = builder.ints(3, 0..5).unwrap();
+        builder.post_labelled("apart", all_different(&x)).unwrap();
+        builder.less_equal(x[0], x[1]).unwrap();
+        builder.post_labelled("rising", lt(x[1], x[2])).unwrap();
+        let fault = |values: [i64; 3]| {
+            let error = builder.confirm(&[&[0], &values[..]].concat()).err()?;
+            assert_eq!(error.kind(), ErrorKind::WrongSolution);
+            Some(
+                error.origin().map_or(error.message(), |origin| origin.label().unwrap_or("typed")).to_owned(),
+            )
+        };
+        assert_eq!(fault([0, 1, 2]), None);
+        assert_eq!(fault([1, 1, 2]).unwrap(), "apart");
+        assert_eq!(fault([1, 0, 2]).unwrap(), "typed");
+        assert_eq!(fault([0, 2, 1]).unwrap(), "rising");
+        assert_eq!(fault([0, 1, 5]).unwrap(), "`_3` has the value 5, which is not in 0..=4");
+    }
+}

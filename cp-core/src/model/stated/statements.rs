@@ -1,0 +1,143 @@
+//! How statements are stored.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use crate::domain::Domain;
+use crate::form::Comparison;
+use crate::model::Global;
+use crate::propagation::Owner;
+use crate::view::Affine;
+
+#[derive(Clone, Copy)]
+pub(super) enum Source {
+    One,
+    /// 2^64, for the upper half of a constant.
+    High,
+    Variable(u32),
+    Node(u32),
+}
+
+/// `coefficient * source`. As a condition it is the source if the coefficient is 1, and its negation if that is −1.
+#[derive(Clone, Copy)]
+pub(super) struct Operand {
+    pub(super) coefficient: i64,
+    pub(super) source: Source,
+}
+
+/// What a node does with its operands. A condition has the value 0 or 1, and is 0 if an operand is undefined.
+#[derive(Clone, Copy)]
+pub(super) enum Operator {
+    Sum,
+    /// Their sum, with zero.
+    Compare(Comparison),
+    All,
+    Odd,
+    /// The position of the set.
+    In(u32),
+    /// The position of the global. The operands are its lists, end to end.
+    Global(u32),
+    Product,
+    Quotient,
+    Remainder,
+    Power,
+    Abs,
+    Max,
+    /// A condition and two values.
+    Choice,
+    /// The number of dimensions. The operands are a size and a subscript for each, and then the cells.
+    Element(u32),
+    Undefined,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub(super) operator: Operator,
+    /// Where its operands end; they start where those of the node before it do.
+    pub(super) end: u32,
+}
+
+pub(super) struct StatedGlobal {
+    pub(super) name: &'static str,
+    pub(super) meaning: Arc<dyn Global>,
+    /// The length of each list.
+    pub(super) lengths: SmallVec<[u32; 4]>,
+}
+
+/// What a statement says of its last node.
+#[derive(Clone, Copy)]
+pub(super) enum Claim {
+    /// It is this truth value.
+    Is(bool),
+    /// It is defined, and equals the view at this position of the definitions.
+    Equals(u32),
+    /// Its operands are defined, and are what a user's propagator watches.
+    Watched,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Statement {
+    pub(super) owner: Owner,
+    pub(super) claim: Claim,
+    /// Where its nodes end; they start where those of the statement before it do. It has at least one.
+    pub(super) end: u32,
+}
+
+/// All statements but the macro's typed comparisons, which the problem keeps just as they were stated.
+#[derive(Default)]
+pub(in crate::model) struct Statements {
+    pub(super) list: Vec<Statement>,
+    pub(super) nodes: Vec<Node>,
+    pub(super) operands: Vec<Operand>,
+    pub(super) sets: Vec<Domain>,
+    pub(super) globals: Vec<StatedGlobal>,
+    pub(super) definitions: Vec<Affine>,
+    /// The numbers of the helper variables that the user declared.
+    pub(super) helpers: Vec<u32>,
+    /// The operands of the nodes that are being recorded.
+    pub(super) pending: Vec<Operand>,
+}
+
+/// Where to return to in [`Statements`].
+#[derive(Clone, Copy)]
+pub(in crate::model) struct StatementsMark([usize; 7]);
+
+impl Statements {
+    pub(super) fn operands_of(&self, node: usize) -> &[Operand] {
+        let start = node.checked_sub(1).map_or(0, |before| self.nodes[before].end);
+        &self.operands[start as usize..self.nodes[node].end as usize]
+    }
+
+    /// Each statement, with the positions of its nodes.
+    pub(super) fn iter(&self) -> impl Iterator<Item = (&Statement, Range<usize>)> {
+        let mut start = 0;
+        self.list.iter().map(move |statement| {
+            (statement, std::mem::replace(&mut start, statement.end as usize)..statement.end as usize)
+        })
+    }
+
+    pub(in crate::model) fn mark(&self) -> StatementsMark {
+        StatementsMark([
+            self.list.len(),
+            self.nodes.len(),
+            self.operands.len(),
+            self.sets.len(),
+            self.globals.len(),
+            self.definitions.len(),
+            self.helpers.len(),
+        ])
+    }
+
+    pub(in crate::model) fn truncate(&mut self, mark: StatementsMark) {
+        let [list, nodes, operands, sets, globals, definitions, helpers] = mark.0;
+        self.list.truncate(list);
+        self.nodes.truncate(nodes);
+        self.operands.truncate(operands);
+        self.sets.truncate(sets);
+        self.globals.truncate(globals);
+        self.definitions.truncate(definitions);
+        self.helpers.truncate(helpers);
+    }
+}
