@@ -1,5 +1,7 @@
 //! The tree of a model. Parsing builds it; checking resolves its names and gives each expression a type.
 
+use std::rc::Rc;
+
 use proc_macro2::{Ident, TokenStream, TokenTree};
 
 use crate::{catalogue::Builtin, source::Source};
@@ -95,13 +97,14 @@ pub enum StatementKind {
         header: Loop,
         body: Vec<Statement>,
     },
-    /// `bound` holds the names of an `if let` pattern.
+    /// `bound` is the pattern of an `if let`.
     If {
         condition: Expr,
-        bound: Vec<Ident>,
+        bound: Option<Pattern>,
         then: Vec<Statement>,
         otherwise: Vec<Statement>,
     },
+    Match(Match<Vec<Statement>>),
     Let {
         pattern: Pattern,
         value: Expr,
@@ -120,6 +123,14 @@ pub enum StatementKind {
     BranchWith(Code),
     /// `post propagator;`
     Post(Code),
+    /// `total += 1;` on Rust data.
+    Assign {
+        target: Expr,
+        operator: Source,
+        value: Expr,
+    },
+    /// Plain Rust that is run for its effect.
+    Run,
     /// `break;` or `continue;`
     Jump,
     /// A statement that did not parse, with the names it may have meant to declare.
@@ -131,9 +142,23 @@ impl StatementKind {
         match self {
             Self::For { body, .. } => vec![body],
             Self::If { then, otherwise, .. } => vec![then, otherwise],
+            Self::Match(selection) => selection.arms.iter().map(|arm| &arm.body[..]).collect(),
             _ => Vec::new(),
         }
     }
+}
+
+/// A `match` whose arms hold statements or an expression.
+pub struct Match<B> {
+    pub scrutinee: Expr,
+    pub arms: Vec<Arm<B>>,
+}
+
+pub struct Arm<B> {
+    /// Its names include those of an `if let` guard.
+    pub pattern: Pattern,
+    pub guard: Option<Expr>,
+    pub body: B,
 }
 
 /// Plain Rust that is handed the model's variables.
@@ -190,6 +215,30 @@ pub struct Symbol {
     pub used_by_rust: bool,
     /// The sizes of an array, where the text fixes them.
     pub sizes: Vec<Option<i128>>,
+    pub holds: Holding,
+    /// The closure that a `let` gave this name to.
+    pub closure: Option<Source>,
+}
+
+/// Where a Rust value is certain to hold variables. References and `Option`s count as what is in them.
+#[derive(Clone, Default)]
+pub enum Holding {
+    #[default]
+    Unknown,
+    Handle,
+    /// A list or an iterator.
+    Items(Rc<Holding>),
+    Pair(Rc<Holding>, Rc<Holding>),
+}
+
+/// How Rust code that reaches variables is kept from passing off a comparison of handles as its value.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Vetting {
+    None,
+    /// Building fails if it compared handles and gave data or a handle.
+    WhileBuilding,
+    /// Besides, it does not compile if it gives a `bool`: handles are all that it could have looked at.
+    NoBool,
 }
 
 impl Symbol {
@@ -260,11 +309,23 @@ pub struct Expr {
     pub ty: Type,
     /// The value, if it follows from literals alone.
     pub constant: Option<i128>,
+    pub holds: Holding,
+    pub vetting: Vetting,
+    /// The call that is all there is to this block of Rust.
+    pub sole_call: Option<Box<Expr>>,
 }
 
 impl Expr {
     pub fn new(kind: Kind, source: Source) -> Self {
-        Self { kind, source, ty: Type::Data, constant: None }
+        Self {
+            kind,
+            source,
+            ty: Type::Data,
+            constant: None,
+            holds: Holding::Unknown,
+            vetting: Vetting::None,
+            sole_call: None,
+        }
     }
 
     /// The expression inside any parentheses.
@@ -275,12 +336,63 @@ impl Expr {
         }
     }
 
+    /// The branches of an `if`, or the arms of a `match` that have a value.
+    pub fn alternatives(&self) -> Vec<&Self> {
+        match &self.kind {
+            Kind::If(_, then, otherwise) => vec![then, otherwise],
+            Kind::Match(Ok(selection)) => {
+                selection.arms.iter().map(|arm| &arm.body).filter(|body| !body.diverges()).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether this is the `let …` of an `if let`.
+    pub fn is_binding(&self) -> bool {
+        matches!(self.source.tokens().first(), Some(TokenTree::Ident(first)) if first == "let")
+    }
+
+    /// Whether this is Rust that leaves the expression instead of giving a value.
+    pub fn diverges(&self) -> bool {
+        let Kind::Rust = self.kind else { return false };
+        match self.source.tokens() {
+            [TokenTree::Ident(name), TokenTree::Punct(_), TokenTree::Group(_)]
+                if ["panic", "unreachable", "todo", "unimplemented"].iter().any(|word| name == word) =>
+            {
+                true
+            }
+            [TokenTree::Ident(name), ..] => ["return", "break", "continue"].iter().any(|word| name == word),
+            _ => false,
+        }
+    }
+
+    /// The receiver and the name of the method, if this is a call of one.
+    pub fn method(&self) -> Option<(&Self, String)> {
+        let Kind::Postfix(base, suffix) = &self.kind else { return None };
+        match suffix.tokens() {
+            [TokenTree::Punct(_), TokenTree::Ident(name), .., TokenTree::Group(_)] => {
+                Some((base, name.to_string()))
+            }
+            _ => None,
+        }
+    }
+
     /// Splits `a[i][j]` into `a` and the subscripts.
     pub fn subscripted(&self) -> (&Self, Vec<&Self>) {
         let Kind::Index(base, index) = &self.kind else { return (self, Vec::new()) };
         let (root, mut subscripts) = base.subscripted();
         subscripts.push(index);
         (root, subscripts)
+    }
+
+    /// Whether this names a value that lives on, which the model must read without taking it.
+    pub fn is_stored(&self) -> bool {
+        match &self.kind {
+            Kind::Name(..) | Kind::Index(..) => !self.is_element(),
+            Kind::Postfix(_, suffix) => matches!(suffix.tokens(), [TokenTree::Punct(_), _]),
+            Kind::Prefix(prefix, _) => prefix.to_string() == "*",
+            _ => false,
+        }
     }
 
     /// Whether this is subscripted by a variable.
@@ -308,6 +420,7 @@ impl Expr {
             Kind::Float => true,
             Kind::Paren(inner) | Kind::Negate(inner) => inner.has_float(),
             Kind::Binary(Operator::Arithmetic(_), left, right, _) => left.has_float() || right.has_float(),
+            Kind::Match(_) => self.alternatives().into_iter().any(Self::has_float),
             Kind::Postfix(_, suffix) => matches!(suffix.tokens(),
                 [TokenTree::Ident(_), TokenTree::Ident(target)] if target == "f32" || target == "f64"),
             _ => false,
@@ -341,6 +454,8 @@ pub enum Kind {
     },
     Index(Box<Expr>, Box<Expr>),
     If(Box<Expr>, Box<Expr>, Box<Expr>),
+    /// Arms that are not model code may still be Rust, so their error waits for checking.
+    Match(syn::Result<Box<Match<Expr>>>),
     List(Vec<Expr>),
     Tuple(Vec<Expr>),
     Generator(Box<Expr>, Vec<Clause>),

@@ -12,6 +12,7 @@ mod operand;
 mod predicate;
 mod probe;
 mod solution;
+mod vetting;
 
 // The user may have given any of these names another meaning.
 pub use std::{
@@ -29,10 +30,10 @@ pub use std::{
 pub use arcwise_core::{
     domain::{Domain, MAX_VALUE},
     model::{
-        Assignment, Condition, Error, Expr, Model, Relation, Site, Solution, Strength, ValueChoice,
+        Assignment, Condition, Error, Expr, Model, Pairs, Relation, Site, Solution, Strength, ValueChoice,
         VariableOrder,
     },
-    view::{Affine, BoolVar, Const, IntVar, Offset, Opposite, Scale},
+    view::{Affine, BoolVar, Comparisons, Const, IntVar, Offset, Opposite, Scale, Variable},
 };
 pub use arcwise_macros::compile_model;
 #[cfg(feature = "serde")]
@@ -49,5 +50,6 @@ pub use self::{
     predicate::{Body, Predicate, Returned, predicate},
     probe::{Items, Lent, Pair, Shown, Subscripted, fallbacks, item, slice},
     solution::{Generated, Read},
+    vetting::{Made, Rehearsal},
 };
 pub use crate::expr;

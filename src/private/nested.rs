@@ -9,7 +9,9 @@ use std::{
 
 use arcwise_core::model::Table;
 
-use super::{BoolVar, Cells, Condition, Expr, Fault, IntVar, Integer, Number, number::for_each_integer};
+use super::{
+    Affine, BoolVar, Cells, Condition, Expr, Fault, IntVar, Integer, Number, number::for_each_integer,
+};
 
 /// A cell of a table: a value, or `None` for any.
 pub type Entry = Option<i64>;
@@ -84,6 +86,7 @@ impl_holds! {
     BoolVar: BoolVar => Self::from;
     Expr: BoolVar => Self::from;
     Condition: BoolVar => Self::from;
+    Expr: Affine => Self::from;
     Expr: Expr => Self::from;
     Expr: Condition => Self::from;
     Condition: Condition => Self::from;
@@ -127,7 +130,7 @@ macro_rules! impl_item {
         }
     )*};
 }
-impl_item!(bool, IntVar, BoolVar, Expr, Condition);
+impl_item!(bool, IntVar, BoolVar, Affine, Expr, Condition);
 
 impl<T> Known for Option<T> {}
 #[diagnostic::do_not_recommend]

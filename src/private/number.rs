@@ -103,7 +103,8 @@ fn out_of_range(value: i128) -> Fault {
 #[diagnostic::on_unimplemented(
     message = "expected an integer, but this Rust value is of type `{Self}`",
     label = "not an integer",
-    note = "a model computes with Rust's integer types and `bool`; other arithmetic goes in a Rust block, as in `{{ (price * 100.0) as i64 }}`"
+    note = "a model computes with Rust's integer types and `bool`",
+    note = "take an `Option` apart with `if let Some(value) = …` or `.unwrap_or(…)`; convert anything else in a Rust block, as in `{{ amount as i64 }}`"
 )]
 pub trait Integer {
     fn number(&self) -> Number;

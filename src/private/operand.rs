@@ -1,6 +1,6 @@
 //! Single values of a type that only the Rust compiler knows: data, or what Rust code made from variables.
 
-use super::{BoolVar, Condition, Expr, Fault, IntVar, Integer, Number, number::for_each_integer};
+use super::{Affine, BoolVar, Condition, Expr, Fault, IntVar, Integer, Number, number::for_each_integer};
 
 #[diagnostic::on_unimplemented(
     message = "expected an integer or a variable, but found `{Self}`",
@@ -33,7 +33,7 @@ macro_rules! impl_for_variables {
         }
     )*};
 }
-impl_for_variables!(IntVar, BoolVar, Expr, Condition);
+impl_for_variables!(IntVar, BoolVar, Affine, Expr, Condition);
 
 #[diagnostic::do_not_recommend]
 impl<T: Operand + ?Sized> Operand for &T {

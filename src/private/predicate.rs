@@ -39,6 +39,10 @@ impl<F: Body, const HELPERS: bool> Returned<Predicate<F, HELPERS>> {
         context.inline(Box::new(self.0.0))
     }
 
+    pub fn run(self, context: &mut Context<'_>) -> Result<(), Fault> {
+        self.require(context)
+    }
+
     pub fn positive(self, context: &mut Context<'_>) -> Result<Condition, Fault> {
         context.collect(Box::new(self.0.0), true)
     }
@@ -48,6 +52,28 @@ impl<F: Body, const HELPERS: bool> Returned<Predicate<F, HELPERS>> {
         Helpers<HELPERS>: Negatable,
     {
         context.collect(Box::new(self.0.0), false)
+    }
+}
+
+/// The value of a statement: a condition to post, or the `()` of plain Rust that has had its effect.
+#[diagnostic::on_unimplemented(
+    message = "expected a condition, but found `{Self}`",
+    label = "not a condition",
+    note = "compare it with something, as in `x != 0`, or run it for its effect alone with `let _ = …;`"
+)]
+pub trait Stated {
+    fn state(&self, context: &mut Context<'_>);
+}
+
+#[diagnostic::do_not_recommend]
+impl Stated for () {
+    fn state(&self, _: &mut Context<'_>) {}
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Logical> Stated for T {
+    fn state(&self, context: &mut Context<'_>) {
+        context.post(self.condition());
     }
 }
 
@@ -64,6 +90,14 @@ pub trait Plain<T>: Sized {
     {
         let condition = self.positive(context)?.condition();
         context.post(condition);
+        Ok(())
+    }
+
+    fn run(self, context: &mut Context<'_>) -> Result<(), Fault>
+    where
+        T: Stated,
+    {
+        self.positive(context)?.state(context);
         Ok(())
     }
 }

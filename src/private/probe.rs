@@ -3,9 +3,14 @@
 //! Each wrapper has an inherent method for the types it knows. Where its bounds fail, method lookup goes on
 //! to the method of the same name in [`fallbacks`].
 
-use std::{collections::VecDeque, ops::Range, rc::Rc, sync::Arc};
+use std::{
+    collections::{BTreeMap, HashMap, VecDeque},
+    ops::Range,
+    rc::Rc,
+    sync::Arc,
+};
 
-use super::{Cells, Fault, Integer, Nested, Number};
+use super::{Cells, Comparisons, Fault, Integer, Nested, Number, vetting::no_comparison};
 
 /// A loop variable, for messages.
 pub struct Shown<'a, T: ?Sized>(pub &'a T);
@@ -35,7 +40,9 @@ macro_rules! comparisons {
 
         impl<A: ?Sized, B: ?Sized> CompareValues<A, B> for Pair<'_, A, B> {$(
             fn $name(self) -> Result<bool, Fault> where A: $bound<B> {
-                Ok(*self.0 $operator *self.1)
+                // Data may have handles in it.
+                let (before, holds) = (Comparisons::so_far(), *self.0 $operator *self.1);
+                no_comparison(before, true).map(|()| holds)
             }
         )*}
     };
@@ -90,6 +97,42 @@ impl<T: Sequence + ?Sized> Subscripted<'_, T> {
     #[inline]
     pub fn key<K: Integer>(self, key: K) -> Result<usize, Fault> {
         self.position(key.number())
+    }
+}
+
+/// One of the standard maps.
+pub trait Map {
+    type Value;
+}
+
+impl<K, V> Map for BTreeMap<K, V> {
+    type Value = V;
+}
+
+impl<K, V, S> Map for HashMap<K, V, S> {
+    type Value = V;
+}
+
+impl<T: Map + ?Sized> Map for &T {
+    type Value = T::Value;
+}
+
+/// Has no impl.
+#[diagnostic::on_unimplemented(
+    message = "an integer variable can subscript only a list, but this is a map",
+    label = "its key has no value until the model is solved",
+    note = "list the values by position, as in `[map[&k] for k in 0..n][x]`",
+    note = "for scattered keys, relate `x` and a variable `y` by `table([x, y], map.iter())`"
+)]
+pub trait Listed {}
+
+impl<'a, T: Map + ?Sized> Subscripted<'a, T> {
+    /// What a variable subscripts.
+    pub fn listed(self) -> &'a [T::Value]
+    where
+        T: Listed,
+    {
+        &[]
     }
 }
 
@@ -162,8 +205,12 @@ impl<T: super::nested::Known + ?Sized> Lent<'_, T> {
 pub mod fallbacks {
     pub use super::CompareValues as _;
     pub use crate::__private::predicate::Plain as _;
+    pub use crate::__private::vetting::fallbacks::{
+        Anyhow as _, Blindly as _, Harmless as _, OfOutcome as _, OfVerdict as _, WithSlice as _,
+        WithVector as _,
+    };
 
-    pub use self::traits::{AddClone as _, AddIterable as _, AnyKey as _, Unshown as _};
+    pub use self::traits::{AddClone as _, AddIterable as _, AnyKey as _, AnyList as _, Unshown as _};
 
     mod traits {
         use super::super::{Cells, Fault, Items, Iterable, Lent, Nested, Number, Shown, Subscripted};
@@ -190,6 +237,16 @@ pub mod fallbacks {
         }
 
         impl<T: ?Sized> AnyKey for Subscripted<'_, T> {}
+
+        pub trait AnyList<'a, T: ?Sized> {
+            fn listed(self) -> &'a T;
+        }
+
+        impl<'a, T: ?Sized> AnyList<'a, T> for Subscripted<'a, T> {
+            fn listed(self) -> &'a T {
+                self.0
+            }
+        }
 
         pub trait AddIterable<T> {
             fn add_to<C>(self, cells: &mut Cells<C>)

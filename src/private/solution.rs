@@ -1,6 +1,8 @@
 //! From the variables of a model to its generated solution struct.
 
-use super::{Assignment, BoolVar, IntVar, Solution};
+use std::fmt::Display;
+
+use super::{Affine, Assignment, BoolVar, IntVar, Pairs, Solution};
 
 /// Implemented by the expansion.
 pub trait Generated: Solution + Sized + 'static {
@@ -14,6 +16,8 @@ pub trait Generated: Solution + Sized + 'static {
 pub trait Read {
     type Value;
     fn read(&self, assignment: &Assignment<'_>) -> Self::Value;
+    /// The reverse. `name` is what messages call this.
+    fn pair(&self, value: &Self::Value, name: &dyn Display, pairs: &mut Pairs);
 }
 
 impl Read for IntVar {
@@ -21,6 +25,10 @@ impl Read for IntVar {
     #[inline]
     fn read(&self, assignment: &Assignment<'_>) -> i64 {
         assignment.value(*self)
+    }
+
+    fn pair(&self, value: &i64, _: &dyn Display, pairs: &mut Pairs) {
+        pairs.values.push((Affine::of(*self), *value));
     }
 }
 
@@ -30,11 +38,27 @@ impl Read for BoolVar {
     fn read(&self, assignment: &Assignment<'_>) -> bool {
         assignment.value(*self) == 1
     }
+
+    fn pair(&self, value: &bool, _: &dyn Display, pairs: &mut Pairs) {
+        pairs.values.push((Affine::of(*self), (*value).into()));
+    }
 }
 
 impl<T: Read> Read for Vec<T> {
     type Value = Vec<T::Value>;
     fn read(&self, assignment: &Assignment<'_>) -> Self::Value {
         self.iter().map(|item| item.read(assignment)).collect()
+    }
+
+    fn pair(&self, values: &Self::Value, name: &dyn Display, pairs: &mut Pairs) {
+        if self.len() != values.len() {
+            let (given, wanted) = (values.len(), self.len());
+            pairs
+                .mismatches
+                .push(format!("`{name}` has length {given}, but in the model it has length {wanted}"));
+        }
+        for (position, (item, value)) in self.iter().zip(values).enumerate() {
+            item.pair(value, &format_args!("{name}[{position}]"), pairs);
+        }
     }
 }

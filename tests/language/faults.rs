@@ -1,16 +1,8 @@
 //! Data that makes a model ill-formed gives an error with its place.
 
-use arcwise::{Error, Model, model};
+use arcwise::model;
 
-use crate::solutions;
-
-#[track_caller]
-fn assert_error<S>(model: Result<Model<S>, Error>, parts: &[&str]) {
-    let message = model.expect_err("an error").to_string();
-    for part in parts {
-        assert!(message.contains(part), "no `{part}` in: {message}");
-    }
-}
+use crate::{assert_error, solutions};
 
 #[test]
 fn an_error_names_file_line_statement_and_loop_values() {

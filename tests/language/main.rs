@@ -6,7 +6,10 @@ mod data;
 mod expressions;
 mod faults;
 mod globals;
+mod handles;
 mod known_answers;
+mod matching;
+mod pairs;
 mod predicates;
 mod project;
 mod random;
@@ -27,6 +30,14 @@ fn solutions<S: Ord + Debug + Clone + Send + 'static>(model: Result<Model<S>, Er
     });
     assert_eq!(plain, learned);
     plain
+}
+
+#[track_caller]
+fn assert_error<S>(model: Result<Model<S>, Error>, parts: &[&str]) {
+    let message = model.expect_err("an error").to_string();
+    for part in parts {
+        assert!(message.contains(part), "no `{part}` in: {message}");
+    }
 }
 
 /// A part of every solution, in ascending order of the solutions.

@@ -13,7 +13,7 @@ use crate::domain::{Atom, Store};
 use crate::encode::{Problem, ProblemMark};
 use crate::form::Form;
 use crate::propagation::{Compiler, Install, Owner, Propagator, Queued};
-use crate::view::{Affine, BoolVar, IntVar, Opposite};
+use crate::view::{Affine, BoolVar, IntVar, Opposite, start_statement};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Objective {
@@ -276,6 +276,7 @@ impl Builder {
     #[inline]
     pub(crate) fn note_caller(&mut self) {
         self.caller = Location::caller();
+        start_statement(self.caller);
     }
 
     pub(crate) fn constraint_count(&self) -> usize {

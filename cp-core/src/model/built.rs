@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 use std::{any::Any, fmt, sync::Arc};
 
 use super::builder::{BuilderMark, Objective};
-use super::{Builder, Condition, Error, Place, Plan};
+use super::{Builder, Condition, Error, Pairs, Place, Plan};
 use crate::view::{BoolVar, View, image};
 
 /// The values of all variables at a solution.
@@ -35,6 +35,12 @@ impl Assignment<'_> {
 pub trait Solution {
     /// The variables, in the shape of a solution.
     type Vars: Clone + Send + Sync + 'static;
+
+    /// Adds the value that this has for each of the variables.
+    #[doc(hidden)]
+    fn pair_with(&self, _: &Self::Vars, pairs: &mut Pairs) {
+        pairs.mismatches.push("only a solution from `model!` can be matched with variables".to_owned());
+    }
 }
 
 /// A model whose solutions have the type `S`. It prints as its constraints, with the propagators chosen for each.
@@ -68,11 +74,11 @@ impl<S: Solution> Model<S> {
     /// # Panics
     /// If the model was made by [`Builder::build`], whose caller has the variables already.
     pub fn vars(&self) -> S::Vars {
-        self.vars
-            .as_ref()
-            .and_then(|vars| vars.downcast_ref())
-            .cloned()
-            .expect("only a model from `model!` keeps its variables")
+        self.kept_vars().cloned().expect("only a model from `model!` keeps its variables")
+    }
+
+    pub(super) fn kept_vars(&self) -> Option<&S::Vars> {
+        self.vars.as_ref().and_then(|vars| vars.downcast_ref())
     }
 }
 

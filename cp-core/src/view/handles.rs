@@ -1,16 +1,21 @@
 //! Handles to variables.
 
-use std::ops::Not;
+use std::{fmt, marker::PhantomData, ops::Not};
 
-use super::{View, sealed::Shape};
+use super::{View, identity::order, sealed::Shape};
 
 /// An integer variable of one model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+///
+/// Rust's `==` and `<` tell handles apart, for sorting and for maps. [`eq`](crate::model::eq) and
+/// [`lt`](crate::model::lt) constrain their values.
+#[derive(Clone, Copy, Debug)]
 pub struct IntVar {
     index: u32,
     /// Tells this variable from one with the same index in another model or scope.
     origin: u32,
 }
+
+order!(IntVar, |var| var.key(), var.origin != 0);
 
 impl IntVar {
     /// The constant zero, which belongs to every model.
@@ -35,6 +40,12 @@ impl IntVar {
     pub(crate) fn origin(self) -> u32 {
         self.origin
     }
+
+    /// What handles are compared by.
+    #[inline(always)]
+    pub(super) fn key(self) -> u64 {
+        u64::from(self.index) << 32 | u64::from(self.origin)
+    }
 }
 
 impl View for IntVar {}
@@ -54,28 +65,45 @@ impl Shape for IntVar {
 }
 
 /// A Boolean variable of one model, or its negation. As a [`View`] it counts 0 or 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct BoolVar {
+///
+/// Like [`IntVar`], it compares as a handle. The type parameter is always left out.
+// `BoolVar::TRUE` can be a pattern only if `PartialEq` is derived, and a derived `==` cannot note its caller.
+// With the parameter, the derived impl does not apply to `Handle`, which leaves room for the one below.
+#[derive(Clone, Copy, PartialEq)]
+pub struct BoolVar<H = Handle> {
     /// Twice the variable's index, plus one if negated.
     code: u32,
     origin: u32,
+    handle: PhantomData<H>,
+}
+
+/// The parameter of every [`BoolVar`]. It must not be `PartialEq`.
+#[derive(Clone, Copy)]
+pub struct Handle;
+
+order!(BoolVar, |literal| u64::from(literal.code) << 32 | u64::from(literal.origin), literal.origin != 0);
+
+impl fmt::Debug for BoolVar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BoolVar").field("code", &self.code).field("origin", &self.origin).finish()
+    }
 }
 
 impl BoolVar {
     /// Always false, in every model.
-    pub const FALSE: Self = Self { code: 0, origin: 0 };
+    pub const FALSE: Self = Self { code: 0, origin: 0, handle: PhantomData };
     /// Always true, in every model.
-    pub const TRUE: Self = Self { code: 1, origin: 0 };
+    pub const TRUE: Self = Self { code: 1, ..Self::FALSE };
 
     /// The literal `var == 1` of a variable within `0..=1`.
     #[inline(always)]
     pub(crate) fn of(var: IntVar) -> Self {
-        Self { code: var.index << 1, origin: var.origin }
+        Self { code: var.index << 1, origin: var.origin, handle: PhantomData }
     }
 
     #[inline(always)]
     pub(crate) fn from_code(code: usize) -> Self {
-        Self { code: code as u32, origin: 0 }
+        Self { code: code as u32, ..Self::FALSE }
     }
 
     #[inline(always)]

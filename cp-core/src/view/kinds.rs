@@ -1,5 +1,6 @@
 //! The kinds of view. Composition wraps, and a model refuses any view whose exact form differs.
 
+use super::identity::{equality, order};
 use super::{IntVar, View, sealed::Shape};
 
 /// A number known at compile time, which takes no memory.
@@ -31,9 +32,23 @@ impl<const N: i64> sealed::Number for Const<N> {
     }
 }
 
+/// What views are compared by.
+#[inline(always)]
+fn key(view: impl View) -> (u64, i64, i64) {
+    (view.base().key(), view.factor(), view.shift())
+}
+
+/// Whether it is a view of a variable that a builder handed out.
+#[inline(always)]
+fn is_users(view: impl View) -> bool {
+    view.base().origin() != 0
+}
+
 /// `view + parameter`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug)]
 pub struct Offset<V, P = i64>(pub V, pub P);
+
+equality!([V: View, P: Parameter] Offset<V, P>, |view| (key(view.0), view.1.get()), is_users(*view));
 
 impl<V: View, P: Parameter> View for Offset<V, P> {}
 impl<V: View, P: Parameter> Shape for Offset<V, P> {
@@ -57,8 +72,10 @@ impl<V: View, P: Parameter> Shape for Offset<V, P> {
 }
 
 /// `-view`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug)]
 pub struct Opposite<V>(pub V);
+
+equality!([V: View] Opposite<V>, |view| key(view.0), is_users(*view));
 
 impl<V: View> View for Opposite<V> {}
 impl<V: View> Shape for Opposite<V> {
@@ -81,8 +98,10 @@ impl<V: View> Shape for Opposite<V> {
 }
 
 /// `view * parameter`, for a parameter that is not zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug)]
 pub struct Scale<V, P = i64>(pub V, pub P);
+
+equality!([V: View, P: Parameter] Scale<V, P>, |view| (key(view.0), view.1.get()), is_users(*view));
 
 impl<V: View, P: Parameter> View for Scale<V, P> {}
 impl<V: View, P: Parameter> Shape for Scale<V, P> {
@@ -127,12 +146,14 @@ impl<P: Parameter> Shape for Constant<P> {
 }
 
 /// Any view, with its parameters known only at run time: the form for lists that mix kinds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug)]
 pub struct Affine {
     pub(crate) base: IntVar,
     pub(crate) factor: i64,
     pub(crate) shift: i64,
 }
+
+order!(Affine, |view| key(*view), is_users(*view));
 
 impl Affine {
     /// Stands for a composition that overflowed, so that a model still refuses it.

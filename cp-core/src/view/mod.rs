@@ -2,12 +2,17 @@
 //! (Schulte and Tack, "View-based propagator derivation", 2013).
 
 mod handles;
+mod identity;
 mod kinds;
 mod read;
+mod stand_in;
 
 pub use handles::{BoolVar, IntVar};
+pub use identity::Comparisons;
+pub(crate) use identity::{Arguments, mistaken_bool, start_statement};
 pub use kinds::{Affine, Const, Constant, Offset, Opposite, Parameter, Scale};
 pub(crate) use read::image;
+pub use stand_in::Variable;
 
 use crate::domain::{Atom, Events, MAX_VALUE, Relation, Store};
 

@@ -79,7 +79,7 @@ impl Checker<'_> {
         self.demand(argument, want);
     }
 
-    fn rust_call(&mut self, callee: &mut Expr, arguments: &[Expr], whole: &Source) -> Type {
+    fn rust_call(&mut self, callee: &mut Expr, arguments: &mut [Expr], whole: &Source) -> Type {
         if let Type::Scalar(_) | Type::List(..) | Type::Number = self.inferred(callee) {
             let (name, is_list) = (&callee.source, callee.ty.is_list());
             let inside = arguments.first().map(|argument| argument.source.to_string()).unwrap_or_default();
@@ -91,7 +91,16 @@ impl Checker<'_> {
             self.report.error(whole.advise(format!("`{name}` is not a function"), help));
             return Type::Invalid;
         }
-        for argument in arguments {
+        for argument in &mut *arguments {
+            let is_lent = |inner: &Expr| {
+                matches!(inner.kind, Kind::Name(..) | Kind::Index(..) | Kind::List(_)) && !inner.is_element()
+            };
+            if self.in_arm
+                && !argument.ty.is_data()
+                && matches!(&argument.kind, Kind::Prefix(_, inner) if is_lent(inner))
+            {
+                self.as_plain_rust(argument);
+            }
             self.demand(argument, Want::Rust);
         }
         let mut types = arguments.iter().map(|argument| argument.ty).chain([callee.ty]);
@@ -112,7 +121,13 @@ fn wrong_arity(overloads: &[&Builtin], arguments: &[Expr], call: &Source) -> syn
     let message = format!("`{name}` takes {} {noun}, but has {}", counts.join(" or "), arguments.len());
     let takes_one_list =
         overloads.iter().any(|builtin| matches!(builtin.parameters, [(_, Role::Integers | Role::Booleans)]));
-    let written: Vec<String> = if takes_one_list && arguments.len() > 1 {
+    let written: Vec<String> = if let ("count", [list, value]) = (name, arguments)
+        && !list.ty.is_boolean()
+        && !matches!(list.ty, Type::Scalar(_))
+    {
+        let item = if value.source.to_string() == "v" { "item" } else { "v" };
+        vec![format!("{item} == {} for {item} in {}", value.source, list.source)]
+    } else if takes_one_list && arguments.len() > 1 {
         let items: Vec<String> = arguments.iter().map(|argument| argument.source.to_string()).collect();
         vec![format!("[{}]", items.join(", "))]
     } else {

@@ -21,6 +21,8 @@ pub enum Want {
     Set,
     /// The condition of a generator.
     Filter,
+    /// The guard of an arm.
+    Guard,
     /// A value for Rust code.
     Rust,
 }
@@ -51,9 +53,11 @@ impl Checker<'_> {
                 items.iter().for_each(|item| self.demand_item(item, item_want));
             }
             Kind::Generator(item, _) if expr.ty.is_data() || boolean => self.demand_item(item, item_want),
-            Kind::If(_, then, otherwise) if expr.ty.is_data() || boolean && !expr.ty.is_boolean() => {
-                self.demand(then, want);
-                self.demand(otherwise, want);
+            Kind::Match(_) if expr.ty == Type::Data => self.pass_to_rust(expr),
+            Kind::If(..) | Kind::Match(_)
+                if expr.ty.is_data() || expr.ty == Type::Opaque || boolean && !expr.ty.is_boolean() =>
+            {
+                expr.alternatives().into_iter().for_each(|value| self.demand(value, want));
             }
             _ if !expr.ty.is_data() => {}
             _ if expr.constant.is_some_and(|value| value.unsigned_abs() > MAX_VALUE.unsigned_abs()) => {
@@ -98,6 +102,7 @@ impl Checker<'_> {
     fn pass_to_rust(&mut self, expr: &Expr) {
         let parts: Vec<&Expr> = match &expr.kind {
             Kind::Name(_, Some(id)) => return self.scope.symbols[*id].used_by_rust = true,
+            Kind::Match(_) if expr.ty.is_data() || expr.ty == Type::Opaque => expr.alternatives(),
             _ if !expr.ty.is_data() => return,
             Kind::Binary(Operator::In | Operator::Implies, ..) => return self.descend(expr, Want::Boolean),
             Kind::Generator(inner, _) if inner.is_computed() => return self.demand(inner, Want::Cell),
@@ -154,16 +159,22 @@ fn mismatch(expr: &Expr, want: Want) -> Option<syn::Error> {
             "the filter of a generator",
             "move it into the item, as in `if condition { item } else { 0 }`",
         ),
+        (Want::Guard, _) if !ty.is_data() && ty != Type::Opaque => needs_data(
+            "the guard of an arm",
+            "move it into the arm, as in `=> if condition { … } else { … }`",
+        ),
         (Want::Integer | Want::Number(_), _) if ty.is_list() => {
             let help = format!("pick one item, as in `{text}[i]`, or combine them, as in `sum({text})`");
             text.advise(format!("expected an integer, but `{text}` is {}", describe(expr)), help)
         }
-        (Want::Boolean | Want::Filter, _) if ty.is_list() => {
+        (Want::Boolean | Want::Filter | Want::Guard, _) if ty.is_list() => {
             let help =
                 format!("combine conditions with `all(…)` or `any(…)`, or pick one item, as in `{text}[i]`");
             text.advise(format!("expected a condition, but `{text}` is {}", describe(expr)), help)
         }
-        (Want::Boolean | Want::Filter, _) if is_single && !ty.is_boolean() && !may_be_boolean(expr) => {
+        (Want::Boolean | Want::Filter | Want::Guard, _)
+            if is_single && !ty.is_boolean() && !may_be_boolean(expr) =>
+        {
             let help = format!("compare it with something, as in `{text} != 0`");
             text.advise(format!("expected a condition, but `{text}` is an integer"), help)
         }
@@ -178,7 +189,12 @@ fn mismatch(expr: &Expr, want: Want) -> Option<syn::Error> {
         (Want::Booleans, kind) if matches!(ty, Type::List(scalar, _) if !scalar.is_boolean()) => {
             if matches!(
                 kind,
-                Kind::List(_) | Kind::Tuple(_) | Kind::Generator(..) | Kind::Paren(_) | Kind::If(..)
+                Kind::List(_)
+                    | Kind::Tuple(_)
+                    | Kind::Generator(..)
+                    | Kind::Paren(_)
+                    | Kind::If(..)
+                    | Kind::Match(_)
             ) {
                 return None;
             }
@@ -191,7 +207,7 @@ fn mismatch(expr: &Expr, want: Want) -> Option<syn::Error> {
 
 /// Whether the type hangs on Rust data, which may turn out to be `bool`.
 fn may_be_boolean(expr: &Expr) -> bool {
-    matches!(expr.kind, Kind::If(..) | Kind::Paren(_))
+    matches!(expr.kind, Kind::If(..) | Kind::Match(_) | Kind::Paren(_))
         || expr.is_element() && expr.subscripted().0.ty.is_data()
 }
 

@@ -11,15 +11,31 @@ use crate::{
 
 impl Checker<'_> {
     pub(super) fn infer(&mut self, expr: &mut Expr) {
+        self.drop_clone(expr);
         let errors = self.report.errors.len();
         expr.ty = match expr.kind {
             Kind::Index(..) => self.subscripts(expr),
             Kind::Call(..) => self.call(expr),
+            Kind::Match(_) => self.selection(expr),
             _ => self.type_of(&mut expr.kind, &expr.source),
         };
         expr.constant = fold(&expr.kind);
+        if self.report.errors.len() == errors {
+            self.vet(expr);
+        }
         if self.report.errors.len() > errors {
             expr.ty = Type::Invalid;
+        }
+    }
+
+    /// Turns `e.clone()` into `e`, if that names one value of the model, whose uses all clone it anyway.
+    fn drop_clone(&self, expr: &mut Expr) {
+        let is_scalar = |name| {
+            self.scope.find(name).is_some_and(|id| matches!(self.scope.symbols[id].ty, Type::Scalar(_)))
+        };
+        let is_clone = matches!(expr.method(), Some((Expr { kind: Kind::Name(name, _), .. }, method)) if method == "clone" && is_scalar(name));
+        if is_clone && let Kind::Postfix(base, _) = std::mem::replace(&mut expr.kind, Kind::Rust) {
+            *expr = *base;
         }
     }
 
@@ -51,7 +67,7 @@ impl Checker<'_> {
                 _ => self.operands(&[inner], Want::Boolean, Type::BOOLEAN),
             },
             Kind::Postfix(base, suffix) => self.postfix(base, suffix, source),
-            Kind::Binary(operator, left, right, tokens) => self.binary(*operator, left, right, tokens),
+            Kind::Binary(operator, left, right, tokens) => self.binary(operator, left, right, tokens),
             Kind::Range { start, end, .. } => {
                 let types: Vec<Type> =
                     start.iter_mut().chain(end.iter_mut()).map(|bound| self.inferred(bound)).collect();
@@ -69,7 +85,9 @@ impl Checker<'_> {
                 self.list_of(&types, &items.iter().collect::<Vec<_>>())
             }
             Kind::Generator(item, clauses) => self.generator(item, clauses),
-            Kind::Index(..) | Kind::Call(..) | Kind::Builtin(..) => unreachable!("typed by `infer`"),
+            Kind::Index(..) | Kind::Call(..) | Kind::Builtin(..) | Kind::Match(_) => {
+                unreachable!("typed by `infer`")
+            }
         }
     }
 
@@ -84,7 +102,7 @@ impl Checker<'_> {
         Type::Data
     }
 
-    fn operands(&mut self, operands: &[&Expr], want: Want, result: Type) -> Type {
+    pub(super) fn operands(&mut self, operands: &[&Expr], want: Want, result: Type) -> Type {
         for operand in operands {
             self.demand(operand, want);
         }
@@ -109,9 +127,22 @@ impl Checker<'_> {
         }
     }
 
-    fn binary(&mut self, operator: Operator, left: &mut Expr, right: &mut Expr, tokens: &Source) -> Type {
+    fn binary(
+        &mut self,
+        operator: &mut Operator,
+        left: &mut Expr,
+        right: &mut Expr,
+        tokens: &Source,
+    ) -> Type {
         let on_data = self.inferred(left).is_data() & self.inferred(right).is_data();
-        match operator {
+        if self.in_arm && !on_data && *operator == Operator::Bits {
+            *operator = match tokens.to_string().as_str() {
+                "&" => Operator::And,
+                "|" => Operator::Or,
+                _ => Operator::Bits,
+            };
+        }
+        match *operator {
             Operator::Arithmetic(_) if on_data => Type::Number,
             Operator::Xor if on_data && left.ty != Type::Truth && right.ty != Type::Truth => {
                 self.operands(&[left, right], Want::Rust, Type::Data)

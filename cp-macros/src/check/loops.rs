@@ -37,6 +37,7 @@ impl Checker<'_> {
         let mut types = Vec::new();
         destructure(&header.pattern, &self.yielded(&header.iterator), &mut types);
         header.symbols = types.iter().map(|(name, ty)| self.scope.bind(name, *ty)).collect();
+        self.scope.fill(&header.pattern, &header.iterator.holds.item());
     }
 
     fn yielded(&mut self, iterator: &Expr) -> Yielded {

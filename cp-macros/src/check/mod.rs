@@ -2,15 +2,19 @@
 
 mod call;
 mod demand;
+mod holding;
 mod infer;
 mod loops;
 // A link to the parser of the library, which alone reads the tree.
 #[allow(dead_code)]
 mod pattern;
+mod plain_rust;
 mod prove;
 mod scope;
+mod selection;
 mod statement;
 mod subscript;
+mod vetting;
 
 pub use self::subscript::is_key;
 use self::{scope::Scope, statement::Position};
@@ -18,7 +22,7 @@ use crate::{
     parse::pattern,
     report::{Report, Warning},
     source::Source,
-    tree::{Body, Input, ItemKind, Parameter, SymbolId, Type},
+    tree::{Body, Holding, Input, ItemKind, Parameter, SymbolId, Type},
 };
 
 struct Checker<'a> {
@@ -29,6 +33,8 @@ struct Checker<'a> {
     watched: Vec<SymbolId>,
     /// Whether a mention here leaves a variable unconstrained, as in `branch` or `q.len()`.
     only_looking: bool,
+    /// Inside an arm of a `match`, which also takes the builder's way of writing: `f(&x)`, `a & b` and `x.into()`.
+    in_arm: bool,
 }
 
 pub fn check(input: &mut Input, report: &mut Report) {
@@ -49,13 +55,14 @@ fn check_body(body: &mut Body, parameters: &[Parameter], kind: ItemKind, report:
         objective: None,
         watched: Vec::new(),
         only_looking: false,
+        in_arm: false,
     };
     for parameter in parameters {
         match parameter {
             Parameter::Data(source) => {
-                for name in pattern(source.clone()).names {
-                    checker.scope.bind(&name, Type::Data);
-                }
+                let holds = Holding::of_parameter(source);
+                let ty = if holds.compares_handles() { Type::Opaque } else { Type::Data };
+                checker.scope.bind_pattern(&pattern(source.clone()), ty, &holds);
             }
             Parameter::Variable { name, scalar, rank } => {
                 checker.scope.bind(name, Type::array(*scalar, *rank));

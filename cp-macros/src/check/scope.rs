@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use proc_macro2::{Delimiter, Ident, TokenTree};
 
 use crate::{
-    parse::pattern,
+    parse::{Cursor, pattern},
     source::Source,
-    tree::{Symbol, SymbolId, Type},
+    tree::{Holding, Pattern, Symbol, SymbolId, Type},
 };
 
 #[derive(Default)]
@@ -15,6 +15,8 @@ pub struct Scope {
     pub symbols: Vec<Symbol>,
     /// Innermost last.
     visible: Vec<(String, SymbolId)>,
+    /// Names from outside the model that it has put variables into.
+    adopted: Vec<(String, SymbolId)>,
 }
 
 impl Scope {
@@ -26,15 +28,47 @@ impl Scope {
             mentioned: false,
             used_by_rust: false,
             sizes: Vec::new(),
+            holds: Holding::of(ty),
+            closure: None,
         };
         self.visible.push((name.to_string(), self.symbols.len()));
         self.symbols.push(symbol);
         self.symbols.len() - 1
     }
 
+    /// Binds the names of a pattern that matches a value which holds this.
+    pub fn bind_pattern(&mut self, pattern: &Pattern, ty: Type, holds: &Holding) {
+        for name in &pattern.names {
+            self.bind(name, ty);
+        }
+        self.fill(pattern, holds);
+    }
+
+    /// Notes what the names of a pattern hold, where their types do not say it.
+    pub fn fill(&mut self, pattern: &Pattern, holds: &Holding) {
+        for (name, holds) in holds.destructure(&pattern.source) {
+            if let Some(id) = self.find(&name).filter(|&id| self.symbols[id].ty == Type::Opaque) {
+                self.symbols[id].holds = holds;
+            }
+        }
+    }
+
+    /// From here on, the Rust collection of this name may have variables in it.
+    pub fn adopt(&mut self, name: &Ident) {
+        let id = self.find(name).unwrap_or_else(|| {
+            let id = self.bind(name, Type::Data);
+            self.adopted.extend(self.visible.pop());
+            id
+        });
+        if self.symbols[id].ty == Type::Data {
+            self.symbols[id].ty = Type::Opaque;
+        }
+    }
+
     pub fn find(&self, name: &Ident) -> Option<SymbolId> {
         let text = name.to_string();
-        let candidates = self.visible.iter().rev().filter(|(visible, _)| *visible == text);
+        let candidates =
+            self.visible.iter().rev().chain(&self.adopted).filter(|(visible, _)| *visible == text);
         candidates.map(|&(_, id)| id).find(|&id| hygiene(&self.symbols[id].name) == hygiene(name))
     }
 
@@ -49,34 +83,69 @@ impl Scope {
 
     /// Notes the model's names in plain Rust code, and tells whether the code may depend on variables.
     pub fn scan(&mut self, code: &Source) -> bool {
-        let mut mentions = Vec::new();
-        self.scan_group(code, &mut Vec::new(), &mut mentions);
-        mentions.iter().any(|&(_, only_length)| !only_length)
+        self.note_mentions(code);
+        self.mentions_variables(code)
+    }
+
+    /// Whether the code may depend on variables.
+    pub fn mentions_variables(&self, code: &Source) -> bool {
+        self.mentions(code).iter().any(|&(id, only_length)| !only_length && !self.symbols[id].ty.is_data())
     }
 
     /// Like [`Self::scan`], but returns the names of the variables.
     pub fn variables_in(&mut self, code: &Source) -> Vec<Ident> {
-        let mut mentions = Vec::new();
-        self.scan_group(code, &mut Vec::new(), &mut mentions);
-        let distinct: BTreeSet<SymbolId> = mentions.into_iter().map(|(id, _)| id).collect();
-        distinct.into_iter().map(|id| self.symbols[id].name.clone()).collect()
+        self.note_mentions(code);
+        let distinct: BTreeSet<SymbolId> = self.mentions(code).into_iter().map(|(id, _)| id).collect();
+        let symbols = distinct.into_iter().map(|id| &self.symbols[id]);
+        symbols.filter(|symbol| !symbol.ty.is_data()).map(|symbol| symbol.name.clone()).collect()
     }
 
-    fn scan_group(&mut self, code: &Source, shadowed: &mut Vec<Ident>, mentions: &mut Vec<(SymbolId, bool)>) {
+    fn note_mentions(&mut self, code: &Source) {
+        for (id, _) in self.mentions(code) {
+            (self.symbols[id].mentioned, self.symbols[id].used_by_rust) = (true, true);
+        }
+        self.scan_literals(code);
+    }
+
+    /// Each mention of a name of the model, and whether it only asks for a length.
+    fn mentions(&self, code: &Source) -> Vec<(SymbolId, bool)> {
+        let mut mentions = Vec::new();
+        self.scan_group(code, &mut Vec::new(), &mut mentions);
+        mentions
+    }
+
+    fn scan_group(&self, code: &Source, shadowed: &mut Vec<Ident>, mentions: &mut Vec<(SymbolId, bool)>) {
         let tokens = code.tokens();
         for (position, token) in tokens.iter().enumerate() {
             let (before, after) = (&tokens[..position], &tokens[position + 1..]);
             if let Some(length) = pattern_length(before, token, after) {
-                shadowed.extend(pattern(code.slice(position + 1..position + 1 + length)).names);
+                let names = pattern(code.slice(position + 1..position + 1 + length)).names;
+                if !is_punct(Some(token), '|') {
+                    // In `let x = x.clone()` and `for x in &x`, the value is read before the name is taken.
+                    let mut rest = Cursor::new(code.slice(position + 1 + length..tokens.len()));
+                    let value = rest.until(|rest| rest.at(";") || rest.at_group(Delimiter::Brace));
+                    self.scan_group(&value, &mut shadowed.clone(), mentions);
+                }
+                shadowed.extend(names);
             }
             match token {
-                TokenTree::Group(group) => self.scan_group(&Source::new(group.stream()), shadowed, mentions),
-                TokenTree::Ident(name) if !shadowed.contains(name) && !is_member(before, after) => {
-                    let Some(id) = self.find(name) else { continue };
-                    let symbol = &mut self.symbols[id];
-                    (symbol.mentioned, symbol.used_by_rust) = (true, true);
-                    mentions.extend((!symbol.ty.is_data()).then(|| (id, asks_length(after))));
+                TokenTree::Group(group) => {
+                    let mark = shadowed.len();
+                    self.scan_group(&Source::new(group.stream()), shadowed, mentions);
+                    shadowed.truncate(mark);
                 }
+                TokenTree::Ident(name) if !shadowed.contains(name) && !is_member(before, after) => {
+                    mentions.extend(self.find(name).map(|id| (id, asks_length(after))));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn scan_literals(&mut self, code: &Source) {
+        for token in code.tokens() {
+            match token {
+                TokenTree::Group(group) => self.scan_literals(&Source::new(group.stream())),
                 TokenTree::Literal(literal) => self.scan_format_string(&literal.to_string()),
                 _ => {}
             }

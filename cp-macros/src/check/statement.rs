@@ -5,10 +5,12 @@ use proc_macro2::Ident;
 use super::{Checker, demand::Want};
 use crate::{
     catalogue::{VALUE_CHOICES, VARIABLE_ORDERS},
+    parse::Cursor,
     report::unknown,
     source::Source,
     tree::{
-        Allowed, Declared, Expr, ItemKind, Kind, Pattern, Scalar, Statement, StatementKind, SymbolId, Type,
+        Allowed, Declared, Expr, Holding, ItemKind, Kind, Pattern, Scalar, Statement, StatementKind,
+        SymbolId, Type,
     },
 };
 
@@ -37,7 +39,10 @@ impl Checker<'_> {
         for statement in &mut *statements {
             let errors = self.report.errors.len();
             self.statement(statement, position);
-            let has_block = matches!(statement.kind, StatementKind::For { .. } | StatementKind::If { .. });
+            let has_block = matches!(
+                statement.kind,
+                StatementKind::For { .. } | StatementKind::If { .. } | StatementKind::Match(_)
+            );
             statement.is_valid = has_block || self.report.errors.len() == errors;
         }
         self.scope.leave(mark);
@@ -57,7 +62,29 @@ impl Checker<'_> {
         let inner = Position { in_block: true, ..position };
         match &mut statement.kind {
             StatementKind::Var { declared, domain } => self.declaration(declared, domain.as_mut(), position),
-            StatementKind::Constraint(condition) => self.expect(condition, Want::Boolean),
+            StatementKind::Constraint(effect) if effect.diverges() || is_insertion(effect) => {
+                self.effect(effect, position);
+                statement.kind = StatementKind::Run;
+            }
+            StatementKind::Constraint(condition) => {
+                if self.in_arm {
+                    Self::unconvert(condition);
+                }
+                self.expect(condition, Want::Boolean);
+            }
+            StatementKind::Run => self.effect(&mut Expr::new(Kind::Rust, source.clone()), position),
+            StatementKind::Assign { target, operator, value } => {
+                self.assignment(target, operator, value, position)
+            }
+            StatementKind::Match(selection) => {
+                // An arm such as `_ => true` is there to complete the `match`.
+                self.arms(selection, |checker, body| {
+                    if let [only] = &mut body[..] {
+                        only.attributes.allowed.always_true |= matches!(&only.kind, StatementKind::Constraint(value) if value.source.to_string().starts_with("true"));
+                    }
+                    checker.block(body, inner);
+                });
+            }
             StatementKind::For { header, body } => {
                 let mark = self.scope.enter();
                 self.loop_header(header);
@@ -65,17 +92,13 @@ impl Checker<'_> {
                 self.scope.leave(mark);
             }
             StatementKind::If { condition, bound, then, otherwise } => {
-                let errors = self.report.errors.len();
                 self.expect(condition, Want::Boolean);
-                if self.report.errors.len() > errors {
-                    condition.ty = Type::Invalid;
-                }
-                let on_variables = matches!(condition.ty, Type::Scalar(_) | Type::Opaque) && bound.is_empty();
+                let on_variables = matches!(condition.ty, Type::Scalar(_) | Type::Opaque) && bound.is_none();
                 let inner =
                     if on_variables { Position { guarded: true, may_jump: false, ..inner } } else { inner };
                 let mark = self.scope.enter();
-                for name in bound {
-                    self.scope.bind(name, condition.ty);
+                if let Some(bound) = bound {
+                    self.scope.bind_pattern(bound, condition.ty, &Holding::Unknown);
                 }
                 self.block(then, inner);
                 self.scope.leave(mark);
@@ -118,19 +141,71 @@ impl Checker<'_> {
         }
     }
 
-    fn expect(&mut self, expr: &mut Expr, want: Want) {
+    pub(super) fn expect(&mut self, expr: &mut Expr, want: Want) {
+        let errors = self.report.errors.len();
         self.infer(expr);
         self.demand(expr, want);
+        if self.report.errors.len() > errors {
+            expr.ty = Type::Invalid;
+        }
+    }
+
+    /// Plain Rust that is run for its effect.
+    fn effect(&mut self, effect: &mut Expr, position: Position) {
+        let receiver = effect.method().map(|(receiver, _)| receiver.subscripted().0);
+        let collection = receiver
+            .and_then(|root| if let Kind::Name(name, _) = &root.kind { Some(name.clone()) } else { None });
+        self.as_plain_rust(effect);
+        if let Some(name) = collection.filter(|_| effect.ty == Type::Opaque) {
+            self.scope.adopt(&name);
+        }
+        self.runs_always(&effect.source, position);
+    }
+
+    fn assignment(&mut self, target: &mut Expr, operator: &Source, value: &mut Expr, position: Position) {
+        let types = [self.inferred(target), self.inferred(value)];
+        if types.contains(&Type::Invalid) && !matches!(target.ty, Type::Scalar(_)) {
+            return;
+        }
+        if types.iter().all(|ty| ty.is_data()) {
+            self.scope.scan(&target.source);
+            self.demand(value, Want::Rust);
+            return self.runs_always(operator, position);
+        }
+        self.report.error(
+            if operator.tokens().len() == 1
+                && !value.source.to_string().starts_with(&format!("{} +", target.source))
+            {
+                operator.advise("a model has no assignment", "write `==` to require equality")
+            } else {
+                let term =
+                    if operator.tokens().len() == 1 { "…".to_owned() } else { value.source.to_string() };
+                let help =
+                    format!("name the whole at once, as in `let {} = sum({term} for …);`", target.source);
+                operator.advise(format!("`{operator}` cannot change what depends on variables"), help)
+            },
+        );
+    }
+
+    fn runs_always(&mut self, code: &Source, position: Position) {
+        if position.guarded {
+            let message = format!(
+                "`{code}` runs while the model is built, so it cannot depend on a condition on variables"
+            );
+            self.report.error(
+                code.advise(message, "state a constraint here, as `false;` does for a case that cannot be"),
+            );
+        }
     }
 
     fn check_attributes(&mut self, statement: &Statement, position: Position) {
-        use StatementKind::{Constraint, For, If, Invalid, Var};
+        use StatementKind::{Constraint, For, If, Invalid, Match, Var};
         let attributes = &statement.attributes;
         if let Some(label) = &attributes.label {
             self.scope.scan(label);
         }
         if let Some(strength) = &attributes.strength
-            && !matches!(statement.kind, Constraint(_) | For { .. } | If { .. } | Invalid(_))
+            && !matches!(statement.kind, Constraint(_) | For { .. } | If { .. } | Match(_) | Invalid(_))
         {
             let message = format!("`#[{strength}]` belongs before a constraint");
             self.report.error(syn::Error::new(strength.span(), message));
@@ -199,10 +274,21 @@ impl Checker<'_> {
     }
 
     fn binding(&mut self, pattern: &Pattern, value: &mut Expr) -> Option<SymbolId> {
+        // A pattern takes apart a Rust value, or gives it a Rust type.
+        if pattern.single().is_none()
+            && matches!(value.kind, Kind::Match(_))
+            && self.scope.mentions_variables(&value.source)
+        {
+            value.kind = Kind::Rust;
+        }
         let ty = self.inferred(value);
         let ty = if ty.is_data() { Type::Data } else { ty };
         if let Some(name) = pattern.single() {
-            return Some(self.scope.bind(name, ty));
+            let (id, code) = (self.scope.bind(name, ty), Cursor::new(value.source.clone()));
+            self.scope.symbols[id].holds = value.holds.clone();
+            self.scope.symbols[id].closure =
+                (code.at("|") || code.at_word("move")).then(|| value.source.clone());
+            return Some(id);
         }
         let ty = match ty {
             Type::Scalar(_) | Type::List(..) => {
@@ -212,9 +298,7 @@ impl Checker<'_> {
             }
             ty => ty,
         };
-        for name in &pattern.names {
-            self.scope.bind(name, ty);
-        }
+        self.scope.bind_pattern(pattern, ty, &value.holds);
         None
     }
 
@@ -250,4 +334,10 @@ impl Checker<'_> {
             self.report.error(unknown(what, name, known));
         }
     }
+}
+
+/// Whether this puts something into a Rust collection.
+fn is_insertion(statement: &Expr) -> bool {
+    let methods = ["push", "push_back", "push_front", "insert", "extend", "extend_from_slice", "append"];
+    statement.method().is_some_and(|(_, name)| methods.contains(&name.as_str()))
 }

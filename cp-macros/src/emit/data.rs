@@ -36,12 +36,17 @@ impl Emitter<'_> {
             Kind::If(condition, then, otherwise) => {
                 self.choice(condition, &self.number(then), &self.number(otherwise))
             }
+            Kind::Match(Ok(selection)) if expr.ty == Type::Number => {
+                self.values(selection, |arm| self.number(arm))
+            }
             Kind::Builtin(builtin, arguments) if expr.ty == Type::Number => {
                 self.data_builtin(builtin, arguments)
             }
             _ => {
-                let value = if expr.ty == Type::Truth { self.truth(expr) } else { self.place(expr) };
-                let value = borrowed(value, &expr.source);
+                let value = match expr.ty {
+                    Type::Truth => borrowed(self.truth(expr), &expr.source),
+                    _ => self.vetted_reference(expr),
+                };
                 converted("number", &value, &expr.source)
             }
         }
@@ -87,9 +92,12 @@ impl Emitter<'_> {
             Kind::If(condition, then, otherwise) => {
                 self.choice(condition, &self.truth(then), &self.truth(otherwise))
             }
+            Kind::Match(Ok(selection)) if expr.ty == Type::Truth => {
+                self.values(selection, |arm| self.truth(arm))
+            }
             Kind::Builtin(builtin, arguments) => self.data_builtin(builtin, arguments),
             _ => {
-                let value = self.reference(expr);
+                let value = self.vetted_reference(expr);
                 converted("truth", &value, &expr.source)
             }
         }
@@ -195,6 +203,7 @@ impl Emitter<'_> {
             (Kind::If(condition, then, otherwise), _) => {
                 self.choice(condition, &self.place(then), &self.place(otherwise))
             }
+            (Kind::Match(Ok(selection)), _) => self.values(selection, |arm| self.owned(arm)),
             (Kind::List(items) | Kind::Tuple(items), _) => {
                 let items = items.iter().map(|item| self.place(item));
                 if matches!(expr.kind, Kind::List(_)) { quote!([#(#items),*]) } else { quote!((#(#items,)*)) }
@@ -256,23 +265,25 @@ impl Emitter<'_> {
 
     /// A call of Rust code, or of a predicate that is yet to be applied.
     pub(super) fn invocation(&self, callee: &Expr, arguments: &[Expr]) -> TokenStream {
+        let arguments_are_data = arguments.iter().all(|argument| argument.ty.is_data());
         let arguments = arguments.iter().map(|argument| self.owned(argument));
         let function = self.place(callee);
         // Only the Rust compiler knows whether the name exists. If not, this gives it something to suggest.
-        let lookalike = match &callee.kind {
-            Kind::Name(name, None) => catalogue::nearest_name(&name.to_string()),
-            _ => None,
-        };
-        let Some(lookalike) = lookalike.map(|name| Ident::new(name, callee.source.span())) else {
-            let function = if matches!(callee.kind, Kind::Name(..) | Kind::Rust) {
-                function
-            } else {
-                quote!((#function))
-            };
+        let Some(lookalike) = lookalike(callee) else {
+            // Vetting may mention the function again. In parentheses it is a value here too, so that the compiler
+            // gives one error for both if it is missing.
+            let is_bare = matches!(callee.kind, Kind::Name(..) | Kind::Rust) && arguments_are_data;
+            let function = if is_bare { function } else { parenthesized(function, &callee.source) };
             return quote_spanned!(located(callee.source.span())=> #function(#(#arguments),*));
         };
         quote_spanned!(located(lookalike.span())=> ({ #[allow(unused_imports)] use __arcwise::expr::#lookalike; #function(#(#arguments),*) }))
     }
+}
+
+/// The function of the model that a name may be a slip for.
+pub fn lookalike(callee: &Expr) -> Option<Ident> {
+    let Kind::Name(name, None) = &callee.kind else { return None };
+    catalogue::nearest_name(&name.to_string()).map(|nearest| Ident::new(nearest, name.span()))
 }
 
 /// Whether the container is known to be a vector, which takes less code to subscript.

@@ -11,6 +11,7 @@ use super::{
 };
 use crate::{
     catalogue::{Builtin, Role},
+    source::Source,
     tree::{Expr, Kind, Operator, Type},
 };
 
@@ -29,6 +30,11 @@ impl Emitter<'_> {
                 let stored = self.reference(expr);
                 quote!(__arcwise::build::integer(#stored))
             }
+            // Beside arms with variables, a Rust value may be an `Expr` too.
+            Kind::Match(Ok(selection)) => self.values(selection, |arm| match arm.ty {
+                Type::Data => self.operand(arm),
+                _ => self.integer(arm),
+            }),
             _ if expr.ty.is_boolean() => {
                 let condition = self.condition(expr, false);
                 quote!(__arcwise::build::integer(&#condition))
@@ -59,11 +65,13 @@ impl Emitter<'_> {
             }
             Kind::Index(..) if expr.is_element() => self.element(expr, false),
             Kind::Builtin(builtin, arguments) => self.builtin(builtin, arguments, false),
-            _ => {
-                let value = self.reference(expr);
-                attempt(converted("operand", &value, &expr.source))
-            }
+            _ => self.operand(expr),
         }
+    }
+
+    /// An `Expr`, from a value whose type only the Rust compiler knows.
+    fn operand(&self, expr: &Expr) -> TokenStream {
+        attempt(converted("operand", &self.vetted_reference(expr), &expr.source))
     }
 
     /// A `Condition`. It is `positive` where the model can only gain from its holding.
@@ -100,12 +108,18 @@ impl Emitter<'_> {
                 let condition = self.condition(condition, false);
                 quote!(__arcwise::build::either(#condition, #then, #otherwise))
             }
+            Kind::Match(Ok(selection)) => self.values(selection, |arm| match arm.kind {
+                Kind::Rust | Kind::Postfix(..) | Kind::Name(..) if arm.ty == Type::Data => {
+                    converted("logical", &self.reference(arm), &arm.source)
+                }
+                _ => self.condition(arm, positive),
+            }),
             Kind::Index(..) if expr.is_element() => {
                 let element = self.element(expr, true);
                 quote!(__arcwise::build::holds(#element))
             }
             Kind::Builtin(builtin, arguments) => self.builtin(builtin, arguments, positive),
-            _ => logical(self.place(expr)),
+            _ => converted("logical", &self.vetted_reference(expr), &expr.source),
         }
     }
 
@@ -137,7 +151,8 @@ impl Emitter<'_> {
                 let picked = self.subscript(&quote!(#item), subscript);
                 return quote!(let #item = &#picked; #inner);
             }
-            let all = quote_spanned!(located(root.source.span())=> __arcwise::sequence(&(*#item)[..]));
+            let listed = Ident::new("listed", located(root.source.span()));
+            let all = quote_spanned!(located(root.source.span())=> __arcwise::sequence(&(*__arcwise::Subscripted(#item).#listed())[..]));
             quote!(#cells.open(); for #item in #all { #inner } #cells.close();)
         });
         let root = self.reference(root);
@@ -172,8 +187,13 @@ impl Emitter<'_> {
     /// A call whose result, if it is a predicate, is applied in the way that `usage` names.
     pub(super) fn call(&self, call: &Expr, usage: &str) -> TokenStream {
         let Kind::Call(callee, Ok(arguments)) = &call.kind else { return self.invalid.clone() };
-        let (context, span) = (hidden("context"), located(call.source.span()));
-        let (result, usage) = (self.invocation(callee, arguments), Ident::new(usage, span));
+        Self::applied(&self.vetted(call, self.invocation(callee, arguments)), usage, &call.source)
+    }
+
+    /// Applies `result` in the way that `usage` names, if it is a predicate.
+    pub(super) fn applied(result: &TokenStream, usage: &str, source: &Source) -> TokenStream {
+        let (context, span) = (hidden("context"), located(source.span()));
+        let usage = Ident::new(usage, span);
         attempt(quote_spanned!(span=> __arcwise::Returned(#result).#usage(#context)))
     }
 }

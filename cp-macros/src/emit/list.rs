@@ -1,6 +1,6 @@
 //! Lists and loops. A list is gathered into `Cells`, which keep its items flat and remember its shape.
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 
 use super::{
@@ -93,6 +93,10 @@ impl Emitter<'_> {
                 let choice = self.choice(condition, &self.gather(then, cell), &self.gather(otherwise, cell));
                 return quote!(#choice;);
             }
+            (Kind::Match(Ok(selection)), ty, _) if ty != Type::Data => {
+                let choice = self.values(selection, |arm| self.gather(arm, cell));
+                return quote!(#choice;);
+            }
             (Kind::Range { start, end, inclusive }, ..) => {
                 let [start, end] = [start, end].map(|bound| self.optional_number(bound.as_deref()));
                 return quote!(#cells.range(#start, #end, #inclusive););
@@ -102,11 +106,11 @@ impl Emitter<'_> {
             (_, Type::Truth, _) => self.truth(list),
             (_, Type::Scalar(_), Cell::Condition { positive }) => self.condition(list, positive),
             (Kind::Call(..), Type::Opaque, Cell::Condition { positive: true }) => self.call(list, "positive"),
-            _ if is_stored(list) => {
-                let reference = self.reference(list);
+            _ if list.is_stored() => {
+                let reference = self.vetted_reference(list);
                 return quote_spanned!(span=> __arcwise::Lent(#reference).add_to(&mut #cells););
             }
-            _ => self.place(list),
+            _ => self.vetted_value(list, self.place(list)),
         };
         quote_spanned!(span=> __arcwise::Items(#item).add_to(&mut #cells);)
     }
@@ -136,16 +140,6 @@ impl Emitter<'_> {
         let names =
             symbols.filter(|symbol| matches!(symbol.ty, Type::Scalar(_) | Type::List(..))).map(|s| &s.name);
         quote!(for #pattern in #iterator { #(let #names = #names.to_owned();)* #body })
-    }
-}
-
-/// Whether this names a value that lives on, which the model must read without taking it.
-fn is_stored(expr: &Expr) -> bool {
-    match &expr.kind {
-        Kind::Name(..) | Kind::Index(..) => !expr.is_element(),
-        Kind::Postfix(_, suffix) => matches!(suffix.tokens(), [TokenTree::Punct(_), _]),
-        Kind::Prefix(prefix, _) => prefix.to_string() == "*",
-        _ => false,
     }
 }
 

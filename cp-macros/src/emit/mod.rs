@@ -4,9 +4,11 @@ mod data;
 mod expr;
 mod linear;
 mod list;
+mod selection;
 mod solution;
 mod statement;
 mod tokens;
+mod vetting;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};

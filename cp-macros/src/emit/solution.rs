@@ -92,6 +92,7 @@ impl ToTokens for Definition<'_> {
         let derives = derives.filter(|derive| !self.derives(derive)).map(|derive| format_ident!("{derive}"));
         let (serde_import, serde) = self.serde();
         let (tuple, handle, assignment) = (hidden("tuple"), hidden("vars"), hidden("assignment"));
+        let (pairs, texts) = (hidden("pairs"), names.iter().map(|name| name.to_string().replace("r#", "")));
         tokens.extend(quote! {
             #serde_import
             #[derive(#(#support::#derives),*)]
@@ -108,6 +109,10 @@ impl ToTokens for Definition<'_> {
 
                 impl #support::Solution for #name {
                     type Vars = #vars;
+
+                    fn pair_with(&self, #handle: &#vars, #pairs: &mut #support::Pairs) {
+                        #(#support::Read::pair(&#handle.#names, &self.#names, &#texts, #pairs);)*
+                    }
                 }
 
                 impl #support::Generated for #name {

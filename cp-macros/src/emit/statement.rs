@@ -24,11 +24,19 @@ pub struct Surroundings<'a> {
     in_block: bool,
     /// Whether its constraints might be required only under a condition.
     conditional: bool,
+    /// Whether the text puts it under a condition on variables.
+    guarded: bool,
 }
 
 impl Surroundings<'_> {
     pub fn of_predicate() -> Self {
         Self { in_block: true, conditional: true, ..Self::default() }
+    }
+
+    /// Those of a block inside, which may hold only under a condition on variables.
+    fn block(&self, is_guarded: bool) -> Self {
+        let (conditional, guarded) = (self.conditional || is_guarded, self.guarded || is_guarded);
+        Self { in_block: true, conditional, guarded, ..self.clone() }
     }
 }
 
@@ -60,7 +68,7 @@ impl Emitter<'_> {
             StatementKind::Var { declared, domain } => self.declaration(declared, domain.as_ref(), &around),
             StatementKind::Constraint(condition) => self.constraint(condition, &around),
             StatementKind::For { header, body } => {
-                let mut inner = Surroundings { in_block: true, ..around.clone() };
+                let mut inner = around.block(false);
                 let shown = header.symbols.iter().copied().filter(|&id| self.symbols[id].ty == Type::Data);
                 inner.loops.extend(shown.clone());
                 let (values, names) = (shown.clone().map(loop_value), shown.map(|id| &self.symbols[id].name));
@@ -70,11 +78,21 @@ impl Emitter<'_> {
             StatementKind::If { condition, then, otherwise, .. } => {
                 self.conditional(condition, then, otherwise, &around)
             }
+            StatementKind::Match(selection) => {
+                let inner = around.block(false);
+                let arms = self.arms(selection, |body| self.block(body, &inner));
+                quote!(#arms;)
+            }
+            StatementKind::Assign { target, operator, value } => {
+                let (target, value) = (&target.source, self.place(value));
+                quote!(#target #operator #value;)
+            }
             StatementKind::Let { pattern, value, symbol } => {
                 let (pattern, symbol) = (&pattern.source, symbol.map(|id| &self.symbols[id]));
                 let value = match symbol {
                     Some(symbol) if symbol.is_exact(value) => self.number(value),
                     Some(_) if value.ty == Type::DataList && value.is_computed() => self.exact(value),
+                    Some(_) if is_value_of_known_type(value) => self.vetted_value(value, self.owned(value)),
                     _ => self.owned(value),
                 };
                 quote!(let #pattern = #value;)
@@ -99,9 +117,9 @@ impl Emitter<'_> {
                 let allowed = attempt(quote!(#context.unconditional()));
                 quote!(#allowed; #post)
             }
-            StatementKind::Jump | StatementKind::Invalid(_) => {
-                let jump = &statement.source;
-                return quote!(#jump;);
+            StatementKind::Run | StatementKind::Jump | StatementKind::Invalid(_) => {
+                let code = &statement.source;
+                return quote!(#code;);
             }
         };
         let place = self.set_place(statement, &around);
@@ -197,9 +215,14 @@ impl Emitter<'_> {
         if let Some(form) = lower::linear(condition).filter(|_| is_plain) {
             return self.linear(&form);
         }
-        let post = if let Kind::Call(..) = condition.peeled().kind {
-            let call = self.call(condition.peeled(), "require");
+        // Rust code that gives `()` has been run, and that is all there is to do.
+        let (code, usage) = (condition.peeled(), if around.guarded { "require" } else { "run" });
+        let post = if let Kind::Call(..) = code.kind {
+            let call = self.call(code, usage);
             quote!(#call;)
+        } else if matches!(code.kind, Kind::Rust) || code.method().is_some() {
+            let applied = Self::applied(&self.vetted(code, self.place(code)), usage, &code.source);
+            quote!(#applied;)
         } else {
             let condition = self.condition(condition, true);
             quote!({ let #value = #condition; #context.post(#value); })
@@ -221,14 +244,11 @@ impl Emitter<'_> {
         around: &Surroundings<'_>,
     ) -> TokenStream {
         let (context, value) = (hidden("context"), hidden("value"));
-        let is_if_let = condition.source.tokens().first().is_some_and(|first| first.to_string() == "let");
-        let on_data = condition.ty.is_data() || is_if_let;
-        let inner =
-            Surroundings { in_block: true, conditional: around.conditional || !on_data, ..around.clone() };
+        let on_data = condition.ty.is_data() || condition.is_binding();
+        let inner = around.block(!on_data);
         let (then, otherwise) = (self.block(then, &inner), self.block(otherwise, &inner));
         if on_data {
-            let source = &condition.source;
-            let test = if is_if_let { quote!(#source) } else { self.truth(condition) };
+            let test = self.test(condition);
             return quote!(if #test { #then } else { #otherwise });
         }
         let condition = self.condition(condition, false);
@@ -251,6 +271,11 @@ impl Emitter<'_> {
             #context.#method(#source);
         })
     }
+}
+
+/// Vetting needs the type at once, which some methods take from the later uses of a name.
+fn is_value_of_known_type(value: &Expr) -> bool {
+    value.method().is_none_or(|(_, name)| !["collect", "into", "unzip"].contains(&name.as_str()))
 }
 
 /// `first_fail` as `FirstFail`.

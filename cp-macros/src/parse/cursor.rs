@@ -104,6 +104,29 @@ impl Cursor {
         Some(inner)
     }
 
+    /// The stretches between commas, outside the bars of closures and the brackets of a turbofish.
+    pub fn parts(mut self) -> Vec<Source> {
+        let mut parts = Vec::new();
+        while !self.is_empty() {
+            parts.push(self.until_comma());
+            self.eat(",");
+        }
+        parts
+    }
+
+    /// The tokens of one item of a list.
+    pub fn until_comma(&mut self) -> Source {
+        let start = self.position;
+        self.eat_word("move");
+        if self.eat("|") {
+            self.until(|rest| rest.at("|"));
+        }
+        while !self.is_empty() && !self.at(",") {
+            if self.eat("::") { self.skip_angles() } else { self.position += 1 }
+        }
+        self.since(start)
+    }
+
     /// Steps over `<…>`, if that is next.
     pub fn skip_angles(&mut self) {
         let mut depth = 0;

@@ -4,7 +4,8 @@ use proc_macro2::{Delimiter, Literal, TokenTree};
 use syn::{Lit, Result};
 
 use super::{cursor::Cursor, pattern::pattern};
-use crate::tree::{Arithmetic, Clause, Comparison, Expr, Kind, Loop, Operator};
+use crate::source::Source;
+use crate::tree::{Arithmetic, Arm, Clause, Comparison, Expr, Kind, Loop, Match, Operator};
 
 const IMPLICATION: u8 = 1;
 const COMPARISON: u8 = 4;
@@ -35,9 +36,7 @@ const OPERATORS: [(&str, Operator, u8); 19] = [
 ];
 
 /// Spellings from other languages, with ours.
-const MISSPELLINGS: [(&str, &str); 10] = [
-    ("<=>", "=="),
-    ("<->", "=="),
+const MISSPELLINGS: [(&str, &str); 8] = [
     ("===", "=="),
     ("!==", "!="),
     ("==>", "=>"),
@@ -80,6 +79,13 @@ fn binary(input: &mut Cursor, lowest: u8, structs: Structs) -> Result<Expr> {
             left = Expr::new(Kind::Postfix(Box::new(left), input.since(before)), input.since(start));
             continue;
         }
+        if input.at("<=>") || input.at("<->") {
+            // It binds loosest where it comes from, so only the outermost call has its whole left side.
+            if lowest > 0 {
+                break;
+            }
+            return Err(equivalence(input, &left, structs));
+        }
         let Some((operator, precedence)) = operator(input)? else { break };
         if precedence < lowest {
             input.position = before;
@@ -98,6 +104,27 @@ fn binary(input: &mut Cursor, lowest: u8, structs: Structs) -> Result<Expr> {
         left = Expr::new(Kind::Binary(operator, Box::new(left), Box::new(right), tokens), input.since(start));
     }
     Ok(left)
+}
+
+/// The error for `a <=> b`.
+fn equivalence(input: &mut Cursor, left: &Expr, structs: Structs) -> syn::Error {
+    let start = input.position;
+    input.position += 3;
+    let tokens = input.since(start);
+    let side = |side: &Expr| match side.kind {
+        Kind::Binary(..) => format!("({})", side.source),
+        _ => side.source.to_string(),
+    };
+    let right = binary(input, IMPLICATION, structs).map_or("…".to_owned(), |right| side(&right));
+    tokens.advise(format!("`{tokens}` is not an operator"), format!("write `{} == {right}`", side(left)))
+}
+
+/// Whether an operator comes next that continues an expression, and cannot start one.
+pub fn at_infix(input: &Cursor) -> bool {
+    let is_prefix = |symbol: &str| ["-", "*", "&", "|"].contains(&symbol);
+    OPERATORS.iter().any(|(symbol, ..)| !is_prefix(symbol) && input.at(symbol))
+        || [".", "?"].iter().any(|symbol| input.at(symbol))
+        || ["in", "as"].iter().any(|word| input.at_word(word))
 }
 
 fn operator(input: &mut Cursor) -> Result<Option<(Operator, u8)>> {
@@ -138,7 +165,7 @@ fn range(input: &mut Cursor, start: usize, first: Option<Expr>, structs: Structs
     Ok(Expr::new(Kind::Range { start: first.map(Box::new), end, inclusive }, input.since(start)))
 }
 
-fn unary(input: &mut Cursor, structs: Structs) -> Result<Expr> {
+pub fn unary(input: &mut Cursor, structs: Structs) -> Result<Expr> {
     let start = input.position;
     let kind = if input.eat("-") {
         Kind::Negate(Box::new(unary(input, structs)?))
@@ -167,6 +194,9 @@ fn postfix(input: &mut Cursor, structs: Structs) -> Result<Expr> {
             inner.finish("`]`")?;
             Kind::Index(Box::new(base), Box::new(index))
         } else if let Some(mut inner) = input.group(Delimiter::Parenthesis) {
+            if let Some(error) = foreign_generator(&base, &input.since(before), &input.since(start)) {
+                return Err(error);
+            }
             Kind::Call(Box::new(base), items(&mut inner))
         } else if input.eat("?") {
             Kind::Postfix(Box::new(base), input.since(before))
@@ -185,6 +215,35 @@ fn postfix(input: &mut Cursor, structs: Structs) -> Result<Expr> {
         };
         base = Expr::new(kind, input.since(start));
     }
+}
+
+/// The error for MiniZinc's `sum(i in 0..3)(x[i])`, if `head` and `item` are its two parts.
+fn foreign_generator(head: &Expr, item: &Source, whole: &Source) -> Option<syn::Error> {
+    let ([TokenTree::Ident(name), TokenTree::Group(ranges)], [TokenTree::Group(item)]) =
+        (head.source.tokens(), item.tokens())
+    else {
+        return None;
+    };
+    let function = match name.to_string().as_str() {
+        "forall" => "all".to_owned(),
+        "exists" => "any".to_owned(),
+        name @ ("sum" | "count" | "min" | "max" | "all" | "any") => name.to_owned(),
+        _ => return None,
+    };
+    let (mut clauses, mut names) = (String::new(), Vec::new());
+    for part in Cursor::inside(ranges).parts() {
+        let mut part = Cursor::new(part);
+        names.push(part.until(|rest| rest.at_word("in")));
+        if part.eat_word("in") {
+            let range = part.until(|rest| rest.at_word("where"));
+            clauses.extend(names.drain(..).map(|name| format!(" for {name} in {range}")));
+            if part.eat_word("where") {
+                clauses += &format!(" if {}", part.until(|_| false));
+            }
+        }
+    }
+    let help = format!("write `{function}({}{clauses})`", Source::new(item.stream()));
+    (!clauses.is_empty()).then(|| whole.advise("a generator has its item first, and then its loops", help))
 }
 
 fn primary(input: &mut Cursor, structs: Structs) -> Result<Kind> {
@@ -208,7 +267,15 @@ fn primary(input: &mut Cursor, structs: Structs) -> Result<Kind> {
         _ if input.eat_word("false") => Ok(Kind::Bool(false)),
         _ if input.eat_word("_") => Ok(Kind::Wildcard),
         _ if input.eat_word("if") => conditional(input),
-        _ if ["match", "unsafe", "const", "loop"].iter().any(|word| input.eat_word(word)) => {
+        _ if input.eat_word("match") => {
+            let mut whole = input.clone();
+            input.until(|rest| rest.at_group(Delimiter::Brace));
+            // The scrutinee may have braces of its own.
+            let parsed = selection(&mut whole, arm_value).inspect(|_| input.position = whole.position - 1);
+            input.group(Delimiter::Brace).ok_or_else(|| input.expected("the arms of the `match`"))?;
+            Ok(Kind::Match(parsed.map(Box::new)))
+        }
+        _ if ["unsafe", "const", "loop"].iter().any(|word| input.eat_word(word)) => {
             input.until(|rest| rest.at_group(Delimiter::Brace));
             input.group(Delimiter::Brace).map(|_| Kind::Rust).ok_or_else(|| input.expected("a block"))
         }
@@ -359,5 +426,48 @@ fn branch(input: &mut Cursor) -> Result<Expr> {
     }
     let value = expr(&mut inner)?;
     inner.finish("an operator or `}`")?;
+    Ok(value)
+}
+
+/// What follows `match`. `body` parses what follows each `=>`, with its comma.
+pub fn selection<B>(input: &mut Cursor, mut body: impl FnMut(&mut Cursor) -> Result<B>) -> Result<Match<B>> {
+    let scrutinee = header(input)?;
+    let mut inner = input.group(Delimiter::Brace).ok_or_else(|| input.expected("the arms of the `match`"))?;
+    let mut arms = Vec::new();
+    while !inner.is_empty() {
+        let mut bound = pattern(inner.until(|rest| rest.at("=>") || rest.at_word("if") || rest.at(";")));
+        let guard = if !inner.eat_word("if") {
+            None
+        } else if inner.at_word("let") {
+            let source = inner.until(|rest| rest.at("=>"));
+            let mut binding = Cursor::new(source.slice(1..source.tokens().len()));
+            bound.names.extend(pattern(binding.until(|rest| rest.at("="))).names);
+            Some(Expr::new(Kind::Rust, source))
+        } else {
+            Some(binary(&mut inner, IMPLICATION + 1, Structs::Allowed)?)
+        };
+        if bound.source.tokens().is_empty() || !inner.eat("=>") {
+            return Err(inner.expected("a pattern and `=>`"));
+        }
+        arms.push(Arm { pattern: bound, guard, body: body(&mut inner)? });
+    }
+    Ok(Match { scrutinee, arms })
+}
+
+fn arm_value(input: &mut Cursor) -> Result<Expr> {
+    let has_block = ["if", "match"].iter().any(|word| input.at_word(word));
+    let value = if input.at_group(Delimiter::Brace) {
+        let value = branch(input)?;
+        input.eat(",");
+        return Ok(value);
+    } else if input.at("|") || ["move", "return", "break", "continue"].iter().any(|word| input.at_word(word))
+    {
+        Expr::new(Kind::Rust, input.until_comma())
+    } else {
+        expr(input)?
+    };
+    if !input.eat(",") && !has_block {
+        input.finish("an operator or `,`")?;
+    }
     Ok(value)
 }

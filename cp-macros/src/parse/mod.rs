@@ -10,8 +10,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::Result;
 
-use self::cursor::Cursor;
-pub use self::pattern::pattern;
+pub use self::{cursor::Cursor, pattern::pattern};
 use crate::{
     report::Report,
     source::Source,
@@ -38,7 +37,10 @@ pub fn parse(tokens: TokenStream, report: &mut Report) -> Input {
 }
 
 pub fn expression(tokens: TokenStream) -> Result<Expr> {
-    expr::expr(&mut Cursor::new(Source::new(tokens)))
+    let mut input = Cursor::new(Source::new(tokens));
+    let parsed = expr::expr(&mut input)?;
+    input.eat(",");
+    input.finish("an operator").map(|()| parsed)
 }
 
 /// The attributes, visibility and keyword of an item, if one starts here.

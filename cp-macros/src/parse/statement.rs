@@ -6,7 +6,7 @@ use syn::Result;
 use super::{
     attributes,
     cursor::Cursor,
-    expr::{expr, header, items, loop_header},
+    expr::{Structs, at_infix, expr, header, items, loop_header, selection, unary},
     pattern::pattern,
 };
 use crate::{
@@ -28,31 +28,58 @@ fn statements(mut input: Cursor, report: &mut Report) -> Vec<Statement> {
     while !input.is_empty() {
         if !input.eat(";") {
             let attributes = attributes::outer(&mut input, report);
-            statements.push(statement(&mut input, attributes, report));
+            statements.push(statement(&mut input, attributes, ";", report));
         }
     }
     statements
 }
 
-fn statement(input: &mut Cursor, attributes: Attributes, report: &mut Report) -> Statement {
+/// `end` is the token that ends a statement here: `;`, or `,` in an arm of a `match`.
+fn statement(input: &mut Cursor, attributes: Attributes, end: &str, report: &mut Report) -> Statement {
     let start = input.position;
-    let has_block = ["for", "if", "while"].iter().any(|word| input.at_word(word));
-    let parsed = if has_block { compound(input, report) } else { simple(input, report) };
+    let has_block = ["for", "if", "while"].iter().any(|word| input.at_word(word)) || at_match(input);
+    let parsed = if has_block { compound(input, report) } else { simple(input, end, report) };
     let (kind, source) = parsed.unwrap_or_else(|error| {
         report.error(error);
         input.position = start;
-        let source = skip(input, has_block);
+        let source = skip(input, end, has_block);
         (StatementKind::Invalid(intended_names(&source)), source)
     });
     Statement { attributes, kind, source, is_valid: false }
 }
 
-fn skip(input: &mut Cursor, has_block: bool) -> Source {
-    let source = input.until(|rest| rest.at(";") || has_block && rest.at_group(Delimiter::Brace));
+/// Whether a `match` comes next that is a statement, and not the first operand of a constraint.
+fn at_match(input: &Cursor) -> bool {
+    let mut rest = input.clone();
+    if !rest.eat_word("match") {
+        return false;
+    }
+    rest.until(|rest| rest.at_group(Delimiter::Brace));
+    let last_line = rest.peek().map(|arms| arms.span().end().line);
+    rest.position += 1;
+    let is_on_that_line = rest.peek().map(|next| next.span().start().line) == last_line;
+    !(at_infix(&rest) || is_on_that_line && ["-", "*", "&", "|"].iter().any(|symbol| rest.at(symbol)))
+}
+
+fn skip(input: &mut Cursor, end: &str, has_block: bool) -> Source {
+    let source = input.until(|rest| rest.at(end) || has_block && rest.at_group(Delimiter::Brace));
     if input.group(Delimiter::Brace).is_some() && input.at_word("else") {
-        skip(input, true);
+        skip(input, end, true);
     }
     source
+}
+
+/// What follows `=>` in a `match` of statements.
+fn arm(input: &mut Cursor, report: &mut Report) -> Result<Vec<Statement>> {
+    let is_unit = matches!(input.peek(), Some(TokenTree::Group(group)) if group.stream().is_empty());
+    let body = if is_unit || input.at_group(Delimiter::Brace) {
+        input.group(Delimiter::Parenthesis).map_or_else(|| block(input, report), |_| Ok(Vec::new()))?
+    } else {
+        let attributes = attributes::outer(input, report);
+        vec![statement(input, attributes, ",", report)]
+    };
+    input.eat(",");
+    Ok(body)
 }
 
 /// The names that a broken declaration was meant to declare, so that their uses stay quiet.
@@ -87,20 +114,25 @@ fn compound(input: &mut Cursor, report: &mut Report) -> Result<(StatementKind, S
         let source = input.since(start);
         return Ok((StatementKind::For { header, body: block(input, report)? }, source));
     }
+    if input.eat_word("match") {
+        let selection = selection(input, |input| arm(input, report))?;
+        let whole = input.since(start);
+        return Ok((StatementKind::Match(selection), whole.slice(0..whole.tokens().len() - 1)));
+    }
     input.eat_word("if");
     let (condition, bound) = if input.eat_word("let") {
-        let bound = pattern(input.until(|rest| rest.at("="))).names;
+        let bound = Some(pattern(input.until(|rest| rest.at("="))));
         input.until(|rest| rest.at_group(Delimiter::Brace));
         (Expr::new(Kind::Rust, input.since(start + 1)), bound)
     } else {
-        (header(input)?, Vec::new())
+        (header(input)?, None)
     };
     let source = input.since(start);
     let then = block(input, report)?;
     let otherwise = if !input.eat_word("else") {
         Vec::new()
     } else if input.at_word("if") {
-        vec![statement(input, Attributes::default(), report)]
+        vec![statement(input, Attributes::default(), ";", report)]
     } else {
         block(input, report)?
     };
@@ -112,8 +144,8 @@ fn block(input: &mut Cursor, report: &mut Report) -> Result<Vec<Statement>> {
     Ok(statements(inner, report))
 }
 
-/// A statement that ends with a semicolon, which the last of a block may omit.
-fn simple(input: &mut Cursor, report: &mut Report) -> Result<(StatementKind, Source)> {
+/// A statement that ends with `end`, which the last of a block may omit.
+fn simple(input: &mut Cursor, end: &str, report: &mut Report) -> Result<(StatementKind, Source)> {
     let start = input.position;
     let before_word =
         matches!(input.peek_at(1), Some(TokenTree::Ident(word)) if word != "in" && word != "as");
@@ -130,22 +162,46 @@ fn simple(input: &mut Cursor, report: &mut Report) -> Result<(StatementKind, Sou
     } else if before_parentheses && input.eat_word("branch") {
         branch(input, start)?
     } else if before_word && input.eat_word("post") {
-        StatementKind::Post(Code { source: input.until(|rest| rest.at(";")), variables: Vec::new() })
+        StatementKind::Post(Code { source: until_end(input, end), variables: Vec::new() })
+    } else if input.at_word("return") {
+        until_end(input, end);
+        StatementKind::Run
+    } else if let Some(assignment) = assignment(input)? {
+        assignment
     } else if let Some(error) = misspelled_keyword(input, before_word) {
         return Err(error);
     } else {
         StatementKind::Constraint(expr(input)?)
     };
     let source = input.since(start);
-    if !input.eat(";") && !input.is_empty() {
+    if !input.eat(end) && !input.is_empty() {
         let last = source.slice(source.tokens().len() - 1..source.tokens().len());
         let starts_line = input.peek().is_some_and(|next| next.span().start().line > last.span().end().line);
-        if !starts_line {
-            return Err(input.expected("an operator or `;`"));
+        if !starts_line || input.at(";") {
+            return Err(input.expected(&format!("an operator or `{end}`")));
         }
-        report.error(last.error("expected `;` after this"));
+        report.error(last.error(format!("expected `{end}` after this")));
     }
     Ok((kind, source))
+}
+
+fn until_end(input: &mut Cursor, end: &str) -> Source {
+    if end == "," { input.until_comma() } else { input.until(|rest| rest.at(end)) }
+}
+
+/// `target = value` or `target += value`, if that is what comes next.
+fn assignment(input: &mut Cursor) -> Result<Option<StatementKind>> {
+    let mut rest = input.clone();
+    let Ok(target) = unary(&mut rest, Structs::Allowed) else { return Ok(None) };
+    let start = rest.position;
+    let is_plain = !["==", "=>", "=<"].iter().any(|symbol| rest.at(symbol)) && rest.eat("=");
+    let compounds = ["+=", "-=", "*=", "/=", "%=", "|=", "&=", "^=", "<<=", ">>="];
+    if !is_plain && !compounds.iter().any(|symbol| rest.eat(symbol)) {
+        return Ok(None);
+    }
+    let operator = rest.since(start);
+    *input = rest;
+    Ok(Some(StatementKind::Assign { target, operator, value: expr(input)? }))
 }
 
 /// A word before parentheses may be a predicate, unless the rest shows otherwise.

@@ -7,7 +7,7 @@ use super::{Expr, Node};
 use crate::domain::{Atom, Domain, MAX_VALUE};
 use crate::form::Comparison;
 use crate::model::{ErrorKind, Global};
-use crate::view::{Affine, BoolVar, IntVar, View};
+use crate::view::{Affine, BoolVar, IntVar, Variable, View, mistaken_bool};
 
 /// How much a constraint prunes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -160,13 +160,26 @@ impl From<BoolVar> for Condition {
     }
 }
 
+#[doc(hidden)]
+impl From<Variable> for Condition {
+    fn from(variable: Variable) -> Self {
+        match variable {}
+    }
+}
+
+/// A `bool` that comes from comparing handles, as in `post(x < y)`, makes a condition that is an error to use.
 impl From<bool> for Condition {
+    #[track_caller]
     fn from(value: bool) -> Self {
+        if let Some(message) = mistaken_bool(value) {
+            return Self::invalid(message);
+        }
         if value { BoolVar::TRUE } else { BoolVar::FALSE }.into()
     }
 }
 
 impl<T: Clone + Into<Self>> From<&T> for Condition {
+    #[track_caller]
     fn from(value: &T) -> Self {
         value.clone().into()
     }

@@ -3,6 +3,7 @@
 use super::{Condition, Expr, Function, Logic, Operand, Shape, exprs};
 use crate::domain::Domain;
 use crate::form::Comparison;
+use crate::view::Arguments;
 
 fn compare(a: Expr, b: Expr, comparison: Comparison) -> Condition {
     let difference = a - b;
@@ -22,31 +23,41 @@ fn without_abs(difference: &Expr, comparison: Comparison) -> Option<Condition> {
 }
 
 /// `a == b`.
+#[track_caller]
 pub fn eq(a: impl Into<Expr>, b: impl Into<Expr>) -> Condition {
+    let _arguments = Arguments::of_caller();
     compare(a.into(), b.into(), Comparison::Equal)
 }
 
 /// `a != b`.
+#[track_caller]
 pub fn ne(a: impl Into<Expr>, b: impl Into<Expr>) -> Condition {
+    let _arguments = Arguments::of_caller();
     compare(a.into(), b.into(), Comparison::NotEqual)
 }
 
 /// `a <= b`.
+#[track_caller]
 pub fn le(a: impl Into<Expr>, b: impl Into<Expr>) -> Condition {
+    let _arguments = Arguments::of_caller();
     compare(a.into(), b.into(), Comparison::AtMost)
 }
 
 /// `a < b`.
+#[track_caller]
 pub fn lt(a: impl Into<Expr>, b: impl Into<Expr>) -> Condition {
+    let _arguments = Arguments::of_caller();
     le(a.into() + 1, b.into())
 }
 
 /// `a >= b`.
+#[track_caller]
 pub fn ge(a: impl Into<Expr>, b: impl Into<Expr>) -> Condition {
     le(b, a)
 }
 
 /// `a > b`.
+#[track_caller]
 pub fn gt(a: impl Into<Expr>, b: impl Into<Expr>) -> Condition {
     lt(b, a)
 }
@@ -57,7 +68,9 @@ pub fn is_in(value: impl Into<Expr>, set: impl Into<Domain>) -> Condition {
 }
 
 /// Every condition holds; true of none.
+#[track_caller]
 pub fn all(conditions: impl IntoIterator<Item: Into<Condition>>) -> Condition {
+    let _arguments = Arguments::of_caller();
     let list = conditions.into_iter().map(Into::into).collect();
     Condition::flatten(
         list,
@@ -67,12 +80,16 @@ pub fn all(conditions: impl IntoIterator<Item: Into<Condition>>) -> Condition {
 }
 
 /// Some condition holds; false of none.
+#[track_caller]
 pub fn any(conditions: impl IntoIterator<Item: Into<Condition>>) -> Condition {
+    let _arguments = Arguments::of_caller();
     !all(conditions.into_iter().map(|condition| !condition.into()))
 }
 
 /// An odd number of the conditions hold.
+#[track_caller]
 pub fn xor(conditions: impl IntoIterator<Item: Into<Condition>>) -> Condition {
+    let _arguments = Arguments::of_caller();
     let list = conditions.into_iter().map(Into::into).collect();
     Condition::flatten(
         list,
@@ -82,22 +99,30 @@ pub fn xor(conditions: impl IntoIterator<Item: Into<Condition>>) -> Condition {
 }
 
 /// If `a` holds, so does `b`.
+#[track_caller]
 pub fn implies(a: impl Into<Condition>, b: impl Into<Condition>) -> Condition {
+    let _arguments = Arguments::of_caller();
     any([!a.into(), b.into()])
 }
 
 /// Both hold, or neither.
+#[track_caller]
 pub fn iff(a: impl Into<Condition>, b: impl Into<Condition>) -> Condition {
+    let _arguments = Arguments::of_caller();
     !Condition::logic(Logic::Odd(vec![a.into(), b.into()]))
 }
 
 /// The sum; 0 of nothing.
+#[track_caller]
 pub fn sum(list: impl IntoIterator<Item: Into<Expr>>) -> Expr {
+    let _arguments = Arguments::of_caller();
     list.into_iter().fold(Expr::default(), |total, expr| total.plus(expr.into()))
 }
 
 /// The number of conditions that hold.
+#[track_caller]
 pub fn count(conditions: impl IntoIterator<Item: Into<Condition>>) -> Expr {
+    let _arguments = Arguments::of_caller();
     sum(conditions.into_iter().map(Into::<Condition>::into))
 }
 
@@ -148,11 +173,13 @@ pub fn pow(base: impl Into<Expr>, exponent: impl Into<Expr>) -> Expr {
 }
 
 /// `then` where the condition holds, and `otherwise` elsewhere. Only the one that is chosen needs to be defined.
+#[track_caller]
 pub fn if_then_else(
     condition: impl Into<Condition>,
     then: impl Into<Expr>,
     otherwise: impl Into<Expr>,
 ) -> Expr {
+    let _arguments = Arguments::of_caller();
     Expr::apply(Function::Choice(condition.into(), then.into(), otherwise.into()))
 }
 

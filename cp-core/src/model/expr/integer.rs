@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Condition, Node, OVERFLOW, Shape};
 use crate::model::ErrorKind;
-use crate::view::{Affine, BoolVar, IntVar, View};
+use crate::view::{Affine, BoolVar, IntVar, View, mistaken_bool};
 
 /// An integer expression. Integers, variables, views and conditions (as 0 or 1) convert to it,
 /// and `+ - * / %` combine it. Its arithmetic is exact: what could overflow is an error when it is posted.
@@ -128,8 +128,8 @@ impl<V: View> From<V> for Expr {
     #[inline]
     fn from(view: V) -> Self {
         match Affine::of(view) {
-            Affine::OVERFLOWED => Self::overflowed(),
-            Affine { base: IntVar::ZERO, shift, .. } => shift.into(),
+            Affine { factor: 0, shift: i64::MIN, .. } => Self::overflowed(),
+            Affine { base, shift, .. } if base.index() == 0 => shift.into(),
             Affine { base, factor, shift } => Self::single(factor, Operand::Variable(base), shift.into()),
         }
     }
@@ -144,6 +144,13 @@ impl From<Condition> for Expr {
     }
 }
 
+impl From<bool> for Expr {
+    #[track_caller]
+    fn from(value: bool) -> Self {
+        mistaken_bool(value).map_or_else(|| i64::from(value).into(), Self::invalid)
+    }
+}
+
 macro_rules! from_primitives {
     ($($kind:ty)*) => {$(
         impl From<$kind> for Expr {
@@ -154,7 +161,7 @@ macro_rules! from_primitives {
         }
     )*};
 }
-from_primitives!(bool i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+from_primitives!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 macro_rules! from_references {
     ($($kind:ty)*) => {$(

@@ -14,6 +14,7 @@ pub(crate) use integer::{Function, Operand};
 use std::sync::Arc;
 
 use super::ErrorKind;
+use crate::view::Arguments;
 
 /// The deepest nesting, which bounds the stack that lowering and dropping need.
 const MAX_DEPTH: u32 = 200;
@@ -48,6 +49,8 @@ impl<T> Node<T> {
 }
 
 /// A list of expressions from any list of what converts to them.
+#[track_caller]
 pub(crate) fn exprs(list: impl IntoIterator<Item: Into<Expr>>) -> Vec<Expr> {
+    let _arguments = Arguments::of_caller();
     list.into_iter().map(Into::into).collect()
 }

@@ -3,7 +3,7 @@
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Rem, Sub};
 
 use super::{Condition, Expr, Function, all, any, xor};
-use crate::view::{Affine, BoolVar, IntVar};
+use crate::view::{Affine, Arguments, BoolVar, IntVar};
 
 fn difference(a: Expr, b: Expr) -> Expr {
     a.plus(b.times(-1))
@@ -52,7 +52,9 @@ macro_rules! arithmetic {
     (@ $kind:ty: $($operator:ident $method:ident $function:path),*) => {$(
         impl<T: Into<Expr>> $operator<T> for $kind {
             type Output = Expr;
+            #[track_caller]
             fn $method(self, other: T) -> Expr {
+                let _arguments = Arguments::of_caller();
                 $function(self.into(), other.into())
             }
         }
@@ -71,7 +73,9 @@ macro_rules! logic {
     ($kind:ty: $($operator:ident $method:ident $function:ident),*) => {$(
         impl<T: Into<Condition>> $operator<T> for $kind {
             type Output = Condition;
+            #[track_caller]
             fn $method(self, other: T) -> Condition {
+                let _arguments = Arguments::of_caller();
                 $function([Condition::from(self), other.into()])
             }
         }
