@@ -5,7 +5,7 @@ use fastrand::Rng;
 /// An instance. Each generator says what its rows hold.
 pub type Rows = Vec<Vec<i64>>;
 
-const FT10: &str = include_str!("ft10.txt");
+const FT10: &str = include_str!("../../examples/data/ft10.txt");
 
 /// AI Escargot and the puzzle of 2012, both by Arto Inkala, then Easter Monster, Golden Nugget
 /// and Platinum Blonde from the Sudoku players' forum.

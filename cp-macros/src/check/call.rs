@@ -57,7 +57,7 @@ impl Checker<'_> {
     fn argument(&mut self, argument: &Expr, role: Role) {
         let want = match (role, &argument.kind) {
             (Role::Automaton, Kind::Text(pattern)) => {
-                if let Err(fault) = super::pattern::parse(pattern) {
+                if let Err(fault) = arcwise_pattern::parse(pattern) {
                     self.report.error(argument.source.error(format!("invalid pattern: {fault}")));
                 }
                 return;

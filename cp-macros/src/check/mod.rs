@@ -5,9 +5,6 @@ mod demand;
 mod holding;
 mod infer;
 mod loops;
-// A link to the parser of the library, which alone reads the tree.
-#[allow(dead_code)]
-mod pattern;
 mod plain_rust;
 mod prove;
 mod scope;

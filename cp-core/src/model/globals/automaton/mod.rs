@@ -1,7 +1,6 @@
 //! The automata that `regular` takes.
 
 mod nfa;
-mod pattern;
 
 use std::{fmt, str::FromStr, sync::Arc};
 
@@ -77,7 +76,7 @@ impl Automaton {
     /// If the pattern is malformed, or its deterministic automaton is too large.
     pub fn from_pattern(pattern: &str) -> Result<Self, AutomatonError> {
         let digest = Digest::of(pattern.bytes().map(i64::from));
-        let pattern = pattern::parse(pattern).map_err(|error| AutomatonError {
+        let pattern = arcwise_pattern::parse(pattern).map_err(|error| AutomatonError {
             message: format!("invalid pattern: {error}"),
             column: Some(error.column),
         })?;

@@ -1,8 +1,8 @@
 //! From a pattern to a nondeterministic automaton (Thompson, 1968), and on to a deterministic one by subsets.
 
+use arcwise_pattern::Pattern;
 use rustc_hash::FxHashMap;
 
-use super::pattern::Pattern;
 use crate::domain::{Domain, MAX_VALUE};
 use crate::propagators::Dfa;
 

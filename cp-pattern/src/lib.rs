@@ -1,30 +1,41 @@
-//! The syntax of the patterns of `regular`.
+//! The syntax of the patterns of Arcwise's `regular`. Depend on `arcwise` instead.
 //!
-//! The macro crate compiles this same file, through a link, to check literal patterns. It uses only `std`.
+//! The library turns a pattern into an automaton, and `model!` checks a literal one at compile time.
 
 use std::fmt;
 
+/// The deepest nesting of groups, which bounds the stack that parsing and dropping need.
 const MAX_NESTING: usize = 100;
 
-pub(crate) enum Pattern {
+/// A parsed pattern.
+pub enum Pattern {
     /// One value within these ranges, or outside all of them.
     Values {
+        /// The least and the greatest value of each.
         ranges: Vec<(i64, i64)>,
+        /// Whether it is outside.
         is_negated: bool,
     },
+    /// One after the other.
     Sequence(Vec<Pattern>),
+    /// Any one of these.
     Choice(Vec<Pattern>),
+    /// A pattern some number of times.
     Repeat {
+        /// What is repeated.
         body: Box<Pattern>,
+        /// The fewest times.
         least: u32,
+        /// The most times, if there is a limit.
         most: Option<u32>,
     },
 }
 
-pub(crate) struct SyntaxError {
+/// What is wrong with a pattern, and where.
+pub struct SyntaxError {
     /// Counts characters from 1.
-    pub(crate) column: usize,
-    pub(crate) message: String,
+    pub column: usize,
+    message: String,
 }
 
 impl fmt::Display for SyntaxError {
@@ -34,7 +45,10 @@ impl fmt::Display for SyntaxError {
 }
 
 /// Parses a pattern such as `(1 | 2)* [3-5]{2,4} .?`.
-pub(crate) fn parse(text: &str) -> Result<Pattern, SyntaxError> {
+///
+/// # Errors
+/// At the first character that does not fit.
+pub fn parse(text: &str) -> Result<Pattern, SyntaxError> {
     let mut parser = Parser { text, rest: text };
     let pattern = parser.choice(0)?;
     if parser.rest.is_empty() { Ok(pattern) } else { Err(parser.error(parser.rest, "a `)` has no `(`")) }

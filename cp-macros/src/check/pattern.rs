@@ -1,1 +1,0 @@
-../../../cp-core/src/model/globals/automaton/pattern.rs
