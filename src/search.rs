@@ -4,6 +4,6 @@ pub use arcwise_core::model::{ValueChoice, VariableOrder};
 #[doc(hidden)]
 pub use arcwise_core::search::Technique;
 pub use arcwise_core::search::{
-    CancelToken, Diagnosis, Node, NodeKind, Observer, Profile, ProfileLine, Removal, Report, Restarts,
-    Restoration, Search, SearchTree, Session, Solutions, Subproblem, Trace,
+    CancelToken, Diagnosis, Node, NodeKind, Observer, Pareto, PossibleValues, Profile, ProfileLine, Removal,
+    Report, Restarts, Restoration, Search, SearchTree, Session, Solutions, Subproblem, Trace,
 };

@@ -1,6 +1,7 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
+use arcwise::expr::eq;
 use arcwise::propagator::{Events, Pruner};
 use arcwise::search::CancelToken;
 use arcwise::view::Affine;
@@ -64,4 +65,28 @@ fn a_stopped_diagnosis_still_conflicts_and_says_that_it_may_not_be_minimal() {
     assert_eq!((diagnosis.status, diagnosis.is_minimal), (Status::Infeasible, false));
     assert_eq!(diagnosis.constraints.iter().filter(|origin| origin.text().starts_with("hole")).count(), 6);
     assert!(diagnosis.to_string().ends_with("so some of these may not be needed\n"));
+}
+
+#[test]
+fn a_diagnosis_shows_the_assumptions_that_take_part() {
+    let line = line!() + 4;
+    let mut model = model! {
+        var engine, seats in 0..4;
+        var towbar, roof: bool;
+        towbar => engine >= 2;
+        roof => seats >= 2;
+    }
+    .unwrap();
+    let vars = model.vars();
+    let choices = [vars.roof.into(), vars.towbar.into(), eq(vars.seats, 3), eq(vars.engine, 1)];
+    let (diagnosis, call) = (model.search().assume(choices).unwrap().explain_infeasibility(), line!());
+    assert_eq!((&diagnosis.assumptions[..], diagnosis.is_minimal), (&[1, 3][..], true));
+    let expected = format!(
+        "error: no solution: this constraint cannot hold under these assumptions\n  --> {0}:{line}\n\
+         {line} | towbar => engine >= 2\n  --> {0}:{call}\n   = assumption 1: towbar == 1\n   = assumption 3: engine == 1\n",
+        file!()
+    );
+    assert_eq!(diagnosis.to_string(), expected);
+    let diagnosis = model.search().assume([eq(vars.engine * vars.seats, 5)]).unwrap().explain_infeasibility();
+    assert!(diagnosis.to_string().starts_with("error: no solution: this assumption cannot hold\n"));
 }

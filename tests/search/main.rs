@@ -2,8 +2,12 @@
 
 mod branching;
 mod control;
+mod growth;
 mod infeasibility;
+mod objectives;
 mod observers;
+mod portfolio;
+mod possible_values;
 mod random;
 mod session;
 mod strategies;

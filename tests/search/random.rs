@@ -4,7 +4,7 @@
 //! Set `ARCWISE_SEEDS` to try more.
 
 use arcwise::expr::*;
-use arcwise::search::{Restarts, Restoration, ValueChoice, VariableOrder};
+use arcwise::search::{Restarts, Restoration, Technique, ValueChoice, VariableOrder};
 use arcwise::{Builder, IntVar, Model, Status, Strength};
 use fastrand::Rng;
 
@@ -145,7 +145,7 @@ fn every_search_proves_the_same_optimum() {
         let mut model = random_model(seed, true);
         let expected = model.search().learning(false).solve();
         assert!(matches!(expected.status, Status::Optimal | Status::Infeasible));
-        for way in 0..7 {
+        for way in 0..12 {
             let search = match way {
                 0 => model.search().learning(true),
                 1 => model.search().free_search(true).restarts(Restarts::Luby(1)),
@@ -153,6 +153,11 @@ fn every_search_proves_the_same_optimum() {
                 3 => model.search().learning(false).threads(3),
                 4 => model.search().free_search(true).threads(4),
                 5 => model.search().large_neighbourhood(),
+                6 => model.search().learning(false).large_neighbourhood().tiny_limits(),
+                7 => model.search().force(Technique::Neighbourhoods).tiny_limits(),
+                8 => model.search().free_search(true).tiny_limits().seed(seed),
+                9 => model.search().free_search(true).tiny_limits().threads(2 + seed as usize % 12),
+                10 => model.search().learning_with_fallback().tiny_limits(),
                 _ => model.search().learning(false).restoration(Restoration::Batch(2)),
             };
             let found = search.solve();
@@ -160,6 +165,75 @@ fn every_search_proves_the_same_optimum() {
                 [&found, &expected].map(|outcome| (outcome.status, outcome.objective, outcome.bound));
             assert_eq!(answers[0], answers[1], "seed {seed}, way {way}");
         }
+    }
+}
+
+#[test]
+fn nogoods_hold_under_every_way_of_restoring() {
+    use Restoration::*;
+    for seed in seeds().step_by(2) {
+        let mut model = random_model(seed, false);
+        let expected = model.search().learning(false).node_limit(3000).count();
+        for restoration in [Trail, Copy, Adaptive(4), Batch(3)].into_iter().filter(|_| expected.complete) {
+            let search = model.search().learning(false).restoration(restoration);
+            assert_eq!(
+                search.restarts(Restarts::Constant(1)).count().solutions,
+                expected.solutions,
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+/// A random model with few enough solutions to list, its variables, and those solutions.
+fn listed_model(seed: u64) -> (Model<Vec<i64>>, Vec<IntVar>, Vec<Vec<i64>>) {
+    let (mut builder, rng) = (Builder::new(), Rng::with_seed(seed));
+    let vars = builder.ints(5, 0..5).unwrap();
+    let mut generator = Generator { rng, vars: vars.clone() };
+    (0..4).for_each(|_| builder.post(generator.constraint()).unwrap());
+    let shown = vars.clone();
+    let mut model = builder.build(move |solution| shown.iter().map(|&x| solution.value(x)).collect());
+    let solutions = model.solutions().collect();
+    (model, vars, solutions)
+}
+
+#[test]
+fn possible_values_are_those_of_the_solutions() {
+    for seed in seeds() {
+        let (mut model, vars, mut solutions) = listed_model(seed);
+        solutions.retain(|solution| solution[0] + solution[1] != 4);
+        let search = model.search().assume([ne(vars[0] + vars[1], 4)]).unwrap();
+        let possible = if seed % 2 == 0 { search } else { search.tiny_limits() }.possible_values();
+        assert!(possible.complete && (possible.status == Status::Infeasible) == solutions.is_empty());
+        for (position, &x) in vars.iter().enumerate() {
+            assert_eq!(
+                possible.of(x),
+                solutions.iter().map(|solution| solution[position]).collect(),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_pareto_front_has_each_undominated_point_once() {
+    for seed in seeds().step_by(2) {
+        let (mut model, x, solutions) = listed_model(seed);
+        let point = |s: &Vec<i64>| vec![s[0] + 2 * s[1] - s[2], s[2] * s[3] - s[0], -s[1] - s[4]];
+        let mut points = sorted(solutions.iter().map(point));
+        points.dedup();
+        let is_dominated =
+            |p: &Vec<i64>| points.iter().any(|q| q != p && q.iter().zip(p).all(|(a, b)| a <= b));
+        let expected: Vec<_> = points.iter().filter(|p| !is_dominated(p)).cloned().collect();
+        let front =
+            model.search().pareto([x[0] + x[1] * 2 - x[2], x[2] * x[3] - x[0], -x[1] - x[4]]).unwrap();
+        assert_eq!((&front.points, front.complete), (&expected, true), "seed {seed}");
+        assert!(
+            front
+                .into_iter()
+                .all(|solution| solutions.contains(&solution) && expected.contains(&point(&solution)))
+        );
+        assert_eq!(model.count().solutions, solutions.len() as u64);
     }
 }
 
@@ -216,7 +290,11 @@ fn a_diagnosis_conflicts_and_has_no_constraint_to_spare() {
             for (number, condition) in conditions.iter().enumerate() {
                 model.builder().post_labelled(number.to_string(), condition).unwrap();
             }
-            model.explain_infeasibility()
+            if seed % 2 == 0 {
+                model.explain_infeasibility()
+            } else {
+                model.search().tiny_limits().explain_infeasibility()
+            }
         });
         if diagnosis.status != Status::Infeasible {
             continue;

@@ -130,6 +130,10 @@ impl Builder {
         self.names.get(var)
     }
 
+    pub(crate) fn array_rows(&self) -> Vec<super::ArrayRow> {
+        self.names.array_rows()
+    }
+
     /// Checks that a view is of this model and that the engine can represent it.
     pub(crate) fn check(&self, view: impl View) -> Result<(), Error> {
         self.variables.check(view, &self.problem.store).map_err(|error| self.placed(error))

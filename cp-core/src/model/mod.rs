@@ -28,6 +28,7 @@ pub use error::{Error, ErrorKind};
 pub use expr::*;
 pub use globals::*;
 use lower::Lowering;
+pub(crate) use names::ArrayRow;
 pub use origin::{Origin, Place, Site};
 pub use pairs::Pairs;
 pub use plan::*;

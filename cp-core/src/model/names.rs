@@ -1,6 +1,6 @@
 //! The names of variables, for traces and search trees.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, ops::Range};
 
 use smallvec::SmallVec;
 
@@ -19,6 +19,14 @@ impl Name {
             && subscripts.last().copied() == Some(self.count)
             && self.text == text
     }
+}
+
+/// Consecutive variables that are cells along the last axis of a named array.
+#[derive(Clone)]
+pub(crate) struct ArrayRow {
+    pub(crate) vars: Range<usize>,
+    /// The subscripts of the first.
+    pub(crate) subscripts: SmallVec<[u32; 4]>,
 }
 
 /// Ascending by variable.
@@ -50,6 +58,14 @@ impl Names {
         let mut subscripts = name.subscripts.clone();
         subscripts.last_mut().into_iter().for_each(|last| *last += (var - name.var) as u32);
         subscripts.iter().fold(name.text.to_string(), |text, index| format!("{text}[{index}]"))
+    }
+
+    pub(super) fn array_rows(&self) -> Vec<ArrayRow> {
+        let row = |name: &Name| ArrayRow {
+            vars: name.var..name.var + name.count,
+            subscripts: name.subscripts.clone(),
+        };
+        self.0.iter().filter(|name| !name.subscripts.is_empty()).map(row).collect()
     }
 
     /// Forgets the names of the variables from `count` on.

@@ -117,10 +117,14 @@ impl Brancher {
                     if x.factor > 0 { Relation::AtLeast } else { Relation::AtMost },
                 );
             }
-            _ => self.divide_inside(space, x, choice, cursor),
+            _ => {
+                let atom = self.divide_inside(space, x, choice, cursor);
+                without_new_hole(space.store(), atom)
+            }
         })
     }
 
+    #[inline(never)]
     fn divide_inside(&mut self, space: &mut Space, x: Affine, choice: ValueChoice, cursor: Cursor) -> Atom {
         let store = space.store();
         let (min, max) = (store.min(x), store.max(x));
@@ -150,6 +154,16 @@ impl Brancher {
             },
         }
     }
+}
+
+/// Turns `x == v` and `x != v` into a bound at `v` once a wide domain is full of holes.
+/// Each refuted value is one more hole to store, so memory would otherwise grow with every node.
+fn without_new_hole(store: &Store, atom: Atom) -> Atom {
+    let var = atom.index();
+    if matches!(atom.relation, Relation::AtLeast | Relation::AtMost) || !store.has_many_holes(var) {
+        return atom;
+    }
+    Atom::new(var, Relation::AtMost, atom.value.min(store.bound_of(var, 1) - 1))
 }
 
 /// The best of a list whose first variable is unfixed.

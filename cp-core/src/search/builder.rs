@@ -1,5 +1,6 @@
 //! The search builder.
 
+use std::panic::Location;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -70,13 +71,20 @@ impl<'a, S> Search<'a, S> {
         self.with(|options| options.limits.solutions = Some(limit))
     }
 
+    /// Stops once the objective and the bound differ by at most this share of each, such as `0.01` for 1%.
+    /// The status is then `Feasible`, unless the solution is proved optimal. Each later objective has the same limit.
+    /// A gap that is not a positive number sets no limit.
+    pub fn gap_limit(self, gap: f64) -> Self {
+        self.with(|options| options.limits.gap = (gap > 0.0).then(|| gap.min(f64::MAX)))
+    }
+
     /// Stops when the token is cancelled.
     pub fn cancel_on(self, token: &CancelToken) -> Self {
         self.with(|options| options.limits.cancel = Some(token.clone()))
     }
 
     /// Searches on this many threads, at most 256; 0 means one for each core.
-    /// Plain search shares out its tree; with learning, each thread searches in another way.
+    /// Plain search shares out its tree; with learning, each thread searches in another way, and they share what they find.
     pub fn threads(self, threads: usize) -> Self {
         self.with(|options| {
             options.settings.threads = if threads == 0 { core_count() } else { threads }.min(MAX_THREADS)
@@ -92,6 +100,13 @@ impl<'a, S> Search<'a, S> {
     /// A closure phase, an observer and limited discrepancies all turn it off.
     pub fn learning(self, learning: bool) -> Self {
         self.with(|options| options.settings.learning = Some(learning))
+    }
+
+    /// Follows the model's phases with learning, and leaves the time to plain search as far as learning does not
+    /// pay. An enumeration without an objective is plain.
+    #[doc(hidden)]
+    pub fn learning_with_fallback(self) -> Self {
+        self.with(|options| options.settings.may_fall_back = true)
     }
 
     /// Lets learning alternate between the model's phases and its own choices. This turns learning on by default.
@@ -114,7 +129,7 @@ impl<'a, S> Search<'a, S> {
         self.with(|options| options.settings.strategy = Strategy::Discrepancies(limit))
     }
 
-    /// Improves each solution by keeping a random part of it and searching the rest.
+    /// Improves each solution by keeping a part of it and searching the rest, for most of the time.
     /// A share of the effort goes to a complete search, so it still ends with a proof.
     pub fn large_neighbourhood(self) -> Self {
         self.with(|options| options.settings.strategy = Strategy::Neighbourhoods(None))
@@ -128,16 +143,31 @@ impl<'a, S> Search<'a, S> {
         self.with(|options| options.settings.strategy = Strategy::Neighbourhoods(Some(Arc::new(keep))))
     }
 
-    /// Tries these values first, for instance those of an earlier solution.
+    /// Tries these values first, for instance those of an earlier solution. A Boolean's value is 0 or 1.
+    /// Hints add up over calls, and need neither be complete nor fit the constraints.
     ///
     /// # Errors
-    /// If a variable is of another model.
-    pub fn hints(mut self, hints: impl IntoIterator<Item = (impl View, i64)>) -> Result<Self, Error> {
+    /// If something is neither a variable of this model nor a view of one.
+    #[track_caller]
+    pub fn hints(mut self, hints: impl IntoIterator<Item = (impl Into<Expr>, i64)>) -> Result<Self, Error> {
+        let builder = &mut self.model.builder;
+        builder.note_caller();
         for (x, value) in hints {
-            self.model.builder.check(x)?;
+            let message = "a hint is for a variable or a view of one, not for an expression over several";
+            let x = x.into().as_view().ok_or_else(|| builder.error(ErrorKind::Invalid, message))?;
+            builder.check(x)?;
             self.options.hints.push(x.equals(value));
         }
         Ok(self)
+    }
+
+    /// One hint, for an integer or a Boolean: `.hint(x, 3)?.hint(b, true)?`.
+    ///
+    /// # Errors
+    /// As [`hints`](Self::hints).
+    #[track_caller]
+    pub fn hint(self, x: impl Into<Expr>, value: impl Into<i64>) -> Result<Self, Error> {
+        self.hints([(x, value.into())])
     }
 
     /// Looks only for solutions in which these conditions hold. If there is none, [`Outcome::core`](super::Outcome::core)
@@ -148,6 +178,7 @@ impl<'a, S> Search<'a, S> {
     #[track_caller]
     pub fn assume(mut self, conditions: impl IntoIterator<Item: Into<Condition>>) -> Result<Self, Error> {
         let builder = &mut self.model.builder;
+        builder.note_caller();
         for condition in conditions {
             let condition = condition.into();
             let atom = match builder.atom_of(&condition) {
@@ -155,7 +186,30 @@ impl<'a, S> Search<'a, S> {
                 None => builder.literal(condition)?.atom(),
             };
             self.options.assumptions.push(atom);
+            self.options.assumed_at.push(Location::caller());
         }
+        Ok(self)
+    }
+
+    /// Looks for the solution with the least value of this, in place of the model's objective, for this call only.
+    ///
+    /// # Errors
+    /// As [`Builder::view`](crate::model::Builder::view).
+    #[track_caller]
+    pub fn minimize(mut self, objective: impl Into<Expr>) -> Result<Self, Error> {
+        self.model.builder.objective = None;
+        self.model.builder.minimize(objective)?;
+        Ok(self)
+    }
+
+    /// Likewise for the greatest value.
+    ///
+    /// # Errors
+    /// As [`minimize`](Self::minimize).
+    #[track_caller]
+    pub fn maximize(mut self, objective: impl Into<Expr>) -> Result<Self, Error> {
+        self.model.builder.objective = None;
+        self.model.builder.maximize(objective)?;
         Ok(self)
     }
 

@@ -4,13 +4,14 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::exchange::Exchange;
 use super::options::{Options, Settings, Strategy, Technique};
 use super::restarts::Restarts;
 use crate::domain::{Atom, Store};
 use crate::encode::Problem;
-use crate::model::{Builder, Phase, ValueChoice, VariableOrder};
-use crate::propagation::{Mode, Space};
-use crate::view::{Affine, IntVar};
+use crate::model::{ArrayRow, Builder, Phase, ValueChoice, VariableOrder};
+use crate::propagation::{Mode, Owner, Space};
+use crate::view::{Affine, IntVar, View};
 
 /// The default phase scans its variables at each node for the smallest domain. With more than this many,
 /// the scan takes longer than a typical propagation.
@@ -41,6 +42,8 @@ pub(crate) struct Instance {
     pub(crate) model_phases: usize,
     /// The variables that the user sees, in ascending order. Two solutions differ only if these do.
     pub(crate) solution_vars: Arc<[IntVar]>,
+    /// The shapes of the user's arrays, as far as they have names.
+    pub(crate) arrays: Vec<ArrayRow>,
     /// Atoms `x == v` to try first.
     pub(crate) hints: Vec<Atom>,
     /// What holds in every solution, and may be blamed if there is none.
@@ -56,6 +59,7 @@ pub(crate) struct Instance {
     pub(crate) may_repeat: bool,
     /// Raised when the workers are to stop, even inside a turn.
     pub(crate) stop: Arc<AtomicBool>,
+    pub(crate) exchange: Arc<Exchange>,
 }
 
 impl Instance {
@@ -73,15 +77,18 @@ impl Instance {
         let enumerates = cost.is_none() && goal != Goal::Solve;
         let asked = settings.forced.map(|technique| technique != Technique::Plain).or(settings.learning);
         let learns = !(has_closure || is_observed || by_discrepancy)
-            && asked.unwrap_or(settings.is_free || own_phases.is_empty() && !enumerates);
+            && asked.unwrap_or(
+                settings.is_free || (own_phases.is_empty() || settings.may_fall_back) && !enumerates,
+            );
         let is_helper = |x: &Affine| x.base.index() != 0 && builder.is_helper(x.base);
         let branches_on_helpers = has_closure || own_phases.iter().flat_map(Phase::list).any(is_helper);
         let mut instance = Self {
             problem: builder.problem.lend(),
             cost,
-            phases: with_default_phases(builder, cost),
+            phases: with_default_phases(builder, cost, &options.hints),
             model_phases: own_phases.len(),
             solution_vars: builder.solution_vars[..].into(),
+            arrays: if cost.is_some() { builder.array_rows() } else { Vec::new() },
             hints: options.hints.clone(),
             assumptions: options.assumptions.clone(),
             given: options.given.clone(),
@@ -90,6 +97,7 @@ impl Instance {
             learns,
             may_repeat: enumerates && (by_discrepancy || branches_on_helpers),
             stop: Arc::clone(stop),
+            exchange: Arc::default(),
         };
         if settings.threads < 2 || is_observed || by_discrepancy || enumerates && !instance.is_one_tree() {
             instance.settings.threads = 1;
@@ -98,6 +106,28 @@ impl Instance {
             instance.stop = Arc::default();
         }
         instance
+    }
+
+    /// The same instance with only the constraints that are `kept`, and under other assumptions.
+    pub(super) fn restricted(&self, kept: &dyn Fn(Owner) -> bool, assumptions: Vec<Atom>) -> Self {
+        Self {
+            problem: self.problem.subset(kept),
+            phases: self.phases.clone(),
+            solution_vars: Arc::clone(&self.solution_vars),
+            arrays: self.arrays.clone(),
+            hints: self.hints.clone(),
+            assumptions,
+            given: self.given.clone(),
+            settings: self.settings.clone(),
+            stop: Arc::clone(&self.stop),
+            exchange: Arc::default(),
+            ..*self
+        }
+    }
+
+    /// A solution's values of the user's variables.
+    pub(super) fn as_hints(&self, values: &[i64]) -> Vec<Atom> {
+        self.solution_vars.iter().map(|var| var.equals(values[var.index()])).collect()
     }
 
     /// Whether every solution is wanted, rather than one or the best.
@@ -138,10 +168,14 @@ impl Instance {
 }
 
 /// The model's phases, followed by phases for every other variable of the solution and for the cost.
-fn with_default_phases(builder: &Builder, cost: Option<Affine>) -> Vec<Phase> {
+fn with_default_phases(builder: &Builder, cost: Option<Affine>, hints: &[Atom]) -> Vec<Phase> {
     let ascending = |list: Vec<Affine>, order| Phase::List(list.into(), order, ValueChoice::Min);
     let (mut phases, has_none) = (builder.plan.phases.clone(), builder.plan.phases.is_empty());
-    // Left to itself, the search starts greedily: each part of the cost takes its best value.
+    if has_none && cost.is_some() && !hints.is_empty() {
+        let hinted = hints.iter().map(|hint| Affine::of(IntVar::internal(hint.index())));
+        phases.push(ascending(hinted.collect(), VariableOrder::InputOrder));
+    }
+    // Left to itself, the search follows the hints and goes on greedily: each part of the cost takes its best value.
     let parts = cost.filter(|_| has_none).map(|cost| builder.problem.parts_of(cost));
     phases.extend(parts.map(|parts| ascending(parts, VariableOrder::InputOrder)));
     let mut is_listed = vec![false; builder.problem.store.variable_count()];

@@ -3,7 +3,7 @@
 //! Each part uses only those before it:
 //!
 //! - `platform`, `outcome`, `control`, `worker`: the clock and threads, results, and what every technique implements;
-//! - `restarts`, `options`, `instance`: the settings of a call, and the problem that its workers share;
+//! - `restarts`, `options`, `exchange`, `instance`: the settings of a call, and what its workers share;
 //! - `branching`, `observe`, `tree`, `learning`: the two explorers, plain depth-first search and clause learning;
 //! - `neighbourhood`, `workers`, `portfolio`: the other techniques, and how they share time and threads;
 //! - `run`: limits, and the one place where a solution is accepted;
@@ -13,6 +13,7 @@ mod branching;
 mod builder;
 mod calls;
 mod control;
+mod exchange;
 mod infeasibility;
 mod instance;
 mod learning;
@@ -20,8 +21,10 @@ mod neighbourhood;
 mod observe;
 mod options;
 mod outcome;
+mod pareto;
 mod platform;
 mod portfolio;
+mod possible_values;
 mod restarts;
 mod run;
 mod session;
@@ -37,6 +40,8 @@ pub use infeasibility::Diagnosis;
 pub use observe::{Node, NodeKind, Observer, Profile, ProfileLine, Removal, SearchTree, Trace};
 pub use options::{Restoration, Technique};
 pub use outcome::{Count, Outcome, Stats, Status};
+pub use pareto::Pareto;
+pub use possible_values::PossibleValues;
 pub use restarts::Restarts;
 pub use session::Session;
 pub use split::Subproblem;

@@ -1,9 +1,11 @@
 //! The settings of one call, as plain data.
 
+use std::panic::Location;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::control::CancelToken;
+use super::outcome::Stats;
 use super::platform::StopSignal;
 use super::restarts::Restarts;
 use crate::domain::Atom;
@@ -64,6 +66,8 @@ pub(crate) struct Settings {
     pub(crate) learning: Option<bool>,
     /// Whether the search may depart from the model's phases.
     pub(crate) is_free: bool,
+    /// Whether plain search takes over from learning under the model's phases, as far as learning does not pay.
+    pub(crate) may_fall_back: bool,
     pub(crate) restarts: Option<Restarts>,
     pub(crate) restoration: Restoration,
     pub(crate) strategy: Strategy,
@@ -73,6 +77,13 @@ pub(crate) struct Settings {
     pub(crate) has_tiny_limits: bool,
 }
 
+impl Settings {
+    /// The settings for a series of questions about whether there is a solution, which take the quickest way.
+    pub(super) fn for_questions(self) -> Self {
+        Self { threads: 1, is_free: true, restarts: None, strategy: Strategy::DepthFirst, ..self }
+    }
+}
+
 /// When to stop without an answer.
 #[derive(Clone, Default)]
 pub(super) struct Limits {
@@ -80,6 +91,8 @@ pub(super) struct Limits {
     pub(super) nodes: Option<u64>,
     pub(super) failures: Option<u64>,
     pub(super) solutions: Option<u64>,
+    /// Positive and finite.
+    pub(super) gap: Option<f64>,
     pub(super) cancel: Option<CancelToken>,
 }
 
@@ -87,6 +100,44 @@ impl Limits {
     /// Starts the time limit.
     pub(super) fn stop_signal(&self) -> StopSignal {
         StopSignal::new(self.cancel.as_ref().map_or_else(Arc::default, CancelToken::flag), self.time)
+    }
+
+    /// How many more nodes the limits on counts certainly allow.
+    #[inline]
+    pub(super) fn allowance(&self, used: &Stats) -> u64 {
+        let left = |limit: Option<u64>, used: u64| limit.map_or(u64::MAX, |limit| limit.saturating_sub(used));
+        if left(self.solutions, used.solutions) == 0 {
+            return 0;
+        }
+        left(self.nodes, used.nodes).min(left(self.failures, used.failures))
+    }
+
+    /// What is left for a further search of the same call, or `None` if a limit has been reached.
+    pub(super) fn after(&self, used: &Stats) -> Option<Self> {
+        let time = self.time.map(|limit| limit.saturating_sub(used.elapsed));
+        let is_cancelled = self.cancel.as_ref().is_some_and(CancelToken::is_cancelled);
+        (self.allowance(used) > 0 && time != Some(Duration::ZERO) && !is_cancelled).then(|| Self {
+            time,
+            nodes: self.nodes.map(|limit| limit - used.nodes),
+            failures: self.failures.map(|limit| limit - used.failures),
+            solutions: self.solutions.map(|limit| limit - used.solutions),
+            ..self.clone()
+        })
+    }
+
+    /// Whether a cost and a bound differ by at most the gap limit times the smaller of their magnitudes.
+    pub(super) fn is_within_gap(&self, cost: i64, bound: i64) -> bool {
+        let Some(gap) = self.gap else { return false };
+        // A float is exactly `mantissa * 2^exponent`, and the product below has at most 116 bits.
+        let (fraction, biased) = (gap.to_bits() & ((1 << 52) - 1), (gap.to_bits() >> 52) as i32);
+        let (mantissa, exponent) =
+            if biased == 0 { (fraction, -1074) } else { (fraction | 1 << 52, biased - 1075) };
+        let scaled = u128::from(mantissa) * u128::from(cost.unsigned_abs().min(bound.unsigned_abs()));
+        let allowed = match u32::try_from(exponent) {
+            Ok(exponent) => scaled.saturating_mul(1 << exponent.min(64)),
+            Err(_) => scaled.checked_shr(exponent.unsigned_abs()).unwrap_or(0),
+        };
+        u128::from(cost.abs_diff(bound)) <= allowed
     }
 }
 
@@ -97,6 +148,8 @@ pub(super) struct Options {
     /// Atoms `x == v`.
     pub(super) hints: Vec<Atom>,
     pub(super) assumptions: Vec<Atom>,
+    /// For each assumption, the call that made it.
+    pub(super) assumed_at: Vec<&'static Location<'static>>,
     /// What holds throughout, as in a subproblem.
     pub(super) given: Vec<Atom>,
     pub(super) later_objectives: Vec<Objective>,

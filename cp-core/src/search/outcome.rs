@@ -36,6 +36,8 @@ pub struct Stats {
     pub propagations: u64,
     /// How often a trail outgrew the memory that it took at the start, and doubled.
     pub regrowths: u64,
+    /// The most decisions on one path.
+    pub peak_depth: u64,
     /// Wall-clock time.
     pub elapsed: Duration,
 }
@@ -50,6 +52,7 @@ impl Stats {
         self.learned += other.learned;
         self.propagations += other.propagations;
         self.regrowths += other.regrowths;
+        self.peak_depth = self.peak_depth.max(other.peak_depth);
     }
 }
 

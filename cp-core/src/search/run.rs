@@ -41,6 +41,8 @@ pub(super) struct Run<'a> {
     earlier: Stats,
     current: Stats,
     solutions: u64,
+    /// If the gap limit has ended a stage, the bound on the first objective.
+    bound_at_gap: Option<i64>,
     ending: Option<Pause>,
     /// Why a solution was withheld, which ends the search.
     pub(super) error: Option<Error>,
@@ -54,9 +56,14 @@ impl<'a> Run<'a> {
         progress: Option<ProgressCallback<'a>>,
         observer: Option<&'a mut dyn Observer>,
     ) -> Self {
-        // Threads count by themselves, and would pass a limit on solutions.
         let is_counting = goal == Goal::Count;
-        let goal = if is_counting && options.limits.solutions.is_some() { Goal::Enumerate } else { goal };
+        let goal = match options.limits.solutions {
+            // Any technique will do for one solution.
+            Some(1) => Goal::Solve,
+            // Threads that only count would pass the limit.
+            Some(_) if is_counting => Goal::Enumerate,
+            _ => goal,
+        };
         let (started, signal) = (Stopwatch::start(), options.limits.stop_signal());
         let objectives = builder.objective.iter().chain(&options.later_objectives).filter(|_| !is_counting);
         let objectives: Vec<_> = objectives.map(|&objective| (objective, NO_COST)).collect();
@@ -81,6 +88,7 @@ impl<'a> Run<'a> {
             earlier: Stats::default(),
             current: Stats::default(),
             solutions: 0,
+            bound_at_gap: None,
             ending: None,
             error: None,
         }
@@ -99,7 +107,7 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn is_exhausted(&self) -> bool {
-        self.ending == Some(Pause::Exhausted)
+        self.ending == Some(Pause::Exhausted) && self.bound_at_gap.is_none()
     }
 
     pub(super) fn status(&self) -> Status {
@@ -119,6 +127,7 @@ impl<'a> Run<'a> {
     pub(super) fn objective_and_bound(&self) -> (Option<i64>, Option<i64>) {
         let Some(&(objective, best)) = self.objectives.first() else { return (None, None) };
         let least = if self.stage > 0 || self.is_exhausted() { best } else { self.worker.least_cost() };
+        let least = self.bound_at_gap.unwrap_or(least);
         let value = |cost: i64| (cost != NO_COST).then_some(if objective.maximize { -cost } else { cost });
         (value(best), value(least.min(best)))
     }
@@ -129,13 +138,10 @@ impl<'a> Run<'a> {
 
     /// How many more nodes the limits certainly allow.
     fn allowance(&self) -> u64 {
-        let limits = &self.options.limits;
-        let left = |limit: Option<u64>, used: u64| limit.map_or(u64::MAX, |limit| limit.saturating_sub(used));
-        if left(limits.solutions, self.solutions) == 0 || self.signal.is_raised() {
-            return 0;
-        }
-        let nodes = left(limits.nodes, self.earlier.nodes + self.current.nodes);
-        nodes.min(left(limits.failures, self.earlier.failures + self.current.failures))
+        let (nodes, failures) =
+            (self.earlier.nodes + self.current.nodes, self.earlier.failures + self.current.failures);
+        let used = Stats { nodes, failures, solutions: self.solutions, ..self.earlier };
+        if self.signal.is_raised() { 0 } else { self.options.limits.allowance(&used) }
     }
 
     /// Goes on to the next solution, and tells whether there is one.
@@ -144,6 +150,14 @@ impl<'a> Run<'a> {
             let best_cost = self.objectives.get(self.stage).map_or(NO_COST, |stage| stage.1);
             let pause = match self.allowance().min(NODES_PER_TURN) {
                 0 => Pause::Stopped,
+                _ if self.is_close_enough(best_cost) => {
+                    self.bound_at_gap.get_or_insert(if self.stage == 0 {
+                        self.worker.least_cost()
+                    } else {
+                        self.objectives[0].1
+                    });
+                    Pause::Exhausted
+                }
                 nodes => {
                     let best = (best_cost != NO_COST).then_some(&self.best[..]);
                     let turn = Turn {
@@ -166,6 +180,15 @@ impl<'a> Run<'a> {
             }
         }
         false
+    }
+
+    /// Whether the gap limit ends the current stage short of a proof.
+    #[inline]
+    fn is_close_enough(&self, best_cost: i64) -> bool {
+        best_cost != NO_COST && self.options.limits.gap.is_some() && {
+            let bound = self.worker.least_cost();
+            bound < best_cost && self.options.limits.is_within_gap(best_cost, bound)
+        }
     }
 
     /// Takes the worker's solution, unless it is a repeat or no improvement. Every solution that the user
@@ -197,7 +220,7 @@ impl<'a> Run<'a> {
         true
     }
 
-    /// Fixes the objective that is now optimal, and starts on the next.
+    /// Fixes the objective that is now settled, and starts on the next.
     fn next_stage(&mut self, builder: &Builder) {
         let (objective, best) = self.objectives[self.stage];
         self.options.given.push(objective.cost.equals(best));

@@ -35,6 +35,13 @@ pub(crate) struct Turn<'a> {
     pub(crate) best: Option<&'a [i64]>,
 }
 
+impl Turn<'_> {
+    /// A turn at an instance that has no cost.
+    pub(crate) fn without_cost(until_nodes: u64) -> Self {
+        Self { until_nodes, until_work: u64::MAX, best_cost: NO_COST, best: None }
+    }
+}
+
 /// One way to search an instance, in turns.
 ///
 /// Given the same turns it does the same, whatever the clock says.
@@ -54,12 +61,18 @@ pub(crate) trait Worker {
         i64::MIN
     }
 
+    /// How well its technique suits the instance by its own measure, as a factor on its base share of the time.
+    /// Solutions and bounds earn time apart from this.
+    fn payoff(&self) -> f64 {
+        1.0
+    }
+
     /// After [`Pause::Exhausted`], the positions of the assumptions that are to blame. `None` blames all.
     fn core(&self) -> Option<Vec<usize>> {
         None
     }
 
-    /// Adds the counts that are not kept up to date in `resume`: propagations and regrowths.
+    /// Adds the counts that are not kept up to date in `resume`: propagations, regrowths and the peak depth.
     fn add_counts(&self, _stats: &mut Stats) {}
 
     /// Ends any work that goes on between turns, and brings `stats` up to date.
@@ -74,11 +87,21 @@ pub(crate) enum RunEnd {
     Refuted,
 }
 
+/// The part of the search space that one run keeps to.
+pub(crate) struct Neighbourhood {
+    /// How many atoms of the last run's neighbourhood hold again, from the first. An explorer need not undo them.
+    pub(crate) retained: usize,
+    /// The atoms that hold after those.
+    pub(crate) atoms: Vec<Atom>,
+    /// Whether a learning search tries the best solution's values first for what is free.
+    pub(crate) is_guided: bool,
+}
+
 /// A tree search that goes in runs from the root. Restarts and neighbourhoods are written over this.
 pub(crate) trait Explorer: Worker {
-    /// Starts a run that ends after so many failures. With a neighbourhood it searches only where those
-    /// atoms hold; without, it keeps what it refutes, so that growing runs make a complete search.
-    fn start_run(&mut self, failures: u64, neighbourhood: Option<Vec<Atom>>);
+    /// Starts a run that ends after so many failures. Without a neighbourhood it keeps what it
+    /// refutes, so that growing runs make a complete search.
+    fn start_run(&mut self, failures: u64, neighbourhood: Option<Neighbourhood>);
 
     /// Why the run has ended, if it has. Until the next starts, `resume` only yields.
     fn run_end(&self) -> Option<RunEnd>;
@@ -97,6 +120,10 @@ macro_rules! forward_reports {
 
         fn least_cost(&self) -> i64 {
             self.$inner.least_cost()
+        }
+
+        fn payoff(&self) -> f64 {
+            self.$inner.payoff()
         }
 
         fn core(&self) -> Option<Vec<usize>> {

@@ -1,9 +1,11 @@
 //! A neighbourhood as the first decisions of a run.
 
 use crate::domain::{Atom, Store};
+use crate::search::worker::Neighbourhood;
 
 /// Atoms to decide in order. One that is already refuted is skipped, which widens the neighbourhood just
 /// where the bound on the cost asks for a change.
+#[derive(Default)]
 pub(super) struct Premises {
     atoms: Vec<Atom>,
     /// For each decision made from them, where in `atoms` to go on from.
@@ -11,13 +13,18 @@ pub(super) struct Premises {
 }
 
 impl Premises {
-    pub(super) fn new(atoms: Vec<Atom>) -> Self {
-        Self { atoms, decided: Vec::new() }
+    /// Changes to another neighbourhood, when `decisions` stand. Returns how many of them can stay.
+    pub(super) fn replace(&mut self, neighbourhood: Neighbourhood, decisions: usize) -> usize {
+        self.atoms.truncate(neighbourhood.retained);
+        self.atoms.extend(neighbourhood.atoms);
+        self.decided
+            .truncate(decisions.min(self.decided.partition_point(|&next| next <= neighbourhood.retained)));
+        self.decided.len()
     }
 
-    /// Whether the first so many decisions are all premises, so that a conflict under them refutes the neighbourhood.
-    pub(super) fn account_for(&self, decisions: usize) -> bool {
-        decisions <= self.decided.len()
+    /// How many of the first decisions are premises. A conflict under no others refutes the neighbourhood.
+    pub(super) fn decisions(&self) -> usize {
+        self.decided.len()
     }
 
     /// The decision that follows so many others, if it is a premise.

@@ -35,6 +35,14 @@ impl Probe {
         (self.stride, self.is_low) = (0, self.runs > 0 && self.runs.is_multiple_of(RUNS_PER_LOW_PROBE));
     }
 
+    /// Inside a neighbourhood, a bound that gets bolder with each improvement of the run.
+    pub(super) fn bound_in_neighbourhood(&self, store: &Store, cost: Affine) -> Option<Atom> {
+        let (least, most) = (store.min(cost), store.max(cost));
+        let bound =
+            most.saturating_sub(self.stride.saturating_mul(self.stride) / 2).max(least.midpoint(most));
+        Some(cost.at_most(bound)).filter(|&atom| !store.entails(atom))
+    }
+
     pub(super) fn bound(&mut self, store: &Store, cost: Affine) -> Option<Atom> {
         let (least, most) = (store.min(cost), store.max(cost));
         let bound = if self.is_low {

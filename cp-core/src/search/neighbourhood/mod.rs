@@ -1,90 +1,155 @@
 //! Large neighbourhood search, over either explorer (Shaw, "Using constraint programming and local search
 //! methods to solve vehicle routing problems", 1998).
+//!
+//! Each *round* keeps a part of the best solution of any worker, and searches the rest for a few failures.
+
+mod bandit;
+mod kinds;
+mod order;
+mod selection;
+mod structure;
 
 use std::sync::Arc;
 
 use fastrand::Rng;
 
+use self::bandit::Bandit;
+use self::kinds::{Generator, Kind};
+use self::order::Orders;
+use self::structure::Structure;
 use super::instance::Instance;
-use super::options::{Keep, Strategy};
+use super::learning::LearningSearch;
 use super::outcome::Stats;
-use super::worker::{Explorer, Pause, RunEnd, Turn, Worker, forward_reports};
-use crate::domain::Atom;
-use crate::model::{Assignment, Phase};
-use crate::view::{IntVar, View};
+use super::tree::Tree;
+use super::worker::{Explorer, Pause, Turn, Worker};
 
-/// Searches one neighbourhood of the best solution after another. It yields at once while there is none.
-pub(super) struct Neighbourhoods<E> {
-    explorer: E,
-    /// The user's own neighbourhoods.
-    keep: Option<Arc<Keep>>,
-    variables: Vec<IntVar>,
-    /// The share of the variables that keep their values.
-    share: f64,
-    round_failures: u64,
-    is_in_round: bool,
+/// The failures of a round while rounds find improvements. Many short rounds beat a few long ones, and a failure
+/// without learning achieves about a fifth as much.
+const LEARNING_FAILURES: u64 = 40;
+const PLAIN_FAILURES: u64 = 200;
+/// After each so many rounds without an improvement, a round gets that many failures once more, and grows to match.
+const ROUNDS_PER_GROWTH: u64 = 100;
+
+/// The work of making a premise.
+const PREMISE_WORK: u64 = 40;
+
+/// The worker, unless there is nothing to keep or to improve. Further variants have longer rounds.
+pub(super) fn worker(instance: &Arc<Instance>, variant: usize, seed: u64) -> Option<Box<dyn Worker>> {
+    let structure = Structure::of(instance)?;
+    let (explorer, orders): (Box<dyn Explorer>, _) = if !instance.learns {
+        (Box::new(Tree::of(instance, seed)?), None)
+    } else if structure.resources.is_empty() {
+        (Box::new(LearningSearch::new(instance, seed)?), None)
+    } else {
+        let (orders, search) = Orders::new(instance, seed)?;
+        (Box::new(search), Some(orders))
+    };
+    let generator = Generator::new(instance, structure, orders);
+    let bandit = Bandit::new(generator.kinds());
+    let failures = match (instance.settings.has_tiny_limits, instance.learns) {
+        (true, _) => 1,
+        (false, true) => LEARNING_FAILURES << (variant % 4),
+        (false, false) => PLAIN_FAILURES << (variant % 4),
+    };
+    let has_kinds = !bandit.arms.is_empty();
+    let rng = Rng::with_seed(seed);
+    let worker = Neighbourhoods {
+        explorer,
+        generator,
+        bandit,
+        failures,
+        round: Round::default(),
+        idle_rounds: 0,
+        work: 0,
+        rng,
+    };
+    has_kinds.then(|| Box::new(worker) as _)
+}
+
+#[derive(Default)]
+struct Round {
+    is_running: bool,
+    arm: usize,
+    /// The best cost and the worker's work at its start.
+    start_cost: i64,
+    start_work: u64,
+    /// The cost that its solutions have saved, and the cost before the one that it has just found.
+    gain: f64,
+    cost_before_solution: Option<i64>,
+}
+
+struct Neighbourhoods {
+    explorer: Box<dyn Explorer>,
+    generator: Generator,
+    bandit: Bandit<Kind>,
+    failures: u64,
+    round: Round,
+    /// The rounds since the best solution last changed.
+    idle_rounds: u64,
+    /// The work so far, apart from the explorer's.
+    work: u64,
     rng: Rng,
 }
 
-impl<E: Explorer> Neighbourhoods<E> {
-    pub(super) fn new(explorer: E, instance: &Instance, seed: u64) -> Self {
-        let listed = instance.phases[..instance.model_phases].iter().flat_map(Phase::list);
-        let mut variables: Vec<IntVar> = listed.map(|x| x.base).collect();
-        if variables.is_empty() {
-            variables = instance.solution_vars.to_vec();
+impl Neighbourhoods {
+    fn start_round(&mut self, best: &[i64], best_cost: i64) {
+        if best_cost != self.round.start_cost {
+            (self.idle_rounds, self.generator.rounds_left) = (0, 0);
         }
-        variables.retain(|&var| instance.cost.is_none_or(|cost| cost.base != var));
-        let keep = if let Strategy::Neighbourhoods(keep) = &instance.settings.strategy {
-            keep.clone()
-        } else {
-            None
+        let arm = match self.generator.rounds_left {
+            0 => self.bandit.pick(|kind| self.generator.is_ready(kind), &mut self.rng),
+            _ => self.round.arm,
         };
-        let round_failures = if instance.learns { 40 } else { 200 };
-        Self {
-            explorer,
-            keep,
-            variables,
-            share: 0.7,
-            round_failures,
-            is_in_round: false,
-            rng: Rng::with_seed(seed),
-        }
-    }
-
-    /// What is to hold in one round.
-    fn pick(&mut self, best: &[i64]) -> Vec<Atom> {
-        if let Some(keep) = &self.keep {
-            let mut atoms = keep(&Assignment(best), self.rng.u64(..));
-            atoms.retain(|atom| atom.index() < best.len());
-            return atoms;
-        }
-        // Every other round frees a run of neighbours in the list, which are often related.
-        let (count, by_run) = (self.variables.len().max(1), self.rng.bool());
-        let first_kept = self.rng.usize(..count);
-        let mut is_kept = |position: usize| {
-            let place = ((position + count - first_kept) % count) as f64 / count as f64;
-            self.share > if by_run { place } else { self.rng.f64() }
+        self.round = Round {
+            is_running: true,
+            arm,
+            start_cost: best_cost,
+            start_work: self.work(),
+            ..Round::default()
         };
-        let kept = self.variables.iter().enumerate().filter(|entry| is_kept(entry.0));
-        kept.map(|(_, &var)| var.equals(best[var.index()])).collect()
+        let arm = &self.bandit.arms[arm];
+        let neighbourhood = self.generator.round(&arm.kind, arm.share, best, &mut self.rng);
+        self.work += PREMISE_WORK * (1 + neighbourhood.atoms.len() as u64);
+        self.explorer
+            .start_run(self.failures * (1 + self.idle_rounds / ROUNDS_PER_GROWTH), Some(neighbourhood));
+        self.idle_rounds += 1;
     }
 }
 
-impl<E: Explorer> Worker for Neighbourhoods<E> {
+impl Worker for Neighbourhoods {
     fn resume(&mut self, turn: &Turn<'_>, stats: &mut Stats) -> Pause {
         let Some(best) = turn.best else { return Pause::Yield };
+        if let Some(before) = self.round.cost_before_solution.take() {
+            self.round.gain += before.abs_diff(turn.best_cost) as f64;
+        }
         loop {
-            if !std::mem::replace(&mut self.is_in_round, true) {
-                let kept = self.pick(best);
-                self.explorer.start_run(self.round_failures, Some(kept));
+            if !self.round.is_running {
+                self.start_round(best, turn.best_cost);
                 stats.restarts += 1;
             }
-            let pause = self.explorer.resume(turn, stats);
+            let until_work = turn.until_work.saturating_sub(self.work);
+            let pause = self.explorer.resume(&Turn { until_work, ..*turn }, stats);
+            self.round.cost_before_solution = (pause == Pause::Solution).then_some(turn.best_cost);
             let (Pause::Yield, Some(end)) = (pause, self.explorer.run_end()) else { return pause };
-            let free = (1.0 - self.share) * if end == RunEnd::Refuted { 1.04 } else { 0.92 };
-            (self.share, self.is_in_round) = (1.0 - free.clamp(0.002, 1.0), false);
+            let work = (self.work() - self.round.start_work) as f64;
+            self.bandit.note(self.round.arm, end, self.round.gain, work);
+            self.round.is_running = false;
         }
     }
 
-    forward_reports!(explorer);
+    fn solution(&self, values: &mut [i64]) {
+        self.explorer.solution(values);
+    }
+
+    fn work(&self) -> u64 {
+        self.work + self.explorer.work()
+    }
+
+    fn least_cost(&self) -> i64 {
+        self.explorer.least_cost()
+    }
+
+    fn add_counts(&self, stats: &mut Stats) {
+        self.explorer.add_counts(stats);
+    }
 }

@@ -1,22 +1,67 @@
-//! The workers of each thread.
+//! The workers of each thread, and the weights that they have before they earn any.
 
 use std::sync::Arc;
 
 use crate::search::instance::Instance;
 use crate::search::learning::LearningSearch;
-use crate::search::neighbourhood::Neighbourhoods;
-use crate::search::options::Technique::{self, Cores, Learning, LocalSearch, Plain, Relaxation};
+use crate::search::neighbourhood;
+use crate::search::options::Technique::{
+    self, Cores, Learning, LocalSearch, Neighbourhoods, Plain, Relaxation,
+};
 use crate::search::restarts::{Restarting, Restarts};
 use crate::search::tree::Tree;
 use crate::search::worker::Worker;
 use crate::search::workers::{cores, local, relaxation};
 
+/// Techniques with their base weights. The first leads the thread, and one is always a complete search.
+type Mix = &'static [(Technique, f64)];
+
+/// The only thread. Learning closes the most models, so where nothing earns it keeps two thirds of the time.
+/// Neighbourhoods find the most improvements, but seldom early enough to earn by them alone.
+const ALONE: Mix = &[
+    (Learning, 1.0),
+    (Relaxation, 0.06),
+    (LocalSearch, 0.05),
+    (Neighbourhoods, 0.2),
+    (Cores, 0.05),
+    (Plain, 0.3),
+];
+
+/// The first two of several threads divide the same techniques between them.
+const FIRST: Mix = &[(Learning, 1.0), (Cores, 0.1), (Neighbourhoods, 0.05)];
+const SECOND: Mix =
+    &[(Relaxation, 0.3), (LocalSearch, 0.15), (Neighbourhoods, 0.5), (Learning, 0.3), (Plain, 0.3)];
+
+/// The leaders of further threads, in a cycle. About half prove and half improve, since neighbourhoods and local
+/// search gain in proportion to their threads, and proofs only by diversity.
+const FURTHER: [Technique; 10] = [
+    Neighbourhoods,
+    Relaxation,
+    Learning,
+    LocalSearch,
+    Cores,
+    Neighbourhoods,
+    Learning,
+    Relaxation,
+    Neighbourhoods,
+    Plain,
+];
+
+/// The weight of a complete search that is only there for when its thread's leader waits or does not apply.
+const STANDBY: f64 = 0.01;
+
+/// The weight of neighbourhoods that the caller has asked for: a fifth of the time is left for the proof.
+const ASKED_FOR: f64 = 4.0;
+
 /// A worker that is yet to be built.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Role {
     pub(super) technique: Technique,
-    /// How many of its technique come before it, on any thread.
-    pub(super) variant: usize,
+    /// How many of its technique are on earlier threads.
+    variant: usize,
+    pub(super) weight: f64,
+    /// Its extra weight at the start.
+    pub(super) trial: f64,
 }
 
 impl Role {
@@ -25,34 +70,76 @@ impl Role {
         let seed = instance.settings.seed.wrapping_add(self.variant as u64);
         match self.technique {
             Plain => {
+                // Without phases, or for a second time, one tree would repeat what learning does better.
+                if instance.learns && (instance.model_phases == 0 || self.variant > 0) {
+                    return None;
+                }
                 let restarts = instance.settings.restarts.unwrap_or(Restarts::Never);
                 Some(Box::new(Restarting::new(Tree::of(instance, seed)?, restarts, 1)))
             }
-            Learning => Some(Box::new(LearningSearch::new(instance, seed)?.restarting(instance))),
+            Learning => Some(Box::new(LearningSearch::new(instance, seed)?.varied(instance, self.variant))),
             Relaxation => relaxation::worker(instance, self.variant, seed),
             Cores => cores::worker(instance, self.variant, seed),
             LocalSearch => local::worker(instance, self.variant, seed),
-            Technique::Neighbourhoods if instance.learns => {
-                Some(Box::new(Neighbourhoods::new(LearningSearch::new(instance, seed)?, instance, seed)))
-            }
-            Technique::Neighbourhoods => {
-                Some(Box::new(Neighbourhoods::new(Tree::of(instance, seed)?, instance, seed)))
-            }
+            Neighbourhoods => neighbourhood::worker(instance, self.variant, seed),
+        }
+    }
+
+    /// Whether a bound that it proves says that it will do well. Any learner's bound rises as the end nears.
+    pub(super) fn proves_bounds(&self) -> bool {
+        matches!(self.technique, Relaxation | Cores | Learning)
+    }
+
+    /// The factor on its base weight, given its own payoff and that of its thread's learning search.
+    /// Plain search gets the time that learning cannot use, since it goes through the same tree faster.
+    pub(super) fn payoff(&self, own: f64, of_learning: Option<f64>) -> f64 {
+        match (self.technique, of_learning) {
+            (Plain, Some(of_learning)) => 0.03 + 3.0 * (1.0 - of_learning),
+            (Learning, _) => own.max(0.3),
+            _ => own,
         }
     }
 }
 
-/// The roles of one thread. The first goes first.
-pub(super) fn lineup(instance: &Instance, thread: usize) -> Vec<Role> {
-    let complete = if instance.learns { Learning } else { Plain };
-    let techniques = match instance.settings.forced {
-        _ if instance.enumerates() => vec![complete],
-        Some(forced) if forced != complete => vec![forced, complete],
-        None if instance.learns && instance.is_free() => {
-            vec![complete, Relaxation, LocalSearch, Technique::Neighbourhoods, Cores]
-        }
-        None if instance.has_neighbourhoods() || thread % 2 == 1 => vec![complete, Technique::Neighbourhoods],
-        _ => vec![complete],
+fn mix(instance: &Instance, thread: usize) -> Vec<(Technique, f64)> {
+    let (settings, complete) = (&instance.settings, if instance.learns { Learning } else { Plain });
+    let led_by = |leader| {
+        if leader == complete { vec![(complete, 1.0)] } else { vec![(leader, 1.0), (complete, STANDBY)] }
     };
-    techniques.into_iter().map(|technique| Role { technique, variant: thread }).collect()
+    let mut mix = match (settings.forced, thread) {
+        _ if instance.enumerates() => return led_by(complete),
+        (Some(forced), _) => return led_by(forced),
+        (None, 0) if instance.learns && instance.is_free() => {
+            (if settings.threads == 1 { ALONE } else { FIRST }).to_vec()
+        }
+        // The caller wants the model's phases followed. The first thread does, and the others are free to help.
+        (None, 0) if instance.learns && settings.may_fall_back => vec![(Learning, 1.0), (Plain, 1.0)],
+        (None, 0) => led_by(complete),
+        (None, 1) if instance.learns => SECOND.to_vec(),
+        (None, _) if instance.learns => led_by(FURTHER[(thread - 2) % FURTHER.len()]),
+        (None, _) => led_by(if thread % 2 == 1 { Neighbourhoods } else { Plain }),
+    };
+    if instance.has_neighbourhoods() {
+        mix.retain(|entry| entry.0 != Neighbourhoods);
+        mix.push((Neighbourhoods, ASKED_FOR));
+    }
+    mix
+}
+
+/// The roles of one thread.
+pub(super) fn lineup(instance: &Instance, thread: usize) -> Vec<Role> {
+    let earlier: Vec<_> = (0..thread).flat_map(|earlier| mix(instance, earlier)).collect();
+    let role = |(technique, weight): (Technique, f64)| Role {
+        technique,
+        variant: earlier.iter().filter(|entry| entry.0 == technique).count(),
+        weight,
+        // A relaxation shows nothing until it is solved, and then often settles the model at once.
+        trial: match technique {
+            Relaxation => 2.0,
+            LocalSearch => 0.6,
+            Cores | Neighbourhoods => 0.3,
+            Plain | Learning => 0.0,
+        },
+    };
+    mix(instance, thread).into_iter().map(role).collect()
 }

@@ -1,14 +1,14 @@
 //! Which workers search an instance, and how they share time and threads.
 
 mod lineup;
+mod shares;
 mod threads;
 mod turns;
 
 use std::sync::Arc;
 
-use self::lineup::lineup;
 use self::threads::Threads;
-use self::turns::Turns;
+pub(super) use self::turns::Turns;
 use super::instance::Instance;
 use super::observe::{Notifier, Observer};
 use super::options::Strategy;
@@ -44,18 +44,20 @@ pub(super) fn assemble(instance: &Arc<Instance>) -> Box<dyn Worker> {
 }
 
 fn for_thread(instance: &Arc<Instance>, thread: usize) -> Box<dyn Worker> {
-    Box::new(Turns::new(instance, lineup(instance, thread)))
+    Box::new(Turns::of_thread(instance, thread))
 }
 
-/// Plain search that tells an observer what it does.
+/// Plain search that tells an observer what it does. Rounds of neighbourhood search run beside it, unobserved.
 pub(super) fn observed<'a>(
     instance: &Arc<Instance>,
     builder: &Builder,
     observer: &'a mut dyn Observer,
 ) -> Box<dyn Worker + 'a> {
-    let Some(mut space) = instance.compile(Mode::Observed) else { return for_thread(instance, 0) };
-    let notifier = Notifier::new(builder, observer, &mut space);
-    plain(instance, Tree::new(space, instance, instance.settings.seed, Some(notifier)))
+    let leader = instance.compile(Mode::Observed).map(|mut space| {
+        let notifier = Notifier::new(builder, observer, &mut space);
+        plain(instance, Tree::new(space, instance, instance.settings.seed, Some(notifier)))
+    });
+    Box::new(Turns::of_thread(instance, 0).with_leader(leader))
 }
 
 fn plain<'a>(instance: &Instance, tree: Tree<'a>) -> Box<dyn Worker + 'a> {

@@ -1,79 +1,119 @@
 //! Several workers on one thread. They take turns by work done, so every run gives the same result.
+//!
+//! The order is that of stride scheduling (Waldspurger and Weihl, 1995): the next slice goes to the worker that is
+//! furthest behind its share. A worker is built when its first slice comes, which is once the others have done so
+//! much that setting it up fits its share. A model that the first solves quickly thus pays for no other.
 
 use std::sync::Arc;
 
-use super::lineup::Role;
+use super::lineup::{Role, lineup};
+use super::shares::Shares;
 use crate::search::instance::Instance;
 use crate::search::options::Technique;
 use crate::search::outcome::Stats;
 use crate::search::worker::{NO_COST, Pause, Turn, Worker};
 
-/// The work of one slice: a few milliseconds, so that refilling the caches after a switch costs little.
-const SLICE: u64 = 4_000_000;
+/// The work of a slice is a share of all so far, within limits. Short slices let an easy model meet the right worker
+/// soon; with long ones, refilling the processor's caches after a switch costs little.
+const SLICE_SHARE: u64 = 32;
+const SLICE_LIMITS: (u64, u64) = (2_000_000, 30_000_000);
 const TINY_SLICE: u64 = 20_000;
 
-struct Member {
+struct Member<'a> {
     role: Role,
-    /// Built when its first slice comes.
-    worker: Option<Box<dyn Worker>>,
+    worker: Option<Box<dyn Worker + 'a>>,
+    /// Whether it does not apply, or has given up.
     is_retired: bool,
-    /// Its work so far, each slice divided by the weight that it had then. The least goes next.
-    pass: f64,
-    /// How much its recent slices have improved the solution or the bound, from 0 to 1.
-    earnings: f64,
+    /// The work that it is owed: its share of every slice so far, less its own slices.
+    credit: f64,
 }
 
-pub(super) struct Turns {
+impl Member<'_> {
+    fn is_ready(&self, turn: &Turn<'_>) -> bool {
+        !self.is_retired && (turn.best.is_some() || self.role.technique != Technique::Neighbourhoods)
+    }
+}
+
+/// The current member's work at the start and at the end of its slice.
+#[derive(Clone, Copy)]
+struct Slice {
+    start: u64,
+    end: u64,
+}
+
+pub(in crate::search) struct Turns<'a> {
     instance: Arc<Instance>,
-    members: Vec<Member>,
-    /// The member whose slice it is, and its work at the start and at the end of that.
+    members: Vec<Member<'a>>,
+    shares: Shares,
+    /// The member that ran last, and its slice unless that is over.
     current: usize,
-    slice: Option<(u64, u64)>,
-    has_earned: bool,
+    slice: Option<Slice>,
+    /// Whether the last turn ended with a solution.
+    has_solution: bool,
+    best_cost: i64,
     least_cost: i64,
+    /// The work of the slices that are over.
     work: u64,
 }
 
-impl Turns {
-    pub(super) fn new(instance: &Arc<Instance>, roles: Vec<Role>) -> Self {
-        let member = |role| Member { role, worker: None, is_retired: false, pass: 0.0, earnings: 0.0 };
+impl<'a> Turns<'a> {
+    pub(in crate::search) fn of_thread(instance: &Arc<Instance>, thread: usize) -> Self {
+        let member = |role| Member { role, worker: None, is_retired: false, credit: 0.0 };
+        let members: Vec<_> = lineup(instance, thread).into_iter().map(member).collect();
         Self {
             instance: Arc::clone(instance),
-            members: roles.into_iter().map(member).collect(),
+            shares: Shares::new(members.len()),
+            members,
             current: 0,
             slice: None,
-            has_earned: false,
+            has_solution: false,
+            best_cost: NO_COST,
             least_cost: instance.cost.map_or(0, |cost| instance.problem.store.min(cost)),
             work: 0,
         }
     }
 
-    fn weight(&self, member: &Member) -> f64 {
-        let base = match member.role.technique {
-            technique if self.instance.settings.forced == Some(technique) => 100.0,
-            Technique::Neighbourhoods if self.instance.has_neighbourhoods() => 4.0,
-            Technique::Plain | Technique::Learning => 1.0,
-            Technique::Relaxation => 0.3,
-            _ => 0.1,
-        };
-        base + 4.0 * member.earnings
+    /// Lets a technique go first, with the weight of a leader.
+    pub(in crate::search) fn led_by(mut self, technique: Option<Technique>) -> Self {
+        if let Some(position) =
+            self.members.iter().position(|member| Some(member.role.technique) == technique)
+        {
+            self.members[position].role.weight = self.members[0].role.weight;
+            self.members.swap(0, position);
+        }
+        self
     }
 
-    /// Gives the next slice to the member that is furthest behind its share. Tells whether there is one.
-    fn start_slice(&mut self, turn: &Turn<'_>) -> bool {
+    /// Puts a worker that has been built in the place of the first.
+    pub(super) fn with_leader(mut self, worker: Option<Box<dyn Worker + 'a>>) -> Self {
+        self.members[0].worker = worker;
+        self
+    }
+
+    /// The technique of the member that ran last.
+    pub(in crate::search) fn technique(&self) -> Technique {
+        self.members[self.current].role.technique
+    }
+
+    fn weights(&self, turn: &Turn<'_>) -> Vec<f64> {
+        let payoff = |member: &Member<'_>| member.worker.as_ref().map_or(1.0, |worker| worker.payoff());
+        let learner = self.members.iter().find(|member| member.role.technique == Technique::Learning);
+        let weight = |(position, member): (usize, &Member<'_>)| {
+            let payoff = member.role.payoff(payoff(member), learner.map(payoff));
+            if member.is_ready(turn) { self.shares.weight(position, &member.role, payoff) } else { 0.0 }
+        };
+        self.members.iter().enumerate().map(weight).collect()
+    }
+
+    /// Starts the next member's slice, unless none is left.
+    fn start_slice(&mut self, turn: &Turn<'_>) -> Option<Slice> {
         loop {
-            let is_ready = |member: &Member| {
-                !member.is_retired
-                    && (turn.best.is_some() || member.role.technique != Technique::Neighbourhoods)
+            let due = |member: &Member<'_>| {
+                member.credit - if member.worker.is_none() { self.shares.setup } else { 0.0 }
             };
-            let ready = self.members.iter().enumerate().filter(|entry| is_ready(entry.1));
-            let Some((next, member)) = ready.min_by(|a, b| a.1.pass.total_cmp(&b.1.pass)) else {
-                return false;
-            };
-            // A member that had to wait does not make up for the time.
-            let now = member.pass;
-            self.members.iter_mut().for_each(|member| member.pass = member.pass.max(now));
-            let member = &mut self.members[next];
+            let ready = self.members.iter().enumerate().filter(|entry| entry.1.is_ready(turn));
+            self.current = ready.min_by(|a, b| due(b.1).total_cmp(&due(a.1)))?.0;
+            let member = &mut self.members[self.current];
             let start = member.worker.as_ref().map_or(0, |worker| worker.work());
             if member.worker.is_none() {
                 member.worker = member.role.build(&self.instance);
@@ -82,18 +122,24 @@ impl Turns {
                 member.is_retired = true;
                 continue;
             };
-            let length = if self.instance.settings.has_tiny_limits { TINY_SLICE } else { SLICE };
-            (self.current, self.slice) = (next, Some((start, worker.work() + length)));
-            return true;
+            if self.work == 0 {
+                self.shares.setup = worker.work() as f64;
+            }
+            let length = (self.work / SLICE_SHARE).clamp(SLICE_LIMITS.0, SLICE_LIMITS.1);
+            let length = if self.instance.settings.has_tiny_limits { TINY_SLICE } else { length };
+            return Some(Slice { start, end: worker.work() + length });
         }
     }
 
-    fn end_slice(&mut self, work: u64) {
-        let weight = self.weight(&self.members[self.current]);
-        let member = &mut self.members[self.current];
-        member.pass += work as f64 / weight;
-        member.earnings = 0.8 * member.earnings + if self.has_earned { 0.2 } else { 0.0 };
-        (self.slice, self.has_earned, self.work) = (None, false, self.work + work);
+    fn end_slice(&mut self, work: u64, turn: &Turn<'_>) {
+        self.shares.note_slice(self.current, work);
+        let weights = self.weights(turn);
+        let total: f64 = weights.iter().sum();
+        for (member, weight) in self.members.iter_mut().zip(weights).filter(|entry| entry.1 > 0.0) {
+            member.credit += work as f64 * weight / total;
+        }
+        self.members[self.current].credit -= work as f64;
+        (self.slice, self.work) = (None, self.work + work);
     }
 
     fn current(&self) -> Option<&dyn Worker> {
@@ -101,40 +147,42 @@ impl Turns {
     }
 }
 
-impl Worker for Turns {
+impl Worker for Turns<'_> {
     fn resume(&mut self, turn: &Turn<'_>, stats: &mut Stats) -> Pause {
-        if turn.best_cost != NO_COST && self.least_cost >= turn.best_cost {
+        let finder = std::mem::take(&mut self.has_solution).then_some(self.current);
+        if turn.best_cost < self.best_cost {
+            self.best_cost = turn.best_cost;
+            self.shares.note_solution(turn.best_cost, finder);
+        }
+        if self.best_cost != NO_COST && self.least_cost >= self.best_cost {
             return Pause::Exhausted;
         }
-        if self.instance.should_stop() || self.slice.is_none() && !self.start_slice(turn) {
+        if self.instance.should_stop() {
             return Pause::Stopped;
         }
+        self.slice = self.slice.or_else(|| self.start_slice(turn));
         let member = &mut self.members[self.current];
-        let (Some(worker), Some((start, until_work))) = (&mut member.worker, self.slice) else {
-            unreachable!("a slice has a worker")
-        };
-        let pause = worker.resume(&Turn { until_work, ..*turn }, stats);
-        let (work, least_cost) = (worker.work(), worker.least_cost());
-        self.has_earned |= pause == Pause::Solution || least_cost > self.least_cost;
-        self.least_cost = self.least_cost.max(least_cost);
-        match pause {
-            Pause::Stopped => {
-                member.is_retired = true;
-                self.end_slice(work - start);
-                return Pause::Yield;
-            }
-            Pause::Yield | Pause::Solution if work >= until_work => self.end_slice(work - start),
-            _ => {}
+        let (Some(slice), Some(worker)) = (self.slice, &mut member.worker) else { return Pause::Stopped };
+        let pause = worker.resume(&Turn { until_work: slice.end, ..*turn }, stats);
+        let work = worker.work();
+        if self.instance.cost.is_some() {
+            self.least_cost = self.least_cost.max(worker.least_cost());
+            let known = self.instance.exchange.raise_least_cost(self.least_cost);
+            self.shares.note_bound(self.current, self.least_cost, known);
         }
-        pause
+        (self.has_solution, member.is_retired) = (pause == Pause::Solution, pause == Pause::Stopped);
+        if work >= slice.end || pause == Pause::Stopped {
+            self.end_slice(work - slice.start, turn);
+        }
+        if pause == Pause::Stopped { Pause::Yield } else { pause }
     }
 
     fn solution(&self, values: &mut [i64]) {
-        self.current().expect("the worker that found it is still there").solution(values);
+        self.current().expect("a member has just found it").solution(values);
     }
 
     fn work(&self) -> u64 {
-        self.work
+        self.work + self.slice.zip(self.current()).map_or(0, |(slice, worker)| worker.work() - slice.start)
     }
 
     fn least_cost(&self) -> i64 {

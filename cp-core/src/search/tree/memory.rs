@@ -72,6 +72,7 @@ impl Tree<'_> {
     pub(super) fn recompute(&mut self) -> Result<bool, Stage> {
         let (target, Some(copies)) = (self.path.len() - 1, &mut self.copies) else { return Ok(true) };
         let (from, restoration) = (copies.load(&mut self.space, target), copies.restoration);
+        self.nogoods.enter(from + 1);
         let closures_after = self.path[from..].iter().filter(|step| step.next.is_custom()).count();
         let mut closure_steps = self.alternatives.len() - closures_after;
         // An observer has seen these nodes already.

@@ -18,7 +18,7 @@ use super::branching::{Brancher, Branching, Cursor};
 use super::instance::{Instance, read_values, setup_work};
 use super::observe::{NodeKind, Notifier};
 use super::outcome::Stats;
-use super::worker::{Explorer, NO_COST, Pause, RunEnd, Turn, Worker};
+use super::worker::{Explorer, NO_COST, Neighbourhood, Pause, RunEnd, Turn, Worker};
 use crate::domain::Atom;
 use crate::model::Condition;
 use crate::propagation::{Fixpoint, Mode, Space};
@@ -78,6 +78,8 @@ pub(super) struct Tree<'a> {
     was_cut: bool,
     /// The work so far, apart from that of the propagators.
     work: u64,
+    /// The longest path at a leaf.
+    peak_depth: usize,
     /// The alternatives of each step of a closure phase.
     alternatives: Vec<Vec<Condition>>,
     /// Constraints, each with the length of the path when it was posted.
@@ -135,6 +137,7 @@ impl<'a> Tree<'a> {
             discrepancy_limit: u32::MAX,
             was_cut: false,
             work: setup_work(&space),
+            peak_depth: 0,
             alternatives: Vec::new(),
             posted: Vec::new(),
             nogoods: Nogoods::default(),
@@ -149,7 +152,7 @@ impl<'a> Tree<'a> {
     pub(super) fn complete(space: Space) -> (Space, Option<Vec<i64>>) {
         let brancher = Brancher::new(&space, &[], &[], false, 0);
         let mut tree = Self::over(space, brancher);
-        let turn = Turn { until_nodes: u64::MAX, until_work: u64::MAX, best_cost: NO_COST, best: None };
+        let turn = Turn::without_cost(u64::MAX);
         let values = (tree.resume(&turn, &mut Stats::default()) == Pause::Solution).then(|| {
             let mut values = vec![0; tree.space.store().variable_count()];
             tree.solution(&mut values);
@@ -233,6 +236,7 @@ impl<'a> Tree<'a> {
 
     #[inline(never)]
     fn settle_with_extras(&mut self, steps: usize) -> Fixpoint {
+        self.nogoods.enter(steps);
         loop {
             let fixpoint = match &mut self.notifier {
                 Some(notifier) => notifier.propagate(&mut self.space),
@@ -362,6 +366,7 @@ impl<'a> Tree<'a> {
                     }
                     Branching::Done => {
                         self.notify(NodeKind::Solution);
+                        self.peak_depth = self.peak_depth.max(self.path.len());
                         self.close_completion();
                         self.stage = Stage::Leaving;
                         return Pause::Solution;
@@ -374,8 +379,10 @@ impl<'a> Tree<'a> {
             self.notify(NodeKind::Failure);
             self.brancher.note_failure(&self.space);
             self.stage = Stage::Leaving;
+            self.peak_depth = self.peak_depth.max(self.path.len());
             self.failures_left -= 1;
-            if self.failures_left == 0 {
+            // A failure at the root finishes the run, whatever its budget.
+            if self.failures_left == 0 && !self.path.is_empty() {
                 return self.halt(Stage::OutOfFailures);
             }
         }
@@ -407,17 +414,23 @@ impl Worker for Tree<'_> {
     fn add_counts(&self, stats: &mut Stats) {
         stats.propagations += self.space.propagations;
         stats.regrowths += self.space.regrowths();
+        stats.peak_depth = stats.peak_depth.max(self.peak_depth as u64);
     }
 }
 
 impl Explorer for Tree<'_> {
-    fn start_run(&mut self, failures: u64, neighbourhood: Option<Vec<Atom>>) {
+    fn start_run(&mut self, failures: u64, neighbourhood: Option<Neighbourhood>) {
         if self.stage == Stage::OutOfFailures && !self.is_in_neighbourhood && !self.keep_nogoods() {
             self.extra_failures = self.extra_failures.saturating_mul(2).max(1);
         }
         self.failures_left = failures.saturating_add(self.extra_failures);
         self.is_in_neighbourhood = neighbourhood.is_some();
-        self.restart(neighbourhood.into_iter().flatten().map(Decision::Atom).collect());
+        let mut premises = std::mem::take(&mut self.premises);
+        premises.truncate(neighbourhood.as_ref().map_or(0, |neighbourhood| neighbourhood.retained));
+        premises.extend(
+            neighbourhood.into_iter().flat_map(|neighbourhood| neighbourhood.atoms).map(Decision::Atom),
+        );
+        self.restart(premises);
     }
 
     fn run_end(&self) -> Option<RunEnd> {
