@@ -1,7 +1,7 @@
 //! The propagation and search engine of Arcwise. Depend on `arcwise` instead.
 //!
 //! Each module uses only those before it: sorting, state, domain, view, propagation, propagators, form,
-//! encode, learning, model, search.
+//! encode, learning, relaxation, model, search.
 
 pub mod domain;
 mod encode;
@@ -10,6 +10,7 @@ mod learning;
 pub mod model;
 pub mod propagation;
 mod propagators;
+mod relaxation;
 pub mod search;
 mod sorting;
 pub mod state;

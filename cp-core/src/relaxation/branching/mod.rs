@@ -1,0 +1,9 @@
+//! The decisions of a search that is led by the relaxation.
+
+mod driver;
+mod heuristics;
+mod pseudo_costs;
+mod root;
+mod tree;
+
+pub(crate) use driver::BranchAndCut;

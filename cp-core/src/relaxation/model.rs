@@ -1,0 +1,48 @@
+//! The relaxation of a model as plain data.
+
+use super::columns::{Meaning, Term};
+use super::row::Row;
+
+/// The cost is `unit * Σ coefficient * column + offset`. The terms are as small as those of a row.
+#[derive(Default)]
+pub(super) struct Objective {
+    pub(super) terms: Vec<(u32, i64)>,
+    pub(super) unit: i64,
+    pub(super) offset: i128,
+}
+
+/// The arcs of a `circuit`, for subtour and blossom cuts.
+pub(super) struct Tour {
+    /// By node, each possible successor with its 0-1 term.
+    pub(super) arcs: Vec<Vec<(u32, Term)>>,
+    /// Whether a node may stay out, by an arc to itself.
+    pub(super) is_partial: bool,
+}
+
+pub(super) struct Job {
+    pub(super) start: Term,
+    pub(super) duration: Term,
+    pub(super) demand: Term,
+    /// Its end, if a column has it or the duration is fixed.
+    pub(super) end: Option<Term>,
+    /// How long after its end the makespan is at least, if the model ties the two.
+    pub(super) tail: Option<i64>,
+}
+
+/// A resource, for energy and completion-time cuts. An `all_different` is one whose jobs take one unit of time.
+pub(super) struct Machine {
+    pub(super) jobs: Vec<Job>,
+    pub(super) capacity: Term,
+}
+
+#[derive(Default)]
+pub(super) struct LinearModel {
+    pub(super) meanings: Vec<Meaning>,
+    pub(super) bounds: Vec<[i64; 2]>,
+    pub(super) rows: Vec<Row>,
+    pub(super) objective: Objective,
+    pub(super) tours: Vec<Tour>,
+    pub(super) machines: Vec<Machine>,
+    /// The column that is minimized, if the objective is a single one.
+    pub(super) makespan: Option<u32>,
+}

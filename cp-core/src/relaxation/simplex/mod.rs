@@ -1,0 +1,22 @@
+//! A sparse dual simplex method for programs whose variables all have two bounds.
+//!
+//! With two bounds every basis is dual feasible once each variable sits at the right one, so there is no first
+//! phase, and any change of bounds or rows restarts from the basis at hand. Nothing here is trusted: the results
+//! are multipliers, from which the caller derives its conclusions in exact arithmetic.
+
+mod dual;
+mod factor;
+mod markowitz;
+mod matrix;
+mod program;
+mod ratio;
+mod scaling;
+mod sparse;
+mod state;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use dual::{Limits, Status};
+pub(crate) use program::Simplex;
+pub(crate) use scaling::column_scales;
+pub(crate) use sparse::{Entry, Lists, sort_by_value};

@@ -1,0 +1,64 @@
+//! Random models, on which every row, cut, bound and reason of the relaxation is checked against all solutions.
+//!
+//! Set `ARCWISE_SEEDS` to try more.
+
+mod audit;
+mod models;
+
+use self::audit::{Tally, audit};
+use super::cuts::Kind;
+use crate::model::{Builder, Error};
+
+type Family = fn(&mut Builder, &mut fastrand::Rng) -> Result<(), Error>;
+
+/// Audits a family of models, and makes sure that the audit saw conflicts, fixings and the given kinds of cut.
+fn check(family: Family, seeds: u64, kinds: &[Kind]) {
+    let mut tally = Tally::default();
+    for seed in 0..std::env::var("ARCWISE_SEEDS").map_or(seeds, |seeds| seeds.parse().unwrap()) {
+        let mut builder = Builder::new();
+        // The builder refuses some of the models with extreme numbers.
+        if family(&mut builder, &mut fastrand::Rng::with_seed(seed)).is_ok() {
+            audit(&builder, seed, &mut tally);
+        }
+    }
+
+    assert!(tally.models > seeds / 3 && tally.conflicts > 0 && tally.fixings > 0, "{tally:?}");
+    for &kind in kinds {
+        assert!(tally.cuts[kind as usize] > 0, "no cut of the kind {kind:?}: {tally:?}");
+    }
+}
+
+#[test]
+fn knapsacks() {
+    check(models::knapsacks, 80, &[Kind::Covers, Kind::Aggregations, Kind::Gomory]);
+}
+
+#[test]
+fn fixed_charges() {
+    check(models::fixed_charges, 80, &[Kind::Implications, Kind::Aggregations]);
+}
+
+#[test]
+fn packings_and_covers() {
+    check(models::graphs, 80, &[Kind::Implications, Kind::ZeroHalf]);
+}
+
+#[test]
+fn tours() {
+    check(models::tours, 60, &[Kind::Blossoms]);
+}
+
+#[test]
+fn schedules() {
+    check(models::schedules, 80, &[Kind::Machines]);
+}
+
+#[test]
+fn functions_and_globals() {
+    check(models::mixed, 400, &[]);
+}
+
+#[test]
+fn extreme_numbers() {
+    check(models::extremes, 600, &[Kind::Gomory]);
+}
