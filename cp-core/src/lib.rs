@@ -1,13 +1,14 @@
 //! The propagation and search engine of Arcwise. Depend on `arcwise` instead.
 //!
-//! Each module uses only those before it: sorting, state, domain, view, propagation, propagators, form,
-//! encode, learning, relaxation, model, search.
+//! Each module uses only those before it: sorting, modular, state, domain, view, propagation, propagators,
+//! form, encode, learning, relaxation, model, search.
 
 pub mod domain;
 mod encode;
 mod form;
 mod learning;
 pub mod model;
+mod modular;
 pub mod propagation;
 mod propagators;
 mod relaxation;

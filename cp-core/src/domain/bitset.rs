@@ -7,7 +7,7 @@
 use super::{Domain, bits_through};
 use crate::state::{Rev, State};
 
-/// The widest span that gets a dense bitset.
+/// The widest span that gets a dense bitset. It has 64 words, so that counting or skipping its bits stays cheap.
 pub(super) const MAX_DENSE_SPAN: u64 = 64 * 64;
 
 #[derive(Clone, Copy)]

@@ -74,7 +74,8 @@ impl Store {
     /// Keeps the members in `first..=last`, a range within the bounds and narrower than them.
     /// Unlike the others it may find none; it then changes nothing and returns `false`.
     ///
-    /// A rule that has nothing to add to its own change, unless a hole takes it further, says it `is_settled`.
+    /// `is_settled` says that the calling rule is idempotent for these bounds. If it is the only rule on them,
+    /// it is then not run again, unless a hole takes a bound further than it asked.
     #[inline(always)]
     pub(crate) fn clip(&mut self, var: usize, [first, last]: [i64; 2], is_settled: bool) -> bool {
         let record = &self.records[var];

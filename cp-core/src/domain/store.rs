@@ -6,6 +6,14 @@ use super::holes::HoleArena;
 use super::{Domain, MAX_VALUE, bits_through};
 use crate::state::{Reserve, Rev, State, StateMark, Storable};
 
+/// The most words of a dense bitset that a propagator can ask for: 16 MB of cells, and a size that fits 32 bits.
+const MAX_DENSE_WORDS: usize = 1 << 20;
+/// A sparse bitset takes a cell for each value, and a tree of holes about three for each range.
+/// The bitset is faster, so it is chosen up to this many values for each range.
+const MAX_SPARSE_VALUES_PER_RANGE: u64 = 4;
+/// The nodes for holes that a search with a wide domain starts with: 3 MB of address space.
+const RESERVED_HOLES: usize = 1 << 16;
+
 /// How a domain is held. An interval picks another form at its first hole, by its width then.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Form {
@@ -27,13 +35,14 @@ pub(super) enum Form {
 pub(super) struct Record {
     pub(super) bounds: [i64; 2],
     pub(super) bits: u64,
+    /// The depth at which it was last trailed.
     pub(super) stamp: u32,
     pub(super) form: Form,
     /// The events that anything listens for.
     pub(super) interest: Pending,
     /// The events not yet passed on. The variable is in the queue just when there are some.
     pub(super) pending: Pending,
-    /// The events that just one rule listens for, if no other rule cares about the bounds.
+    /// The bound events of the rules, if just one rule listens for any. That rule need not see its own changes.
     pub(super) private: Pending,
 }
 
@@ -162,7 +171,7 @@ impl Store {
     /// so many words. It pays where a propagator will remove values all over it. Tells whether the form changed.
     pub(crate) fn make_dense(&mut self, var: usize, most_words: usize) -> bool {
         let [min, max] = self.bounds_of(var);
-        let fits = max.abs_diff(min) / 64 < most_words.min(1 << 20) as u64;
+        let fits = max.abs_diff(min) / 64 < most_words.min(MAX_DENSE_WORDS) as u64;
         let changes = fits && self.is_wide(var) && self.records[var].form != Form::Dense;
         if changes {
             let bits = self.dense_bits(&self.domain_of(var), min, max);
@@ -196,7 +205,7 @@ impl Store {
             (Form::Interval, 0)
         } else if span < MAX_DENSE_SPAN {
             (Form::Dense, self.dense_bits(domain, min, max))
-        } else if domain.size() <= 4 * domain.ranges().len() as u64 {
+        } else if domain.size() <= MAX_SPARSE_VALUES_PER_RANGE * domain.ranges().len() as u64 {
             (Form::Sparse, Bitset::add_sparse(&mut self.state, domain) as u64 | domain.size() << 32)
         } else {
             (Form::Ranges, u64::from(self.holes.build(&domain.gaps().collect::<Vec<_>>())))
@@ -225,7 +234,7 @@ impl Store {
     /// Takes the memory for a search and reports every variable as changed.
     /// Returns the greatest number of times that a domain can shrink on one path.
     pub(crate) fn start(&mut self) -> usize {
-        self.changed = ChangeQueue::new(self.records.len());
+        self.resize_change_queue();
         let (mut removals, mut bitset_cells, mut wide) = (0_usize, 0_usize, false);
         for var in 0..self.records.len() {
             let size = self.size_of(var);
@@ -241,8 +250,13 @@ impl Store {
         }
         self.trail.reserve_capped(removals.saturating_add(1), self.records.len());
         self.state.reserve(bitset_cells, removals);
-        self.holes.reserve(if wide { 1 << 16 } else { 0 });
+        self.holes.reserve(if wide { RESERVED_HOLES } else { 0 });
         removals
+    }
+
+    /// Makes room in the queue of changes, which is empty, for the variables added since the start.
+    pub(crate) fn resize_change_queue(&mut self) {
+        self.changed = ChangeQueue::new(self.records.len());
     }
 
     /// The capacity of each buffer that can grow during a search.

@@ -86,7 +86,7 @@ macro_rules! comparison {
     };
 }
 comparison!(LessEqual, AtMost, install);
-comparison!(Equal, Equal, install);
+comparison!(Equal, Equal, equal);
 comparison!(NotEqual, NotEqual, not_equal);
 
 impl Constraint for SameValues {

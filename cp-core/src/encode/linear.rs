@@ -4,10 +4,11 @@ use smallvec::SmallVec;
 
 use super::encoder::Encoder;
 use crate::domain::Atom;
-use crate::form::{Comparison, Linear};
-use crate::propagation::Install;
+use crate::form::{Comparison, Form, Linear, Sum};
+use crate::propagation::{Install, MIN_CREEPING_WIDTH};
 use crate::propagators::linear::{
-    BooleanSum, Goal, LongSum, RunningSum, ShortSum, SumDiffers, SupportedSum, Term, UnitEquation,
+    BooleanSum, Divisibility, Goal, LongSum, RunningSum, ShortSum, SumDiffers, SupportedSum, Term,
+    UnitEquation,
 };
 use crate::propagators::{
     Equal, GuardedLessEqual, GuardedNotEqual, LessEqual, NotEqual, SameValues, TernarySum,
@@ -26,9 +27,27 @@ impl Encoder<'_> {
             }
         }
         self.on_bounds(&terms, comparison, bound, guard);
+        if comparison == Comparison::Equal && self.needs_divisibility(&terms) {
+            self.propagator(Divisibility::new(&terms, bound, guard));
+        }
         if let (true, &[x, y, z]) = (by_domain, &terms[..]) {
             self.propagator(SupportedSum { terms: [x, y, z].map(Term::view), total: bound, guard });
         }
+    }
+
+    fn is_wide(&self, term: &Term) -> bool {
+        let [min, max] = self.domains.bounds_of(term.var());
+        max - min >= MIN_CREEPING_WIDTH
+    }
+
+    /// Whether an equation has two terms that may share a divisor, and are too wide to be tried value by value.
+    fn needs_divisibility(&self, terms: &[Term]) -> bool {
+        terms.iter().filter(|term| term.coefficient.abs() > 1 && self.is_wide(term)).nth(1).is_some()
+    }
+
+    /// Whether a short equation may join a cluster, inside which the engine cannot see bounds creep.
+    fn may_cluster(&self, terms: &[Term]) -> bool {
+        self.fuses() && terms.iter().filter(|term| self.is_wide(term)).nth(1).is_none()
     }
 
     fn on_bounds(&mut self, terms: &[Term], comparison: Comparison, bound: i64, guard: BoolVar) {
@@ -39,15 +58,20 @@ impl Encoder<'_> {
             (&[x], Comparison::AtMost) => self.unary(x.view().at_most(bound)),
             (&[x], Comparison::Equal) => self.unary(x.view().equals(bound)),
             (&[x], Comparison::NotEqual) => self.unary(x.view().differs_from(bound)),
+            // Rules would creep ahead of the propagator for divisibility, and never let it run.
+            (&[_, _], Comparison::Equal) if self.needs_divisibility(terms) => {
+                self.propagator(LongSum::new(terms, Goal { bound, equal: true, guard }));
+            }
             (&[x, y], _) if self.binary(x, y, comparison, bound, guard) => {}
             (_, Comparison::NotEqual) => self.propagator(SumDiffers::new(terms, bound, guard)),
             (&[x, y, z], Comparison::Equal) if is_unit => self.ternary([x, y, z], bound),
-            (&[a, b, c, d], Comparison::Equal) if is_unit && self.fuses() => {
+            (&[a, b, c, d], Comparison::Equal) if is_unit && self.may_cluster(terms) => {
                 self.install(UnitEquation { terms: [a, b, c, d], total: bound });
             }
-            (&[a, b, c, d, e], Comparison::Equal) if is_unit && integers > 1 && self.fuses() => {
+            (&[a, b, c, d, e], Comparison::Equal) if is_unit && integers > 1 && self.may_cluster(terms) => {
                 self.install(UnitEquation { terms: [a, b, c, d, e], total: bound });
             }
+            // Up to four terms are added up faster than their counters are kept.
             _ if integers <= 1 && terms.len() > 4 => {
                 self.boolean_sum(BooleanSum::new(terms.iter().copied(), bound, guard, self.domains));
                 if comparison == Comparison::Equal {
@@ -109,6 +133,28 @@ impl Encoder<'_> {
             }
             (Comparison::NotEqual, false) => self.install(GuardedNotEqual { guard, x, y }),
         }
+    }
+
+    #[inline]
+    pub(super) fn equal<X: View, Y: View>(&mut self, kernel: Equal<X, Y>) {
+        let is_scaled = kernel.0.factor().abs() > 1 && kernel.1.factor().abs() > 1;
+        if !(is_scaled && self.scaled_equation(Affine::of(kernel.0), Affine::of(kernel.1))) {
+            self.install(kernel);
+        }
+    }
+
+    /// Encodes `x == y` as a sum, if it needs divisibility. Tells whether it did.
+    fn scaled_equation(&mut self, x: Affine, y: Affine) -> bool {
+        let terms = [(x.factor.into(), x.base), ((-y.factor).into(), y.base)].into_iter().collect();
+        let bound = i128::from(y.shift) - i128::from(x.shift);
+        let sum = Sum { terms, comparison: Comparison::Equal, bound, guard: BoolVar::TRUE };
+        let is_needed = self.needs_divisibility(&[x, y].map(|view| Term::new(view.factor, view.base)));
+        match sum.into_form(self.domains, false).ok().filter(|_| is_needed) {
+            Some(Form::Linear(linear)) => self.linear(&linear),
+            Some(Form::Clause(atoms)) => self.clause(&atoms),
+            _ => return false,
+        }
+        true
     }
 
     #[inline]

@@ -101,7 +101,7 @@ impl Problem {
     }
 
     /// The constraints that are stored as a [`Linear`], which all sums of three or more terms are.
-    fn sums(&self) -> impl Iterator<Item = &Linear> {
+    pub(crate) fn sums(&self) -> impl Iterator<Item = &Linear> {
         self.entries.iter().filter_map(|entry| {
             let pool: &dyn Any = &*self.pools[usize::from(entry.pool)].1;
             Some(&pool.downcast_ref::<Vec<Linear>>()?[entry.index as usize])

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Comparison, Form, Linear};
 use crate::domain::{Atom, MAX_VALUE, Store};
+use crate::modular::gcd;
 use crate::view::{Affine, BoolVar, IntVar, View};
 
 /// `guard => sum of coefficient * variable (comparison) bound`.
@@ -18,13 +19,6 @@ pub(crate) struct Sum {
 /// The arithmetic of a constraint could leave 64 bits.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Overflow;
-
-fn gcd(mut a: u64, mut b: u64) -> u64 {
-    while b != 0 && a != 1 {
-        (a, b) = (b, a % b);
-    }
-    a
-}
 
 impl Sum {
     /// Negates both sides, which leaves an equation as it was.

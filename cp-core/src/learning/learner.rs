@@ -8,7 +8,8 @@ use super::reduce::CORE_GLUE;
 use super::sharing::{Exports, SharedClause};
 use super::{Limits, invariants};
 use crate::domain::{Atom, Store};
-use crate::propagation::{Cause, Engine, Fixpoint, Room, Space, WORK_PER_STEP};
+use crate::propagation::{Cause, Engine, Fixpoint, Listener, Room, Space, WORK_PER_STEP};
+use crate::view::IntVar;
 
 /// The result of one round of propagation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,10 +52,6 @@ pub(crate) struct Learner {
 
 impl Learner {
     /// Takes over a space in learning mode that has not been propagated.
-    pub(crate) fn new(space: Space) -> Self {
-        Self::with_limits(space, Limits::default())
-    }
-
     pub(crate) fn with_limits(space: Space, limits: Limits) -> Self {
         let mut learner = Self {
             clauses: Clauses::new(Literals::new(&space.core)),
@@ -89,6 +86,12 @@ impl Learner {
         }
         self.clauses.watched.cover_codes(2 * self.clauses.literals.len());
         self.clauses.watched.watch_all(Room::Growing);
+    }
+
+    /// Adds an integer variable of this learner alone. The root is at a fixpoint.
+    pub(crate) fn add_variable(&mut self, min: i64, max: i64) -> IntVar {
+        self.clauses.literals.add_variable();
+        self.space.add_variable(min, max)
     }
 
     /// Returns to the root and adds a disjunction for good.
@@ -215,7 +218,7 @@ impl Learner {
     /// Opens a level with an atom that is not refuted. The space is at a fixpoint.
     pub(crate) fn decide(&mut self, atom: Atom) {
         let journal = &self.space.core.journal;
-        debug_assert!(self.ending.is_none() && journal.heard == journal.events.len());
+        debug_assert!(self.ending.is_none() && journal.processed == journal.events.len());
         debug_assert!(self.clauses.literals.queue.is_empty());
         self.levels.push(Level { decision: atom, start: journal.events.len() });
         self.space.save();
@@ -241,18 +244,12 @@ impl Learner {
         }
     }
 
-    /// Never: [`settle`](Self::settle) reduces the database.
-    pub(crate) fn is_cluttered(&self) -> bool {
-        false
-    }
-
-    pub(crate) fn tidy(&mut self) {}
-
     /// Propagates, and learns from the failure if there is one.
     pub(crate) fn settle(&mut self) -> Settled {
+        let mut propagate: fn(&mut Space, &mut dyn Listener) -> Fixpoint = Space::propagate_with;
         while self.ending.is_none() {
             self.clauses.event_limit = self.event_limit();
-            match self.space.propagate_with(&mut self.clauses) {
+            match propagate(&mut self.space, &mut self.clauses) {
                 Fixpoint::Reached => {
                     self.reduce_if_due();
                     return Settled::Fixpoint;
@@ -266,7 +263,10 @@ impl Learner {
                     None => self.ending = Some(Settled::Interrupted),
                 },
                 Fixpoint::Failed => match self.clauses.stop.take() {
-                    Some(Stop::JournalFull) => self.summarize_level(),
+                    Some(Stop::JournalFull) => {
+                        self.summarize_level();
+                        propagate = Space::resume_with;
+                    }
                     Some(Stop::Violated(clause)) => return self.learn_from_clause(clause),
                     None => return self.learn_from_failure(),
                 },

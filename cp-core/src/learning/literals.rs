@@ -123,6 +123,11 @@ impl Literals {
         literals
     }
 
+    /// Makes room for the atoms of one more integer variable.
+    pub(super) fn add_variable(&mut self) {
+        self.indexes.push(Index::default());
+    }
+
     /// The positive literal of each Boolean, and of each integer atom that has not been recycled.
     pub(super) fn in_use<'a>(&'a self, core: &'a Core) -> impl Iterator<Item = Literal> + 'a {
         let booleans = (0..self.first_integer).filter(|&var| core.journal.is_boolean(var));
@@ -269,7 +274,7 @@ impl Literals {
         if literal.id() < self.first_integer {
             let time =
                 core.journal.record_boolean(&mut core.store, literal.id(), !literal.is_negated(), cause);
-            core.journal.heard += 1;
+            core.journal.processed += 1;
             self.assign(literal, Stamp::new(time, core.state.depth()));
             self.queue.push(literal);
         } else {
@@ -282,9 +287,9 @@ impl Literals {
     /// Gets in step with the journal: makes true, and queues, the literals that its new events imply.
     #[inline(always)]
     pub(super) fn sync(&mut self, core: &mut Core) {
-        while let Some(event) = core.journal.events.get(core.journal.heard) {
-            let (atom, time, depth) = (event.atom, core.journal.heard as u32, event.depth);
-            core.journal.heard += 1;
+        while let Some(event) = core.journal.events.get(core.journal.processed) {
+            let (atom, time, depth) = (event.atom, core.journal.processed as u32, event.depth);
+            core.journal.processed += 1;
             if core.journal.is_boolean(atom.index()) {
                 let literal = Literal::positive(atom.index()).negated_if(atom.value == 0);
                 self.assign(literal, Stamp::new(time, depth));

@@ -4,14 +4,16 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::Cost;
-use crate::domain::{Events, ones};
+use crate::domain::{Events, Store, ones};
 use crate::state::Reserve;
 
 const NONE: u32 = u32::MAX;
+/// The `next_fired` of a watch that is not in its propagator's list of fired watches.
 const UNLISTED: u32 = u32::MAX - 1;
+/// One for each [`Cost`], rounded up to a power of two so that indexing needs no check.
 const QUEUES: usize = 8;
 
-/// In the queue or running, per stage.
+/// The flags of a propagator: whether each of its stages is in a queue, and whether it is subsumed.
 const WAITING: [u8; 2] = [1, 2];
 const SUBSUMED: u8 = 4;
 
@@ -43,30 +45,37 @@ impl Task {
     }
 }
 
+/// The state of one propagator.
 #[derive(Clone, Copy)]
 struct Node {
     /// The first of its watches that have fired.
     fired: u32,
     flags: u8,
+    /// The queue that it waits in.
     cost: u8,
+    /// Whether it watches one variable twice.
     aliased: bool,
 }
 
+/// A watch as its variable lists it.
 #[derive(Clone, Copy)]
 struct Subscription {
     propagator: u32,
     /// The watch to report, or `NONE` if it has no tag.
     tagged: u32,
     events: Events,
-    /// The flags under which the propagator needs no telling.
-    deaf_if: u8,
+    /// The flags under which the propagator need not be woken.
+    ignored_if: u8,
 }
 
+/// A watch as its propagator lists it.
 #[derive(Clone, Copy)]
 struct WatchState {
     var: u32,
     tag: u32,
+    /// The next in its propagator's list of fired watches.
     next_fired: u32,
+    /// Its position among the subscriptions, or `NONE` if its variable was fixed from the start.
     subscription: u32,
     events: Events,
 }
@@ -84,6 +93,7 @@ pub(crate) struct Agenda {
     subscriptions: Vec<Subscription>,
     /// Grouped by propagator.
     watches: Vec<WatchState>,
+    /// By propagator, where its watches start.
     first_watch: Vec<u32>,
     /// One ring per cost, interleaved. Each has a slot to spare when every task is in it.
     rings: Vec<[u32; QUEUES]>,
@@ -92,6 +102,7 @@ pub(crate) struct Agenda {
     /// A bit for each queue that is not empty.
     occupied: u8,
     running: Task,
+    /// The subsumed propagators, oldest first.
     subsumed: Vec<u32>,
     /// Each paused or resumed subscription, with its events before.
     toggled: Vec<(u32, Events)>,
@@ -142,12 +153,20 @@ impl Agenda {
         let (size, cost) = (watches.len() as u64, self.nodes[propagator as usize].cost);
         // One with tagged watches is told what has changed, and need not read the rest.
         let is_incremental = self.watches.get(watches.start).is_some_and(|watch| watch.tag != NONE);
+        // A call takes three steps, and a pass over cached bounds one for every two variables.
         if cost <= Cost::Linear as u8 && is_incremental { 6 } else { 3 + (size << cost) / 4 }
     }
 
-    /// Groups the watches by variable and queues every propagator.
+    /// The propagators of some subscriptions.
+    pub(super) fn subscribers(&self, subscriptions: Range<usize>) -> impl Iterator<Item = u32> + '_ {
+        self.subscriptions[subscriptions].iter().map(|subscription| subscription.propagator)
+    }
+
+    /// Groups the watches by variable and queues the propagators from `first_new` on. The queues are empty.
     /// Returns where each variable's subscriptions start, and where the last one's end.
-    pub(super) fn seal(&mut self, variables: usize, is_fixed: impl Fn(usize) -> bool) -> Vec<u32> {
+    pub(super) fn seal(&mut self, store: &Store, first_new: usize) -> Vec<u32> {
+        let (variables, is_fixed) =
+            (store.variable_count(), |var| store.bound_of(var, 0) == store.bound_of(var, 1));
         let mut starts = vec![0_u32; variables + 1];
         for watch in self.watches.iter().filter(|watch| !is_fixed(watch.var as usize)) {
             starts[watch.var as usize] += 1;
@@ -157,23 +176,23 @@ impl Agenda {
             total += *start;
             *start = total;
         }
-        self.subscriptions =
-            vec![
-                Subscription { propagator: NONE, tagged: NONE, events: Events::NONE, deaf_if: 0 };
-                total as usize
-            ];
+        let blank = Subscription { propagator: NONE, tagged: NONE, events: Events::NONE, ignored_if: 0 };
+        let old = std::mem::replace(&mut self.subscriptions, vec![blank; total as usize]);
         for propagator in (0..self.nodes.len()).rev() {
             for index in self.watches_of(propagator).rev() {
                 let watch = &mut self.watches[index];
+                // A watch that was paused at the root stays so.
+                let events = old.get(watch.subscription as usize).map_or(watch.events, |old| old.events);
                 if is_fixed(watch.var as usize) {
+                    watch.subscription = NONE;
                     continue;
                 }
                 starts[watch.var as usize] -= 1;
                 watch.subscription = starts[watch.var as usize];
-                let (tagged, deaf_if) =
+                let (tagged, ignored_if) =
                     if watch.tag == NONE { (NONE, SUBSUMED | WAITING[0]) } else { (index as u32, SUBSUMED) };
                 self.subscriptions[watch.subscription as usize] =
-                    Subscription { propagator: propagator as u32, tagged, events: watch.events, deaf_if };
+                    Subscription { propagator: propagator as u32, tagged, events, ignored_if };
             }
         }
         for range in starts.windows(2) {
@@ -182,7 +201,7 @@ impl Agenda {
             }
         }
         self.rings = vec![[0; QUEUES]; (2 * self.nodes.len() + 1).next_power_of_two()];
-        (0..self.nodes.len() as u32).for_each(|propagator| self.schedule_if(true, propagator));
+        (first_new as u32..self.nodes.len() as u32).for_each(|propagator| self.schedule_if(true, propagator));
         starts
     }
 
@@ -225,19 +244,19 @@ impl Agenda {
         if subscriptions.len() == 1 {
             let only = self.subscriptions[subscriptions.start];
             if self.is_due(&only, events, except) {
-                self.tell(only);
+                self.notify(only);
             }
             return;
         }
         for first in subscriptions.clone().step_by(64) {
-            // A first pass without writes or erratic branches finds those that have anything to hear.
+            // A first pass without writes or erratic branches finds those that the events concern.
             let chunk = &self.subscriptions[first..subscriptions.end.min(first + 64)];
             let due = chunk
                 .iter()
                 .rev()
                 .fold(0, |due, next| due << 1 | u64::from(self.is_due(next, events, except)));
             for position in ones(due) {
-                self.tell(self.subscriptions[first + position as usize]);
+                self.notify(self.subscriptions[first + position as usize]);
             }
         }
     }
@@ -246,11 +265,11 @@ impl Agenda {
     fn is_due(&self, subscription: &Subscription, events: Events, except: u32) -> bool {
         subscription.events.meets(events)
             & (subscription.propagator != except)
-            & (self.nodes[subscription.propagator as usize].flags & subscription.deaf_if == 0)
+            & (self.nodes[subscription.propagator as usize].flags & subscription.ignored_if == 0)
     }
 
     #[inline(always)]
-    fn tell(&mut self, Subscription { propagator, tagged, .. }: Subscription) {
+    fn notify(&mut self, Subscription { propagator, tagged, .. }: Subscription) {
         let node = &mut self.nodes[propagator as usize];
         if let Some(watch) = self.watches.get_mut(tagged as usize) {
             let is_new = watch.next_fired == UNLISTED;

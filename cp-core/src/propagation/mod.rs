@@ -4,6 +4,7 @@
 
 mod agenda;
 mod compiler;
+mod cycles;
 mod engine;
 mod install;
 mod journal;
@@ -16,6 +17,7 @@ mod watched;
 
 pub use agenda::Watch;
 pub(crate) use compiler::{Compiler, Gatherer, Mode, sorted_by_variable};
+pub(crate) use cycles::{Inequalities, MIN_CREEPING_WIDTH};
 pub(crate) use engine::Core;
 pub use engine::{Conflict, Engine};
 pub(crate) use install::{Install, Owner, Queued};

@@ -1,7 +1,7 @@
 //! What a propagator is.
 
 use super::engine::Recording;
-use super::{Conflict, Core, Engine, Past, Setup, Why};
+use super::{Conflict, Core, Engine, Inequalities, Past, Setup, Why};
 
 /// How much one run of a propagator costs. Cheaper ones run first, and equal ones in the order they woke.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -84,6 +84,10 @@ pub trait Propagator: Clone + Send + Sync + 'static {
         let _ = (tag, past);
         super::no_reason(why);
     }
+
+    /// States how it passes bounds on, so that the engine can cut short a cycle through it.
+    #[doc(hidden)]
+    fn inequalities(&self, _out: &mut Inequalities<'_>) {}
 }
 
 /// A propagator with its type erased: one entry point per engine.
@@ -91,6 +95,7 @@ pub(crate) trait Attached: Send {
     fn run(&mut self, core: &mut Core) -> Propagation;
     fn run_recording(&mut self, core: &mut Core) -> Propagation;
     fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>);
+    fn inequalities(&self, out: &mut Inequalities<'_>);
 }
 
 impl<P: Propagator> Attached for P {
@@ -104,5 +109,9 @@ impl<P: Propagator> Attached for P {
 
     fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
         Propagator::explain(self, tag, past, why);
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        Propagator::inequalities(self, out);
     }
 }

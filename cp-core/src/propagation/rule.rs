@@ -3,23 +3,30 @@
 use std::ops::Range;
 
 use super::engine::Recording;
-use super::{Compiler, Conflict, Core, Engine, Gatherer, Owner};
+use super::{Compiler, Conflict, Core, Engine, Gatherer, Inequalities, Owner};
 use crate::domain::Events;
 
 /// A small step of propagation with its operands inline. It runs whenever its trigger fires,
 /// its own changes included, and once at the start (on `FIX`: only if the variable is fixed).
 pub(crate) trait Rule: Copy + Send + 'static {
     fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict>;
+
+    /// States how it passes bounds on, so that the engine can cut short a cycle through it.
+    fn inequalities(&self, _out: &mut Inequalities<'_>) {}
 }
 
 /// Work that one change of one variable triggers: one dynamic call for a whole range of entries.
 pub(crate) trait Batch: Send + 'static {
     fn run<E: Engine>(&mut self, engine: &mut E, var: usize, entries: Range<usize>) -> Result<(), Conflict>;
+
+    /// As [`Rule::inequalities`], for some entries.
+    fn inequalities(&self, _entries: Range<usize>, _out: &mut Inequalities<'_>) {}
 }
 
 pub(super) trait AnyBatch: Send {
     fn run(&mut self, core: &mut Core, var: usize, entries: Range<usize>) -> Result<(), Conflict>;
     fn run_recording(&mut self, core: &mut Core, var: usize, entries: Range<usize>) -> Result<(), Conflict>;
+    fn inequalities(&self, entries: Range<usize>, out: &mut Inequalities<'_>);
 }
 
 impl<B: Batch> AnyBatch for B {
@@ -29,6 +36,10 @@ impl<B: Batch> AnyBatch for B {
 
     fn run_recording(&mut self, core: &mut Core, var: usize, entries: Range<usize>) -> Result<(), Conflict> {
         Batch::run(self, &mut Recording(core), var, entries)
+    }
+
+    fn inequalities(&self, entries: Range<usize>, out: &mut Inequalities<'_>) {
+        Batch::inequalities(self, entries, out);
     }
 }
 
@@ -111,5 +122,9 @@ impl<R: Rule> Batch for Rules<R> {
             rule.run(engine)?;
         }
         Ok(())
+    }
+
+    fn inequalities(&self, entries: Range<usize>, out: &mut Inequalities<'_>) {
+        self.rules[entries].iter().for_each(|rule| rule.inequalities(out));
     }
 }

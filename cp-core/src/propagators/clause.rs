@@ -1,9 +1,11 @@
-//! Clauses: implications for two literals, two watched literals for more (Moskewicz et al., "Chaff", 2001).
+//! Clauses: implications for two literals, two watched literals for more.
 
 use std::ops::Range;
 
 use crate::domain::Events;
-use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer, Owner, Rule};
+use crate::propagation::{
+    Assignment, Batch, Compiler, Conflict, Engine, Gatherer, Owner, Room, Rule, WatchedClauses,
+};
 use crate::view::{BoolVar, base_events, sealed::Shape};
 
 /// At least one of the literals is true. They are of two or more different variables that are not fixed.
@@ -16,8 +18,8 @@ impl Clause<'_> {
             compiler.rule(b, Events::MAX, Implication { given: !b, then: a });
         } else {
             self.0.iter().for_each(|literal| compiler.involve(literal.base().index()));
-            let owner = compiler.owner;
-            compiler.gatherer::<LongClauses>().push(self.0, owner);
+            let (codes, notes) = (self.0.iter().map(|literal| literal.code() as u32), [compiler.owner.0, 0]);
+            compiler.gatherer::<LongClauses>().0.push(codes, notes);
         }
     }
 }
@@ -39,81 +41,22 @@ impl Rule for Implication {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-struct Watcher {
-    clause: u32,
-    /// Another literal of the clause; while it is true the clause need not be read.
-    blocker: u32,
-}
-
-/// The watchers of one literal. It has room for every clause that the literal is in, so it never grows.
-#[derive(Clone, Copy, Default)]
-struct WatchList {
-    start: u32,
-    end: u32,
-}
-
+/// The clauses of three or more literals. The first note of each is its owner.
 #[derive(Default)]
-struct LongClauses {
-    /// Each clause as its length, its owner, and its literals' codes with the two watched ones first.
-    codes: Vec<u32>,
-    clauses: Vec<u32>,
-    lists: Vec<WatchList>,
-    watchers: Vec<Watcher>,
-}
-
-const HEADER: usize = 2;
-
-fn literal(code: u32) -> BoolVar {
-    BoolVar::from_code(code as usize)
-}
-
-impl LongClauses {
-    fn push(&mut self, literals: &[BoolVar], owner: Owner) {
-        self.clauses.push(self.codes.len() as u32);
-        self.codes.extend([literals.len() as u32, owner.0]);
-        self.codes.extend(literals.iter().map(|literal| literal.code() as u32));
-    }
-
-    fn span(&self, clause: u32) -> Range<usize> {
-        let first = clause as usize + HEADER;
-        first..first + self.codes[clause as usize] as usize
-    }
-
-    #[inline(always)]
-    fn watch(&mut self, code: u32, watcher: Watcher) {
-        let list = &mut self.lists[code as usize];
-        self.watchers[list.end as usize] = watcher;
-        list.end += 1;
-    }
-}
+struct LongClauses(WatchedClauses);
 
 impl Gatherer for LongClauses {
     fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
-        let clauses = std::mem::take(&mut self.clauses);
-        let mut occurrences = vec![0_u32; 2 * compiler.store.variable_count()];
-        for &code in clauses.iter().flat_map(|&clause| &self.codes[self.span(clause)]) {
-            occurrences[code as usize] += 1;
-        }
-        let mut start = 0;
-        for (code, &count) in occurrences.iter().enumerate() {
-            self.lists.push(WatchList { start, end: start });
-            start += count;
-            if count > 0 {
-                let watched = BoolVar::from_code(code);
-                compiler.trigger_next_batch(
-                    watched.base().index(),
-                    base_events(watched, Events::MAX),
-                    code..code,
-                );
-            }
-        }
-        self.watchers = vec![Watcher::default(); start as usize];
-        for clause in clauses {
-            let (first, second) =
-                (self.codes[clause as usize + HEADER], self.codes[clause as usize + HEADER + 1]);
-            self.watch(first, Watcher { clause, blocker: second });
-            self.watch(second, Watcher { clause, blocker: first });
+        let codes = 2 * compiler.store.variable_count();
+        self.0.cover_codes(codes);
+        self.0.watch_all(Room::WorstCase);
+        for code in (0..codes).filter(|&code| self.0.has_room_for(code as u32)) {
+            let literal = BoolVar::from_code(code);
+            compiler.trigger_next_batch(
+                literal.base().index(),
+                base_events(literal, Events::MAX),
+                code..code,
+            );
         }
         compiler.add_batch(*self);
     }
@@ -122,41 +65,33 @@ impl Gatherer for LongClauses {
 impl Batch for LongClauses {
     /// The range starts at the code of the literal that may have become false.
     fn run<E: Engine>(&mut self, engine: &mut E, _: usize, entries: Range<usize>) -> Result<(), Conflict> {
-        let falsified = entries.start;
-        if !engine.is_false(BoolVar::from_code(falsified)) {
-            return Ok(());
-        }
-        let mut position = self.lists[falsified].start as usize;
-        while position < self.lists[falsified].end as usize {
-            let Watcher { clause, blocker } = self.watchers[position];
-            position += 1;
-            if engine.is_true(literal(blocker)) {
-                continue;
-            }
-            if E::EXPLAINS {
-                engine.core_mut().journal.enter(Owner(self.codes[clause as usize + 1]));
-            }
-            let span = self.span(clause);
-            let codes = &mut self.codes[span];
-            let other = codes[0] ^ codes[1] ^ falsified as u32;
-            self.watchers[position - 1].blocker = other;
-            if engine.is_true(literal(other)) {
-                continue;
-            }
-            (codes[0], codes[1]) = (other, falsified as u32);
-            if let Some(found) = (2..codes.len()).find(|&index| !engine.is_false(literal(codes[index]))) {
-                codes.swap(1, found);
-                let replacement = codes[1];
-                self.watch(replacement, Watcher { clause, blocker: other });
-                position -= 1;
-                self.lists[falsified].end -= 1;
-                self.watchers[position] = self.watchers[self.lists[falsified].end as usize];
-            } else {
-                engine.set_true(literal(other), |why| {
-                    codes[1..].iter().for_each(|&code| why.literal(!literal(code)))
-                })?;
-            }
+        if engine.is_false(BoolVar::from_code(entries.start)) {
+            self.0.propagate(entries.start as u32, &mut Booleans(engine))?;
         }
         Ok(())
+    }
+}
+
+/// The domains as the watched clauses see them.
+struct Booleans<'a, E>(&'a mut E);
+
+impl<E: Engine> Assignment for Booleans<'_, E> {
+    // Up to a few cache lines, a scan from the start costs no more.
+    const MIN_RESUMED_LENGTH: usize = 64;
+
+    #[inline(always)]
+    fn is_true(&self, code: u32) -> bool {
+        self.0.is_true(BoolVar::from_code(code as usize))
+    }
+
+    #[inline(always)]
+    fn imply(&mut self, code: u32, clause: u32, clauses: &WatchedClauses) -> Result<(), Conflict> {
+        if E::EXPLAINS {
+            self.0.core_mut().journal.enter(Owner(clauses.notes(clause)[0]));
+        }
+        self.0.set_true(BoolVar::from_code(code as usize), |why| {
+            let others = clauses.codes(clause).iter().filter(|&&other| other != code);
+            others.for_each(|&other| why.literal(!BoolVar::from_code(other as usize)));
+        })
     }
 }

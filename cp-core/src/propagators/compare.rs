@@ -1,8 +1,8 @@
 //! `x <= y` and `x == y` on bounds, and `guard => x <= y`.
 
 use crate::domain::Events;
-use crate::propagation::{Compiler, Conflict, Engine, Install, Rule, Why};
-use crate::view::{BoolVar, Opposite, View};
+use crate::propagation::{Compiler, Conflict, Engine, Inequalities, Install, Rule, Why};
+use crate::view::{Affine, BoolVar, Opposite, View};
 
 /// `.0 <= .1`, for views of two different variables.
 pub(crate) struct LessEqual<X, Y>(pub(crate) X, pub(crate) Y);
@@ -46,6 +46,10 @@ impl<X: View, Y: View> Rule for Raise<X, Y> {
     #[inline(always)]
     fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
         engine.set_min(self.to, engine.min(self.from), |why| self.reason(why))
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        out.less_equal(Affine::of(self.from), Affine::of(self.to), &[]);
     }
 }
 
@@ -96,6 +100,12 @@ impl<X: View, Y: View> Rule for GuardedRaise<X, Y> {
             })
         } else {
             Ok(())
+        }
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        if out.store.is_true(self.guard) {
+            out.less_equal(Affine::of(self.raise.from), Affine::of(self.raise.to), &[self.guard.atom()]);
         }
     }
 }

@@ -19,7 +19,7 @@ pub(crate) fn restrict_to(
 /// Says that a propagator with so many entries will remove values from all over the domain of `x`.
 pub(crate) fn expect_holes(compiler: &mut Compiler, x: Affine, entries: usize) {
     if compiler.store.is_wide(x.base.index()) {
-        compiler.gatherer::<Perforated>().sources.push((x.base.index(), entries));
+        compiler.gatherer::<DenseDomains>().sources.push((x.base.index(), entries));
     }
 }
 
@@ -28,19 +28,19 @@ pub(super) fn share_holes(compiler: &mut Compiler, x: Affine, others: &[Affine])
     for other in others {
         if [x, *other].iter().all(|view| compiler.store.is_wide(view.base.index())) {
             let (a, b) = (x.base.index(), other.base.index());
-            compiler.gatherer::<Perforated>().links.extend([(a, b), (b, a)]);
+            compiler.gatherer::<DenseDomains>().links.extend([(a, b), (b, a)]);
         }
     }
 }
 
 /// The wide domains that are better held as bitsets. It acts last, when none will be declared anew.
 #[derive(Default)]
-struct Perforated {
+struct DenseDomains {
     sources: Vec<(usize, usize)>,
     links: Vec<(usize, usize)>,
 }
 
-impl Gatherer for Perforated {
+impl Gatherer for DenseDomains {
     fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
         self.links.sort_unstable();
         while let Some((var, entries)) = self.sources.pop() {

@@ -1,7 +1,9 @@
 //! `max(list) == result` and `|x| == result` on bounds.
 
 use crate::domain::Events;
-use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Watch, Why};
+use crate::propagation::{
+    Conflict, Cost, Engine, Inequalities, Progress, Propagation, Propagator, Setup, Watch, Why,
+};
 use crate::state::Rev;
 use crate::view::{Affine, Opposite, View};
 
@@ -109,6 +111,25 @@ impl Propagator for Maximum {
         }
         Ok(if floor == top { Progress::Subsumed } else { progress(met_no_hole) })
     }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        let (store, result) = (out.store, self.result);
+        let operands = || self.operands.iter().map(|operand| operand.0);
+        operands().for_each(|x| out.less_equal(x, result, &[]));
+        let opposite = |x| Affine::of(Opposite(x));
+        out.at_least_one_of(opposite(result), &mut operands().map(opposite), &mut std::iter::empty());
+        // The only operand that can reach the result is as great as it.
+        let least = store.min(result);
+        let mut contenders = operands().filter(|&x| store.max(x) >= least);
+        if let (Some(winner), None) = (contenders.next(), contenders.next()) {
+            let losers = operands().filter(|&x| store.max(x) < least).map(|x| x.at_most(least - 1));
+            out.at_least_one_of(
+                winner,
+                &mut std::iter::once(result),
+                &mut losers.chain([result.at_least(least)]),
+            );
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -164,5 +185,24 @@ impl Propagator for Absolute {
             |why| passed_on(why, Opposite(result), x),
         )?;
         Ok(progress(top > 0 && (engine.min(x), engine.max(x)) == (min.max(-top), max.min(top))))
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        let sides = [self.x, Affine::of(Opposite(self.x))];
+        out.at_least_one_of(
+            Affine::of(Opposite(self.result)),
+            &mut sides.into_iter(),
+            &mut std::iter::empty(),
+        );
+        for x in sides {
+            out.less_equal(x, self.result, &[]);
+            // It is the result if it is not negative, or if its opposite is below the result.
+            let least = out.store.min(self.result);
+            if out.store.min(x) >= 0 {
+                out.less_equal(self.result, x, &[x.at_least(0)]);
+            } else if out.store.min(x) > -least {
+                out.less_equal(self.result, x, &[x.at_least(1 - least), self.result.at_least(least)]);
+            }
+        }
     }
 }

@@ -73,6 +73,7 @@ pub(super) fn fuse_clique(compiler: &mut Compiler, vars: impl Iterator<Item = us
         let first_var = var as u32 / 64 * 64;
         match blocks.iter().position(|block| block.first_var == first_var) {
             Some(known) => blocks[known].members |= 1 << (var % 64),
+            // Each block is a pass of its own, and with more the plain rule is faster.
             None if blocks.len() == 3 => return false,
             None => blocks.push(Run { members: 1 << (var % 64), first_var, first_mask: SAME_VALUE }),
         }
@@ -98,6 +99,7 @@ impl Gatherer for Distances {
         self.pairs.sort_unstable_by_key(|&(var, mask)| u64::from(var) << 32 | u64::from(mask.var));
         for from_one in self.pairs.chunk_by(|a, b| a.0 == b.0) {
             let first_run = masks.runs.len();
+            // A run stores a mask for each variable in its range, so it spans only short gaps.
             for run in from_one.chunk_by(|a, b| b.1.var - a.1.var <= 3 && a.1.var / 64 == b.1.var / 64) {
                 masks.add_run(run);
             }
@@ -107,6 +109,7 @@ impl Gatherer for Distances {
         for from_one in peers.chunk_by(|a, b| a.0 == b.0) {
             let first_run = masks.runs.len();
             for &(_, block) in from_one {
+                // Merging with the first few runs only keeps this linear; a missed merge costs a pass.
                 match masks.runs[first_run..].iter_mut().take(8).find(|run| run.first_var == block.first_var)
                 {
                     Some(run) => run.members |= block.members,

@@ -3,12 +3,19 @@
 use super::encoding::share_holes;
 use crate::domain::{Events, Store};
 use crate::propagation::{
-    Compiler, Conflict, Cost, Engine, Install, Progress, Propagation, Propagator, Rule, Setup, Why,
+    Compiler, Conflict, Cost, Engine, Inequalities, Install, Progress, Propagation, Propagator, Rule, Setup,
+    Why,
 };
 use crate::view::{Affine, BoolVar, IntVar, Offset, Opposite, View};
 
 /// Domains with more values than this are not gone through; they get bounds strength until they shrink.
+/// A pass over that many takes a thousand words, or some microseconds.
 pub(super) const MAX_SCANNED: u64 = 1 << 16;
+/// Below this width, two domains are compared in four words, which is cheap enough to do at every change.
+const MAX_RULE_WIDTH: i64 = 256;
+/// A fixed variable is explained by its value to a domain smaller than this, which is likely to have a literal
+/// for each value. Bounds make more general reasons for a larger one.
+const MAX_ENUMERATED: u64 = 64;
 
 #[derive(Clone)]
 pub(crate) struct SameValues {
@@ -24,9 +31,9 @@ impl Install for SameValues {
             (x, y) = (Affine::of(Opposite(x)), Affine::of(Opposite(y)));
         }
         // Most changes leave a guarded equation alone, which a rule finds out sooner than a queue is served.
-        let is_narrow = [x, y]
-            .iter()
-            .all(|&view| view.factor == 1 && compiler.store.max(view) - compiler.store.min(view) < 256);
+        let is_narrow = [x, y].iter().all(|&view| {
+            view.factor == 1 && compiler.store.max(view) - compiler.store.min(view) < MAX_RULE_WIDTH
+        });
         if guard == BoolVar::TRUE || !is_narrow || x.base == y.base {
             return compiler.propagator(self.clone());
         }
@@ -113,6 +120,12 @@ impl Propagator for SameValues {
         }
         Ok(if engine.is_false(guard) { Progress::Subsumed } else { Progress::Fixpoint })
     }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        if out.store.is_true(self.guard) {
+            out.equal(self.x, self.y, &[self.guard.atom()]);
+        }
+    }
 }
 
 /// Whether the bounds, or the value of a fixed one, show that two views differ.
@@ -128,7 +141,7 @@ pub(super) fn are_apart(store: &Store, x: impl View, y: impl View) -> bool {
 /// The reason why two views have no value in common.
 pub(super) fn explain_apart(why: &mut Why<'_>, x: Affine, y: Affine) {
     let (x, y) = if why.is_fixed(x) || !why.is_fixed(y) && why.max(x) < why.min(y) { (x, y) } else { (y, x) };
-    if why.is_fixed(x) && why.size(y) < 64
+    if why.is_fixed(x) && why.size(y) < MAX_ENUMERATED
         || why.is_fixed(x) && (why.min(y)..=why.max(y)).contains(&why.min(x))
     {
         why.value_of(x);
@@ -155,7 +168,7 @@ pub(super) fn equalize<E: Engine>(
 ) -> Propagation {
     for (from, to) in [(x, y), (y, x)] {
         let (min, max) = (engine.min(from), engine.max(from));
-        if min == max && engine.size(to) < 64 {
+        if min == max && engine.size(to) < MAX_ENUMERATED {
             engine.fix(to, min, |why| {
                 because(why);
                 why.value_of(from);

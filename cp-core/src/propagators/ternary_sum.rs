@@ -1,8 +1,8 @@
 //! `x + y + z == total` on bounds, as rules.
 
 use crate::domain::Events;
-use crate::propagation::{Compiler, Conflict, Engine, Install, Rule, Why};
-use crate::view::{Opposite, View};
+use crate::propagation::{Compiler, Conflict, Engine, Inequalities, Install, Rule, Why};
+use crate::view::{Affine, Opposite, View};
 
 /// `x + y + z == total`, for three different variables whose sums cannot overflow.
 #[derive(Clone, Copy)]
@@ -28,6 +28,12 @@ impl<X: View, Y: View, Z: View> Rule for TernarySum<X, Y, Z> {
         let (least, most) = (self.total - engine.max(x), self.total - engine.min(x));
         narrow(engine, y, (least, most), x, z)?;
         narrow(engine, z, (least, most), x, y)
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        let (x, y, z) = self.terms;
+        let terms = [Affine::of(x), Affine::of(y), Affine::of(z)];
+        out.sum_equals(3, &|position| terms[position], self.total, &[]);
     }
 }
 

@@ -55,7 +55,8 @@ impl Brancher {
     #[inline]
     pub(super) fn note_failure(&mut self, space: &Space) {
         if !self.failures.is_empty() {
-            space.for_each_culprit(|var| self.failures[var] += 1);
+            space
+                .for_each_culprit(|var| self.failures.get_mut(var).into_iter().for_each(|count| *count += 1));
         }
     }
 

@@ -200,6 +200,7 @@ pub(crate) trait Reserve {
 
 impl<T> Reserve for Vec<T> {
     fn reserve_capped(&mut self, worst_case: usize, size: usize) {
+        // A few megabytes hold the path of any small model, and a large one changes each variable a few times.
         self.reserve(worst_case.min((1 << 19) + 4 * size));
     }
 }

@@ -9,7 +9,7 @@ pub(super) struct PlainClauses(pub(super) Vec<Vec<Atom>>);
 impl Listener for PlainClauses {
     fn catch_up(&mut self, core: &mut Core) -> Result<(), Conflict> {
         loop {
-            core.journal.heard = core.journal.events.len();
+            core.journal.processed = core.journal.events.len();
             for clause in &self.0 {
                 let mut open = clause.iter().filter(|&&atom| !core.refutes(atom));
                 let last = open.next().copied().unwrap_or(Atom::FALSE);
@@ -20,7 +20,7 @@ impl Listener for PlainClauses {
                     core.record(last, cause)?;
                 }
             }
-            if core.journal.heard == core.journal.events.len() {
+            if core.journal.processed == core.journal.events.len() {
                 return Ok(());
             }
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::domain::{Atom, Relation, Store};
+use crate::domain::{Atom, Domain, Relation, Store};
 
 const NEVER: u32 = u32::MAX;
 /// Up to this width, a table by value takes at most 2 KB and is faster than a hash map.
@@ -111,6 +111,12 @@ impl History {
             }
         };
         Self { summaries: (0..store.variable_count()).map(summarize).collect(), steps, root: store.clone() }
+    }
+
+    pub(in crate::propagation) fn add_variable(&mut self, domain: &Domain) {
+        let var = self.root.add_variable(domain);
+        self.summaries.push(Summary { fixed_at: NEVER, steps: self.steps.len() as u32 });
+        self.steps.push(Steps::new(self.root.bounds_of(var)));
     }
 
     #[inline(always)]

@@ -59,7 +59,7 @@ pub(super) struct JournalMark {
 pub(crate) struct Journal {
     pub(crate) events: Vec<Event>,
     /// How many events the listener has been through.
-    pub(crate) heard: usize,
+    pub(crate) processed: usize,
     /// The atom that could not be made true, after a failure.
     pub(crate) refuted: Option<Event>,
     /// The owner of each run, if an observer wants them.
@@ -182,7 +182,7 @@ impl Journal {
         }
         self.events.truncate(kept);
         self.premises.truncate(mark.premises as usize);
-        self.heard = self.heard.min(kept);
+        self.processed = self.processed.min(kept);
     }
 
     /// Takes all that has happened as given. For the root, and for listeners that need no reasons.

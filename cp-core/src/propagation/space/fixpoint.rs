@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Culprit, Space};
+use super::{Culprit, NextLook, Space};
 use crate::domain::{Events, Pending};
 use crate::propagation::{Conflict, Core, Engine, Progress};
 
@@ -17,7 +17,7 @@ pub(crate) enum Fixpoint {
 
 /// Follows the journal of a recording space, ahead of all other propagation.
 pub(crate) trait Listener {
-    /// Goes through the events from `journal.heard` on, and moves that past them. It may add its own.
+    /// Goes through the events from `journal.processed` on, and moves that past them. It may add its own.
     fn catch_up(&mut self, core: &mut Core) -> Result<(), Conflict>;
 }
 
@@ -39,14 +39,28 @@ impl Space {
     /// Propagates until nothing changes. A journal, if there is one, is not kept.
     #[inline]
     pub(crate) fn propagate(&mut self) -> Fixpoint {
-        if self.mode.records() { self.propagate_with(&mut Forget) } else { self.run::<false>(&mut Forget) }
+        if self.mode.records() {
+            self.propagate_with(&mut Forget)
+        } else {
+            self.run::<false>(&mut Forget, self.first_look())
+        }
     }
 
     /// Propagates a recording space until nothing changes.
-    /// After a failure the listener may have yet to hear the last events.
+    /// After a failure the listener may have yet to process the last events.
     pub(crate) fn propagate_with(&mut self, listener: &mut dyn Listener) -> Fixpoint {
         debug_assert!(self.mode.records());
-        self.run::<true>(listener)
+        self.run::<true>(listener, self.first_look())
+    }
+
+    /// Goes on with a fixpoint that the listener broke off, so that it still counts as one long fixpoint.
+    pub(crate) fn resume_with(&mut self, listener: &mut dyn Listener) -> Fixpoint {
+        self.run::<true>(listener, self.suspended_look)
+    }
+
+    #[inline(always)]
+    fn first_look(&self) -> NextLook {
+        NextLook { steps: self.cycles.patience(), is_first: true }
     }
 
     /// Runs the rules of one changed variable, or else one propagator. Tells whether there was any to run.
@@ -55,16 +69,17 @@ impl Space {
         if self.mode.records() { self.advance::<true>() } else { self.advance::<false>() }
     }
 
-    fn run<const RECORDS: bool>(&mut self, listener: &mut dyn Listener) -> Fixpoint {
+    fn run<const RECORDS: bool>(&mut self, listener: &mut dyn Listener, mut look: NextLook) -> Fixpoint {
         if !self.started && self.first_pass().is_err() {
             return Fixpoint::Failed;
         }
         let mut starting = true;
         loop {
             let has_news =
-                std::mem::take(&mut starting) || self.core.journal.heard < self.core.journal.events.len();
+                std::mem::take(&mut starting) || self.core.journal.processed < self.core.journal.events.len();
             if RECORDS && has_news && listener.catch_up(&mut self.core).is_err() {
                 self.abandon(Culprit::RulesOf(self.core.emptied));
+                self.suspended_look = look;
                 return Fixpoint::Failed;
             }
             let advanced = self.advance::<RECORDS>();
@@ -77,10 +92,18 @@ impl Space {
                 Ok(false) => return Fixpoint::Reached,
                 Err(_) => return Fixpoint::Failed,
             }
+            look.steps -= 1;
+            if look.steps == 0 {
+                let Ok(steps) = self.cut_cycles_short(look.is_first) else {
+                    return Fixpoint::Failed;
+                };
+                look = NextLook { steps, is_first: false };
+            }
         }
     }
 
-    /// Goes up through the variables and turns the queue round, so that a chain of bounds settles in two passes.
+    /// Runs each variable's rules in ascending order, then reverses the queue of changes that this leaves.
+    /// Lower bounds thus flow up a chain `x[i] < x[i + 1]` and upper bounds down it, in linear time.
     #[cold]
     fn first_pass(&mut self) -> Result<(), Conflict> {
         for _ in 0..self.core.store.change_count() {
@@ -174,7 +197,8 @@ impl Space {
         Ok(())
     }
 
-    /// Wakes all but their author for the queued changes, before rules add changes that must wake it too.
+    /// Passes a propagator's own changes on to every other propagator. That must happen before the rules run,
+    /// because the changes that they add to the same variables must wake the author too.
     #[inline(always)]
     fn wake_others(&mut self, author: u32, changes: usize) {
         for _ in 0..changes {

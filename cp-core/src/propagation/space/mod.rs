@@ -1,11 +1,14 @@
 //! One search's variables and propagators, with the means to decide, save and restore.
 
+mod cycles;
 mod explain;
+mod extend;
 mod fixpoint;
 
 pub(crate) use fixpoint::{Fixpoint, Listener};
 
 use super::agenda::AgendaMark;
+use super::cycles::CycleDetector;
 use super::journal::JournalMark;
 use super::propagator::Attached;
 use super::rule::AnyBatch;
@@ -30,6 +33,13 @@ pub(super) struct Trigger {
 struct Listeners {
     triggers: u32,
     subscriptions: u32,
+}
+
+/// When the cycle detector next looks at the bounds, within one fixpoint.
+#[derive(Clone, Copy)]
+struct NextLook {
+    steps: u64,
+    is_first: bool,
 }
 
 /// What was running at the last failure.
@@ -67,15 +77,24 @@ pub(crate) struct Space {
     /// The effort of a recording space, in small steps such as reading a variable's bounds.
     steps: u64,
     mode: Mode,
+    /// By variable, and one more.
     listeners: Vec<Listeners>,
+    /// Grouped by variable.
     triggers: Vec<Trigger>,
     batches: Vec<Box<dyn AnyBatch>>,
     propagators: Vec<(Box<dyn Attached>, Owner)>,
+    /// By variable, the number of constraints on it.
     degrees: Vec<u32>,
+    /// The open saves, oldest first.
     levels: Vec<Level>,
     culprit: Culprit,
+    cycles: CycleDetector,
+    /// Where the detector stood when the listener last broke off a fixpoint.
+    suspended_look: NextLook,
+    /// Whether the first pass over the variables has been made.
     started: bool,
     max_depth: usize,
+    /// The capacity of each buffer before the search.
     reserved: [usize; 6],
 }
 
@@ -114,8 +133,7 @@ impl Space {
         compiler.finish_gatherers();
         let mode = compiler.mode();
         let Compiler { mut store, mut agenda, triggers, .. } = compiler;
-        let subscriptions =
-            agenda.seal(store.variable_count(), |var| store.bound_of(var, 0) == store.bound_of(var, 1));
+        let subscriptions = agenda.seal(&store, 0);
         for (var, events) in agenda.watched_events() {
             store.listen(var, Pending::new(Events::NONE, events));
         }
@@ -128,6 +146,8 @@ impl Space {
         let mut space = Self {
             listeners,
             triggers,
+            cycles: CycleDetector::new(&store),
+            suspended_look: NextLook { steps: 1, is_first: true },
             core: Core { store, agenda, journal, stop: Default::default(), emptied: 0 },
             learner_clauses: compiler.learner_clauses,
             propagations: 0,

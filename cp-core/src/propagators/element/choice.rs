@@ -1,7 +1,8 @@
 //! Element on two variables, at bounds strength until one is chosen: `if`, and a product with a Boolean.
 
+use super::variable::element_inequalities;
 use crate::domain::Events;
-use crate::propagation::{Cost, Engine, Progress, Propagation, Propagator, Setup};
+use crate::propagation::{Cost, Engine, Inequalities, Progress, Propagation, Propagator, Setup};
 use crate::propagators::same_values::{equalize, explain_apart};
 use crate::view::{Affine, View};
 
@@ -47,5 +48,9 @@ impl Propagator for Choice {
             engine.remove(index, lost as i64, |why| explain_apart(why, cells[lost], result))?;
         }
         equalize(engine, cells[engine.min(index) as usize & 1], result, with_holes, |why| why.value_of(index))
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        element_inequalities(&self.cells, self.index, self.result, out);
     }
 }

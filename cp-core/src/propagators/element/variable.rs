@@ -2,7 +2,9 @@
 //! and a change of one cell costs constant time while the result keeps its supports.
 
 use crate::domain::{Atom, Events, Store};
-use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Watch, Why};
+use crate::propagation::{
+    Conflict, Cost, Engine, Inequalities, Progress, Propagation, Propagator, Setup, Watch, Why,
+};
 use crate::propagators::encoding::share_holes;
 use crate::propagators::same_values::{MAX_SCANNED, are_apart, equalize, explain_apart};
 use crate::state::Rev;
@@ -156,6 +158,26 @@ impl VariableElement {
     }
 }
 
+/// How `cells[index] == result` passes bounds on.
+pub(super) fn element_inequalities(
+    cells: &[Affine],
+    index: Affine,
+    result: Affine,
+    out: &mut Inequalities<'_>,
+) {
+    let store = out.store;
+    if let Some(chosen) = store.value(index) {
+        return out.equal(cells[chosen as usize], result, &[index.equals(chosen)]);
+    }
+    let is_possible = |position: &i64| store.contains(index, *position);
+    let positions = 0..cells.len() as i64;
+    let lost = positions
+        .clone()
+        .filter(|position| !is_possible(position))
+        .map(|position| index.differs_from(position));
+    out.one_of(result, positions.filter(is_possible).map(|position| cells[position as usize]), lost);
+}
+
 impl Propagator for VariableElement {
     fn attach(&mut self, setup: &mut Setup<'_>) {
         let events = if self.reach == Reach::Bounds { Events::BOUNDS } else { Events::ANY };
@@ -200,5 +222,9 @@ impl Propagator for VariableElement {
             self.support_values(engine)?;
         }
         Ok(if by_values || engine.size(result) == size { Progress::Fixpoint } else { Progress::NoFixpoint })
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        element_inequalities(&self.cells, self.index, self.result, out);
     }
 }

@@ -7,8 +7,9 @@ use crate::sorting::sort_by_key;
 use crate::state::{Rev, RevArray};
 use crate::view::{BoolVar, IntVar};
 
+/// The positions in a sum's counters.
 const SLACK: usize = 0;
-const ALARM: usize = 1;
+const THRESHOLD: usize = 1;
 
 #[derive(Clone)]
 pub(crate) struct BooleanSum {
@@ -57,8 +58,8 @@ impl Rule for Spend {
         if engine.is_true(self.literal) {
             let slack = engine.get(self.counters.at(SLACK)) - self.weight;
             engine.set(self.counters.at(SLACK), slack);
-            let alarmed = slack < engine.get(self.counters.at(ALARM));
-            engine.core_mut().agenda.schedule_if(alarmed, self.propagator);
+            let is_due = slack < engine.get(self.counters.at(THRESHOLD));
+            engine.core_mut().agenda.schedule_if(is_due, self.propagator);
         }
         Ok(())
     }
@@ -97,7 +98,7 @@ impl Propagator for BooleanSum {
             return Ok(Progress::Subsumed);
         }
         if !engine.is_true(self.guard) {
-            engine.set(self.counters.at(ALARM), least);
+            engine.set(self.counters.at(THRESHOLD), least);
             return Ok(if engine.is_false(self.guard) { Progress::Subsumed } else { Progress::Fixpoint });
         }
         if most - least > slack {
@@ -115,7 +116,7 @@ impl Propagator for BooleanSum {
         }
         let heaviest = self.terms.get(next).map_or(0, |term| term.coefficient.abs());
         engine.set(self.first_open, next);
-        engine.set(self.counters.at(ALARM), integer.range(engine).1.max(least + heaviest));
+        engine.set(self.counters.at(THRESHOLD), integer.range(engine).1.max(least + heaviest));
         Ok(Progress::Fixpoint)
     }
 

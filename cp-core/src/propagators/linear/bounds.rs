@@ -3,7 +3,7 @@
 
 use super::term::{NEGATED, Term, VIOLATED, explain_sum};
 use crate::domain::Events;
-use crate::propagation::{Cost, Engine, Past, Progress, Propagation, Propagator, Setup, Why};
+use crate::propagation::{Cost, Engine, Inequalities, Past, Progress, Propagation, Propagator, Setup, Why};
 use crate::state::Rev;
 use crate::view::BoolVar;
 
@@ -54,7 +54,12 @@ impl Goal {
             setup.watch(term.view(), self.events());
         }
         setup.watch(self.guard, Events::MIN);
-        setup.set_cost(if terms.len() <= 3 { Cost::Constant } else { Cost::Linear });
+        setup.set_cost(Self::cost(terms.len()));
+    }
+
+    /// The queue for a sum of so many terms.
+    pub(super) fn cost(terms: usize) -> Cost {
+        if terms <= 3 { Cost::Constant } else { Cost::Linear }
     }
 
     /// Narrows `terms`, which with any fixed terms left out have the given extent.
@@ -107,6 +112,13 @@ impl Goal {
         Ok(if extent.widest <= above.min(below) { Progress::Fixpoint } else { Progress::NoFixpoint })
     }
 
+    pub(super) fn inequalities(self, terms: &[Term], out: &mut Inequalities<'_>) {
+        if out.store.is_true(self.guard) {
+            let state = if self.equal { Inequalities::sum_equals } else { Inequalities::sum_at_most };
+            state(out, terms.len(), &|position| terms[position].view(), self.bound, &[self.guard.atom()]);
+        }
+    }
+
     pub(crate) fn explain(self, terms: &[Term], tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
         if tag & GUARDED != 0 {
             why.literal(self.guard);
@@ -144,6 +156,10 @@ impl<const N: usize> Propagator for ShortSum<N> {
 
     fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
         self.goal.explain(&self.terms, tag, past, why);
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        self.goal.inequalities(&self.terms, out);
     }
 }
 
@@ -192,5 +208,9 @@ impl Propagator for LongSum {
 
     fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
         self.goal.explain(&self.terms, tag, past, why);
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        self.goal.inequalities(&self.terms, out);
     }
 }

@@ -3,7 +3,7 @@
 use super::bounds::{Extent, Goal};
 use super::term::Term;
 use crate::domain::Events;
-use crate::propagation::{Engine, Past, Progress, Propagation, Propagator, Setup, Why};
+use crate::propagation::{Engine, Inequalities, Past, Progress, Propagation, Propagator, Setup, Why};
 use crate::sorting::sort_by_key;
 use crate::state::{Rev, RevArray};
 
@@ -71,5 +71,9 @@ impl Propagator for RunningSum {
 
     fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
         self.goal.explain(&self.terms, tag, past, why);
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        self.goal.inequalities(&self.terms, out);
     }
 }

@@ -50,7 +50,8 @@ impl Propagator for SupportedSum {
                 if !is_supported(engine, a, b, rest) {
                     engine.remove(x, value, |why| {
                         why.literal(self.guard);
-                        // Each value of the smaller one lacks its partner.
+                        // Each value of the smaller domain lacks its partner in the other. Beyond a word of
+                        // them, the other's bounds and holes are likely to be the shorter list.
                         let (few, many) = if why.size(a) <= why.size(b) { (a, b) } else { (b, a) };
                         why.domain_of(few);
                         if why.size(few) > 64 {

@@ -141,9 +141,14 @@ impl LearningSearch {
         Self { extension: Some(extension), ..self }
     }
 
-    /// Returns to the root, and goes on under other assumptions. A core is then of positions among these.
+    pub(crate) fn decide_by_activity_only(&mut self) {
+        (self.by_activity, self.alternates) = (true, false);
+    }
+
+    /// Goes on under other assumptions, from the first that differs. A core is then of positions among these.
     pub(crate) fn assume(&mut self, assumptions: Vec<Atom>) {
-        self.learner.backjump(0);
+        let unchanged = self.assumptions.iter().zip(&assumptions).take_while(|(old, new)| old == new).count();
+        self.learner.backjump(unchanged);
         (self.assumptions, self.is_at_solution) = (assumptions, false);
         self.core.clear();
     }
