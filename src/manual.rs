@@ -13,6 +13,7 @@ pages! {
  Constraints = "../docs/constraints.md";
     Errors = "../docs/errors.md";
     Language = "../docs/language.md";
+    Presolve = "../docs/presolve.md";
     Propagators = "../docs/propagators.md";
     Scheduling = "../docs/scheduling.md";
     Search = "../docs/search.md";

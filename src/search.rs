@@ -1,6 +1,7 @@
 //! Steering, stopping and watching a search.
 
 pub use arcwise_core::model::{ValueChoice, VariableOrder};
+pub use arcwise_core::presolve::PresolveStats;
 #[doc(hidden)]
 pub use arcwise_core::search::Technique;
 pub use arcwise_core::search::{

@@ -9,6 +9,7 @@ mod form;
 mod learning;
 pub mod model;
 mod modular;
+pub mod presolve;
 pub mod propagation;
 mod propagators;
 mod relaxation;

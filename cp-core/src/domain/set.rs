@@ -56,6 +56,11 @@ impl Domain {
         after > 0 && value <= self.ranges[after - 1].1
     }
 
+    /// The least member that is at least `value`.
+    pub(crate) fn value_from(&self, value: i64) -> Option<i64> {
+        self.ranges.get(self.ranges.partition_point(|range| range.1 < value)).map(|range| range.0.max(value))
+    }
+
     /// The maximal ranges, ascending.
     pub fn ranges(&self) -> impl DoubleEndedIterator<Item = RangeInclusive<i64>> + ExactSizeIterator + '_ {
         self.ranges.iter().map(|&(min, max)| min..=max)

@@ -4,7 +4,7 @@ use std::any::{Any, TypeId};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::constraint::Constraint;
+use super::constraint::{BooleanClause, Constraint};
 use super::encoder::Encoder;
 use crate::domain::{Store, StoreMark};
 use crate::form::{Comparison, Form, Linear};
@@ -74,6 +74,17 @@ impl Problem {
         let list = list.downcast_mut::<Vec<T>>().expect("pools are filed by type");
         self.entries.push(Entry { owner, index: list.len() as u32, pool, is_definition });
         list.push(constraint);
+    }
+
+    /// Adds a normal form, stored as the builder would store it.
+    pub(crate) fn post_form(&mut self, form: Form, owner: Owner) {
+        match form {
+            Form::Linear(linear) => self.post(linear, owner, false),
+            Form::Clause(atoms) if atoms.iter().all(|atom| self.store.bounds_of(atom.index()) == [0, 1]) => {
+                self.post(BooleanClause(atoms.into_iter().map(BoolVar::of_atom).collect()), owner, false);
+            }
+            other => self.post(other, owner, false),
+        }
     }
 
     fn find_pool(&mut self, kind: TypeId, create: fn() -> Box<dyn Pool>) -> u16 {

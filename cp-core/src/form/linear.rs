@@ -25,3 +25,10 @@ pub(crate) struct Linear {
     /// Whether an equation of two or three terms is propagated at domain strength.
     pub(crate) by_domain: bool,
 }
+
+impl Linear {
+    /// Whether it is an equation that always holds.
+    pub(crate) fn is_equation(&self) -> bool {
+        self.comparison == Comparison::Equal && self.guard.code() == BoolVar::TRUE.code()
+    }
+}

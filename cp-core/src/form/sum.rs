@@ -21,6 +21,20 @@ pub(crate) struct Sum {
 pub(crate) struct Overflow;
 
 impl Sum {
+    /// `Σ coefficient * view (comparison) bound`, without a guard.
+    pub(crate) fn of(terms: &[(i64, Affine)], comparison: Comparison, bound: i64) -> Self {
+        let mut sum = Self { terms: SmallVec::new(), comparison, bound: bound.into(), guard: BoolVar::TRUE };
+        terms.iter().for_each(|&(coefficient, view)| sum.add(coefficient, view));
+        sum
+    }
+
+    /// Adds a term. The products of the coefficients and the shifts must add up within 128 bits.
+    #[inline]
+    pub(crate) fn add(&mut self, coefficient: i64, view: Affine) {
+        self.bound -= i128::from(coefficient) * i128::from(view.shift);
+        self.terms.push((i128::from(coefficient) * i128::from(view.factor), view.base));
+    }
+
     /// Negates both sides, which leaves an equation as it was.
     pub(crate) fn flip_signs(&mut self) {
         self.terms.iter_mut().for_each(|term| term.0 = -term.0);

@@ -54,4 +54,53 @@ impl Form {
             Self::Opaque { scope, .. } => scope.iter().for_each(|&var| visit(Affine::of(var))),
         }
     }
+
+    /// Visits each argument that is stored as a view, to replace it. Sums, atoms and literals have none.
+    pub(crate) fn for_each_argument_mut(&mut self, visit: &mut dyn FnMut(&mut Affine)) {
+        match self {
+            Self::Linear(_)
+            | Self::Clause(_)
+            | Self::Literal { .. }
+            | Self::InDomain(..)
+            | Self::Parity(_)
+            | Self::Opaque { .. } => {}
+            Self::Product { x, y, result } => [x, y, result].into_iter().for_each(visit),
+            Self::Square { x, result }
+            | Self::Absolute { x, result }
+            | Self::DataElement { index: x, result, .. } => [x, result].into_iter().for_each(visit),
+            Self::Maximum { list, result } | Self::DistinctAtMost { list, count: result } => {
+                list.iter_mut().chain([result]).for_each(visit);
+            }
+            Self::Element { cells, index, result, .. } => {
+                cells.iter_mut().chain([index, result]).for_each(visit)
+            }
+            Self::AllDifferent { views, .. }
+            | Self::Circuit { next: views, .. }
+            | Self::Table { views, .. }
+            | Self::Regular { views, .. } => views.iter_mut().for_each(visit),
+            Self::Inverse { f, g } => f.iter_mut().chain(g).for_each(visit),
+            Self::Lex { pairs, .. } => pairs.iter_mut().flat_map(|(x, y)| [x, y]).for_each(visit),
+            Self::Cardinality { list, counts } => {
+                list.iter_mut().chain(counts.iter_mut().map(|count| &mut count.1)).for_each(visit);
+            }
+            Self::BinPacking { items, loads } => {
+                items.iter_mut().map(|item| &mut item.0).chain(loads).for_each(visit)
+            }
+            Self::Cumulative { tasks, capacity, .. } => {
+                let sizes =
+                    tasks.iter_mut().flat_map(|task| [&mut task.start, &mut task.duration, &mut task.demand]);
+                sizes.chain([capacity]).for_each(visit);
+            }
+            Self::Transits { next, leave, reach, .. } => {
+                next.iter_mut().chain(leave).chain(reach).for_each(visit)
+            }
+            Self::Disjunctive { tasks, ends, .. } => {
+                tasks
+                    .iter_mut()
+                    .flat_map(|task| [&mut task.start, &mut task.duration])
+                    .chain(ends)
+                    .for_each(visit);
+            }
+        }
+    }
 }

@@ -109,6 +109,12 @@ impl<'a, S> Search<'a, S> {
         self.with(|options| options.settings.may_fall_back = true)
     }
 
+    /// Whether to simplify the model first. By default a search that learns or makes its own choices does.
+    /// A propagator, callback, closure or observer of your own turns it off, since it reads the declared variables.
+    pub fn presolve(self, presolve: bool) -> Self {
+        self.with(|options| options.settings.presolve = Some(presolve))
+    }
+
     /// Lets learning alternate between the model's phases and its own choices. This turns learning on by default.
     pub fn free_search(self, is_free: bool) -> Self {
         self.with(|options| options.settings.is_free = is_free)

@@ -85,7 +85,7 @@ impl Instance {
         let mut instance = Self {
             problem: builder.problem.lend(),
             cost,
-            phases: with_default_phases(builder, cost, &options.hints),
+            phases: own_phases.clone(),
             model_phases: own_phases.len(),
             solution_vars: builder.solution_vars[..].into(),
             arrays: if cost.is_some() { builder.array_rows() } else { Vec::new() },
@@ -99,6 +99,7 @@ impl Instance {
             stop: Arc::clone(stop),
             exchange: Arc::default(),
         };
+        instance.add_default_phases();
         if settings.threads < 2 || is_observed || by_discrepancy || enumerates && !instance.is_one_tree() {
             instance.settings.threads = 1;
         } else {
@@ -106,6 +107,27 @@ impl Instance {
             instance.stop = Arc::default();
         }
         instance
+    }
+
+    /// Follows the model's phases with phases for every other variable of the solution and for the cost.
+    pub(super) fn add_default_phases(&mut self) {
+        let ascending = |list: Vec<Affine>, order| Phase::List(list.into(), order, ValueChoice::Min);
+        let Self { problem, phases, hints, solution_vars, .. } = self;
+        let (cost, has_none) = (self.cost, self.model_phases == 0);
+        if has_none && cost.is_some() && !hints.is_empty() {
+            let hinted = hints.iter().map(|hint| Affine::of(IntVar::internal(hint.index())));
+            phases.push(ascending(hinted.collect(), VariableOrder::InputOrder));
+        }
+        // Left to itself, the search follows the hints and goes on greedily: each part of the cost takes its best value.
+        let parts = cost.filter(|_| has_none).map(|cost| problem.parts_of(cost));
+        phases.extend(parts.map(|parts| ascending(parts, VariableOrder::InputOrder)));
+        let mut is_listed = vec![false; problem.store.variable_count()];
+        phases.iter().flat_map(Phase::list).chain(&cost).for_each(|x| is_listed[x.base.index()] = true);
+        let others = solution_vars.iter().filter(|var| !is_listed[var.index()]);
+        let by_size = has_none && solution_vars.len() <= MAX_FIRST_FAIL;
+        let order = if by_size { VariableOrder::FirstFail } else { VariableOrder::InputOrder };
+        phases.push(ascending(others.map(|&var| Affine::of(var)).collect(), order));
+        phases.extend(cost.map(|cost| ascending(vec![cost], VariableOrder::InputOrder)));
     }
 
     /// The same instance with only the constraints that are `kept`, and under other assumptions.
@@ -165,27 +187,6 @@ impl Instance {
     pub(crate) fn compile(&self, mode: Mode) -> Option<Space> {
         self.problem.compile_until(mode, &self.stop)
     }
-}
-
-/// The model's phases, followed by phases for every other variable of the solution and for the cost.
-fn with_default_phases(builder: &Builder, cost: Option<Affine>, hints: &[Atom]) -> Vec<Phase> {
-    let ascending = |list: Vec<Affine>, order| Phase::List(list.into(), order, ValueChoice::Min);
-    let (mut phases, has_none) = (builder.plan.phases.clone(), builder.plan.phases.is_empty());
-    if has_none && cost.is_some() && !hints.is_empty() {
-        let hinted = hints.iter().map(|hint| Affine::of(IntVar::internal(hint.index())));
-        phases.push(ascending(hinted.collect(), VariableOrder::InputOrder));
-    }
-    // Left to itself, the search follows the hints and goes on greedily: each part of the cost takes its best value.
-    let parts = cost.filter(|_| has_none).map(|cost| builder.problem.parts_of(cost));
-    phases.extend(parts.map(|parts| ascending(parts, VariableOrder::InputOrder)));
-    let mut is_listed = vec![false; builder.problem.store.variable_count()];
-    phases.iter().flat_map(Phase::list).chain(&cost).for_each(|x| is_listed[x.base.index()] = true);
-    let others = builder.solution_vars.iter().filter(|var| !is_listed[var.index()]);
-    let by_size = has_none && builder.solution_vars.len() <= MAX_FIRST_FAIL;
-    let order = if by_size { VariableOrder::FirstFail } else { VariableOrder::InputOrder };
-    phases.push(ascending(others.map(|&var| Affine::of(var)).collect(), order));
-    phases.extend(cost.map(|cost| ascending(vec![cost], VariableOrder::InputOrder)));
-    phases
 }
 
 /// Writes the values of the first variables of a store, which are fixed.

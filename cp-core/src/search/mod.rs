@@ -3,7 +3,7 @@
 //! Each part uses only those before it:
 //!
 //! - `platform`, `outcome`, `control`, `worker`: the clock and threads, results, and what every technique implements;
-//! - `restarts`, `options`, `exchange`, `instance`: the settings of a call, and what its workers share;
+//! - `restarts`, `options`, `exchange`, `instance`, `presolved`: the settings of a call, and what its workers share;
 //! - `branching`, `observe`, `tree`, `learning`: the two explorers, plain depth-first search and clause learning;
 //! - `neighbourhood`, `workers`, `portfolio`: the other techniques, and how they share time and threads;
 //! - `run`: limits, and the one place where a solution is accepted;
@@ -12,6 +12,7 @@
 mod branching;
 mod builder;
 mod calls;
+mod check;
 mod control;
 mod exchange;
 mod infeasibility;
@@ -25,6 +26,7 @@ mod pareto;
 mod platform;
 mod portfolio;
 mod possible_values;
+mod presolved;
 mod restarts;
 mod run;
 mod session;

@@ -64,6 +64,7 @@ pub(crate) struct Settings {
     pub(crate) threads: usize,
     pub(crate) seed: u64,
     pub(crate) learning: Option<bool>,
+    pub(crate) presolve: Option<bool>,
     /// Whether the search may depart from the model's phases.
     pub(crate) is_free: bool,
     /// Whether plain search takes over from learning under the model's phases, as far as learning does not pay.

@@ -3,6 +3,7 @@
 use std::{fmt, time::Duration};
 
 use crate::model::Error;
+use crate::presolve::PresolveStats;
 
 /// What a search established.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,6 +39,8 @@ pub struct Stats {
     pub regrowths: u64,
     /// The most decisions on one path.
     pub peak_depth: u64,
+    /// What presolve did, if it ran. With several objectives, it is that for the first.
+    pub presolve: Option<PresolveStats>,
     /// Wall-clock time.
     pub elapsed: Duration,
 }

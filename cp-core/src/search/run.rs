@@ -14,6 +14,7 @@ use super::platform::{StopSignal, Stopwatch};
 use super::portfolio;
 use super::worker::{NO_COST, NODES_PER_TURN, Pause, Turn, Worker};
 use crate::model::{Assignment, Builder, Error, Objective};
+use crate::presolve::Postsolve;
 use crate::view::View;
 
 /// Often enough to look alive, and seldom enough to cost nothing.
@@ -28,9 +29,13 @@ pub(super) struct Run<'a> {
     objectives: Vec<(Objective, i64)>,
     /// The position of the current objective.
     stage: usize,
-    /// The last solution that was accepted, and room for the next.
+    /// The way back to the model's variables, if the instance was presolved.
+    postsolve: Option<Postsolve>,
+    /// The instance's last solution that was accepted, and room for the next. It is empty until there is one.
     best: Vec<i64>,
     candidate: Vec<i64>,
+    /// After presolve, the same solution in the model's variables.
+    restored: Vec<i64>,
     /// The solutions so far, if one may be found twice.
     seen: FxHashSet<Box<[i64]>>,
     signal: StopSignal,
@@ -68,15 +73,19 @@ impl<'a> Run<'a> {
         let objectives = builder.objective.iter().chain(&options.later_objectives).filter(|_| !is_counting);
         let objectives: Vec<_> = objectives.map(|&objective| (objective, NO_COST)).collect();
         let cost = objectives.first().map(|first| first.0.cost);
-        let instance =
-            Arc::new(Instance::new(builder, &options, cost, goal, signal.flag(), observer.is_some()));
+        let mut instance = Instance::new(builder, &options, cost, goal, signal.flag(), observer.is_some());
+        let (postsolve, presolve) =
+            if observer.is_some() { None } else { instance.presolve(signal.flag()) }.unzip();
+        let instance = Arc::new(instance);
         Self {
             worker: match observer {
                 Some(observer) => portfolio::observed(&instance, builder, observer),
                 None => portfolio::assemble(&instance),
             },
-            best: vec![0; instance.variable_count()],
-            candidate: vec![0; instance.variable_count()],
+            postsolve,
+            best: Vec::new(),
+            candidate: Vec::new(),
+            restored: Vec::new(),
             options,
             instance,
             objectives,
@@ -85,7 +94,7 @@ impl<'a> Run<'a> {
             signal,
             progress: progress.map(|report| (report, started)),
             started,
-            earlier: Stats::default(),
+            earlier: Stats { presolve, ..Stats::default() },
             current: Stats::default(),
             solutions: 0,
             bound_at_gap: None,
@@ -103,7 +112,7 @@ impl<'a> Run<'a> {
 
     /// By variable, the solution that [`next`](Self::next) last found, unless the goal is to count.
     pub(super) fn values(&self) -> &[i64] {
-        &self.best
+        if self.postsolve.is_some() { &self.restored } else { &self.best }
     }
 
     pub(super) fn is_exhausted(&self) -> bool {
@@ -159,7 +168,7 @@ impl<'a> Run<'a> {
                     Pause::Exhausted
                 }
                 nodes => {
-                    let best = (best_cost != NO_COST).then_some(&self.best[..]);
+                    let best = (best_cost != NO_COST && !self.best.is_empty()).then_some(&self.best[..]);
                     let turn = Turn {
                         until_nodes: self.current.nodes + nodes,
                         until_work: u64::MAX,
@@ -196,6 +205,7 @@ impl<'a> Run<'a> {
     fn accept(&mut self, builder: &Builder, best_cost: i64) -> bool {
         let instance = &*self.instance;
         if instance.goal != Goal::Count || instance.may_repeat {
+            self.candidate.resize(instance.variable_count(), 0);
             self.worker.solution(&mut self.candidate);
             let candidate = Assignment(&self.candidate);
             let is_repeat = instance.may_repeat
@@ -205,14 +215,22 @@ impl<'a> Run<'a> {
             if is_repeat || instance.cost.is_some_and(|cost| candidate.value(cost) >= best_cost) {
                 return false;
             }
+            let mut values = &self.candidate;
+            if let Some(postsolve) = &self.postsolve {
+                self.restored.clone_from(values);
+                postsolve.restore(&mut self.restored);
+                values = &self.restored;
+            }
             // The check costs more than most steps of an enumeration, so those are checked only in debug builds.
             let is_checked = !instance.enumerates() || cfg!(debug_assertions) && instance.goal != Goal::Count;
-            if is_checked && let Err(error) = builder.confirm(&self.candidate) {
+            if is_checked && let Err(error) = builder.confirm(values) {
                 self.error = Some(error);
                 self.end(Pause::Stopped);
                 return false;
             }
-            self.objectives.iter_mut().for_each(|(objective, cost)| *cost = candidate.value(objective.cost));
+            self.objectives
+                .iter_mut()
+                .for_each(|(objective, cost)| *cost = Assignment(values).value(objective.cost));
             std::mem::swap(&mut self.best, &mut self.candidate);
         }
         self.solutions += 1;
@@ -228,8 +246,13 @@ impl<'a> Run<'a> {
         (self.earlier, self.current) = (Stats { solutions: 0, ..self.stats() }, Stats::default());
         self.stage += 1;
         let (cost, goal) = (Some(self.objectives[self.stage].0.cost), self.instance.goal);
-        self.instance =
-            Arc::new(Instance::new(builder, &self.options, cost, goal, self.signal.flag(), false));
+        let mut instance = Instance::new(builder, &self.options, cost, goal, self.signal.flag(), false);
+        let postsolve = instance.presolve(self.signal.flag()).map(|presolved| presolved.0);
+        if std::mem::replace(&mut self.postsolve, postsolve).is_some() || self.postsolve.is_some() {
+            // The best solution is in the variables of another problem.
+            self.best.clear();
+        }
+        self.instance = Arc::new(instance);
         self.worker = portfolio::assemble(&self.instance);
     }
 

@@ -17,6 +17,24 @@ impl BoolVar {
             if self.is_negated() { (Relation::AtMost, 0) } else { (Relation::AtLeast, 1) };
         Atom::new(self.base().index(), relation, value)
     }
+
+    /// The literal that an atom on a Boolean is, which its two values do not agree on.
+    pub(crate) fn of_atom(atom: Atom) -> Self {
+        Self::from_code(2 * atom.index() + usize::from(atom.admits(0)))
+    }
+}
+
+impl Atom {
+    /// The same statement about a view that equals the variable.
+    pub(crate) fn on(self, x: impl View) -> Self {
+        let value = self.clamped().value;
+        match self.relation {
+            Relation::AtLeast => x.at_least(value),
+            Relation::AtMost => x.at_most(value),
+            Relation::Equal => x.equals(value),
+            Relation::NotEqual => x.differs_from(value),
+        }
+    }
 }
 
 impl Store {
