@@ -28,6 +28,11 @@ pub(crate) trait Extension {
     /// Some worker has found a better solution. From now on the cost is below that solution's.
     fn on_solution(&mut self, _values: &[i64]) {}
 
+    /// Its own measure of [`Worker::payoff`](crate::search::worker::Worker::payoff), if it has one.
+    fn payoff(&self) -> Option<f64> {
+        None
+    }
+
     /// All its work so far, in the units of [`Worker::work`](crate::search::worker::Worker::work).
     fn work(&self) -> u64;
 }

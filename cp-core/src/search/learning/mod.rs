@@ -377,6 +377,9 @@ impl Worker for LearningSearch {
     }
 
     fn payoff(&self) -> f64 {
+        if let Some(payoff) = self.extension.as_ref().and_then(|extension| extension.payoff()) {
+            return payoff;
+        }
         // The levels of a few hundred conflicts are added, so that the first clauses do not decide it.
         let span = self.spans[0] / (self.spans[1] + SPAN_MEMORY / 2.0);
         ((USELESS_SPAN - span) / (USELESS_SPAN - USEFUL_SPAN)).clamp(0.0, 1.0)
