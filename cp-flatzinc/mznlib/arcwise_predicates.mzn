@@ -24,6 +24,9 @@ predicate arcwise_disjunctive_opt(
     array [int] of var int: s, array [int] of var int: d, array [int] of var bool: present);
 predicate arcwise_no_overlap(
     array [int] of var int: x, array [int] of var int: y, array [int] of var int: dx, array [int] of var int: dy);
+predicate arcwise_flow_cost(
+    array [int] of int: tails, array [int] of int: heads, array [int] of int: balance, array [int] of int: weight,
+    array [int] of var int: flow, var int: cost);
 
 function int: arcwise_first(set of int: indices) = if card(indices) = 0 then 1 else min(indices) endif;
 

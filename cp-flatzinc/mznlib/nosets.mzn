@@ -1,7 +1,7 @@
 % Set variables as Booleans, one for each value that the set may hold.
 %
 % This takes the place of the standard file of the same name, whose reified order is wrong, or fails to compile, for a
-% set that can only be empty. Here each relation is written once, and its reified forms are derived from it.
+% set that can only be empty. Here each relation is written once, and its reified form is derived from it.
 
 %%% The representation
 
@@ -65,7 +65,6 @@ predicate arcwise_set_in(var int: x, var set of int: s) =
 
 predicate set_in(var int: x, var set of int: s) = arcwise_set_in(x, s);
 predicate set_in_reif(var int: x, var set of int: s, var bool: b) = b <-> arcwise_set_in(x, s);
-predicate set_in_imp(var int: x, var set of int: s, var bool: b) = b -> arcwise_set_in(x, s);
 
 predicate set_card(var set of int: s, var int: x) = x = sum(arcwise_holds(s, ub(s)));
 
@@ -79,10 +78,8 @@ predicate arcwise_set_subset(var set of int: s, var set of int: t) =
 
 predicate set_subset(var set of int: s, var set of int: t) = arcwise_set_subset(s, t);
 predicate set_subset_reif(var set of int: s, var set of int: t, var bool: b) = b <-> arcwise_set_subset(s, t);
-predicate set_subset_imp(var set of int: s, var set of int: t, var bool: b) = b -> arcwise_set_subset(s, t);
 predicate set_superset(var set of int: s, var set of int: t) = arcwise_set_subset(t, s);
 predicate set_superset_reif(var set of int: s, var set of int: t, var bool: b) = b <-> arcwise_set_subset(t, s);
-predicate set_superset_imp(var set of int: s, var set of int: t, var bool: b) = b -> arcwise_set_subset(t, s);
 
 predicate arcwise_set_eq(var set of int: s, var set of int: t) =
   let {
@@ -100,10 +97,8 @@ predicate set_eq(var set of int: s, var set of int: t) =
     assert(has_ub_set(t), "a set variable needs a finite set of possible values", set_eq(t, s))
   endif;
 predicate set_eq_reif(var set of int: s, var set of int: t, var bool: b) = b <-> arcwise_set_eq(s, t);
-predicate set_eq_imp(var set of int: s, var set of int: t, var bool: b) = b -> arcwise_set_eq(s, t);
 predicate set_ne(var set of int: s, var set of int: t) = not arcwise_set_eq(s, t);
 predicate set_ne_reif(var set of int: s, var set of int: t, var bool: b) = b <-> not arcwise_set_eq(s, t);
-predicate set_ne_imp(var set of int: s, var set of int: t, var bool: b) = b -> not arcwise_set_eq(s, t);
 
 %%% Order
 
@@ -133,10 +128,8 @@ function var bool: arcwise_set_before(var set of int: s, var set of int: t, bool
 
 predicate set_le(var set of int: s, var set of int: t) = arcwise_set_before(s, t, true);
 predicate set_le_reif(var set of int: s, var set of int: t, var bool: b) = b <-> arcwise_set_before(s, t, true);
-predicate set_le_imp(var set of int: s, var set of int: t, var bool: b) = b -> arcwise_set_before(s, t, true);
 predicate set_lt(var set of int: s, var set of int: t) = arcwise_set_before(s, t, false);
 predicate set_lt_reif(var set of int: s, var set of int: t, var bool: b) = b <-> arcwise_set_before(s, t, false);
-predicate set_lt_imp(var set of int: s, var set of int: t, var bool: b) = b -> arcwise_set_before(s, t, false);
 
 %%% Operations
 
@@ -184,16 +177,18 @@ predicate array_set_element(var int: idx, array [int] of set of int: xs, var set
 %%% Annotations
 
 % One set after another. To try the least value of a set first is to make its first Boolean true.
-function ann: arcwise_set_search(array [int] of var set of int: x, ann: select, ann: choice, ann: explore) =
+function ann: arcwise_set_search(array [int] of var set of $$E: x, ann: select, ann: choice, ann: explore) =
   let {
     ann: of_bit =
       if choice = indomain_min then indomain_max elseif choice = indomain_max then indomain_min else choice endif;
   } in seq_search([bool_search(arcwise_holds(s, ub(s)), select, of_bit, explore) | s in x]);
 
-% Versions of MiniZinc differ in which of these two they call.
-annotation set_search(array [int] of var set of int: x, ann: select, ann: choice, ann: explore) =
+% Some versions of MiniZinc define the form for any number of dimensions, and some leave it to this file.
+annotation set_search(array [int] of var set of $$E: x, ann: select, ann: choice, ann: explore) =
   arcwise_set_search(x, select, choice, explore);
-annotation set_search(array [$X] of var set of int: x, ann: select, ann: choice, ann: explore) =
+annotation set_search(array [int, int] of var set of $$E: x, ann: select, ann: choice, ann: explore) =
+  arcwise_set_search(array1d(x), select, choice, explore);
+annotation set_search(array [int, int, int] of var set of $$E: x, ann: select, ann: choice, ann: explore) =
   arcwise_set_search(array1d(x), select, choice, explore);
 
 annotation warm_start(array [int] of var set of int: x, array [int] of set of int: v) =

@@ -63,6 +63,10 @@ fn configuration(program: &Path) -> io::Result<String> {
   "mznlib": "{LIBRARY_FOLDER}",
   "tags": ["cp", "lcg", "int", "restart"],
   "stdFlags": ["-a", "-i", "-n", "-f", "-p", "-r", "-s", "-t", "-v"],
+  "extraFlags": [
+    ["--no-learning", "Search without learning clauses", "bool", "false"],
+    ["--gap", "Stop once the objective is proved to lie within this share of the best", "float", "0.0"]
+  ],
   "supportsMzn": false,
   "supportsFzn": true,
   "needsSolns2Out": true

@@ -7,13 +7,17 @@ mod options;
 mod output;
 mod presolve;
 mod program;
+mod ranges;
 mod read;
+mod report;
 mod solve;
 mod source;
+mod statistics;
 mod stop;
 mod translate;
 
 use std::{
+    mem,
     path::Path,
     process::ExitCode,
     time::{Duration, Instant},
@@ -21,8 +25,10 @@ use std::{
 
 use clap::Parser;
 use options::{Command, CommandLine, Options};
+use report::Report;
+use solve::{Solver, Verdict};
 use source::{Message, Source};
-use stop::Stopper;
+use statistics::Statistics;
 
 fn main() -> ExitCode {
     let CommandLine { command, model, options } = CommandLine::parse();
@@ -37,13 +43,25 @@ fn main() -> ExitCode {
 
 fn run(path: &Path, options: &Options) -> Result<(), String> {
     let started = Instant::now();
-    let stopper = Stopper::start(options.time_limit.filter(|&limit| limit > 0).map(Duration::from_millis));
+    let report = Report::new(options.statistics.then(|| Statistics::new(started)));
+    solve_file(path, options, &report, started).inspect_err(|_| report.abandon())
+}
+
+fn solve_file(path: &Path, options: &Options, report: &Report, started: Instant) -> Result<(), String> {
+    let token = stop::watch(options.time_limit.filter(|&limit| limit > 0).map(Duration::from_millis), report);
     let source = Source::open(path)
         .map_err(|error| format!("fzn-arcwise: error: cannot read {}: {error}", path.display()))?;
     let describe_error = |message: Message| source.describe("error", &message);
     let warn = |message: &Message| output::log(source.describe("warning", message));
     let (program, warnings) = read::read(source.bytes()).map_err(describe_error)?;
     warnings.iter().for_each(warn);
-    solve::solve(program, options, &stopper, started).map_err(describe_error)?.iter().for_each(warn);
+    report.set_outputs(program.outputs.clone());
+    let verdict = Solver::new(&program, options, report, &token, started).solve().map_err(describe_error)?;
+    report.finish(matches!(verdict, Verdict::Complete));
+    if let Verdict::Unsettled(reason) = verdict {
+        warn(&reason);
+    }
+    // The process is about to end.
+    mem::forget(program);
     Ok(())
 }

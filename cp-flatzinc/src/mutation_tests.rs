@@ -2,7 +2,13 @@
 
 use fastrand::Rng;
 
-use crate::{output, read::read, source::Source, translate::translate};
+use crate::{
+    output,
+    ranges::{Ceilings, Found, Ranges},
+    read::read,
+    source::Source,
+    translate::translate_within_ranges,
+};
 
 const MODEL: &str = r#"% Every kind of item, with a call of each family of predicates.
 predicate fzn_cumulative(array [int] of var int: s, var int: b);
@@ -48,6 +54,8 @@ constraint arcwise_bin_packing([x, y], 1, [y, 2], [1, 1]);
 constraint arcwise_no_overlap([x, y], [z, 0], [1, 2], [2, 1]);
 constraint fzn_lex_less_int([z, x], a);
 constraint fzn_value_precede_chain_int([2, 4], a);
+constraint arcwise_among(a, s, y);
+constraint arcwise_flow_cost([1, 2, 1], [2, 3, 3], [2, 0, -2], c, a, v);
 solve :: seq_search([int_search(a, first_fail, indomain_median, complete), warm_start([x], [1])])
       :: restart_geometric(1.5, 10) :: relax_and_reconstruct(a, 50) minimize u;
 "#;
@@ -91,12 +99,16 @@ fn mutant(random: &mut Rng) -> Vec<u8> {
 /// Tells whether the file was accepted.
 fn run(bytes: Vec<u8>, seed: u64) -> bool {
     let source = Source::new("mutant".to_owned(), bytes);
-    let result = read(source.bytes()).and_then(|(mut program, _)| {
-        let mut model = translate(&mut program, seed % 2 == 1)?.model;
+    let result = read(source.bytes()).and_then(|(program, _)| {
+        let (mut ceilings, found, round) = (Ceilings::new(&program), Found::default(), seed as u32 % 3 * 4);
+        let fitted = translate_within_ranges(&program, &mut ceilings, found, round, seed % 2 == 1)?;
+        let ranges = Ranges::infer(&program, &ceilings, found);
+        ranges.relaxation(&ranges.doubts(&fitted.guesses), program.goal.objective().into_iter());
+        let mut model = fitted.translation.model;
         // Bounds that chase each other over a huge range stop only at the time limit.
         let search = model.search().node_limit(50).time_limit(std::time::Duration::from_millis(50));
         if let Some(values) = search.free_search(seed % 4 < 2).solve().solution {
-            assert!(output::solution(&program, &values.shown).ends_with("----------\n"));
+            assert!(output::solution(&program.outputs, &values).ends_with("----------\n"));
         }
         Ok(())
     });

@@ -1,9 +1,6 @@
 //! The command line.
 
-use std::{
-    num::{NonZeroU64, NonZeroUsize},
-    path::PathBuf,
-};
+use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
@@ -45,15 +42,21 @@ pub struct Options {
     /// With an objective, print each improving solution
     #[arg(short, long)]
     pub intermediate: bool,
-    /// Stop after N solutions, and print each
+    /// Stop after N solutions, and print each; 0 sets no limit
     #[arg(short, long, value_name = "N")]
-    pub num_solutions: Option<NonZeroU64>,
-    /// Learn clauses, and alternate the model's search with the solver's own
+    pub num_solutions: Option<u64>,
+    /// Let the solver make its own choices, beside those of the model's search
     #[arg(short, long)]
     pub free_search: bool,
-    /// Search with N threads
+    /// Search without learning clauses
+    #[arg(long)]
+    pub no_learning: bool,
+    /// Stop once the objective is proved to lie within this share of the best, such as 0.01 for 1%
+    #[arg(long, value_name = "SHARE", value_parser = share, allow_negative_numbers = true)]
+    pub gap: Option<f64>,
+    /// Search with N threads; 0 means one for each core
     #[arg(short, long, value_name = "N")]
-    pub parallel: Option<NonZeroUsize>,
+    pub parallel: Option<usize>,
     /// The seed of random choices
     #[arg(short, long, value_name = "SEED", allow_negative_numbers = true)]
     pub random_seed: Option<i128>,
@@ -66,4 +69,9 @@ pub struct Options {
     /// Report progress on standard error
     #[arg(short, long)]
     pub verbose: bool,
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    let share = text.parse::<f64>().ok().filter(|share| share.is_finite() && *share >= 0.0);
+    share.ok_or("expected a number from 0 up, such as 0.01 for 1%")
 }

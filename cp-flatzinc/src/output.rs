@@ -1,4 +1,4 @@
-//! Solutions, status lines and statistics, as the FlatZinc specification words them.
+//! Solutions and status lines, as the FlatZinc specification words them.
 
 use std::{
     fmt::{Display, Write as _},
@@ -6,17 +6,17 @@ use std::{
     process,
 };
 
-use crate::program::Program;
+use crate::program::Output;
 
 pub const COMPLETE: &str = "==========\n";
 pub const UNSATISFIABLE: &str = "=====UNSATISFIABLE=====\n";
 pub const UNKNOWN: &str = "=====UNKNOWN=====\n";
 
-/// The text of a solution. `values` holds those of the terms of the program's outputs, in order.
-pub fn solution(program: &Program, values: &[i64]) -> String {
+/// The text of a solution. `values` holds those of the terms of the outputs, in order.
+pub fn solution(outputs: &[Output], values: &[i64]) -> String {
     let mut text = String::new();
     let mut values = values.iter();
-    for output in &program.outputs {
+    for output in outputs {
         let is_array = !output.dimensions.is_empty();
         let _ = write!(text, "{} = ", output.name);
         if is_array {
@@ -33,12 +33,6 @@ pub fn solution(program: &Program, values: &[i64]) -> String {
         text.push_str(if is_array { "]);\n" } else { ";\n" });
     }
     text + "----------\n"
-}
-
-pub fn statistics(figures: &[(&str, &dyn Display)]) -> String {
-    let lines: String =
-        figures.iter().map(|(name, value)| format!("%%%mzn-stat: {name}={value}\n")).collect();
-    lines + "%%%mzn-stat-end\n"
 }
 
 /// Writes to standard output at once. The process ends if it cannot: quietly, if the reader has gone.

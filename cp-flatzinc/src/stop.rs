@@ -1,51 +1,36 @@
 //! Ends a run early, on a signal or at the time limit.
 
-use std::{
-    process,
-    sync::{Arc, Mutex, PoisonError},
-    thread,
-    time::Duration,
-};
+use std::{process, thread, time::Duration};
 
 use arcwise_core::search::CancelToken;
 
-use crate::output;
+use crate::{output, report::Report};
 
-#[derive(Clone, Default)]
-pub struct Stopper {
-    pub token: CancelToken,
-    /// Until the search starts nothing looks at the token, and there is nothing to lose.
-    is_searching: Arc<Mutex<bool>>,
-}
+/// How long a search has to end by itself. Reading and laying out a model do not look at the token, so after this
+/// the run is ended for them. It leaves the other half of the 100 ms within which a time limit holds.
+const GRACE: Duration = Duration::from_millis(50);
 
-impl Stopper {
-    pub fn start(time_limit: Option<Duration>) -> Self {
-        let stopper = Self::default();
-        let on_signal = stopper.clone();
-        if let Err(error) = ctrlc::set_handler(move || on_signal.stop()) {
-            output::log(format_args!("fzn-arcwise: warning: a signal will lose the best solution: {error}"));
+/// A token that is cancelled when the run is to end.
+pub fn watch(time_limit: Option<Duration>, report: &Report) -> CancelToken {
+    let token = CancelToken::new();
+    let stop = {
+        let (token, report) = (token.clone(), report.clone());
+        move || {
+            token.cancel();
+            thread::sleep(GRACE);
+            if report.finish(false) {
+                process::exit(0);
+            }
         }
-        if let Some(limit) = time_limit {
-            let on_time = stopper.clone();
-            thread::spawn(move || {
-                thread::sleep(limit);
-                on_time.stop();
-            });
-        }
-        stopper
+    };
+    if let Err(error) = ctrlc::set_handler(stop.clone()) {
+        output::log(format_args!("fzn-arcwise: warning: a signal will lose the best solution: {error}"));
     }
-
-    /// From now on, the search prints the outcome.
-    pub fn hand_over(&self) {
-        *self.is_searching.lock().unwrap_or_else(PoisonError::into_inner) = true;
+    if let Some(limit) = time_limit {
+        thread::spawn(move || {
+            thread::sleep(limit);
+            stop();
+        });
     }
-
-    fn stop(&self) {
-        let is_searching = self.is_searching.lock().unwrap_or_else(PoisonError::into_inner);
-        if !*is_searching {
-            output::print(output::UNKNOWN);
-            process::exit(0);
-        }
-        self.token.cancel();
-    }
+    token
 }

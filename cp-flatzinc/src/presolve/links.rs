@@ -1,11 +1,10 @@
 //! Turns each equation between two variables into a view, by union-find with an affine map on each edge.
 
-use std::{mem, ops::RangeInclusive};
+use std::ops::RangeInclusive;
 
 use arcwise_core::domain::{Domain, MAX_VALUE};
 
-use super::{as_linear, divide_bounds};
-use crate::program::{Constraint, NO_MAX, NO_MIN, Program, Relation, Term};
+use crate::program::{Constraint, Control, Instance, Program, Relation, Term};
 
 /// An equation that would give some view a larger factor or shift stays a constraint.
 const MAX_PARAMETER: i128 = 1 << 40;
@@ -21,39 +20,34 @@ pub struct Link {
 }
 
 impl Link {
-    /// The least and greatest root for which the variable lies within `bounds`.
-    pub(super) fn root_bounds(self, bounds: [Option<i128>; 2]) -> [Option<i128>; 2] {
-        divide_bounds(bounds.map(|bound| Some(bound? - i128::from(self.shift))), self.factor.into())
-    }
-
+    /// The values of the root for which the variable lies in a range.
     fn root_range(self, range: RangeInclusive<i64>) -> RangeInclusive<i64> {
-        let finite = |bound| (bound != NO_MIN && bound != NO_MAX).then_some(i128::from(bound));
-        let [min, max] = self.root_bounds([finite(*range.start()), finite(*range.end())]);
-        // With a shift this small, a bound stays far within 64 bits.
-        min.map_or(NO_MIN, |min| min as i64)..=max.map_or(NO_MAX, |max| max as i64)
+        // With a shift this small, a bound stays within 64 bits.
+        let [first, last] =
+            [range.start(), range.end()].map(|bound| (bound - self.shift) * self.factor.signum());
+        let step = self.factor.abs();
+        -(-first.min(last)).div_euclid(step)..=first.max(last).div_euclid(step)
     }
 }
 
 /// Links each variable to its root, drops the equations that the links replace, and leaves in each root's domain
 /// the values that suit all its views.
-pub fn recover_views(program: &mut Program) -> Vec<Link> {
+pub fn recover_views(program: &Program, instance: &mut Instance) -> Vec<Link> {
     let count = program.variables.len();
     let mut forest = Forest {
         links: (0..count).map(|root| Link { root, factor: 1, shift: 0 }).collect(),
         reach: vec![(1, 0); count],
         path: Vec::new(),
     };
-    let mut constraints = mem::take(&mut program.constraints);
-    constraints.retain(|constraint| forest.absorb(program, constraint).is_none());
-    program.constraints = constraints;
+    let domains = &mut instance.domains;
+    instance.constraints.retain(|constraint| forest.absorb(program, constraint).is_none());
 
     for index in 0..count {
         let link = forest.find(index);
         if link.root != index {
-            let ranges = program.variables[index].domain.ranges().map(|range| link.root_range(range));
+            let ranges = domains[index].ranges().map(|range| link.root_range(range));
             let allowed = Domain::from_ranges(ranges);
-            let root = &mut program.variables[link.root];
-            root.domain = root.domain.intersection(&allowed);
+            domains[link.root] = domains[link.root].intersection(&allowed);
         }
     }
     forest.links
@@ -85,7 +79,10 @@ impl Forest {
 
     /// Replaces the constraint by a link, if it can.
     fn absorb(&mut self, program: &Program, constraint: &Constraint) -> Option<()> {
-        let (terms, Relation::Equal) = as_linear(program, constraint)? else { return None };
+        if constraint.control != Control::Always {
+            return None;
+        }
+        let (terms, Relation::Equal) = program.as_linear(constraint)? else { return None };
         let mut constant = 0_i128;
         let mut sides = Vec::new();
         for (coefficient, term) in terms {

@@ -1,5 +1,6 @@
 //! A FlatZinc model as flat, type-checked data.
 
+mod linear;
 mod predicate;
 mod strategy;
 
@@ -29,6 +30,13 @@ impl Term {
             Self::Variable(_) => None,
         }
     }
+
+    pub fn variable(self) -> Option<usize> {
+        match self {
+            Self::Constant(_) => None,
+            Self::Variable(index) => Some(index),
+        }
+    }
 }
 
 /// A stretch of one of the program's pools.
@@ -42,6 +50,13 @@ impl Span {
     /// Each entry of a pool takes a byte of the file at least, so indices fit.
     pub fn new(range: Range<usize>) -> Self {
         Self { start: range.start as u32, end: range.end as u32 }
+    }
+
+    /// Adds entries to a pool.
+    pub fn append<T>(pool: &mut Vec<T>, entries: impl IntoIterator<Item = T>) -> Self {
+        let start = pool.len();
+        pool.extend(entries);
+        Self::new(start..pool.len())
     }
 
     pub fn range(self) -> Range<usize> {
@@ -79,6 +94,7 @@ pub enum Control {
     If(Term),
 }
 
+#[derive(Clone, Copy)]
 pub struct Constraint {
     pub predicate: Predicate,
     /// A stretch of [`Program::arguments`] that matches the predicate's signature. A function's result comes last.
@@ -106,6 +122,7 @@ impl Goal {
 }
 
 /// A variable or an array that solutions show.
+#[derive(Clone)]
 pub struct Output {
     pub name: String,
     pub is_boolean: bool,
@@ -128,10 +145,21 @@ pub struct Program {
     pub sets: Vec<Domain>,
 }
 
+/// What is searched of a program: some of its constraints, and a finite domain for each of its variables.
+pub struct Instance {
+    pub domains: Vec<Domain>,
+    pub constraints: Vec<Constraint>,
+}
+
 impl Program {
     /// The terms of all the outputs, in order.
     pub fn shown_terms(&self) -> impl Iterator<Item = Term> + '_ {
         self.outputs.iter().flat_map(|output| &self.terms[output.terms.range()]).copied()
+    }
+
+    /// The terms of all the phases of the search, in order.
+    pub fn phased_terms(&self) -> impl Iterator<Item = Term> + '_ {
+        self.strategy.phases.iter().flat_map(|phase| &self.terms[phase.terms.range()]).copied()
     }
 
     pub fn arguments_of(&self, constraint: &Constraint) -> &[Argument] {

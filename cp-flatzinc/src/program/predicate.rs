@@ -40,6 +40,11 @@ pub enum Global {
     LexLess,
     LexLessEqual,
     Precedence,
+    /// How many of the terms lie in the set, compared with the last argument.
+    Among(Relation),
+    /// The tail and head of each arc, the balance of each node, the weight and flow of each arc, and the cost.
+    /// Its equations stand beside it, so this only adds what they imply.
+    FlowCost,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +62,12 @@ pub enum Predicate {
     /// One of the first array is true, or one of the second is false.
     Clause,
     Global(Global),
+}
+
+impl Predicate {
+    pub fn is_comparison(self) -> bool {
+        matches!(self, Self::Compare(_) | Self::Linear(_) | Self::Member)
+    }
 }
 
 /// The type of an argument.
@@ -109,6 +120,9 @@ impl Signature {
             _ => (name, Form::Plain),
         };
         let (predicate, kinds) = plain(stem)?;
+        if predicate == Predicate::Global(Global::FlowCost) && form != Form::Plain {
+            return None;
+        }
         // These take their truth value as an argument, with no suffix to say so.
         let is_connective = matches!(
             name,
@@ -191,6 +205,9 @@ fn plain(name: &str) -> Option<(Predicate, &'static [Kind])> {
         "fzn_lex_less_int" | "fzn_lex_less_bool" => (Is(LexLess), &[Ints, Ints]),
         "fzn_lex_lesseq_int" | "fzn_lex_lesseq_bool" => (Is(LexLessEqual), &[Ints, Ints]),
         "fzn_value_precede_chain_int" => (Is(Precedence), &[Constants, Ints]),
+        "arcwise_among" => (Is(Among(Equal)), &[Ints, Set, Int]),
+        "arcwise_among_at_most" => (Is(Among(LessEqual)), &[Ints, Set, Int]),
+        "arcwise_flow_cost" => (Is(FlowCost), &[Constants, Constants, Constants, Constants, Ints, Int]),
         _ => return None,
     })
 }

@@ -46,25 +46,40 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Whether MiniZinc writes this annotation for its own tools, or to say what the constraints show anyway.
+/// Whether this is a standard annotation that asks nothing of the solver where it stands: MiniZinc writes it for its
+/// own tools, or to say what the constraints show anyway, or passes it on from an expression to a part of that.
 fn is_bookkeeping(name: &str) -> bool {
-    name.starts_with("mzn_")
-        || name.starts_with("ctx_")
-        || name.starts_with("promise_")
-        || matches!(
-            name,
-            "defines_var"
-                | "is_reverse_map"
-                | "domain_change_constraint"
-                | "maybe_partial"
-                | "add_to_output"
-                | "output"
-                | "no_output"
-                | "no_cse"
-                | "cache_result"
-                | "doc_comment"
-                | "expression_name"
-                | "constraint_name"
-                | "empty_annotation"
-        )
+    const PREFIXES: [&str; 3] = ["mzn_", "ctx_", "promise_"];
+    const NAMES: &[&str] = &[
+        "add_to_output",
+        "annotated_expression",
+        "array_check_form",
+        "bounds",
+        "bounds_propagation",
+        "cache_result",
+        "computed_domain",
+        "constraint_name",
+        "defines_var",
+        "doc_comment",
+        "domain",
+        "domain_change_constraint",
+        "domain_propagation",
+        "empty_annotation",
+        "expression_name",
+        "expression_name_dbg",
+        // These two can only be over constants, since a float or set variable is refused.
+        "float_search",
+        "set_search",
+        "is_defined_var",
+        "is_reverse_map",
+        "json_section",
+        "maybe_partial",
+        "no_cse",
+        "no_output",
+        "output",
+        "output_only",
+        "value_propagation",
+        "var_is_introduced",
+    ];
+    PREFIXES.iter().any(|prefix| name.starts_with(prefix)) || NAMES.contains(&name)
 }

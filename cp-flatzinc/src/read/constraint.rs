@@ -2,9 +2,9 @@
 
 use arcwise_core::model::Strength;
 
-use super::{NO_FLOATS, NO_SETS, Reader, Value};
+use super::{NO_FLOATS, NO_SETS, Reader, Value, flow};
 use crate::{
-    program::{Argument, Constraint, Control, Form, Kind, Predicate, Signature, Span, Term},
+    program::{Argument, Constraint, Control, Form, Global, Kind, Predicate, Signature, Span, Term},
     source::{Message, Result},
 };
 
@@ -37,13 +37,11 @@ impl Reader<'_> {
             }
         }
         let strength = self.strength()?;
-        self.program.constraints.push(Constraint {
-            predicate: signature.predicate,
-            arguments,
-            control,
-            strength,
-            offset,
-        });
+        let constraint = Constraint { predicate: signature.predicate, arguments, control, strength, offset };
+        if constraint.predicate == Predicate::Global(Global::FlowCost) {
+            flow::add_equations(&mut self.program, constraint).map_err(|text| Message::new(offset, text))?;
+        }
+        self.program.constraints.push(constraint);
         Ok(())
     }
 
@@ -78,7 +76,7 @@ impl Reader<'_> {
         self.annotations(|_, name| {
             strength = Some(match name {
                 "domain" | "domain_propagation" => Strength::Domain,
-                "bounds" | "bounds_propagation" | "boundsZ" => Strength::Bounds,
+                "bounds" | "bounds_propagation" | "boundsZ" | "boundsR" | "boundsD" => Strength::Bounds,
                 "value_propagation" => Strength::Value,
                 _ => return Ok(false),
             });

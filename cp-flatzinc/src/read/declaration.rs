@@ -91,7 +91,7 @@ impl Reader<'_> {
                 }
                 return Ok(Type::Set);
             }
-            Token::Int(_) | Token::Float(_) | Token::Symbol(b'{' | b'-') => {
+            Token::Int(_) | Token::Huge(_) | Token::Float(_) | Token::Symbol(b'{' | b'-') => {
                 return Ok(Type::Int(Some(self.set()?)));
             }
             _ => return Err(self.lexer.unexpected("a type")),
@@ -167,8 +167,7 @@ impl Reader<'_> {
     }
 
     fn single(&mut self, term: Term) -> Span {
-        self.program.terms.push(term);
-        Span::new(self.program.terms.len() - 1..self.program.terms.len())
+        Span::append(&mut self.program.terms, [term])
     }
 
     fn add_output(

@@ -145,6 +145,8 @@ impl Reader<'_> {
         }
         let min = if self.lexer.eat(Token::Symbol(b'-'))? {
             self.lexer.expect_keyword("infinity").map(|()| NO_MIN)?
+        } else if let Token::Huge(min @ ..0) = self.lexer.token {
+            self.lexer.advance().map(|()| min)?
         } else {
             self.integer()?
         };
@@ -155,7 +157,11 @@ impl Reader<'_> {
         if !self.lexer.eat(Token::DotDot)? {
             return Err(self.lexer.unexpected("`..`"));
         }
-        let max = if self.lexer.eat(Token::Name("infinity"))? { NO_MAX } else { self.integer()? };
+        let max = match self.lexer.token {
+            Token::Name("infinity") => self.lexer.advance().map(|()| NO_MAX)?,
+            Token::Huge(max @ 0..) => self.lexer.advance().map(|()| max)?,
+            _ => self.integer()?,
+        };
         Ok(Domain::interval(min, max))
     }
 

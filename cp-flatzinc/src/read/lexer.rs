@@ -8,6 +8,8 @@ use crate::source::{Message, Result};
 pub enum Token<'a> {
     Name(&'a str),
     Int(i64),
+    /// An integer beyond those of the engine, which may only be the outer end of a range.
+    Huge(i64),
     Float(f64),
     /// A string. Only annotations that are ignored hold them.
     Text,
@@ -98,9 +100,14 @@ impl<'a> Lexer<'a> {
 
     pub fn unexpected(&self, expected: &str) -> Message {
         match self.token {
+            Token::Huge(_) => self.too_large(),
             Token::End => self.error(format!("expected {expected}, found the end of the file")),
             _ => self.error(format!("expected {expected}, found `{}`", self.excerpt())),
         }
+    }
+
+    fn too_large(&self) -> Message {
+        self.error(format!("{} is beyond the integers of this solver, ±{MAX_VALUE}", self.excerpt()))
     }
 
     /// The current token's text, cut short for a message.
@@ -171,12 +178,12 @@ impl<'a> Lexer<'a> {
             let value = String::from_utf8_lossy(self.text()).parse();
             return value.map(Token::Float).map_err(|_| self.error("malformed number"));
         }
-        if magnitude > MAX_VALUE {
-            return Err(
-                self.error(format!("{} is beyond the integers of this solver, ±{MAX_VALUE}", self.excerpt()))
-            );
+        let value = if sign == b'-' { -magnitude } else { magnitude };
+        // The digits saturate, and the greatest value of all would be taken for no bound.
+        if magnitude == i64::MAX {
+            return Err(self.too_large());
         }
-        Ok(Token::Int(if sign == b'-' { -magnitude } else { magnitude }))
+        Ok(if magnitude > MAX_VALUE { Token::Huge(value) } else { Token::Int(value) })
     }
 
     fn skip_fraction_and_exponent(&mut self) -> bool {

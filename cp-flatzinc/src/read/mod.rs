@@ -4,6 +4,7 @@ mod annotation;
 mod constraint;
 mod declaration;
 mod expression;
+mod flow;
 mod lexer;
 mod solve;
 

@@ -154,7 +154,8 @@ fn variable_order(name: &str) -> Option<VariableOrder> {
         "occurrence" => VariableOrder::Degree,
         "most_constrained" => VariableOrder::MostConstrained,
         "max_regret" => VariableOrder::MaxRegret,
-        "dom_w_deg" => VariableOrder::DomWdeg,
+        // Both prefer the variables that have caused the most pruning.
+        "dom_w_deg" | "impact" => VariableOrder::DomWdeg,
         "random_order" => VariableOrder::Random,
         _ => return None,
     })

@@ -62,16 +62,17 @@ impl<'a> Poster<'a> {
     fn power(&self, base: Term, exponent: Term) -> Option<Expr> {
         let (x, y) = (self.variables.view(base), self.variables.view(exponent));
         let (least, most) = self.variables.bounds(exponent);
-        let natural = (most >= 0).then(|| pow(x, y));
-        let inverse = (least < 0 && self.variables.constant(base) != Some(0)).then(|| pow(1 / x, -y));
-        match (natural, inverse) {
-            (Some(natural), Some(inverse)) => Some(if_then_else(ge(y, 0), natural, inverse)),
-            (natural, inverse) => natural.or(inverse),
+        let has_inverse = least < 0 && self.variables.constant(base) != Some(0);
+        match (most >= 0, has_inverse) {
+            (true, true) => Some(pow(if_then_else(ge(y, 0), x, 1 / x), abs(y))),
+            (true, false) => Some(pow(x, y)),
+            (false, true) => Some(pow(1 / x, -y)),
+            (false, false) => None,
         }
     }
 }
 
-fn compare(left: Expr, relation: Relation, right: Expr) -> Condition {
+pub(super) fn compare(left: Expr, relation: Relation, right: Expr) -> Condition {
     match relation {
         Relation::Equal => eq(left, right),
         Relation::NotEqual => ne(left, right),

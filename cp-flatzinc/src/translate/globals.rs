@@ -3,12 +3,12 @@
 use std::collections::hash_map::Entry;
 
 use arcwise_core::{
-    domain::Domain,
-    model::{self, Automaton, Condition, Table},
+    domain::{Domain, MAX_VALUE},
+    model::{self, Automaton, Condition, Expr, Table},
 };
 use rustc_hash::FxHashMap;
 
-use super::Poster;
+use super::{Poster, builtins::compare, flow};
 use crate::program::{Argument, Global, Term};
 
 /// The arguments of `arcwise_regular` that describe its automaton.
@@ -125,6 +125,45 @@ impl<'a> Poster<'a> {
                 if allows_tie { model::lex_less_eq(x, y) } else { model::lex_less(x, y) }
             }
             Global::Precedence => model::value_precedence(list(1), constants(0)),
+            Global::Among(relation) => {
+                let values = program.set_of(&arguments[1]);
+                let count = model::count(list(0).map(|x| match values.bounds() {
+                    Some((value, last)) if value == last => model::eq(x, value),
+                    _ => model::is_in(x, values),
+                }));
+                compare(count, relation, single(2).into())
+            }
+            Global::FlowCost => {
+                model::all([1, -1].into_iter().filter_map(|sign| self.least_cost(arguments, sign)))
+            }
         })
+    }
+
+    /// A lower bound on `sign` times the cost of a flow, by reduced weights, unless its arithmetic is too large.
+    fn least_cost(&self, arguments: &'a [Argument], sign: i64) -> Option<Condition> {
+        let constants = |position: usize| self.program.constants_of(&arguments[position]);
+        let (flows, cost) = (self.program.terms_of(&arguments[4]), self.program.terms_of(&arguments[5])[0]);
+        let arcs: Vec<flow::Arc> = (constants(0).zip(constants(1)).zip(constants(3)).zip(flows))
+            .map(|(((tail, head), weight), &flow)| flow::Arc {
+                tail: tail as usize - 1,
+                head: head as usize - 1,
+                weight: sign * weight,
+                bounds: self.variables.bounds(flow),
+            })
+            .collect();
+        let potentials = flow::potentials(&arcs, constants(2));
+        let reduced =
+            arcs.iter().map(|arc| i128::from(arc.weight) + potentials[arc.tail] - potentials[arc.head]);
+        let terms = (reduced.zip(flows.iter().copied()))
+            .chain(potentials.iter().map(|potential| -potential).zip(constants(2).map(Term::Constant)))
+            .chain([(-i128::from(sign), cost)]);
+        let (mut sum, mut magnitude) = (Expr::default(), 0_i128);
+        for (coefficient, term) in terms {
+            let (min, max) = self.variables.bounds(term);
+            magnitude = magnitude.saturating_add(coefficient.saturating_mul(max.max(-min)).saturating_abs());
+            sum = sum + self.variables.view(term) * i64::try_from(coefficient).ok()?;
+        }
+        // A constraint that is only implied is not worth an overflow, so it keeps well clear of one.
+        (magnitude < (MAX_VALUE / 4).into()).then(|| model::le(sum, 0))
     }
 }

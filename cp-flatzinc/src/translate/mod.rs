@@ -1,28 +1,52 @@
 //! Posts a program to the builder.
 
 mod builtins;
+mod flow;
 mod globals;
 mod variables;
 
+use std::fmt;
+
 use arcwise_core::{
-    model::{self, Builder, ErrorKind, Model, ValueChoice, VariableOrder, iff, implies},
+    model::{self, Builder, ErrorKind, Model, Site, ValueChoice, VariableOrder, iff, implies},
     view::Affine,
 };
 use globals::Catalogue;
 use variables::{Role, Variables, roles};
 
 use crate::{
-    presolve::{self, Bounded, Guess, Link},
-    program::{Constraint, Control, Goal, Predicate, Program, Term},
+    presolve,
+    program::{Constraint, Control, Goal, Instance, Predicate, Program, Term},
+    ranges::{Ceilings, Found, Guess, Ranges},
     source::{Message, Result},
 };
 
-/// The values that a solution has.
-pub struct Values {
-    /// Those of the terms of the program's outputs, in order.
-    pub shown: Vec<i64>,
-    /// Whether some variable lies far out in a range that was assumed for it.
-    pub strains_a_guess: bool,
+/// The builder notes each constraint's place in the file as the value of this site's one loop.
+static SITE: Site = Site::new("FlatZinc", 0, "", &["offset"]);
+
+/// An error of a search, at the constraint that it names or else at the solve item.
+pub fn locate(program: &Program, error: &model::Error) -> Message {
+    let noted = error.origin().and_then(|origin| origin.loop_values().next());
+    Message::new(noted.map_or(program.goal_offset, |(_, offset)| offset as u32), error.message())
+}
+
+/// The values that a solution has for the terms of the program's outputs, in order.
+pub type Values = Vec<i64>;
+
+/// How many of the program's variables are of each kind, and how many of its constraints were posted.
+#[derive(Clone, Copy, Default)]
+pub struct Sizes {
+    pub integers: u64,
+    pub booleans: u64,
+    pub views: u64,
+    pub constraints: u64,
+}
+
+impl fmt::Display for Sizes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { integers, booleans, views, constraints } = self;
+        write!(f, "{} variables, {views} views and {constraints} constraints", integers + booleans)
+    }
 }
 
 /// A program that is ready to be searched.
@@ -31,61 +55,73 @@ pub struct Translation {
     pub hints: Vec<(Affine, i64)>,
     /// The views of the strategy's neighbourhood.
     pub relaxed: Vec<Affine>,
-    /// The first variable whose bounds were assumed.
-    pub guess: Option<Guess>,
-    /// Whether only assumed bounds limit the objective.
-    pub is_objective_open: bool,
-    pub variable_count: usize,
-    pub view_count: usize,
+    pub sizes: Sizes,
+}
+
+/// A translation, and what its ranges rest on.
+pub struct Fitted {
+    pub translation: Translation,
+    pub guesses: Vec<Guess>,
+    /// See [`Ranges::objective_radius`].
+    pub objective_radius: Option<i64>,
 }
 
 /// Why a program could not be posted.
-struct Fault {
-    message: Message,
-    is_overflow: bool,
+pub enum Fault {
+    Invalid(Message),
+    /// The constraints whose arithmetic could overflow, which narrower ranges may mend. There is at least one.
+    Overflows(Vec<(Constraint, Message)>),
 }
 
 impl Fault {
     fn at(offset: u32) -> impl FnOnce(model::Error) -> Self {
-        move |error| Self {
-            message: Message::new(offset, error.message()),
-            is_overflow: error.kind() == ErrorKind::Overflow,
+        move |error| Self::Invalid(Message::new(offset, error.message()))
+    }
+}
+
+/// Translates the program within the ranges of a round, and lowers ceilings until its arithmetic fits.
+pub fn translate_within_ranges(
+    program: &Program,
+    ceilings: &mut Ceilings,
+    found: Found,
+    round: u32,
+    enumerates: bool,
+) -> Result<Fitted> {
+    loop {
+        let ranges = Ranges::infer(program, ceilings, found);
+        let ((instance, guesses), objective_radius) = (ranges.guess(round), ranges.objective_radius());
+        match translate(program, instance, enumerates) {
+            Ok(translation) => return Ok(Fitted { translation, guesses, objective_radius }),
+            Err(Fault::Invalid(message)) => return Err(message),
+            Err(Fault::Overflows(overflows)) => {
+                let domains = ranges.guess(round).0.domains;
+                for (constraint, message) in overflows {
+                    if !ceilings.lower(program, &constraint, &domains) {
+                        return Err(message);
+                    }
+                }
+            }
         }
     }
 }
 
 /// If the search `enumerates`, solutions that show the same values count as one.
-pub fn translate(program: &mut Program, enumerates: bool) -> Result<Translation> {
-    /// Assumed bounds that would have to be nearer than this are of no use.
-    const LEAST_REACH: i64 = 16;
-    let links = presolve::recover_views(program);
-    let mut reach = presolve::widest_guess(program);
-    loop {
-        let bounded = presolve::infer_bounds(program, &links, reach);
-        match post_program(program, &links, &bounded, enumerates) {
-            Err(fault) if fault.is_overflow && !bounded.guesses.is_empty() && reach > LEAST_REACH => {
-                reach /= 8
-            }
-            result => return result.map_err(|fault| fault.message),
-        }
-    }
-}
-
-fn post_program(
-    program: &Program,
-    links: &[Link],
-    bounded: &Bounded,
-    enumerates: bool,
-) -> Result<Translation, Fault> {
-    let roles = roles(program, links, enumerates);
+pub fn translate(program: &Program, mut instance: Instance, enumerates: bool) -> Result<Translation, Fault> {
+    let links = presolve::recover_views(program, &mut instance);
+    presolve::complete_reifications(program, &mut instance, &links, enumerates);
+    let roles = roles(program, &links, enumerates);
     let mut poster = Poster {
         program,
         builder: Builder::new(),
-        variables: Variables::new(program, links, &bounded.domains),
+        variables: Variables::new(program, &links, &instance.domains),
         catalogue: Catalogue::default(),
+        overflows: Vec::new(),
     };
-    poster.constraints(&roles)?;
-    poster.finish(&roles, bounded).map_err(Fault::at(program.goal_offset))
+    poster.constraints(&instance.constraints, &roles)?;
+    if !poster.overflows.is_empty() {
+        return Err(Fault::Overflows(poster.overflows));
+    }
+    poster.finish(&roles, instance.constraints.len()).map_err(Fault::at(program.goal_offset))
 }
 
 struct Poster<'a> {
@@ -93,20 +129,20 @@ struct Poster<'a> {
     builder: Builder,
     variables: Variables<'a>,
     catalogue: Catalogue<'a>,
+    overflows: Vec<(Constraint, Message)>,
 }
 
 impl Poster<'_> {
     /// Declares the variables and posts the constraints. A Boolean that only names a comparison is left to the
     /// builder, which gives one literal to all comparisons that say the same or the opposite.
-    fn constraints(&mut self, roles: &[Role]) -> Result<(), Fault> {
-        let program = self.program;
+    fn constraints(&mut self, constraints: &[Constraint], roles: &[Role]) -> Result<(), Fault> {
         let mut is_deferred = vec![false; roles.len()];
-        for root in program.constraints.iter().filter_map(|constraint| self.named_root(constraint)) {
+        for root in constraints.iter().filter_map(|constraint| self.named_root(constraint)) {
             is_deferred[root] = roles[root] == Role::Helper;
         }
         self.variables.declare(&mut self.builder, roles, |root| !is_deferred[root])?;
         let mut waiting = Vec::new();
-        for constraint in &program.constraints {
+        for constraint in constraints {
             if !self.define(constraint)? {
                 waiting.push(constraint);
             }
@@ -117,8 +153,7 @@ impl Poster<'_> {
 
     /// The root of the Boolean that this constraint equates with a comparison.
     fn named_root(&self, constraint: &Constraint) -> Option<usize> {
-        let compares =
-            matches!(constraint.predicate, Predicate::Compare(_) | Predicate::Linear(_) | Predicate::Member);
+        let compares = constraint.predicate.is_comparison();
         match constraint.control {
             Control::Iff(name) if compares && constraint.strength.is_none() => self.variables.open_root(name),
             _ => None,
@@ -136,7 +171,8 @@ impl Poster<'_> {
             return Ok(false);
         }
         let condition = self.condition(constraint)?;
-        let literal = self.builder.literal(condition).map_err(Fault::at(constraint.offset))?;
+        // If this fails, so will posting it.
+        let Ok(literal) = self.builder.literal(condition) else { return Ok(false) };
         self.variables.define(name, literal);
         Ok(true)
     }
@@ -149,16 +185,22 @@ impl Poster<'_> {
             Control::Iff(truth) => iff(self.variables.literal(truth), condition),
             Control::If(guard) => implies(self.variables.literal(guard), condition),
         };
-        self.builder.post(condition).map_err(Fault::at(constraint.offset))
+        match self.builder.post(condition) {
+            Err(error) if error.kind() == ErrorKind::Overflow => {
+                self.overflows.push((*constraint, Message::new(constraint.offset, error.message())));
+                Ok(())
+            }
+            result => result.map_err(Fault::at(constraint.offset)),
+        }
     }
 
     fn condition(&mut self, constraint: &Constraint) -> Result<model::Condition, Fault> {
+        self.builder.at(&SITE, &[Some(constraint.offset.into())]);
         let arguments = self.program.arguments_of(constraint);
         let condition = match constraint.predicate {
-            Predicate::Global(global) => self.global(global, arguments).map_err(|text| Fault {
-                message: Message::new(constraint.offset, text),
-                is_overflow: false,
-            })?,
+            Predicate::Global(global) => self
+                .global(global, arguments)
+                .map_err(|text| Fault::Invalid(Message::new(constraint.offset, text)))?,
             builtin => self.builtin(builtin, arguments),
         };
         Ok(match constraint.strength {
@@ -180,9 +222,10 @@ impl Poster<'_> {
             Goal::Maximize(term) => self.builder.maximize(self.variables.view(term))?,
         }
         let mut is_left: Vec<bool> = roles.iter().map(|&role| role == Role::Decision).collect();
-        let phased = program.strategy.phases.iter().flat_map(|phase| &program.terms[phase.terms.range()]);
-        for root in
-            phased.copied().chain(program.goal.objective()).filter_map(|term| self.variables.open_root(term))
+        for root in program
+            .phased_terms()
+            .chain(program.goal.objective())
+            .filter_map(|term| self.variables.open_root(term))
         {
             is_left[root] = false;
         }
@@ -199,33 +242,37 @@ impl Poster<'_> {
         Ok(())
     }
 
-    fn finish(mut self, roles: &[Role], bounded: &Bounded) -> Result<Translation, model::Error> {
+    fn finish(mut self, roles: &[Role], constraints: usize) -> Result<Translation, model::Error> {
+        self.builder.at(&SITE, &[]);
         self.objective_and_phases(roles)?;
         let (program, strategy) = (self.program, &self.program.strategy);
         let shown = self.checked(program.shown_terms())?;
-        let guessed = self.checked(bounded.guesses.iter().map(|guess| Term::Variable(guess.variable)))?;
-        let guessed: Vec<(Affine, Guess)> =
-            guessed.into_iter().zip(bounded.guesses.iter().copied()).collect();
         let hinted = self.checked(strategy.hints.iter().map(|hint| hint.0))?;
         let relaxed = strategy
             .neighbourhood
             .iter()
             .flat_map(|neighbourhood| &program.terms[neighbourhood.terms.range()]);
         let relaxed = self.checked(relaxed.copied())?;
-        let view_count = self.variables.view_count();
         Ok(Translation {
-            model: self.builder.build(move |solution| Values {
-                shown: shown.iter().map(|&view| solution.value(view)).collect(),
-                strains_a_guess: guessed
-                    .iter()
-                    .any(|&(view, guess)| guess.is_strained_by(solution.value(view))),
-            }),
+            sizes: Sizes { constraints: constraints as u64, ..self.variables.sizes() },
+            model: self
+                .builder
+                .build(move |solution| shown.iter().map(|&view| solution.value(view)).collect()),
             hints: hinted.into_iter().zip(strategy.hints.iter().map(|hint| hint.1)).collect(),
             relaxed,
-            guess: bounded.guesses.first().copied(),
-            is_objective_open: bounded.is_objective_open,
-            variable_count: program.variables.len() - view_count,
-            view_count,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_error_of_the_engine_points_at_the_constraint() {
+        let mut builder = Builder::new();
+        builder.at(&SITE, &[Some(42)]);
+        let error = builder.post(model::all_different([model::max([0; 0])])).unwrap_err();
+        assert_eq!(locate(&Program::default(), &error).offset, 42);
     }
 }

@@ -6,7 +6,7 @@ use arcwise_core::{
     view::{Affine, BoolVar, Constant, IntVar, Offset, Scale},
 };
 
-use super::Fault;
+use super::{Fault, Sizes};
 use crate::{
     presolve::Link,
     program::{Argument, Program, Term},
@@ -109,8 +109,16 @@ impl<'a> Variables<'a> {
         Some(self.links[index].root).filter(|&root| !matches!(self.roots[root], Root::Fixed(_)))
     }
 
-    pub(super) fn view_count(&self) -> usize {
-        self.links.iter().enumerate().filter(|(index, link)| link.root != *index).count()
+    pub(super) fn sizes(&self) -> Sizes {
+        let mut sizes = Sizes::default();
+        for (index, variable) in self.program.variables.iter().enumerate() {
+            match (self.links[index].root == index, variable.is_boolean) {
+                (true, false) => sizes.integers += 1,
+                (true, true) => sizes.booleans += 1,
+                (false, _) => sizes.views += 1,
+            }
+        }
+        sizes
     }
 
     /// The term as a root, a factor and a shift.

@@ -1,8 +1,11 @@
 //! Flags, status lines, and the ways in which a run ends.
 
-use std::io::{BufRead, BufReader, Read};
+use std::{
+    io::{BufRead, BufReader, Read},
+    process::{Command, Stdio},
+};
 
-use crate::support::{Run, run, start};
+use crate::support::{PROGRAM, Run, run, start};
 
 const COUNTING: &str =
     "var 1..3: x :: output_var; solve :: int_search([x], input_order, indomain_min, complete)";
@@ -33,6 +36,9 @@ fn flags_choose_what_is_printed() {
         ("-n 2", "satisfy", format!("{one}{two}")),
         ("-a -n 2", "satisfy", format!("{one}{two}")),
         ("-n 4", "satisfy", format!("{one}{two}{three}==========\n")),
+        ("-n 0", "satisfy", format!("{one}{two}{three}==========\n")),
+        ("-n 0", "maximize x", format!("{one}{two}{three}==========\n")),
+        ("-p 0", "maximize x", format!("{three}==========\n")),
         ("-a -t 0 -r -5", "satisfy", format!("{one}{two}{three}==========\n")),
         ("", "maximize x", format!("{three}==========\n")),
         ("-i", "maximize x", format!("{one}{two}{three}==========\n")),
@@ -47,7 +53,7 @@ fn flags_choose_what_is_printed() {
 
 #[test]
 fn bad_flags_are_refused() {
-    for flags in ["-n 0", "-p 0", "-t soon", "-x"] {
+    for flags in ["-n -1", "-p many", "-t soon", "--gap -1", "--gap 1%", "-x"] {
         let run = run(flags, format!("{COUNTING} satisfy;"));
         assert!(run.code == Some(2) && run.out.is_empty() && run.errors.starts_with("error"), "{flags}");
     }
@@ -58,13 +64,30 @@ fn statistics_and_progress() {
     let run = run("-s -v", format!("{COUNTING} maximize x;"));
     assert_eq!((run.statistic("nSolutions"), run.statistic("objective")), (3, 3));
     assert!(run.statistic("nodes") > 0 && run.out.ends_with("%%%mzn-stat-end\n"));
+    assert_eq!(["variables", "intVariables", "boolVariables"].map(|name| run.statistic(name)), [1, 1, 0]);
     assert!(run.errors.contains("objective 2"), "{}", run.errors);
+}
+
+#[test]
+fn a_gap_ends_the_search_without_a_claim() {
+    let model = "var 100..110: x :: output_var; solve :: int_search([x], input_order, indomain_min, complete) maximize x;";
+    assert_eq!(run("--gap 0.05 --no-learning", model).out, "x = 105;\n----------\n");
+    assert_eq!(run("--gap 0", model).all_solutions(), ["x = 110;"]);
 }
 
 #[test]
 fn a_time_limit_claims_nothing() {
     assert_eq!(run("-t 1500", pigeons("")).out, "top = 30;\n----------\n");
     assert_eq!(run("-t 100", pigeons("constraint int_le(top, 29);")).out, "=====UNKNOWN=====\n");
+}
+
+#[test]
+fn a_time_limit_ends_a_run_that_is_still_reading() {
+    let mut command = Command::new(PROGRAM);
+    let mut child =
+        command.args(["-t", "20", "-"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let _still_open = child.stdin.take();
+    assert_eq!(Run::of(child).out, "=====UNKNOWN=====\n");
 }
 
 #[test]
@@ -75,7 +98,7 @@ fn a_signal_leaves_the_best_solution() {
         let mut progress = BufReader::new(child.stderr.take().unwrap()).lines();
         assert!(progress.any(|line| line.unwrap().contains("objective 30")));
         let kill = format!("kill {signal} {}", child.id());
-        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
         let run = Run::of(child);
         assert_eq!((run.code, run.out.as_str()), (Some(0), "top = 30;\n----------\n"));
     }

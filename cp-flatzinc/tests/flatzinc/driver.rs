@@ -1,40 +1,6 @@
 //! Small models through the real `minizinc`, with all solutions compared to Gecode's on the standard decompositions.
-//!
-//! These tests pass over a machine without MiniZinc, unless `ARCWISE_REQUIRE_MINIZINC` is set.
 
-use std::{env, path::PathBuf, process::Command, sync::LazyLock};
-
-use crate::support::{PROGRAM, Run, spawn};
-
-/// Where the solver is installed, if there is a MiniZinc to run it.
-static SOLVERS: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
-    if let Err(error) = Command::new("minizinc").arg("--version").output() {
-        assert!(env::var_os("ARCWISE_REQUIRE_MINIZINC").is_none(), "cannot run minizinc: {error}");
-        eprintln!("skipped: cannot run minizinc: {error}");
-        return None;
-    }
-    let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("installed solvers");
-    let installed = Command::new(PROGRAM).args(["install", "--dir"]).arg(&folder).output().unwrap();
-    assert!(installed.status.success());
-    Some(folder)
-});
-
-fn minizinc(flags: &str, model: &str) -> Option<Run> {
-    let mut command = Command::new("minizinc");
-    command.env("MZN_SOLVER_PATH", SOLVERS.as_ref()?).args(flags.split_whitespace());
-    Some(Run::of(spawn(command.args(["--output-mode", "dzn", "--input-from-stdin"]), model.as_bytes())))
-}
-
-/// With and without learning. The driver hides repeated solutions unless told otherwise.
-fn ours(model: &str) -> Option<Vec<String>> {
-    let plain = minizinc("--solver arcwise -a --non-unique", model)?.all_solutions();
-    assert_eq!(minizinc("--solver arcwise -a --non-unique -f", model)?.all_solutions(), plain, "{model}");
-    Some(plain)
-}
-
-fn gecodes(model: &str) -> Option<Vec<String>> {
-    Some(minizinc("--solver gecode -G std -a", model)?.all_solutions())
-}
+use crate::minizinc::{gecodes, minizinc, ours};
 
 fn compare(declarations: &str, constraints: &[&str]) {
     for constraint in constraints {
@@ -108,14 +74,6 @@ fn negative_exponents_follow_minizinc() {
     let by_cases = "exists (a, b in -2..2 where a != 0 \\/ b >= 0) \
                     (x = a /\\ y = b /\\ z = if b < 0 then 1 div pow(a, -b) else pow(a, b) endif);";
     assert_eq!(ours(&format!("{model} int_pow(x, y, z);")), gecodes(&format!("{model} {by_cases}")));
-}
-
-#[test]
-fn sets_become_booleans() {
-    compare(
-        "var set of 1..3: s; var set of 2..4: t; var 1..4: x;",
-        &["card(s union t) = 3 /\\ x in s diff t", "s subset t \\/ (s intersect t = {x} /\\ s != t)"],
-    );
 }
 
 fn with(global: &str, declarations: &str) -> String {
@@ -195,9 +153,56 @@ fn counting() {
 }
 
 #[test]
+fn counts_of_one_value() {
+    // The value is fixed, has few values, or has many.
+    let declarations = with(
+        "count",
+        &with("among", "array [0..2] of var 0..2: x; var 1..2: v; var {1, 40}: w; var 1..2: n;"),
+    );
+    for relation in ["eq", "neq", "geq", "gt", "leq", "lt"] {
+        compare(&declarations, &[&format!("count_{relation}(x, 1, n) /\\ count_{relation}(x, v, 3 - n)")]);
+    }
+    compare(&declarations, &["count(x, w, n)"]);
+    compare_reified(&declarations, "count_geq(x, v, 1)");
+    compare_reified(&declarations, "among(n, x, {0, 2})");
+}
+
+#[test]
+fn members_and_equals() {
+    let declarations = with("member", &with("all_equal", "array [0..2] of var {0, 1, 3}: x; var 0..3: y;"));
+    for constraint in ["member(x, y)", "member(x, 1)", "member([3, 0], y)", "all_equal(x)"] {
+        compare_reified(&declarations, constraint);
+    }
+}
+
+#[test]
+fn positions_of_extremes() {
+    let declarations = "array [0..2] of var 0..2: x; array [2..4] of var bool: p; var 0..5: i;";
+    for function in ["arg_max", "arg_min"] {
+        let calls = ["x", "p", "[x[0] - 3, 1, x[1], x[2] + 3]"].map(|list| format!("i = {function}({list})"));
+        compare(&with("arg_max", &with("arg_min", declarations)), &calls.each_ref().map(String::as_str));
+    }
+}
+
+#[test]
+fn network_flows() {
+    let declarations = with("network_flow", "array [1..5] of var -1..2: f; var -2..9: cost;");
+    let network = "[|1, 2|1, 3|2, 3|3, 2|3, 3|], [2, -1, -1]";
+    let calls = [
+        format!("network_flow_cost({network}, [3, 1, -2, 4, 1], f, cost)"),
+        format!("network_flow({network}, f)"),
+    ];
+    compare(&declarations, &[&calls[0], &format!("cost = 0 /\\ {}", calls[1])]);
+}
+
+#[test]
 fn packing() {
     let bins = "array [1..3] of var -1..2: bin;";
     compare(&with("bin_packing", bins), &["bin_packing(4, bin, [3, 2, 0])"]);
+    compare(
+        &with("bin_packing", "array [1..3] of var {-1, 0, 50}: bin;"),
+        &["bin_packing(4, bin, [3, 2, 1])"],
+    );
     compare(&with("bin_packing_capa", bins), &["bin_packing_capa(array1d(0..1, [3, 5]), bin, [3, 2, 1])"]);
     let loads = format!("{bins} array [0..2] of var 0..4: load;");
     compare(&with("bin_packing_load", &loads), &["bin_packing_load(load, bin, [3, 2, 1])"]);
@@ -250,10 +255,14 @@ fn each_global_reaches_its_propagator() {
         ("decreasing(x)", "fzn_increasing_int"),
         ("lex_less(x, y)", "fzn_lex_less_int"),
         ("lex_greatereq(x, y)", "fzn_lex_lesseq_int"),
+        ("count(x, 2, y[1])", "arcwise_among"),
+        ("count_geq(x, 2, y[1])", "arcwise_among_at_most"),
+        ("among(y[1], x, {1, 3})", "arcwise_among"),
+        ("network_flow([|1, 2|2, 1|], [1, -1], x[1..2])", "arcwise_flow_cost"),
         ("seq_precede_chain(x)", "fzn_value_precede_chain_int"),
     ];
     for (constraint, predicate) in cases {
-        let flags = "--solver arcwise -c --output-fzn-to-stdout --no-output-ozn";
+        let flags = "-c --output-fzn-to-stdout --no-output-ozn";
         let Some(run) = minizinc(flags, &format!("{declarations} constraint {constraint};")) else { return };
         assert!(
             run.out.contains(&format!("constraint {predicate}(")),
@@ -269,16 +278,41 @@ fn the_whole_library_loads_and_optimizes() {
     let model = "include \"globals.mzn\"; array [1..5] of var 0..25: m;
         constraint increasing(m) /\\ all_different([m[j] - m[i] | i, j in 1..5 where i < j]) /\\ all_different(m);
         solve :: int_search(m, input_order, indomain_min) minimize m[5];";
-    for flags in ["", "-f", "-p 2 -r 7 -t 60000"] {
-        let Some(run) = minizinc(&format!("--solver arcwise {flags}"), model) else { return };
-        assert!(run.all_solutions()[0].ends_with(" 11];"), "{}", run.out);
+    for flags in ["", "-f", "--no-learning", "-p 0 -n 0", "-p 2 -r 7 -t 60000"] {
+        let Some(run) = minizinc(flags, model) else { return };
+        assert!(run.out.ends_with(" 11];\n----------\n==========\n"), "{}{}", run.out, run.errors);
     }
 }
 
 #[test]
+fn the_library_and_the_documented_annotations_give_no_warning() {
+    let model = "include \"globals.mzn\"; array [1..3] of var 1..3: x; array [1..2, 1..2] of var set of 1..2: s;
+        var int: total :: bounds = sum(x); constraint all_different(x) :: value_propagation;
+        solve :: seq_search([int_search(x, random_order, indomain_split_random), int_search(x, impact, outdomain_max),
+            set_search(s, input_order, indomain_min), float_search([], 0.1, input_order, indomain_split)])
+          :: warm_start([s[1, 1]], [{2}]) :: restart_luby(10) :: relax_and_reconstruct(x, 50) minimize total;";
+    let Some(help) = minizinc("--help", "") else { return };
+    let audit = Some("--warn-non-authoritative-names").filter(|flag| help.out.contains(flag));
+    let run = minizinc(audit.unwrap_or_default(), model).unwrap();
+    assert_eq!((run.all_solutions().len(), run.errors.as_str()), (1, ""));
+}
+
+#[test]
+fn half_reification_is_used_where_the_compiler_has_it_right() {
+    let model = "var 1..2: x; var 1..2: y; var bool: c; var 1..2: k;
+        predicate both(var int: x, var int: y, var bool: c) = forall([x = y, c]);
+        constraint k = 1 -> both(x, y, c); constraint k = 2 -> not both(x, y, c);";
+    let Some(solutions) = ours(model) else { return };
+    assert_eq!(solutions.len(), 8);
+    let model = "var 0..9: x; var 0..9: y; constraint x + 3 <= y \\/ y + 2 <= x; constraint trace(show(mzn_compiler_version()));";
+    let run = minizinc("-c --output-fzn-to-stdout --no-output-ozn", model).unwrap();
+    let version: u32 = run.errors.trim().parse().unwrap();
+    assert_eq!(run.out.contains("constraint int_lin_le_imp("), version >= 27001, "{}", run.out);
+}
+
+#[test]
 fn floats_are_refused() {
-    let Some(run) = minizinc("--solver arcwise", "var 0.0..1.0: f; var 0..3: x; constraint f * x >= 0.5;")
-    else {
+    let Some(run) = minizinc("", "var 0.0..1.0: f; var 0..3: x; constraint f * x >= 0.5;") else {
         return;
     };
     assert!(

@@ -68,6 +68,23 @@ fn phases_run_in_sequence() {
 }
 
 #[test]
+fn annotations_are_followed_with_learning_unless_that_is_turned_off() {
+    // Twelve free choices come before a contradiction, which plain search meets 4,096 times.
+    let free: Vec<String> = (0..12).map(|i| format!("b{i}")).collect();
+    let declarations: String = free.iter().map(|name| format!("var bool: {name};")).collect();
+    let model = format!(
+        "{declarations} var 1..3: w; var 1..3: x; var 1..3: y; var 1..3: z;
+        constraint fzn_all_different_int([w, x, y]); constraint int_ne(z, w); constraint int_ne(z, x);
+        constraint int_ne(z, y); solve :: int_search([{}, w, x, y, z], input_order, indomain_min, complete) satisfy;",
+        free.join(", ")
+    );
+    let [learning, plain] = ["-s", "-s --no-learning"].map(|flags| run(flags, &model));
+    assert!(learning.out.starts_with("=====UNSAT") && plain.out.starts_with("=====UNSAT"));
+    assert!(learning.statistic("failures") < 1000, "{}", learning.out);
+    assert!(plain.statistic("failures") > 4096 && plain.statistic("nogoods") == 0);
+}
+
+#[test]
 fn a_warm_start_is_tried_first() {
     let model = "var 0..9: x :: output_var; var bool: b :: output_var;
         solve :: warm_start_array([warm_start([x], [6]), warm_start([b], [true])]) satisfy;";
@@ -99,6 +116,32 @@ fn restarts_and_neighbourhoods_keep_the_answer() {
         format!("{pigeons} :: restart_constant(50) :: relax_and_reconstruct(x, 60) minimize top;"),
     );
     assert_eq!((run.solutions(), run.errors.as_str()), (vec!["top = 5;".to_owned()], ""));
+}
+
+#[test]
+fn a_cheapest_flow_is_proved_by_its_bound() {
+    // An assignment of 12 workers, whose cheapest pairs clash: worker i costs i * j in job j.
+    let pairs = || (1..=12).flat_map(|i| (1..=12).map(move |j| (i, j)));
+    let list = |entry: fn((i32, i32)) -> String| pairs().map(entry).collect::<Vec<_>>().join(", ");
+    let variables: String = pairs().map(|(i, j)| format!("var 0..1: f{i}_{j};")).collect();
+    let arguments = [
+        list(|(i, _)| i.to_string()),
+        list(|(_, j)| (j + 12).to_string()),
+        [["1"; 12], ["-1"; 12]].concat().join(", "),
+        list(|(i, j)| (i * j).to_string()),
+        list(|(i, j)| format!("f{i}_{j}")),
+    ];
+    let network = format!(
+        "var int: cost; {variables} constraint arcwise_flow_cost([{}], cost);",
+        arguments.join("], [")
+    );
+    for (goal, best) in [("minimize", 364), ("maximize", 650)] {
+        let choice = &goal[..3];
+        let solve =
+            format!("solve :: int_search([cost], input_order, indomain_{choice}, complete) {goal} cost;");
+        let run = run("-s --no-learning", format!("{network} {solve}"));
+        assert!(run.statistic("objective") == best && run.statistic("nodes") < 1000, "{}", run.out);
+    }
 }
 
 #[test]

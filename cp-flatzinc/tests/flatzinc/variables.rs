@@ -1,4 +1,4 @@
-//! Views, definitions, unbounded integers and variables that no solution shows.
+//! Views, definitions, half reification and variables that no solution shows.
 
 use crate::support::run;
 
@@ -64,37 +64,31 @@ fn empty_domains_are_infeasible() {
 }
 
 #[test]
-fn bounds_that_follow_from_constraints_are_exact() {
-    let model = "var int: square :: output_var; var int: x; var 0..1: step; var int: y;
-        constraint int_times(step, y, square); constraint int_lin_eq([1, -1, -1], [y, x, step], 0);
-        constraint int_le(50000000000, x); constraint int_lt(x, 50000000002); solve maximize square;";
-    let run = run("", model);
-    assert_eq!((run.all_solutions(), run.errors.as_str()), (vec!["square = 50000000002;".to_owned()], ""));
+fn a_half_reified_literal_needs_no_decision() {
+    let model = "var 1..2: x :: output_var; var bool: p; var bool: q;
+        constraint int_eq_imp(x, 1, p); constraint int_le_imp(1, x, q); constraint bool_clause([p, q], []);
+        solve :: int_search([x], input_order, indomain_min, complete) satisfy;";
+    assert_eq!(run("-s --no-learning", model).statistic("nodes"), 2);
 }
 
 #[test]
-fn assumed_bounds_reach_past_the_constants_and_are_reported() {
-    let model = "var int: x :: output_var; var bool: b;
-        constraint int_eq_reif(x, -7000000000, b); constraint bool_clause([b], []); solve satisfy;";
-    let run = run("-a", model);
-    assert_eq!(run.all_solutions(), ["x = -7000000000;"]);
-    assert!(run.errors.starts_with("-:1:10: warning: this variable is unbounded"), "{}", run.errors);
-}
-
-#[test]
-fn assumed_bounds_shrink_until_the_arithmetic_fits() {
-    let model =
-        "var int: x :: output_var; var int: y; constraint int_pow(x, 5, y); constraint int_le(y, -243);
-        solve maximize x;";
-    assert_eq!(run("", model).all_solutions(), ["x = -3;"]);
-}
-
-#[test]
-fn an_objective_at_an_assumed_bound_is_not_called_optimal() {
-    let run = run(
-        "",
-        "var int: x :: output_var; solve :: int_search([x], input_order, indomain_min, complete) minimize x;",
-    );
-    assert_eq!(run.out, "x = -2147483647;\n----------\n");
-    assert!(run.errors.contains("unbounded"));
+fn a_half_reification_stays_one_where_its_boolean_may_have_to_be_false() {
+    let base = "var 1..2: x :: output_var; var bool: p; var bool: q; var 0..1: i;
+        constraint int_le_imp(1, x, p); constraint bool2int(p, i);";
+    let uses = [
+        "bool_clause([], [p])",
+        "int_lin_le([2], [i], 1)",
+        "int_le_imp(3, x, p)",
+        "int_eq_reif(i, 1, false)",
+        "bool_not(p, q); constraint bool_clause([q], [])",
+        "bool_eq(p, false)",
+    ];
+    for constraint in uses {
+        let run = run("-a", format!("{base} constraint {constraint}; solve satisfy;"));
+        assert_eq!(run.all_solutions(), ["x = 1;", "x = 2;"], "{constraint}");
+    }
+    assert_eq!(run("-s", format!("{base} solve minimize i;")).statistic("objective"), 0);
+    let both_ways =
+        format!("{base} constraint bool_not(p, q); constraint int_le_imp(x, 2, q); solve satisfy;");
+    assert_eq!(run("-a", both_ways).all_solutions(), ["x = 1;", "x = 2;"]);
 }

@@ -1,0 +1,3 @@
+include "arcwise_counting.mzn";
+
+predicate fzn_among(var int: n, array [int] of var int: xs, set of int: values) = arcwise_among(xs, values, n);

@@ -1,0 +1,4 @@
+include "arcwise_counting.mzn";
+
+predicate fzn_count_leq(array [int] of var int: xs, var int: value, var int: n) =
+  arcwise_count_above(xs, value, n - 1);
