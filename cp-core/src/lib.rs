@@ -7,6 +7,7 @@ pub mod domain;
 mod encode;
 mod form;
 mod learning;
+mod local_search;
 pub mod model;
 mod modular;
 pub mod presolve;

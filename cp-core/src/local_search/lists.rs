@@ -1,0 +1,43 @@
+//! Many short lists in one allocation.
+
+use std::ops::Index;
+
+pub(super) struct Lists<T> {
+    /// Where each list starts, and at last where all end.
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T: Copy> Lists<T> {
+    /// Files each item under its list, keeping their order.
+    pub(super) fn new(count: usize, pairs: &[(u32, T)]) -> Self {
+        let mut starts = vec![0; count + 1];
+        pairs.iter().for_each(|pair| starts[pair.0 as usize] += 1);
+        for list in 1..=count {
+            starts[list] += starts[list - 1];
+        }
+        let mut items: Vec<T> = pairs.iter().map(|pair| pair.1).collect();
+        for &(list, item) in pairs.iter().rev() {
+            starts[list as usize] -= 1;
+            items[starts[list as usize] as usize] = item;
+        }
+        Self { starts, items }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub(super) fn item_count(&self) -> usize {
+        self.items.len()
+    }
+}
+
+impl<T> Index<usize> for Lists<T> {
+    type Output = [T];
+
+    #[inline]
+    fn index(&self, list: usize) -> &[T] {
+        &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
+    }
+}

@@ -1,0 +1,234 @@
+//! Finds the variables that follow a route, from the differences that its arcs imply.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::network::{Dimension, Transit};
+use super::probe::{MAX_LOCAL_TERMS, Probe};
+use crate::form::{Comparison, Form};
+use crate::local_search::difference::{Difference, Signed};
+use crate::local_search::outline::Outline;
+
+/// The most helper variables between the values at an arc's two ends.
+const MAX_HELPERS: usize = 4;
+
+/// A variable in more forms than this is no helper of one arc.
+const MAX_HELPER_FORMS: usize = 12;
+
+/// The most transits of all dimensions together, which then take 200 MB.
+const MAX_TRANSITS: usize = 1 << 23;
+
+/// The arcs that have said something about a variable.
+#[derive(Clone, Copy)]
+struct Mentions {
+    /// The nodes that all of them touch, each with whether it was ever the head.
+    common: [Option<(usize, bool)>; 2],
+    is_in_difference: bool,
+}
+
+/// The first pass over the arcs. A variable belongs to a node if only arcs at that node mention it, and some of
+/// them enter it. All other variables are helpers.
+#[derive(Default)]
+pub(super) struct Ownership {
+    mentions: FxHashMap<usize, Mentions>,
+}
+
+impl Ownership {
+    pub(super) fn note(&mut self, probe: &Probe, tail: usize, head: usize) {
+        let related =
+            probe.differences.iter().flat_map(|difference| [(difference.from, true), (difference.to, true)]);
+        for (x, is_in_difference) in related.chain(probe.floors.iter().map(|floor| (floor.0, false))) {
+            let first = Mentions { common: [Some((tail, false)), Some((head, true))], is_in_difference };
+            let mentions = self.mentions.entry(x.var()).or_insert(first);
+            mentions.is_in_difference |= is_in_difference;
+            for entry in &mut mentions.common {
+                *entry = entry
+                    .filter(|&(node, _)| node == tail || node == head)
+                    .map(|(node, was_head)| (node, was_head || node == head));
+            }
+        }
+    }
+
+    /// Prepares the second pass, unless no variable belongs to a node.
+    pub(super) fn into_tracer(self, outline: &Outline, size: usize) -> Option<Tracer> {
+        let (mut owners, mut owned) = (vec![None; outline.variable_count()], vec![Vec::new(); size]);
+        for (var, owner) in owners.iter_mut().enumerate() {
+            if let Some(mentions) = self.mentions.get(&var).filter(|mentions| mentions.is_in_difference)
+                && let [Some((node, true)), None] | [None, Some((node, true))] = mentions.common
+            {
+                *owner = Some(node as u32);
+                owned[node].extend([Signed::new(var, false), Signed::new(var, true)]);
+            }
+        }
+        let has_any = owned.iter().any(|list| !list.is_empty());
+        has_any.then(|| Tracer { owners, owned, lags: Vec::new(), floors: Vec::new(), steps: 0 })
+    }
+}
+
+/// The second pass: what each arc says about the variables of its two nodes, with helpers taken out.
+pub(super) struct Tracer {
+    /// By variable, its node.
+    owners: Vec<Option<u32>>,
+    /// By node, its variables and their opposites.
+    owned: Vec<Vec<Signed>>,
+    /// With its arc, each difference from a variable of the tail to one of the head.
+    lags: Vec<(u32, Difference)>,
+    /// With its arc, each least value of a variable of either node that its domain does not imply.
+    floors: Vec<(u32, Signed, i64)>,
+    pub(super) steps: u64,
+}
+
+/// The differences into `to` that hold whatever the arcs are.
+fn standing_differences(outline: &Outline, to: Signed, found: &mut SmallVec<[Difference; 8]>) {
+    for &position in outline.positions_on(to.var()) {
+        let mut add = |difference: Option<Difference>| {
+            found.extend(
+                difference.into_iter().flat_map(|one| [one, one.mirrored()]).filter(|one| one.to == to),
+            );
+        };
+        if let Form::Maximum { list, result } = &outline.forms[position as usize]
+            && list.len() <= MAX_LOCAL_TERMS
+        {
+            list.iter().for_each(|&x| add(Difference::of_views(x, *result)));
+        }
+        let Some(sum) =
+            outline.required_sum(position as usize).filter(|sum| sum.terms.len() <= MAX_LOCAL_TERMS)
+        else {
+            continue;
+        };
+        let (mut open, mut bound) = (SmallVec::<[(i64, usize); MAX_LOCAL_TERMS]>::new(), sum.bound);
+        for &(coefficient, var) in &sum.terms {
+            match outline.fixed_value(var.index()) {
+                Some(value) => bound -= coefficient * value,
+                None => open.push((coefficient, var.index())),
+            }
+        }
+        if let (&[a, b], Comparison::AtMost | Comparison::Equal) = (&open[..], sum.comparison) {
+            add(Difference::of_sum(a, b, bound));
+            if sum.comparison == Comparison::Equal {
+                add(Difference::of_sum((-a.0, a.1), (-b.0, b.1), -bound));
+            }
+        }
+    }
+}
+
+impl Tracer {
+    pub(super) fn owns(&self, var: usize) -> bool {
+        self.owners[var].is_some()
+    }
+
+    /// What an arc that `is_forced` implies may be stated outright.
+    pub(super) fn note(
+        &mut self,
+        outline: &Outline,
+        probe: &Probe,
+        tail: usize,
+        head: usize,
+        is_forced: bool,
+    ) {
+        let arc = (tail * self.owned.len() + head) as u32;
+        for node in [tail, head] {
+            for place in 0..self.owned[node].len() {
+                let start = self.owned[node][place];
+                let mut floor = i64::MIN;
+                // Each entry is a variable that `start` exceeds by a lag, the one before it, and its distance.
+                let mut open: SmallVec<[(Signed, i64, usize, usize); 8]> = SmallVec::new();
+                open.push((start, 0, start.var(), 0));
+                while let Some((x, lag, previous, depth)) = open.pop() {
+                    self.steps += 1;
+                    let bounds =
+                        probe.value(x.var()).map_or(outline.domains.bounds_of(x.var()), |value| [value; 2]);
+                    let floors = probe.floors.iter().filter(|floor| floor.0 == x).map(|floor| floor.1);
+                    floor = floor.max(floors.fold(x.least(bounds), i64::max).saturating_add(lag));
+                    if let Some(owner) = self.owners[x.var()].filter(|_| depth > 0) {
+                        if (owner as usize, node) == (tail, head) {
+                            self.lags.push((arc, Difference { from: x, to: start, lag }));
+                        }
+                        continue;
+                    }
+                    let implied = probe.differences.iter().flat_map(|&one| [one, one.mirrored()]);
+                    let mut steps: SmallVec<[Difference; 8]> = implied.filter(|one| one.to == x).collect();
+                    if depth == 0 && is_forced
+                        || depth > 0 && outline.positions_on(x.var()).len() <= MAX_HELPER_FORMS
+                    {
+                        standing_differences(outline, x, &mut steps);
+                    }
+                    let onward =
+                        steps.iter().filter(|step| depth <= MAX_HELPERS && step.from.var() != previous);
+                    open.extend(
+                        onward.map(|step| (step.from, lag.saturating_add(step.lag), x.var(), depth + 1)),
+                    );
+                }
+                if floor > start.least(outline.domains.bounds_of(start.var())) {
+                    self.floors.push((arc, start, floor));
+                }
+            }
+        }
+    }
+
+    /// Groups the variables that lags connect. `weights` holds each variable's weight in the cost.
+    pub(super) fn into_dimensions(
+        self,
+        outline: &Outline,
+        weights: &FxHashMap<usize, f64>,
+    ) -> Vec<Dimension> {
+        let size = self.owned.len();
+        let mut linked: FxHashMap<Signed, Vec<Signed>> = FxHashMap::default();
+        for (_, difference) in &self.lags {
+            linked.entry(difference.from).or_default().push(difference.to);
+            linked.entry(difference.to).or_default().push(difference.from);
+        }
+        let mut dimensions = Vec::new();
+        for &first in self.owned.iter().flatten() {
+            if !linked.contains_key(&first) || (dimensions.len() + 1) * size * size > MAX_TRANSITS {
+                continue;
+            }
+            let (mut variables, mut open) = (vec![None; size], vec![first]);
+            while let Some(x) = open.pop() {
+                if let Some(node) = self.owners[x.var()].filter(|&node| variables[node as usize].is_none()) {
+                    variables[node as usize] = Some(x);
+                    open.extend(linked.remove(&x).into_iter().flatten());
+                }
+            }
+            let weigh = |(node, x): (usize, &Option<Signed>)| {
+                let weight =
+                    weights.get(&x.as_ref()?.var())? * if x.as_ref()?.is_opposite() { -1.0 } else { 1.0 };
+                (weight > 0.0).then_some((node, weight))
+            };
+            let weights = variables.iter().enumerate().filter_map(weigh).collect();
+            dimensions.push(Dimension { transits: self.transits(outline, &variables), variables, weights });
+        }
+        dimensions
+    }
+
+    fn transits(&self, outline: &Outline, variables: &[Option<Signed>]) -> Vec<Transit> {
+        let size = variables.len();
+        let least = |x: Option<Signed>| {
+            x.map_or(f64::NEG_INFINITY, |x| x.least(outline.domains.bounds_of(x.var())) as f64)
+        };
+        let mut transits = Vec::with_capacity(size * size);
+        for tail in variables {
+            let ceiling = -least(tail.map(Signed::opposite));
+            transits.extend(variables.iter().map(|&head| Transit {
+                lag: f64::NEG_INFINITY,
+                floor: least(head),
+                ceiling,
+            }));
+        }
+        let ends = |arc: u32| (variables[arc as usize / size], variables[arc as usize % size]);
+        for &(arc, x, floor) in &self.floors {
+            let transit = &mut transits[arc as usize];
+            if ends(arc).1 == Some(x) {
+                transit.floor = transit.floor.max(floor as f64);
+            } else if ends(arc).0 == Some(x.opposite()) {
+                transit.ceiling = transit.ceiling.min(-(floor as f64));
+            }
+        }
+        for &(arc, Difference { from, to, lag }) in &self.lags {
+            if ends(arc) == (Some(from), Some(to)) {
+                transits[arc as usize].lag = transits[arc as usize].lag.max(lag as f64);
+            }
+        }
+        transits
+    }
+}

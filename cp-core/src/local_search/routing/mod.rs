@@ -1,0 +1,14 @@
+//! Circuits as routing problems, and the searches made for those.
+
+mod dimensions;
+mod network;
+mod probe;
+mod routes;
+mod ruin;
+mod survey;
+mod tour;
+
+pub(super) use self::network::Network;
+pub(super) use self::ruin::RuinSearch;
+pub(super) use self::survey::Survey;
+pub(super) use self::tour::TourSearch;

@@ -1,0 +1,215 @@
+//! A circuit as a routing problem: what each arc costs, and what it does to the quantities that follow the route.
+
+use crate::domain::Atom;
+use crate::local_search::difference::Signed;
+use crate::sorting::sort_by;
+use crate::view::{Affine, View, image};
+
+/// The length of a list of neighbours.
+const NEIGHBOURS: usize = 48;
+
+/// What an arc does to a quantity: at the head it is at least `floor`, and `lag` more than at the tail, where
+/// it is at most `ceiling`. What is not limited is infinite.
+#[derive(Clone, Copy)]
+pub(in crate::local_search) struct Transit {
+    pub(super) lag: f64,
+    pub(super) floor: f64,
+    pub(super) ceiling: f64,
+}
+
+#[inline(always)]
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// By how much `value` exceeds `limit`.
+#[inline(always)]
+pub(super) fn excess(value: f64, limit: f64) -> f64 {
+    greater(value - limit, 0.0)
+}
+
+// An excess is charged where it arises and then forgiven, which makes the excess of a changed route a matter of
+// constant time (Nagata, Bräysy and Dullaert, 2010).
+impl Transit {
+    /// The least value at the head, given that at the tail.
+    #[inline(always)]
+    pub(in crate::local_search) fn forward(self, earliest: f64) -> f64 {
+        greater(lesser(earliest, self.ceiling) + self.lag, self.floor)
+    }
+
+    /// The greatest value at the tail that adds no excess, given that at the head.
+    #[inline(always)]
+    pub(in crate::local_search) fn backward(self, latest: f64) -> f64 {
+        lesser(greater(latest, self.floor) - self.lag, self.ceiling)
+    }
+}
+
+/// A quantity that builds up along the route, such as time or load. One that is bounded from above by its
+/// predecessor's is a dimension of opposites, and one tied by equations is two dimensions.
+pub(in crate::local_search) struct Dimension {
+    /// The variable of each node that has one.
+    pub(in crate::local_search) variables: Vec<Option<Signed>>,
+    /// By arc.
+    pub(in crate::local_search) transits: Vec<Transit>,
+    /// The nodes whose value is part of the cost, with its weight.
+    pub(super) weights: Vec<(usize, f64)>,
+}
+
+/// A limit on a sum over the arcs taken.
+pub(super) struct Budget {
+    /// By arc.
+    pub(super) amounts: Vec<f64>,
+    pub(super) limit: f64,
+}
+
+/// Arcs are numbered `tail * size + head`. A node whose own loop is allowed may stay out of the tour.
+pub(in crate::local_search) struct Network {
+    pub(in crate::local_search) next: Vec<Affine>,
+    pub(in crate::local_search) is_allowed: Vec<bool>,
+    /// By arc, what it adds to the cost. One that is not allowed costs more than any tour without.
+    pub(super) costs: Vec<f64>,
+    pub(in crate::local_search) dimensions: Vec<Dimension>,
+    pub(super) budgets: Vec<Budget>,
+    /// By arc, its cost with an estimate of what it adds through the dimensions. Empty if that is nothing.
+    estimates: Vec<f64>,
+    /// For each node, the nearest others that are no depots.
+    pub(in crate::local_search) neighbours: Vec<Vec<u32>>,
+    /// The nodes that must be visited, and through which no dimension is carried.
+    pub(super) is_depot: Vec<bool>,
+    /// What a near neighbour costs more than the nearest, on average: the size of a small change in cost.
+    pub(super) scale: f64,
+    /// Whether any of the cost is known to depend on the arcs.
+    pub(in crate::local_search) has_cost: bool,
+}
+
+impl Network {
+    pub(super) fn new(
+        next: Vec<Affine>,
+        is_allowed: Vec<bool>,
+        costs: Vec<f64>,
+        dimensions: Vec<Dimension>,
+        budgets: Vec<Budget>,
+    ) -> Self {
+        let has_cost = costs.iter().any(|&cost| cost != 0.0)
+            || dimensions.iter().any(|dimension| !dimension.weights.is_empty());
+        let (estimates, neighbours, is_depot) = (Vec::new(), Vec::new(), Vec::new());
+        let mut network = Self {
+            next,
+            is_allowed,
+            costs,
+            dimensions,
+            budgets,
+            estimates,
+            neighbours,
+            is_depot,
+            scale: 1.0,
+            has_cost,
+        };
+        network.find_depots();
+        network.estimate();
+        network.find_neighbours();
+        let dearest =
+            network.costs.iter().chain(&network.estimates).fold(1.0, |most, cost| greater(most, cost.abs()));
+        let forbidden = 4.0 * dearest * network.size() as f64;
+        for table in [&mut network.costs, &mut network.estimates] {
+            table.iter_mut().zip(&network.is_allowed).filter(|arc| !arc.1).for_each(|arc| *arc.0 = forbidden);
+        }
+        network
+    }
+
+    #[inline(always)]
+    pub(in crate::local_search) fn size(&self) -> usize {
+        self.next.len()
+    }
+
+    #[inline(always)]
+    pub(in crate::local_search) fn arc(&self, tail: usize, head: usize) -> usize {
+        tail * self.size() + head
+    }
+
+    pub(in crate::local_search) fn is_optional(&self, node: usize) -> bool {
+        self.is_allowed[self.arc(node, node)]
+    }
+
+    /// By arc, the best guess at what it adds to the cost.
+    pub(super) fn estimates(&self) -> &[f64] {
+        if self.estimates.is_empty() { &self.costs } else { &self.estimates }
+    }
+
+    /// The successor of each node in a solution.
+    pub(super) fn successors_in(&self, solution: &[i64]) -> Vec<u32> {
+        self.next.iter().map(|&x| image(x, solution[x.base.index()]) as u32).collect()
+    }
+
+    pub(super) fn atoms_for(&self, successors: &[u32]) -> Vec<Atom> {
+        self.next.iter().zip(successors).map(|(x, &head)| x.equals(head.into())).collect()
+    }
+
+    fn find_depots(&mut self) {
+        let size = self.size();
+        let carries = |dimension: &Dimension, node: usize| {
+            let has_lag = |arc: usize| dimension.transits[arc].lag.is_finite();
+            (0..size).any(|tail| has_lag(tail * size + node))
+                && (0..size).any(|head| has_lag(node * size + head))
+        };
+        let is_depot = |node: usize| {
+            !self.dimensions.is_empty()
+                && !self.is_optional(node)
+                && !self.dimensions.iter().any(|dimension| carries(dimension, node))
+        };
+        self.is_depot = (0..size).map(is_depot).collect();
+    }
+
+    /// Takes an arc to delay one weighted node by its lag. Without any cost, short lags are likeliest to fit.
+    fn estimate(&mut self) {
+        for (position, dimension) in self.dimensions.iter().enumerate() {
+            let total: f64 = dimension.weights.iter().map(|entry| entry.1).sum();
+            let weight = match dimension.weights.len() {
+                0 if position == 0 && !self.has_cost => 1.0,
+                0 => continue,
+                count => total / count as f64,
+            };
+            if self.estimates.is_empty() {
+                self.estimates = self.costs.clone();
+            }
+            let floors = dimension.transits.iter().map(|transit| transit.floor);
+            let base = floors.filter(|floor| floor.is_finite()).fold(f64::INFINITY, lesser);
+            for (estimate, transit) in self.estimates.iter_mut().zip(&dimension.transits) {
+                *estimate +=
+                    weight * if transit.lag.is_finite() { transit.lag } else { excess(transit.floor, base) };
+            }
+        }
+    }
+
+    fn find_neighbours(&mut self) {
+        let (size, mut spread, mut samples) = (self.size(), 0.0, 0.0);
+        for node in 0..size {
+            let length =
+                |arc: usize| if self.is_allowed[arc] { self.estimates()[arc] } else { f64::INFINITY };
+            let others = (0..size).filter(|&other| other != node && !self.is_depot[other]);
+            let mut near: Vec<(f64, u32)> = others
+                .map(|other| {
+                    (lesser(length(self.arc(node, other)), length(self.arc(other, node))), other as u32)
+                })
+                .filter(|entry| entry.0.is_finite())
+                .collect();
+            if near.len() > NEIGHBOURS {
+                near.select_nth_unstable_by(NEIGHBOURS, |a, b| a.0.total_cmp(&b.0));
+                near.truncate(NEIGHBOURS);
+            }
+            sort_by(&mut near, |a, b| a.0.total_cmp(&b.0));
+            if let Some(far) = near.get(9).or(near.last()).filter(|_| !self.is_depot[node]) {
+                (spread, samples) = (spread + far.0 - near[0].0, samples + 1.0);
+            }
+            self.neighbours.push(near.iter().map(|entry| entry.1).collect());
+        }
+        if spread > 0.0 {
+            self.scale = spread / samples;
+        }
+    }
+}
