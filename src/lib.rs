@@ -21,8 +21,21 @@
 
 pub use arcwise_core::domain::{Domain, Integer, MAX_VALUE};
 pub use arcwise_core::model::{Assignment, Builder, Error, ErrorKind, Model, Origin, Solution, Strength};
+pub use arcwise_core::model::{EnumVar, SetExpr, SetVar, Value, Violation};
 pub use arcwise_core::search::{Count, Outcome, Stats, Status};
 pub use arcwise_core::view::{BoolVar, IntVar};
+/// Lets an enum without fields be the type of variables. Where the library goes by another name, add
+/// `#[arcwise(crate = name)]`.
+///
+/// ```
+/// #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, arcwise::Value)]
+/// enum Colour { Red, Green }
+///
+/// let mut model = arcwise::model! { var a, b: Colour; a != b; a == Colour::Green; }?;
+/// assert_eq!(model.solve().solution.unwrap().b, Colour::Red);
+/// # Ok::<(), arcwise::Error>(())
+/// ```
+pub use arcwise_macros::Value;
 
 pub mod search;
 
@@ -55,7 +68,7 @@ mod manual;
 /// Compiles a model that is written inline.
 ///
 /// `model! { statements }` is an expression of type `Result<Model<S>, Error>`, where `S` has one public field
-/// for each top-level `var`.
+/// for each top-level `var` and `pub let`.
 ///
 /// ```
 /// let mut model = arcwise::model! {

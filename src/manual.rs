@@ -17,5 +17,6 @@ pages! {
     Propagators = "../docs/propagators.md";
     Scheduling = "../docs/scheduling.md";
     Search = "../docs/search.md";
+    Types = "../docs/types.md";
     Tutorial = "../docs/tutorial.md";
 }

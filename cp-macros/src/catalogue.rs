@@ -3,7 +3,7 @@
 use proc_macro2::Ident;
 use quote::format_ident;
 
-use self::Role::{Automaton, Booleans, Integer, Integers, Number, Numbers, Rows};
+use self::Role::{Automaton, Booleans, Columns, Integer, Integers, Item, Items, Numbers, Rows, Set, Values};
 use crate::report::nearest;
 
 pub const VARIABLE_ORDERS: [&str; 8] =
@@ -18,8 +18,15 @@ pub enum Role {
     Integer,
     Integers,
     Booleans,
-    /// One integer of data.
-    Number,
+    /// A list of integers, or of one enum. It comes first, and later arguments take their sort from it.
+    Items,
+    /// A list whose items may each have another sort. It comes first.
+    Columns,
+    /// One value of data, of the sort of the items.
+    Item,
+    /// A list of data, of the sort of the items.
+    Values,
+    Set,
     /// A list of data.
     Numbers,
     /// Rows of data, with `_` for any value.
@@ -55,6 +62,7 @@ const fn global(name: &'static str, parameters: &'static [(&'static str, Role)])
 }
 
 const LIST: (&str, Role) = ("list", Integers);
+const ITEMS: (&str, Role) = ("list", Items);
 const CONDITIONS: (&str, Role) = ("conditions", Booleans);
 const STARTS: (&str, Role) = ("starts", Integers);
 const DURATIONS: (&str, Role) = ("durations", Integers);
@@ -74,11 +82,11 @@ static CATALOGUE: &[Builtin] = &[
     function("count", &[CONDITIONS], Yields::Integer),
     function("all", &[CONDITIONS], Yields::Boolean),
     function("any", &[CONDITIONS], Yields::Boolean),
-    global("all_different", &[LIST]),
-    global("all_different_except", &[LIST, ("value", Number)]),
-    global("table", &[LIST, ("rows", Rows)]),
-    global("forbidden", &[LIST, ("rows", Rows)]),
-    global("regular", &[LIST, ("pattern", Automaton)]),
+    global("all_different", &[ITEMS]),
+    global("all_different_except", &[ITEMS, ("value", Item)]),
+    global("table", &[("list", Columns), ("rows", Rows)]),
+    global("forbidden", &[("list", Columns), ("rows", Rows)]),
+    global("regular", &[ITEMS, ("pattern", Automaton)]),
     global("circuit", &[("next", Integers)]),
     global("subcircuit", &[("next", Integers)]),
     global("inverse", &[("f", Integers), ("g", Integers)]),
@@ -86,15 +94,23 @@ static CATALOGUE: &[Builtin] = &[
     global("cumulative_optional", &[STARTS, DURATIONS, DEMANDS, PRESENT, CAPACITY]),
     global("disjunctive", &[STARTS, DURATIONS]),
     global("disjunctive_optional", &[STARTS, DURATIONS, PRESENT]),
-    global("global_cardinality", &[LIST, ("values", Numbers), ("counts", Integers)]),
-    global("nvalue", &[LIST, ("count", Integer)]),
+    global("global_cardinality", &[ITEMS, ("values", Values), ("counts", Integers)]),
+    global("nvalue", &[ITEMS, ("count", Integer)]),
     global("bin_packing", &[("bins", Integers), ("sizes", Numbers), ("loads", Integers)]),
     global("no_overlap", &[("xs", Integers), ("ys", Integers), ("widths", Integers), ("heights", Integers)]),
     global("increasing", &[LIST]),
     global("lex_less", &[("a", Integers), ("b", Integers)]),
     global("lex_less_eq", &[("a", Integers), ("b", Integers)]),
-    global("value_precedence", &[LIST, ("values", Numbers)]),
+    global("value_precedence", &[ITEMS, ("values", Values)]),
 ];
+
+/// These names belong to the model only where an argument is one of its sets. Elsewhere they are the user's.
+static ON_SETS: &[Builtin] =
+    &[function("card", &[("set", Set)], Yields::Integer), global("subset", &[("s", Set), ("t", Set)])];
+
+pub fn on_sets(name: &str) -> Vec<&'static Builtin> {
+    ON_SETS.iter().filter(|builtin| builtin.name == name).collect()
+}
 
 pub fn overloads(name: &str) -> Vec<&'static Builtin> {
     CATALOGUE.iter().filter(|builtin| builtin.name == name).collect()
@@ -107,7 +123,7 @@ pub fn nearest_name(name: &str) -> Option<&'static str> {
 impl Builtin {
     /// The function to call. An overload after the first carries its number of arguments.
     pub fn function(&self) -> Ident {
-        if std::ptr::eq(overloads(self.name)[0], self) {
+        if overloads(self.name).first().is_none_or(|&first| std::ptr::eq(first, self)) {
             format_ident!("{}", self.name)
         } else {
             format_ident!("{}_{}", self.name, self.parameters.len())

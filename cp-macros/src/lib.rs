@@ -13,6 +13,7 @@ mod source;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod value;
 
 use proc_macro2::TokenStream;
 
@@ -21,6 +22,12 @@ use proc_macro2::TokenStream;
 #[proc_macro]
 pub fn compile_model(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     expand(input.into()).into()
+}
+
+/// Derives `arcwise::Value`.
+#[proc_macro_derive(Value, attributes(arcwise))]
+pub fn derive_value(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    value::derive(input.into()).unwrap_or_else(syn::Error::into_compile_error).into()
 }
 
 fn expand(input: TokenStream) -> TokenStream {

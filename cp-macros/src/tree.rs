@@ -35,8 +35,8 @@ pub enum ItemKind {
 pub enum Parameter {
     /// `name: Type`
     Data(Source),
-    /// `var x`, `var xs[]`, `var flags[][]: bool`
-    Variable { name: Ident, scalar: Scalar, rank: usize },
+    /// `var x`, `var xs[]`, `var flags[][]: bool`, `var duty: Shift`
+    Variable { name: Ident, scalar: Scalar, rank: usize, enumeration: Option<Source> },
 }
 
 #[derive(Default)]
@@ -65,8 +65,15 @@ impl Allowed {
     }
 }
 
-#[derive(Clone, Default)]
+/// `#[soft]` or `#[soft(weight)]`
+pub struct Soft {
+    pub source: Source,
+    pub weight: Option<Expr>,
+}
+
+#[derive(Default)]
 pub struct Attributes {
+    pub soft: Option<Soft>,
     pub allowed: Allowed,
     /// `value`, `bounds` or `domain`.
     pub strength: Option<Ident>,
@@ -87,10 +94,9 @@ pub struct Statement {
 }
 
 pub enum StatementKind {
-    /// Integers over `domain`, or Booleans without one.
     Var {
         declared: Vec<Declared>,
-        domain: Option<Expr>,
+        domain: Domain,
     },
     Constraint(Expr),
     For {
@@ -109,6 +115,8 @@ pub enum StatementKind {
         pattern: Pattern,
         value: Expr,
         symbol: Option<SymbolId>,
+        /// Set for `pub let`.
+        field: Option<Published>,
     },
     Objective {
         maximize: bool,
@@ -154,6 +162,20 @@ pub struct Match<B> {
     pub arms: Vec<Arm<B>>,
 }
 
+impl<B> Match<B> {
+    /// The scrutinee, or the items of its tuple, if some are enum variables or conditions and the rest are data.
+    pub fn subjects(&self) -> Option<Vec<&Expr>> {
+        let subjects: Vec<&Expr> = match &self.scrutinee.peeled().kind {
+            Kind::Tuple(items) => items.iter().collect(),
+            _ => vec![&self.scrutinee],
+        };
+        let has_cases =
+            |subject: &&Expr| subject.ty == Type::ENUM || subject.ty.is_boolean() && !subject.ty.is_data();
+        let is_matchable = subjects.iter().all(|subject| has_cases(subject) || subject.ty.is_data());
+        (is_matchable && subjects.iter().any(has_cases)).then_some(subjects)
+    }
+}
+
 pub struct Arm<B> {
     /// Its names include those of an `if let` guard.
     pub pattern: Pattern,
@@ -168,10 +190,47 @@ pub struct Code {
     pub variables: Vec<Ident>,
 }
 
+/// What the variables of one declaration range over.
+pub enum Domain {
+    Integers(Expr),
+    Booleans,
+    /// The Rust type, and some of its variants or else all.
+    Variants(Source, Option<Expr>),
+    /// The subsets of these integers.
+    Subsets(Expr),
+}
+
+impl Domain {
+    pub fn scalar(&self) -> Scalar {
+        match self {
+            Self::Integers(_) => Scalar::IntVar,
+            Self::Booleans => Scalar::BoolVar,
+            Self::Variants(..) => Scalar::Enum,
+            Self::Subsets(_) => Scalar::Set,
+        }
+    }
+}
+
 pub struct Declared {
     pub name: Ident,
-    pub sizes: Vec<Expr>,
+    pub axes: Vec<Axis>,
     pub symbol: SymbolId,
+}
+
+/// One dimension of an array.
+pub enum Axis {
+    /// `[n]`
+    Size(Expr),
+    /// `[i in 0..n]`
+    Named(Loop),
+    /// `{name in names}`, with the type of the keys where it is written or known.
+    Keyed(Loop, Option<TokenStream>),
+}
+
+/// The field of a `pub let`.
+pub struct Published {
+    /// Its Rust type, where it is written.
+    pub annotation: Option<Source>,
 }
 
 pub struct Pattern {
@@ -194,6 +253,8 @@ pub struct Loop {
     pub iterator: Expr,
     /// One for each name of the pattern.
     pub symbols: Vec<SymbolId>,
+    /// Whether it runs over the variables of a keyed array, and not over its entries.
+    pub over_values: bool,
 }
 
 pub enum Clause {
@@ -215,6 +276,8 @@ pub struct Symbol {
     pub used_by_rust: bool,
     /// The sizes of an array, where the text fixes them.
     pub sizes: Vec<Option<i128>>,
+    /// The Rust type of a declared enum variable.
+    pub enumeration: Option<Source>,
     pub holds: Holding,
     /// The closure that a `let` gave this name to.
     pub closure: Option<Source>,
@@ -255,9 +318,39 @@ pub enum Scalar {
     BoolVar,
     Expr,
     Condition,
+    /// A variable or an expression of an enum. Only the Rust compiler knows which.
+    Enum,
+    /// A set variable, or an expression of them.
+    Set,
+    /// An item of a list that has integers, enums or sets side by side.
+    Mixed,
+}
+
+/// The dimensions of an array.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Axes {
+    pub rank: usize,
+    /// Bit `i` is set if dimension `i` is a map.
+    pub keyed: u32,
+}
+
+impl Axes {
+    pub fn plain(rank: usize) -> Self {
+        Self { rank, keyed: 0 }
+    }
+
+    /// Whether the first is a map.
+    pub fn is_keyed(self) -> bool {
+        self.keyed & 1 == 1
+    }
 }
 
 impl Scalar {
+    /// Whether arithmetic applies to it.
+    pub fn is_numeric(self) -> bool {
+        matches!(self, Self::IntVar | Self::BoolVar | Self::Expr | Self::Condition)
+    }
+
     pub fn is_boolean(self) -> bool {
         matches!(self, Self::BoolVar | Self::Condition)
     }
@@ -274,8 +367,8 @@ pub enum Type {
     /// A list of data that is written out in the model.
     DataList,
     Scalar(Scalar),
-    /// Nested vectors of the given rank.
-    List(Scalar, usize),
+    /// Nested vectors and maps.
+    List(Scalar, Axes),
     /// What Rust code made from variables: an integer, a Boolean or a list, as the context demands.
     Opaque,
     /// Already reported, so that it causes no further error.
@@ -286,8 +379,38 @@ impl Type {
     pub const INTEGER: Self = Self::Scalar(Scalar::Expr);
     pub const BOOLEAN: Self = Self::Scalar(Scalar::Condition);
 
-    pub fn array(scalar: Scalar, rank: usize) -> Self {
-        if rank == 0 { Self::Scalar(scalar) } else { Self::List(scalar, rank) }
+    pub const ENUM: Self = Self::Scalar(Scalar::Enum);
+    pub const SET: Self = Self::Scalar(Scalar::Set);
+
+    pub fn array(scalar: Scalar, axes: Axes) -> Self {
+        if axes.rank == 0 { Self::Scalar(scalar) } else { Self::List(scalar, axes) }
+    }
+
+    /// Nested vectors.
+    pub fn list(scalar: Scalar, rank: usize) -> Self {
+        Self::array(scalar, Axes::plain(rank))
+    }
+
+    /// What one subscript of data leaves of an array.
+    pub fn item(self) -> Self {
+        match self {
+            Self::List(scalar, Axes { rank, keyed }) => {
+                Self::array(scalar, Axes { rank: rank - 1, keyed: keyed >> 1 })
+            }
+            ty => ty,
+        }
+    }
+
+    pub fn is_keyed(self) -> bool {
+        matches!(self, Self::List(_, axes) if axes.is_keyed())
+    }
+
+    /// The type of this value or of its items, if they are neither integers nor Booleans.
+    pub fn special(self) -> Option<Scalar> {
+        match self {
+            Self::Scalar(scalar) | Self::List(scalar, _) if !scalar.is_numeric() => Some(scalar),
+            _ => None,
+        }
     }
 
     pub fn is_data(self) -> bool {
@@ -345,6 +468,40 @@ impl Expr {
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Whether only the Rust compiler can tell if this, or the items of this list, are integers or enums.
+    pub fn is_open(&self) -> bool {
+        match &self.kind {
+            Kind::Float | Kind::Text(_) => false,
+            _ if matches!(self.ty, Type::Data | Type::Opaque) => true,
+            Kind::Paren(inner) | Kind::Generator(inner, _) => inner.is_open(),
+            Kind::List(items) => items.iter().all(Self::is_open),
+            Kind::If(..) | Kind::Match(_) => self.alternatives().into_iter().all(Self::is_open),
+            Kind::Index(..) => self.is_element() && self.subscripted().0.is_open(),
+            _ => false,
+        }
+    }
+
+    /// Whether this is, or may be, an enum that depends on variables, or a list of such.
+    pub fn may_be_enum(&self) -> bool {
+        self.ty.special() == Some(Scalar::Enum) || !self.ty.is_data() && self.is_open()
+    }
+
+    /// What this is, for messages.
+    pub fn describe(&self) -> String {
+        let what = match self.ty {
+            Type::List(Scalar::Mixed, _) => "a list of several types",
+            Type::List(Scalar::Enum, _) => "a list of enums",
+            Type::List(Scalar::Set, _) => "a list of sets",
+            Type::List(_, Axes { rank, .. }) if rank > 1 => return format!("an array of {rank} dimensions"),
+            Type::ENUM => "an enum",
+            Type::SET => "a set",
+            ty if ty.is_list() => "a list",
+            ty if ty.is_boolean() => "a single Boolean",
+            _ => "a single integer",
+        };
+        what.to_owned()
     }
 
     /// Whether this is the `let …` of an `if let`.

@@ -2,7 +2,7 @@
 
 use arcwise_core::model::{self as expr, IntoAutomaton, Table};
 
-use super::{Condition, Domain, Expr};
+use super::{Condition, Domain, Expr, SetExpr};
 
 macro_rules! functions {
     ($($name:ident($($parameter:ident: $kind:ty),*) -> $result:ty = $body:expr;)*) => {$(
@@ -36,6 +36,12 @@ functions! {
         expr::if_then_else(condition, then, otherwise);
     element(shape: &[usize], cells: List, subscripts: &[Expr]) -> Expr =
         expr::element_at(shape, cells, subscripts);
+    card(set: SetExpr) -> Expr = set.card();
+
+    constant_set(values: Domain) -> SetExpr = values.into();
+    intersection(a: SetExpr, b: SetExpr) -> SetExpr = a & b;
+    union(a: SetExpr, b: SetExpr) -> SetExpr = a | b;
+    difference(a: SetExpr, b: SetExpr) -> SetExpr = a - b;
 
     equal(a: Expr, b: Expr) -> Condition = expr::eq(a, b);
     not_equal(a: Expr, b: Expr) -> Condition = expr::ne(a, b);
@@ -44,6 +50,9 @@ functions! {
     greater(a: Expr, b: Expr) -> Condition = expr::gt(a, b);
     greater_equal(a: Expr, b: Expr) -> Condition = expr::ge(a, b);
     holds(a: Expr) -> Condition = expr::eq(a, 1);
+    same_sets(a: SetExpr, b: SetExpr) -> Condition = a.equals(b);
+    subset(a: SetExpr, b: SetExpr) -> Condition = a.is_subset(b);
+    is_member(value: Expr, set: SetExpr) -> Condition = set.contains(value);
     not(a: Condition) -> Condition = !a;
     and(a: Condition, b: Condition) -> Condition = a & b;
     or(a: Condition, b: Condition) -> Condition = a | b;
@@ -86,6 +95,10 @@ forwarded! {
 
 #[inline]
 pub fn integer<T: Clone + Into<Expr>>(value: &T) -> Expr {
+    value.clone().into()
+}
+
+pub fn set<T: Clone + Into<SetExpr>>(value: &T) -> SetExpr {
     value.clone().into()
 }
 

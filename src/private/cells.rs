@@ -4,12 +4,12 @@ use arcwise_core::model::Table;
 
 use super::{
     Domain, Expr, Fault, MAX_VALUE, Number, build,
-    nested::{Entry, HoldsIntegers, Nested, Span},
+    nested::{HoldsIntegers, Nested, Span},
     operand::Operand,
 };
 
 /// More items than a model could be solved with, so that a size from bad data is an error and not an abort.
-const MAX_ITEMS: usize = 1 << 28;
+pub(super) const MAX_ITEMS: usize = 1 << 28;
 
 pub struct Cells<C> {
     items: Vec<C>,
@@ -45,7 +45,7 @@ impl<C> Cells<C> {
         self.fault.get_or_insert(fault);
     }
 
-    pub(super) fn push(&mut self, item: Result<C, Fault>) {
+    pub fn push(&mut self, item: Result<C, Fault>) {
         self.count_child();
         match item {
             Ok(item) => self.items.push(item),
@@ -54,7 +54,7 @@ impl<C> Cells<C> {
     }
 
     /// Whether there is room for so many more items.
-    pub(super) fn has_room(&mut self, items: i128) -> bool {
+    fn has_room(&mut self, items: i128) -> bool {
         let fits = items <= MAX_ITEMS as i128;
         if !fits {
             self.fail(Fault::invalid("this range is too long to be a list".to_owned()));
@@ -89,7 +89,13 @@ impl<C> Cells<C> {
         let last = end.map_or(Ok(i128::MAX), |end| end.minus(Number::literal((!inclusive).into())).exact());
         self.open();
         match first.and_then(|first| Ok((first, last?))) {
-            Ok((first, last)) => C::hold_range(self, first, last),
+            Ok((first, last)) if first > last => {}
+            Ok((first, last)) if let Some(range) = C::whole_range(first, last) => self.push(Ok(range)),
+            Ok((first, last)) => {
+                if self.has_room(last.saturating_sub(first)) {
+                    (first..=last).for_each(|value| self.push(C::hold(Number::literal(value))));
+                }
+            }
             Err(fault) => self.fail(fault),
         }
         self.close();
@@ -109,6 +115,25 @@ impl<C> Cells<C> {
         let mut items = self.items.into_iter();
         let items = lengths.into_iter().map(|length| items.by_ref().take(length).collect()).collect();
         Cells { items, lengths: self.lengths, depth: 0, fault: self.fault, table: None }
+    }
+
+    pub(super) fn map<D>(self, change: impl FnMut(C) -> D) -> Cells<D> {
+        let Self { items, lengths, depth, fault, table } = self;
+        Cells { items: items.into_iter().map(change).collect(), lengths, depth, fault, table }
+    }
+
+    pub(super) fn share(&mut self, table: &Table) {
+        self.table = Some(table.clone());
+    }
+
+    /// The rows, if they were given ready made.
+    pub(super) fn shared(&mut self) -> Result<Option<Table>, Fault> {
+        if self.table.is_some() && !self.lengths.is_empty() {
+            return Err(Fault::invalid(
+                "a `Table` stands for all the rows, so it cannot be in a list".to_owned(),
+            ));
+        }
+        Ok(self.table.take())
     }
 }
 
@@ -130,22 +155,6 @@ impl Cells<Expr> {
             shape.push(lengths.first().copied().unwrap_or(0));
         }
         Ok(build::element(&shape, self.into_vec()?, subscripts))
-    }
-}
-
-impl Cells<Entry> {
-    pub fn table(mut self) -> Result<Table, Fault> {
-        match self.table.take() {
-            Some(table) if self.lengths.is_empty() => Ok(table),
-            Some(_) => {
-                Err(Fault::invalid("a `Table` stands for all the rows, so it cannot be in a list".to_owned()))
-            }
-            None => self.grouped(1).into_vec().map(Table::new),
-        }
-    }
-
-    pub(super) fn share(&mut self, table: &Table) {
-        self.table = Some(table.clone());
     }
 }
 
@@ -182,12 +191,14 @@ pub fn sizes<const RANK: usize>(sizes: [Number; RANK]) -> Result<[usize; RANK], 
         *slot = usize::try_from(size).unwrap_or(usize::MAX);
         total = total.saturating_mul(*slot);
         if total > MAX_ITEMS {
-            return Err(Fault::invalid(format!(
-                "this array is too large: the limit is {MAX_ITEMS} variables"
-            )));
+            return Err(too_large());
         }
     }
     Ok(checked)
+}
+
+pub(super) fn too_large() -> Fault {
+    Fault::invalid(format!("this array is too large: the limit is {MAX_ITEMS} variables"))
 }
 
 pub fn array<T>(size: usize, item: impl FnMut(usize) -> T) -> Vec<T> {

@@ -1,10 +1,12 @@
 //! The builder, with the conditions and the predicate that the current statement stands in.
 
+use std::borrow::Cow;
+
 use arcwise_core::{domain::Store, propagation::Propagator, view::View};
 
 use super::{
-    Affine, BoolVar, Condition, Domain, Draft, Expr, Fault, IntVar, Relation, Site, Strength, ValueChoice,
-    VariableOrder, build,
+    Affine, BoolVar, Condition, Domain, Draft, EnumVar, Expr, Fault, IntVar, Relation, SetVar, Site,
+    Strength, ValueChoice, VariableOrder, build, item_name,
 };
 
 /// Whether a variable is part of a solution.
@@ -12,6 +14,23 @@ use super::{
 pub enum Role {
     Solution,
     Helper,
+}
+
+/// The name of an array: as it was declared, or with the keys of its outer axes.
+pub trait Name {
+    fn text(self) -> Cow<'static, str>;
+}
+
+impl Name for &'static str {
+    fn text(self) -> Cow<'static, str> {
+        self.into()
+    }
+}
+
+impl Name for &String {
+    fn text(self) -> Cow<'static, str> {
+        self.clone().into()
+    }
 }
 
 type Body<'a> = Box<dyn FnOnce(&mut Context<'_>) -> Result<(), Fault> + 'a>;
@@ -59,7 +78,7 @@ impl<'a> Context<'a> {
         self.has_helpers |= role == Role::Helper;
     }
 
-    pub fn int(&mut self, domain: &Domain, name: &'static str, subscripts: &[usize]) -> IntVar {
+    pub fn int(&mut self, domain: &Domain, name: impl Name, subscripts: &[usize]) -> IntVar {
         if domain.is_empty() && self.unconditional().is_err() {
             // Only the condition under which it is declared fails.
             self.post(false.into());
@@ -69,30 +88,72 @@ impl<'a> Context<'a> {
         let declared = self.draft.attempt(|builder| builder.declare_as(domain, is_helper));
 
         let var = declared.unwrap_or_else(|| self.draft.builder.placeholder());
-        self.draft.builder.name_cell(var, name.into(), subscripts);
+        self.draft.builder.name_cell(var, name.text(), subscripts);
         var
     }
 
-    pub fn bool(&mut self, name: &'static str, subscripts: &[usize]) -> BoolVar {
+    pub fn bool(&mut self, name: impl Name, subscripts: &[usize]) -> BoolVar {
         let is_helper = self.role == Role::Helper;
         let declared = self.draft.attempt(|builder| {
             builder.make_room(1)?;
             Ok(if is_helper { builder.helper_bool() } else { builder.bool() })
         });
         let var = declared.unwrap_or(BoolVar::TRUE);
-        self.draft.builder.name_cell(var, name.into(), subscripts);
+        self.draft.builder.name_cell(var, name.text(), subscripts);
         var
     }
 
-    pub fn post(&mut self, mut condition: Condition) {
+    pub fn enum_var<E>(&mut self, domain: &Domain, name: impl Name, subscripts: &[usize]) -> EnumVar<E> {
+        EnumVar::at(self.int(domain, name, subscripts))
+    }
+
+    pub fn set(&mut self, universe: &Domain, name: impl Name, subscripts: &[usize]) -> Result<SetVar, Fault> {
+        let is_helper = self.role == Role::Helper;
+        let set = self
+            .draft
+            .attempt(|builder| builder.declare_set(universe, is_helper))
+            .ok_or_else(Fault::of_builder)?;
+        let name = item_name(&name.text(), subscripts, None);
+        set.members()
+            .for_each(|(value, literal)| self.draft.builder.name(literal, format!("{value} in {name}")));
+        Ok(set)
+    }
+
+    /// A fault once the builder has refused something, to end a declaration that could go on for long.
+    pub fn is_sound(&mut self) -> Result<(), Fault> {
+        self.draft.attempt(|_| Ok(())).ok_or_else(Fault::of_builder)
+    }
+
+    pub(super) fn view(&mut self, expr: Expr) -> Affine {
+        let view = self.draft.attempt(|builder| builder.view(expr));
+        view.unwrap_or_else(|| Affine::of(self.draft.builder.placeholder()))
+    }
+
+    pub(super) fn literal(&mut self, condition: Condition) -> BoolVar {
+        self.draft.attempt(|builder| builder.literal(condition)).unwrap_or(BoolVar::TRUE)
+    }
+
+    /// The condition with the strength and under the conditions that stand around it.
+    fn guarded(&self, mut condition: Condition) -> Condition {
         if let Some(strength) = self.strength {
             condition = condition.with_strength(strength);
         }
-        let guarded = self
-            .assumptions
-            .iter()
-            .rev()
-            .fold(condition, |inner, outer| build::implies(outer.clone(), inner));
+        self.assumptions.iter().rev().fold(condition, |inner, outer| build::implies(outer.clone(), inner))
+    }
+
+    pub fn post_soft(&mut self, condition: Condition, weight: i64) -> Result<(), Fault> {
+        if self.collected.is_some() {
+            return Err(Fault::invalid(
+                "a predicate with a soft constraint cannot be used as a condition".to_owned(),
+            ));
+        }
+        let guarded = self.guarded(condition);
+        self.draft.attempt(|builder| builder.post_soft(guarded, weight));
+        Ok(())
+    }
+
+    pub fn post(&mut self, condition: Condition) {
+        let guarded = self.guarded(condition);
         match &mut self.collected {
             Some(collected) => collected.push(guarded),
             None => _ = self.draft.attempt(|builder| builder.post(guarded)),

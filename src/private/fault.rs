@@ -10,6 +10,11 @@ impl Fault {
         Self(Box::new((ErrorKind::Overflow, message)))
     }
 
+    /// Stands for the error that the draft has kept, which is the one to be reported.
+    pub(super) fn of_builder() -> Self {
+        Self::invalid(String::new())
+    }
+
     pub(super) fn invalid(message: String) -> Self {
         Self(Box::new((ErrorKind::Invalid, message)))
     }

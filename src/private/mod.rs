@@ -2,36 +2,46 @@
 #![allow(missing_docs, clippy::missing_errors_doc, clippy::must_use_candidate)]
 
 pub mod build;
+mod cases;
 mod cells;
 mod context;
 mod draft;
 mod fault;
+mod keys;
 mod nested;
 mod number;
 mod operand;
+#[cfg(feature = "serde")]
+pub mod portable;
 mod predicate;
 mod probe;
+mod publish;
 mod solution;
+mod sorts;
 mod vetting;
 
 // The user may have given any of these names another meaning.
 pub use std::{
     clone::Clone,
     cmp::{Eq, Ord, PartialEq, PartialOrd},
+    collections::{BTreeMap, BTreeSet},
+    convert::{From, Into},
     fmt::Debug,
     format,
     hash::Hash,
     option::Option::{None, Some},
-    primitive::{bool, i64},
+    primitive::{bool, i64, str, usize},
     result::Result::{self, Err, Ok},
+    string::String,
+    unreachable,
     vec::Vec,
 };
 
 pub use arcwise_core::{
     domain::{Domain, MAX_VALUE},
     model::{
-        Assignment, Condition, Error, Expr, Model, Pairs, Relation, Site, Solution, Strength, ValueChoice,
-        VariableOrder,
+        Assignment, Condition, EnumVar, Error, Expr, Model, Pairs, Relation, SetExpr, SetVar, Site, Solution,
+        Strength, Value, ValueChoice, VariableOrder,
     },
     view::{Affine, BoolVar, Comparisons, Const, IntVar, Offset, Opposite, Scale, Variable},
 };
@@ -40,16 +50,23 @@ pub use arcwise_macros::compile_model;
 pub use serde;
 
 pub use self::{
+    cases::{Cases, each_arm},
     cells::{Cells, array, sequence, sizes},
     context::{Context, Role},
     draft::{Draft, finish},
     fault::Fault,
-    nested::{Entry, Nested, Span},
+    keys::{IntoKey, Key, Keyed, axis, integer_key, item_name, missing_key, repeated_key},
+    nested::{Entry, Known, Nested, Span},
     number::{Integer, Number, data, number, truth},
     operand::{Logical, Operand, logical, operand},
     predicate::{Body, Predicate, Returned, predicate},
     probe::{Items, Lent, Pair, Shown, Subscripted, fallbacks, item, slice},
+    publish::{Output, Published, pair_derived, publish},
     solution::{Generated, Read},
+    sorts::{
+        Columns, Datum, HoldsVariant, Of, Sort, Sorted, Tagged, Term, Terms, datum, integer_term, position,
+        sort_of, term,
+    },
     vetting::{Made, Rehearsal},
 };
-pub use crate::expr;
+pub use crate::{__value as value, expr};

@@ -1,16 +1,15 @@
 //! Which Rust values are items or lists of a model, and what each kind of list accepts.
 
 use std::{
-    collections::{BTreeSet, HashSet, VecDeque},
+    collections::{BTreeMap, BTreeSet, HashSet, VecDeque},
     ops::{Range, RangeInclusive},
     rc::Rc,
     sync::Arc,
 };
 
-use arcwise_core::model::Table;
-
 use super::{
-    Affine, BoolVar, Cells, Condition, Expr, Fault, IntVar, Integer, Number, number::for_each_integer,
+    Affine, BoolVar, Cells, Condition, Expr, Fault, IntVar, Integer, Number, Read, SetExpr, SetVar, Tagged,
+    number::for_each_integer,
 };
 
 /// A cell of a table: a value, or `None` for any.
@@ -28,10 +27,9 @@ pub trait Holds<T>: Sized {
 pub trait HoldsIntegers: Sized {
     fn hold(value: Number) -> Result<Self, Fault>;
 
-    fn hold_range(cells: &mut Cells<Self>, first: i128, last: i128) {
-        if cells.has_room(last.saturating_sub(first)) {
-            (first..=last).for_each(|value| cells.push(Self::hold(Number::literal(value))));
-        }
+    /// One item for a whole range, if this kind has such.
+    fn whole_range(_first: i128, _last: i128) -> Option<Self> {
+        None
     }
 }
 
@@ -58,10 +56,8 @@ impl HoldsIntegers for Span {
         value.exact().map(|value| Self(value, value))
     }
 
-    fn hold_range(cells: &mut Cells<Self>, first: i128, last: i128) {
-        if first <= last {
-            cells.push(Ok(Self(first, last)));
-        }
+    fn whole_range(first: i128, last: i128) -> Option<Self> {
+        Some(Self(first, last))
     }
 }
 
@@ -96,7 +92,7 @@ impl_holds! {
 #[diagnostic::on_unimplemented(
     message = "a value of type `{Self}` cannot stand in this list",
     label = "the wrong kind of items",
-    note = "items are integers, Booleans or further lists; `count`, `all` and `any` take only Booleans"
+    note = "items are integers and Booleans, or variants of one enum, or further lists; `count`, `all` and `any` take only Booleans"
 )]
 pub trait Nested<C> {
     fn visit(&self, cells: &mut Cells<C>);
@@ -132,19 +128,37 @@ macro_rules! impl_item {
 }
 impl_item!(bool, IntVar, BoolVar, Affine, Expr, Condition);
 
-impl<T> Known for Option<T> {}
+impl Known for SetVar {}
+impl Known for SetExpr {}
+
 #[diagnostic::do_not_recommend]
-impl<T: Integer> Nested<Entry> for Option<T> {
-    fn visit(&self, cells: &mut Cells<Entry>) {
-        cells.push(self.as_ref().map(|value| value.number().value()).transpose());
+impl Nested<SetExpr> for SetExpr {
+    fn visit(&self, cells: &mut Cells<SetExpr>) {
+        cells.push(Ok(self.clone()));
     }
 }
 
-impl Known for Table {}
 #[diagnostic::do_not_recommend]
-impl Nested<Entry> for Table {
-    fn visit(&self, cells: &mut Cells<Entry>) {
-        cells.share(self);
+impl Nested<SetExpr> for SetVar {
+    fn visit(&self, cells: &mut Cells<SetExpr>) {
+        cells.push(Ok(self.into()));
+    }
+}
+
+/// A search phase decides a set value by value.
+#[diagnostic::do_not_recommend]
+impl Nested<Tagged<Expr>> for SetVar {
+    fn visit(&self, cells: &mut Cells<Tagged<Expr>>) {
+        cells.add_list(self.members().map(|member| member.1));
+    }
+}
+
+/// A keyed array is a list of its variables. A map of data is a list of its entries, like any other iterable.
+impl<K, T: Read> Known for BTreeMap<K, T> {}
+#[diagnostic::do_not_recommend]
+impl<C, K, T: Read + Nested<C>> Nested<C> for BTreeMap<K, T> {
+    fn visit(&self, cells: &mut Cells<C>) {
+        cells.add_list(self.values());
     }
 }
 

@@ -113,7 +113,7 @@ pub trait Integer {
 /// Calls the macro with each primitive integer type.
 macro_rules! for_each_integer {
     ($callback:ident) => {
-        $callback!(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
+        $callback! { i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize }
     };
 }
 pub(super) use for_each_integer;

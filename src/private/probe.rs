@@ -5,12 +5,13 @@
 
 use std::{
     collections::{BTreeMap, HashMap, VecDeque},
+    hash::BuildHasher,
     ops::Range,
     rc::Rc,
     sync::Arc,
 };
 
-use super::{Cells, Comparisons, Fault, Integer, Nested, Number, vetting::no_comparison};
+use super::{Cells, Comparisons, Datum, Fault, Integer, Nested, Number, Value, vetting::no_comparison};
 
 /// A loop variable, for messages.
 pub struct Shown<'a, T: ?Sized>(pub &'a T);
@@ -95,26 +96,62 @@ impl<T: Sequence + ?Sized> Subscripted<'_, T> {
     }
 
     #[inline]
-    pub fn key<K: Integer>(self, key: K) -> Result<usize, Fault> {
-        self.position(key.number())
+    pub fn key<K: Datum>(self, key: K) -> Result<usize, Fault> {
+        self.position(key.datum())
+    }
+
+    /// The subscript for one variant of an enum variable.
+    pub fn variant<E: Value>(self, variant: &E) -> Result<usize, Fault> {
+        let (position, length) = (variant.position(), self.0.length());
+        if position < length {
+            return Ok(position);
+        }
+        Err(Fault::invalid(format!(
+            "a list of length {length} has no item for {variant:?}, at position {position}"
+        )))
     }
 }
 
 /// One of the standard maps.
 pub trait Map {
+    type Key;
     type Value;
+    fn has(&self, key: &Self::Key) -> bool
+    where
+        Self::Key: Value;
 }
 
 impl<K, V> Map for BTreeMap<K, V> {
+    type Key = K;
     type Value = V;
+    fn has(&self, key: &K) -> bool
+    where
+        K: Value,
+    {
+        self.contains_key(key)
+    }
 }
 
-impl<K, V, S> Map for HashMap<K, V, S> {
+impl<K, V, S: BuildHasher> Map for HashMap<K, V, S> {
+    type Key = K;
     type Value = V;
+    fn has(&self, key: &K) -> bool
+    where
+        K: Value,
+    {
+        self.contains_key(key)
+    }
 }
 
 impl<T: Map + ?Sized> Map for &T {
+    type Key = T::Key;
     type Value = T::Value;
+    fn has(&self, key: &T::Key) -> bool
+    where
+        T::Key: Value,
+    {
+        T::has(self, key)
+    }
 }
 
 /// Has no impl.
@@ -204,16 +241,22 @@ impl<T: super::nested::Known + ?Sized> Lent<'_, T> {
 
 pub mod fallbacks {
     pub use super::CompareValues as _;
+    pub use crate::__private::keys::fallbacks::{ByKey as _, Cloned as _, Unprintable as _};
     pub use crate::__private::predicate::Plain as _;
     pub use crate::__private::vetting::fallbacks::{
         Anyhow as _, Blindly as _, Harmless as _, OfOutcome as _, OfVerdict as _, WithSlice as _,
         WithVector as _,
     };
 
-    pub use self::traits::{AddClone as _, AddIterable as _, AnyKey as _, AnyList as _, Unshown as _};
+    pub use self::traits::{
+        AddClone as _, AddIterable as _, AnyKey as _, AnyList as _, AnyVariant as _, MapVariant as _,
+        Unshown as _,
+    };
 
     mod traits {
-        use super::super::{Cells, Fault, Items, Iterable, Lent, Nested, Number, Shown, Subscripted};
+        use super::super::{
+            Cells, Fault, Items, Iterable, Lent, Map, Nested, Number, Shown, Subscripted, Value,
+        };
 
         pub trait Unshown: Sized {
             fn integer(self) -> Option<i64> {
@@ -237,6 +280,26 @@ pub mod fallbacks {
         }
 
         impl<T: ?Sized> AnyKey for Subscripted<'_, T> {}
+
+        pub trait MapVariant<E> {
+            fn variant(self, variant: &E) -> Result<&E, Fault>;
+        }
+
+        impl<T: Map<Key: Value> + ?Sized> MapVariant<T::Key> for Subscripted<'_, T> {
+            fn variant(self, variant: &T::Key) -> Result<&T::Key, Fault> {
+                let missing = || Fault::invalid(format!("this map has no key {variant:?}"));
+                self.0.has(variant).then_some(variant).ok_or_else(missing)
+            }
+        }
+
+        /// A container of the user's takes the variant itself.
+        pub trait AnyVariant: Sized {
+            fn variant<E: Copy>(self, variant: &E) -> Result<E, Fault> {
+                Ok(*variant)
+            }
+        }
+
+        impl<T: ?Sized> AnyVariant for &Subscripted<'_, T> {}
 
         pub trait AnyList<'a, T: ?Sized> {
             fn listed(self) -> &'a T;

@@ -1,8 +1,10 @@
 //! The language, through the real macro.
 
+mod arrays;
 mod citizen;
 mod classics;
 mod data;
+mod enums;
 mod expressions;
 mod faults;
 mod globals;
@@ -12,12 +14,25 @@ mod matching;
 mod pairs;
 mod predicates;
 mod project;
+mod published;
 mod random;
+mod sets;
+mod soft;
 mod statements;
+#[cfg(feature = "serde")]
+mod stored;
 
 use std::fmt::Debug;
 
 use arcwise::{Error, Model};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, arcwise::Value)]
+enum Shift {
+    Off,
+    Early,
+    Late,
+    Night,
+}
 
 /// Every solution in ascending order, on which both engines must agree.
 #[track_caller]

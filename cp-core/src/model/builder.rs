@@ -6,6 +6,7 @@ use super::first_digest::Digest;
 use super::lower::{Lowering, Sharing};
 use super::names::Names;
 use super::origin::Origins;
+use super::soft::Soft;
 use super::stated::{Statements, StatementsMark};
 use super::variables::Variables;
 use super::{Condition, Error, ErrorKind, Expr, Origin, Place, Plan, Site, exprs};
@@ -39,7 +40,9 @@ pub(crate) struct Objective {
 pub struct Builder {
     pub(crate) problem: Problem,
     pub(crate) solution_vars: Vec<IntVar>,
+    /// As the user stated it, until a search adds the penalties of `softs`.
     pub(crate) objective: Option<Objective>,
+    pub(super) softs: Vec<Soft>,
     pub(crate) plan: Plan,
     pub(crate) first_digest: Digest,
     pub(super) variables: Variables,
@@ -85,6 +88,7 @@ impl Builder {
             problem: Problem::new(),
             solution_vars: Vec::new(),
             objective: None,
+            softs: Vec::new(),
             plan: Plan::default(),
             first_digest: Digest::default(),
             variables: Variables::new(1),
@@ -174,7 +178,7 @@ impl Builder {
         self.view_of(&expr.into())
     }
 
-    fn view_of(&mut self, expr: &Expr) -> Result<Affine, Error> {
+    pub(super) fn view_of(&mut self, expr: &Expr) -> Result<Affine, Error> {
         if let Some(view) = expr.as_view().filter(|&view| self.check(view).is_ok()) {
             return Ok(view);
         }
@@ -220,7 +224,8 @@ impl Builder {
         if self.objective.is_some() {
             return Err(self.error(ErrorKind::Invalid, "a model has at most one objective"));
         }
-        let view = self.view_of(objective)?;
+        let (mark, view) = (self.mark(), self.view_of(objective)?);
+        self.check_cost(Some(view), self.total_weight()).inspect_err(|_| self.truncate(mark))?;
         self.objective =
             Some(Objective { cost: if maximize { Affine::of(Opposite(view)) } else { view }, maximize });
         Ok(())
@@ -266,6 +271,7 @@ impl Builder {
         self.variables.truncate(self.problem.store.variable_count());
         self.names.truncate(self.problem.store.variable_count());
         self.origins.truncate(mark.constraints);
+        self.softs.truncate(self.softs.partition_point(|soft| (soft.owner.0 as usize) < mark.constraints));
         self.statements.truncate(mark.statements);
         self.first_digest = mark.first_digest;
         self.sharing.truncate(Owner(mark.constraints as u32));

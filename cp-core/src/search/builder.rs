@@ -38,7 +38,9 @@ pub struct Search<'a, S> {
 impl<S> Model<S> {
     /// Starts the settings of a search.
     pub fn search(&mut self) -> Search<'_, S> {
-        Search { model: self.open_scope(), options: Options::default(), progress: None, observer: None }
+        let mut model = self.open_scope();
+        model.builder.add_penalties();
+        Search { model, options: Options::default(), progress: None, observer: None }
     }
 }
 
@@ -205,6 +207,7 @@ impl<'a, S> Search<'a, S> {
     pub fn minimize(mut self, objective: impl Into<Expr>) -> Result<Self, Error> {
         self.model.builder.objective = None;
         self.model.builder.minimize(objective)?;
+        self.model.builder.add_penalties();
         Ok(self)
     }
 
@@ -216,6 +219,7 @@ impl<'a, S> Search<'a, S> {
     pub fn maximize(mut self, objective: impl Into<Expr>) -> Result<Self, Error> {
         self.model.builder.objective = None;
         self.model.builder.maximize(objective)?;
+        self.model.builder.add_penalties();
         Ok(self)
     }
 

@@ -71,7 +71,19 @@ impl<'a, S> Search<'a, S> {
         run.finish();
         let (status, (objective, bound)) = (run.status(), run.objective_and_bound());
         let core = if status == Status::Infeasible { run.core() } else { Vec::new() };
-        Outcome { status, solution, objective, bound, core, error: run.error.take(), stats: run.stats() }
+        let violated = solution
+            .as_ref()
+            .map_or_else(Vec::new, |_| solutions.model.builder.violations(Assignment(run.values())));
+        Outcome {
+            status,
+            solution,
+            objective,
+            bound,
+            violated,
+            core,
+            error: run.error.take(),
+            stats: run.stats(),
+        }
     }
 
     /// Gives each solution exactly once; with an objective, each improving one.

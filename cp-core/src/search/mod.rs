@@ -31,6 +31,7 @@ mod restarts;
 mod run;
 mod session;
 mod split;
+mod start_from;
 mod tree;
 mod worker;
 mod workers;

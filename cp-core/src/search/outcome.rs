@@ -2,7 +2,7 @@
 
 use std::{fmt, time::Duration};
 
-use crate::model::Error;
+use crate::model::{Error, Violation};
 use crate::presolve::PresolveStats;
 
 /// What a search established.
@@ -77,6 +77,8 @@ pub struct Outcome<S> {
     pub objective: Option<i64>,
     /// An objective that no solution beats.
     pub bound: Option<i64>,
+    /// The soft constraints that the solution breaks, in the order in which they were stated.
+    pub violated: Vec<Violation>,
     /// If the status is `Infeasible`, the positions of assumptions that cannot all hold.
     pub core: Vec<usize>,
     /// Set if the search reached values that break a constraint as it was stated, which the error names. They are

@@ -2,20 +2,21 @@
 
 use std::mem;
 
-use super::{Checker, demand::Want};
+use super::{Checker, want::Want};
 use crate::{
     catalogue::{self, Builtin, Role, Yields},
     source::Source,
-    tree::{Expr, Kind, Type},
+    tree::{Expr, Kind, Scalar, Type},
 };
 
 impl Checker<'_> {
     pub(super) fn call(&mut self, expr: &mut Expr) -> Type {
         let Kind::Call(callee, arguments) = &mut expr.kind else { unreachable!("only calls come here") };
-        let overloads = match &callee.kind {
-            Kind::Name(name, _) if self.is_free(name) => catalogue::overloads(&name.to_string()),
-            _ => Vec::new(),
+        let name = match &callee.kind {
+            Kind::Name(name, _) if self.is_free(name) => name.to_string(),
+            _ => String::new(),
         };
+        let mut overloads = catalogue::overloads(&name);
         let arguments = match arguments {
             Ok(arguments) => arguments,
             Err(error) if self.scope.scan(&expr.source) || !overloads.is_empty() => {
@@ -28,6 +29,9 @@ impl Checker<'_> {
             }
         };
         let types: Vec<Type> = arguments.iter_mut().map(|argument| self.inferred(argument)).collect();
+        if overloads.is_empty() && (types.contains(&Type::SET) || types.contains(&Type::Invalid)) {
+            overloads = catalogue::on_sets(&name);
+        }
         if overloads.is_empty() {
             return self.rust_call(callee, arguments, &expr.source);
         }
@@ -37,7 +41,7 @@ impl Checker<'_> {
             return Type::Invalid;
         };
         for (argument, (_, role)) in arguments.iter().zip(builtin.parameters) {
-            self.argument(argument, *role);
+            self.argument(argument, *role, &arguments[0]);
         }
         expr.kind = Kind::Builtin(builtin, mem::take(arguments));
         match builtin.yields {
@@ -54,10 +58,16 @@ impl Checker<'_> {
         self.scope.find(name).is_none_or(|id| self.scope.symbols[id].ty != Type::Data)
     }
 
-    fn argument(&mut self, argument: &Expr, role: Role) {
+    /// `list` is the first argument.
+    fn argument(&mut self, argument: &Expr, role: Role, list: &Expr) {
+        let of_enum = list.ty.special() == Some(Scalar::Enum);
         let want = match (role, &argument.kind) {
             (Role::Automaton, Kind::Text(pattern)) => {
-                if let Err(fault) = arcwise_pattern::parse(pattern) {
+                // The Rust compiler checks the names of variants.
+                let is_in_name = |symbol: char| symbol.is_alphabetic() || symbol == '_' || symbol == ':';
+                let pattern =
+                    if list.may_be_enum() { pattern.replace(is_in_name, "0") } else { pattern.clone() };
+                if let Err(fault) = arcwise_pattern::parse(&pattern) {
                     self.report.error(argument.source.error(format!("invalid pattern: {fault}")));
                 }
                 return;
@@ -72,8 +82,13 @@ impl Checker<'_> {
             (Role::Integer | Role::Automaton, _) => Want::Integer,
             (Role::Integers, _) => Want::Integers,
             (Role::Booleans, _) => Want::Booleans,
-            (Role::Number, _) => Want::Number("this argument"),
-            (Role::Numbers, _) => Want::Numbers("this argument"),
+            (Role::Items, _) => Want::Items,
+            (Role::Columns, _) => Want::Columns,
+            (Role::Set, _) => Want::Members,
+            (Role::Item, _) if of_enum && argument.ty.is_data() => Want::Variant,
+            (Role::Item, _) => Want::Number("this argument"),
+            (Role::Values, _) if of_enum => Want::Variants,
+            (Role::Numbers | Role::Values, _) => Want::Numbers("this argument"),
             (Role::Rows, _) => Want::Rows,
         };
         self.demand(argument, want);
@@ -101,7 +116,8 @@ impl Checker<'_> {
             {
                 self.as_plain_rust(argument);
             }
-            self.demand(argument, Want::Rust);
+            let is_mixed = matches!(argument.ty, Type::List(Scalar::Mixed, _));
+            self.demand(argument, if is_mixed { Want::Items } else { Want::Rust });
         }
         let mut types = arguments.iter().map(|argument| argument.ty).chain([callee.ty]);
         if types.clone().any(|ty| ty == Type::Invalid) {
@@ -119,8 +135,9 @@ fn wrong_arity(overloads: &[&Builtin], arguments: &[Expr], call: &Source) -> syn
     let counts: Vec<String> = overloads.iter().map(|builtin| builtin.parameters.len().to_string()).collect();
     let noun = if counts == ["1"] { "argument" } else { "arguments" };
     let message = format!("`{name}` takes {} {noun}, but has {}", counts.join(" or "), arguments.len());
-    let takes_one_list =
-        overloads.iter().any(|builtin| matches!(builtin.parameters, [(_, Role::Integers | Role::Booleans)]));
+    let takes_one_list = overloads
+        .iter()
+        .any(|builtin| matches!(builtin.parameters, [(_, Role::Integers | Role::Items | Role::Booleans)]));
     let written: Vec<String> = if let ("count", [list, value]) = (name, arguments)
         && !list.ty.is_boolean()
         && !matches!(list.ty, Type::Scalar(_))

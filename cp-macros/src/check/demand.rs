@@ -1,31 +1,7 @@
 //! Holds a typed expression against what its context needs.
 
-use super::Checker;
+use super::{Checker, sorts::wrong_sort, want::Want};
 use crate::tree::{Expr, Kind, MAX_VALUE, Operator, Type};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Want {
-    Integer,
-    Boolean,
-    Integers,
-    Booleans,
-    /// An item of a list: an integer, a Boolean or a further list.
-    Cell,
-    /// An integer of data, in the named role.
-    Number(&'static str),
-    /// A list of data, in the named role.
-    Numbers(&'static str),
-    /// The rows of a table.
-    Rows,
-    /// A domain, or the right side of `in`.
-    Set,
-    /// The condition of a generator.
-    Filter,
-    /// The guard of an arm.
-    Guard,
-    /// A value for Rust code.
-    Rust,
-}
 
 impl Checker<'_> {
     pub(super) fn demand(&mut self, expr: &Expr, want: Want) {
@@ -45,6 +21,7 @@ impl Checker<'_> {
         let item_want = match want {
             Want::Booleans => Want::Boolean,
             Want::Rows => Want::Rows,
+            Want::Variants => Want::Variant,
             _ => Want::Cell,
         };
         match &expr.kind {
@@ -92,6 +69,7 @@ impl Checker<'_> {
     fn demand_item(&mut self, item: &Expr, want: Want) {
         match want {
             Want::Boolean if item.ty.is_list() => self.demand(item, Want::Booleans),
+            Want::Variant if item.ty.is_list() => self.demand(item, Want::Variants),
             Want::Rows if matches!(item.kind, Kind::Wildcard) => {}
             Want::Rows if !item.ty.is_list() => self.demand(item, Want::Cell),
             _ => self.demand(item, want),
@@ -136,23 +114,35 @@ fn mismatch(expr: &Expr, want: Want) -> Option<syn::Error> {
         (Want::Rust, _) => return None,
         (_, Kind::Float) => {
             let help = "scale the quantities to whole numbers, such as cents or millimetres";
-            text.advise(format!("`{text}` is a float, but a model has only integers and Booleans"), help)
+            text.advise(
+                format!("`{text}` is a float, but a model has only integers, Booleans and enums"),
+                help,
+            )
         }
         (_, Kind::Text(_)) => {
-            let help = "number the alternatives, and keep their names in Rust";
-            text.advise(format!("{text} is a string, but a model has only integers and Booleans"), help)
+            let help = "name a variant of an enum that derives `arcwise::Value`, or number the alternatives";
+            text.advise(
+                format!("{text} is a string, but a model has only integers, Booleans and enums"),
+                help,
+            )
         }
         (_, Kind::Wildcard) => text.error("`_` stands for any value only in a row of a table"),
         (_, Kind::Range { start: None, .. } | Kind::Range { end: None, .. }) if want != Want::Set => {
             text.error("this range needs both of its bounds")
         }
+        _ if let Some(error) = wrong_sort(expr, want) => error,
+        (Want::Weight, _) if !ty.is_data() => needs_data("a weight", "add the cost to the objective instead"),
+        (Want::Weight, _) if expr.constant.is_some_and(|weight| weight < 0) => text.advise(
+            "the weight of a soft constraint cannot be negative",
+            "to reward a condition, make its negation soft",
+        ),
         (Want::Number(role) | Want::Numbers(role), _) if !ty.is_data() && ty != Type::Opaque => {
             needs_data(role, "use a bound that is known now, and constrain the variable separately")
         }
         (Want::Rows, _) if !ty.is_data() => {
             needs_data("the rows of a table", "write the relation with `||` and `&&`")
         }
-        (Want::Set, _) if !ty.is_data() => {
+        (Want::Set | Want::Variants, _) if !ty.is_data() => {
             needs_data("a set of values", "compare instead, as in `any(x == v for v in list)`")
         }
         (Want::Filter, _) if !ty.is_data() => needs_data(
@@ -163,14 +153,14 @@ fn mismatch(expr: &Expr, want: Want) -> Option<syn::Error> {
             "the guard of an arm",
             "move it into the arm, as in `=> if condition { … } else { … }`",
         ),
-        (Want::Integer | Want::Number(_), _) if ty.is_list() => {
+        (Want::Integer | Want::Number(_) | Want::Weight, _) if ty.is_list() => {
             let help = format!("pick one item, as in `{text}[i]`, or combine them, as in `sum({text})`");
-            text.advise(format!("expected an integer, but `{text}` is {}", describe(expr)), help)
+            text.advise(format!("expected an integer, but `{text}` is {}", expr.describe()), help)
         }
         (Want::Boolean | Want::Filter | Want::Guard, _) if ty.is_list() => {
             let help =
                 format!("combine conditions with `all(…)` or `any(…)`, or pick one item, as in `{text}[i]`");
-            text.advise(format!("expected a condition, but `{text}` is {}", describe(expr)), help)
+            text.advise(format!("expected a condition, but `{text}` is {}", expr.describe()), help)
         }
         (Want::Boolean | Want::Filter | Want::Guard, _)
             if is_single && !ty.is_boolean() && !may_be_boolean(expr) =>
@@ -180,11 +170,14 @@ fn mismatch(expr: &Expr, want: Want) -> Option<syn::Error> {
         }
         (Want::Set, _) if is_single => {
             let help = format!("write a range such as `0..{text}`, or a list such as `[{text}]`");
-            text.advise(format!("expected a set of values, but `{text}` is {}", describe(expr)), help)
+            text.advise(format!("expected a set of values, but `{text}` is {}", expr.describe()), help)
         }
-        (Want::Integers | Want::Booleans | Want::Numbers(_) | Want::Rows, _) if is_single => {
+        (
+            Want::Integers | Want::Items | Want::Columns | Want::Booleans | Want::Numbers(_) | Want::Rows,
+            _,
+        ) if is_single => {
             let help = format!("write `[{text}]`, or a generator such as `[… for i in 0..n]`");
-            text.advise(format!("expected a list, but `{text}` is {}", describe(expr)), help)
+            text.advise(format!("expected a list, but `{text}` is {}", expr.describe()), help)
         }
         (Want::Booleans, kind) if matches!(ty, Type::List(scalar, _) if !scalar.is_boolean()) => {
             if matches!(
@@ -209,13 +202,4 @@ fn mismatch(expr: &Expr, want: Want) -> Option<syn::Error> {
 fn may_be_boolean(expr: &Expr) -> bool {
     matches!(expr.kind, Kind::If(..) | Kind::Match(_) | Kind::Paren(_))
         || expr.is_element() && expr.subscripted().0.ty.is_data()
-}
-
-pub fn describe(expr: &Expr) -> String {
-    match expr.ty {
-        Type::List(_, rank) if rank > 1 => format!("an array of {rank} dimensions"),
-        ty if ty.is_list() => "a list".to_owned(),
-        ty if ty.is_boolean() => "a single Boolean".to_owned(),
-        _ => "a single integer".to_owned(),
-    }
 }

@@ -14,7 +14,8 @@ impl Holding {
     pub fn of(ty: Type) -> Self {
         match ty {
             Type::Scalar(_) => Self::Handle,
-            Type::List(_, rank) => Self::Handle.nested(rank),
+            Type::List(..) if ty.is_keyed() => Self::pair(Self::Unknown, Self::of(ty.item())).nested(1),
+            Type::List(..) => Self::of(ty.item()).nested(1),
             _ => Self::Unknown,
         }
     }

@@ -3,7 +3,7 @@
 //! An expression of data alone raises no error here, because only its context tells whether it is
 //! arithmetic of the model or plain Rust.
 
-use super::{Checker, demand::Want, scope::asks_length};
+use super::{Checker, scope::asks_length, sorts::special_items, want::Want};
 use crate::{
     source::Source,
     tree::{Arithmetic, Clause, Expr, Kind, Operator, Scalar, Type},
@@ -111,7 +111,7 @@ impl Checker<'_> {
 
     fn postfix(&mut self, base: &mut Expr, suffix: &Source, whole: &Source) -> Type {
         let was_looking = self.only_looking;
-        self.only_looking |= asks_length(suffix.tokens());
+        self.only_looking |= asks_length(suffix.tokens()) || asks_keys(suffix);
         let ty = self.inferred(base);
         self.only_looking = was_looking;
         if let Type::Scalar(_) = ty {
@@ -122,6 +122,7 @@ impl Checker<'_> {
         let takes_variables = self.scope.scan(suffix);
         match ty {
             Type::Invalid => Type::Invalid,
+            _ if ty.is_keyed() && asks_keys(suffix) => Type::Data,
             _ if asks_length(suffix.tokens()) || ty.is_data() && !takes_variables => Type::Data,
             _ => Type::Opaque,
         }
@@ -135,6 +136,9 @@ impl Checker<'_> {
         tokens: &Source,
     ) -> Type {
         let on_data = self.inferred(left).is_data() & self.inferred(right).is_data();
+        if let Some(ty) = self.special_binary(*operator, left, right, tokens) {
+            return ty;
+        }
         if self.in_arm && !on_data && *operator == Operator::Bits {
             *operator = match tokens.to_string().as_str() {
                 "&" => Operator::And,
@@ -199,10 +203,12 @@ impl Checker<'_> {
         let types = [self.inferred(then), self.inferred(otherwise)];
         if types.contains(&Type::Invalid) {
             Type::Invalid
+        } else if let Some(ty) = self.special_choice(&[then, otherwise], condition.ty.is_data()) {
+            ty
         } else if condition.ty.is_data() && types.iter().all(|ty| ty.is_data()) {
             types.into_iter().find(|&ty| ty != Type::Data).unwrap_or(Type::Data)
         } else if condition.ty.is_data() && types.iter().any(|ty| ty.is_list()) {
-            self.operands(&[then, otherwise], Want::Integers, Type::List(Scalar::Expr, 1))
+            self.operands(&[then, otherwise], Want::Integers, Type::list(Scalar::Expr, 1))
         } else if types.iter().all(|ty| ty.is_boolean()) {
             self.operands(&[then, otherwise], Want::Boolean, Type::BOOLEAN)
         } else {
@@ -235,7 +241,7 @@ impl Checker<'_> {
         }
         let parts = |ty: &Type| match *ty {
             Type::Scalar(scalar) => (scalar, 0),
-            Type::List(scalar, rank) => (scalar, rank),
+            Type::List(scalar, axes) => (scalar, axes.rank),
             Type::Truth => (Scalar::Condition, 0),
             Type::DataList => (Scalar::Expr, 1),
             _ => (Scalar::Expr, 0),
@@ -244,14 +250,25 @@ impl Checker<'_> {
             let mixed = if a.is_boolean() && b.is_boolean() { Scalar::Condition } else { Scalar::Expr };
             (if a == b { a } else { mixed }, if a_rank == b_rank { a_rank } else { 0 })
         });
-        self.operands(items, Want::Cell, Type::List(scalar, rank + 1))
+        self.operands(items, Want::Cell, Type::list(special_items(items).unwrap_or(scalar), rank + 1))
     }
+}
+
+fn asks_keys(suffix: &Source) -> bool {
+    suffix.tokens().get(1).is_some_and(|name| ["keys", "contains_key"].contains(&name.to_string().as_str()))
 }
 
 /// The error for a field, method or cast on a single variable.
 fn misplaced_suffix(base: &Expr, suffix: &Source, whole: &Source) -> syn::Error {
     let (text, operand) = (suffix.to_string(), &base.source);
-    let help = if text.starts_with("as ") {
+    let help = if base.ty == Type::SET {
+        format!("write `x in {operand}`, `card({operand})` or `subset({operand}, t)`")
+    } else if base.ty == Type::ENUM {
+        format!(
+            "write `match {operand} {{ variant => variant{} }}`",
+            if text.starts_with('.') { text.clone() } else { format!(" {text}") }
+        )
+    } else if text.starts_with("as ") {
         "remove the cast: the model's integers have one type, and a Boolean counts as 0 or 1".to_owned()
     } else if let (true, (root, subscripts)) = (base.is_element(), base.subscripted()) {
         format!(

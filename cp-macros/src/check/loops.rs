@@ -2,7 +2,7 @@
 
 use proc_macro2::{Delimiter, Ident, TokenTree};
 
-use super::{Checker, demand::Want};
+use super::{Checker, want::Want};
 use crate::{
     parse::{self, pattern},
     source::Source,
@@ -25,6 +25,10 @@ impl Checker<'_> {
         if let Type::Scalar(_) | Type::Number | Type::Truth = iterator.ty {
             let text = &iterator.source;
             self.report.error(match iterator.ty {
+                Type::SET => text.advise(
+                    format!("`{text}` is a set variable, but a loop runs while the model is built"),
+                    format!("loop over the values that it may hold, and write `v in {text} => …` inside"),
+                ),
                 Type::Scalar(_) => text.advise(
                     format!("`{text}` is a variable, but a loop runs while the model is built"),
                     "loop over its possible values, and put a condition on it inside",
@@ -35,15 +39,22 @@ impl Checker<'_> {
         }
         self.demand(&header.iterator, Want::Rust);
         let mut types = Vec::new();
-        destructure(&header.pattern, &self.yielded(&header.iterator), &mut types);
+        let takes_entries = matches!(header.pattern.source.tokens(), [TokenTree::Group(_)]);
+        header.over_values = header.iterator.ty.is_keyed() && !takes_entries;
+        let yielded = if header.over_values {
+            Yielded::One(header.iterator.ty.item())
+        } else {
+            self.yielded(&header.iterator)
+        };
+        destructure(&header.pattern, &yielded, &mut types);
         header.symbols = types.iter().map(|(name, ty)| self.scope.bind(name, *ty)).collect();
         self.scope.fill(&header.pattern, &header.iterator.holds.item());
     }
 
     fn yielded(&mut self, iterator: &Expr) -> Yielded {
         match (iterator.ty, &iterator.peeled().kind) {
-            (Type::List(scalar, 1), _) => Yielded::One(Type::Scalar(scalar)),
-            (Type::List(scalar, rank), _) => Yielded::One(Type::List(scalar, rank - 1)),
+            (ty, _) if ty.is_keyed() => Yielded::Pair(Box::new(DATA), Box::new(Yielded::One(ty.item()))),
+            (ty @ Type::List(..), _) => Yielded::One(ty.item()),
             (Type::Opaque, Kind::Postfix(base, suffix)) => self.adapted(base, suffix),
             (ty, _) if ty.is_data() => DATA,
             (ty, _) => Yielded::One(ty),
@@ -58,6 +69,14 @@ impl Checker<'_> {
             "iter" | "into_iter" | "copied" | "cloned" | "rev" | "skip" | "take" | "step_by" => {
                 self.yielded(base)
             }
+            "values" if base.ty.is_keyed() => Yielded::One(base.ty.item()),
+            // Integers and Booleans need no such help, since Rust values are taken for them anyway.
+            "flatten" | "concat" => match self.yielded(base) {
+                Yielded::One(row @ Type::List(scalar, axes)) if !scalar.is_numeric() && !axes.is_keyed() => {
+                    Yielded::One(row.item())
+                }
+                _ => Yielded::One(Type::Opaque),
+            },
             "windows" | "chunks" => Yielded::One(base.ty),
             "enumerate" => Yielded::Pair(Box::new(DATA), Box::new(self.yielded(base))),
             "zip" => {

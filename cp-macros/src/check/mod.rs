@@ -1,17 +1,23 @@
 //! The second stage: resolves names, infers types, and reports what the text shows to be wrong.
 
 mod call;
+mod declaration;
 mod demand;
 mod holding;
 mod infer;
+mod key_type;
 mod loops;
 mod plain_rust;
 mod prove;
 mod scope;
 mod selection;
+mod sorts;
 mod statement;
 mod subscript;
 mod vetting;
+mod want;
+
+use proc_macro2::Ident;
 
 pub use self::subscript::is_key;
 use self::{scope::Scope, statement::Position};
@@ -25,6 +31,10 @@ use crate::{
 struct Checker<'a> {
     report: &'a mut Report,
     scope: Scope,
+    /// The parameters of a named model, whose struct must spell out the type of each field.
+    signature: Option<&'a [Parameter]>,
+    /// The names of the solution's fields so far.
+    fields: Vec<Ident>,
     objective: Option<Source>,
     /// The variables that get a warning if nothing mentions them.
     watched: Vec<SymbolId>,
@@ -36,33 +46,36 @@ struct Checker<'a> {
 
 pub fn check(input: &mut Input, report: &mut Report) {
     match input {
-        Input::Expression(body) => check_body(body, &[], ItemKind::Model, report),
+        Input::Expression(body) => check_body(body, None, ItemKind::Model, report),
         Input::Items(items) => {
             for item in items {
-                check_body(&mut item.body, &item.parameters, item.kind, report);
+                check_body(&mut item.body, Some(&item.parameters), item.kind, report);
             }
         }
     }
 }
 
-fn check_body(body: &mut Body, parameters: &[Parameter], kind: ItemKind, report: &mut Report) {
+fn check_body(body: &mut Body, parameters: Option<&[Parameter]>, kind: ItemKind, report: &mut Report) {
     let mut checker = Checker {
         report,
         scope: Scope::default(),
+        signature: parameters.filter(|_| kind == ItemKind::Model),
+        fields: Vec::new(),
         objective: None,
         watched: Vec::new(),
         only_looking: false,
         in_arm: false,
     };
-    for parameter in parameters {
+    for parameter in parameters.unwrap_or_default() {
         match parameter {
             Parameter::Data(source) => {
                 let holds = Holding::of_parameter(source);
                 let ty = if holds.compares_handles() { Type::Opaque } else { Type::Data };
                 checker.scope.bind_pattern(&pattern(source.clone()), ty, &holds);
             }
-            Parameter::Variable { name, scalar, rank } => {
-                checker.scope.bind(name, Type::array(*scalar, *rank));
+            Parameter::Variable { name, scalar, rank, enumeration } => {
+                let id = checker.scope.bind(name, Type::list(*scalar, *rank));
+                checker.scope.symbols[id].enumeration.clone_from(enumeration);
             }
         }
     }

@@ -324,6 +324,9 @@ impl<'a> Reader<'a> {
             "zip" => Holding::pair(item, last.item()).nested(1),
             "windows" | "chunks" | "chunks_exact" => holds.nested(1),
             "flatten" | "concat" if matches!(item, Holding::Items(_)) => item,
+            "values" | "into_values" if let Holding::Pair(_, value) = &item => {
+                Holding::clone(value).nested(1)
+            }
             "flat_map" => last,
             "map" => last.nested(1),
             _ if is_among(name, KEEPING) => holds,

@@ -29,6 +29,7 @@ impl Scope {
             used_by_rust: false,
             sizes: Vec::new(),
             holds: Holding::of(ty),
+            enumeration: None,
             closure: None,
         };
         self.visible.push((name.to_string(), self.symbols.len()));

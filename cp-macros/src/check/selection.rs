@@ -2,20 +2,30 @@
 
 use std::mem;
 
-use super::{Checker, demand::Want};
+use super::{Checker, want::Want};
 use crate::tree::{Expr, Kind, Match, Scalar, Type};
 
 impl Checker<'_> {
     /// Checks the scrutinee and the guards, and each body with `check` where its pattern's names are bound.
-    pub(super) fn arms<B>(&mut self, selection: &mut Match<B>, mut check: impl FnMut(&mut Self, &mut B)) {
+    /// `check` is also told whether the `match` is on variables.
+    pub(super) fn arms<B>(
+        &mut self,
+        selection: &mut Match<B>,
+        mut check: impl FnMut(&mut Self, &mut B, bool),
+    ) {
+        self.infer(&mut selection.scrutinee);
+        let on_variables = selection.subjects().is_some();
         let scrutinee = &mut selection.scrutinee;
-        let ty = match self.inferred(scrutinee) {
+        let ty = match scrutinee.ty {
+            _ if on_variables => Type::Data,
             Type::Scalar(_) => {
                 let text = &scrutinee.source;
-                let help = format!("write `if {text} == 0 {{ … }} else {{ … }}`");
-                self.report.error(
-                    text.advise(format!("`{text}` depends on variables, so it cannot be matched"), help),
+                let message = format!(
+                    "`{text}` is {}, but of variables only enums and conditions can be matched",
+                    scrutinee.describe()
                 );
+                self.report
+                    .error(text.advise(message, format!("write `if {text} == … {{ … }} else {{ … }}`")));
                 scrutinee.ty = Type::Invalid;
                 Type::Invalid
             }
@@ -35,7 +45,7 @@ impl Checker<'_> {
                 let want = if guard.is_binding() { Want::Rust } else { Want::Guard };
                 self.expect(guard, want);
             }
-            check(self, &mut arm.body);
+            check(self, &mut arm.body, on_variables);
             self.scope.leave(mark);
         }
         self.in_arm = outer;
@@ -70,29 +80,35 @@ impl Checker<'_> {
                 return expr.ty;
             }
         };
-        self.arms(selection, |checker, value| {
+        self.arms(selection, |checker, value, on_variables| {
             is_converted |= has_variables && Self::unconvert(value);
             checker.infer(value);
+            if on_variables && value.diverges() {
+                let message = "every arm of a `match` on variables is evaluated while the model is built";
+                checker.report.error(value.source.advise(message, "give this arm a value"));
+            }
         });
-        let is_invalid = selection.scrutinee.ty == Type::Invalid;
+        let (is_invalid, on_data) = (selection.scrutinee.ty == Type::Invalid, selection.subjects().is_none());
         let arms = expr.alternatives();
         let has = |test: fn(&Expr) -> bool| arms.iter().any(|arm| test(arm));
         if is_invalid || has(|arm| arm.ty == Type::Invalid) {
             return Type::Invalid;
         }
-        if !has(|arm| !arm.ty.is_data()) {
+        if on_data && !has(|arm| !arm.ty.is_data()) {
             return data_type(&arms);
         }
         let is_handles = |ty| matches!(ty, Type::Scalar(Scalar::IntVar | Scalar::BoolVar) | Type::List(..));
         let is_alike = !is_converted && arms.iter().all(|arm| arm.ty == arms[0].ty && is_handles(arm.ty));
         let is_known = |arm: &&&Expr| !matches!(arm.ty, Type::Data | Type::Opaque);
         let known: Vec<Type> = arms.iter().filter(is_known).map(|arm| arm.ty).collect();
-        if is_alike || known.is_empty() {
+        if let Some(ty) = self.special_choice(&arms, on_data) {
+            ty
+        } else if on_data && (is_alike || known.is_empty()) {
             // The arms have one Rust type, and the context says what it is to the model.
             Type::Opaque
-        } else if known.iter().any(|ty| ty.is_list()) {
-            self.operands(&arms, Want::Integers, Type::List(Scalar::Expr, 1))
-        } else if known.iter().all(|ty| ty.is_boolean()) {
+        } else if on_data && known.iter().any(|ty| ty.is_list()) {
+            self.operands(&arms, Want::Integers, Type::list(Scalar::Expr, 1))
+        } else if !known.is_empty() && known.iter().all(|ty| ty.is_boolean()) {
             self.operands(&arms, Want::Boolean, Type::BOOLEAN)
         } else {
             self.operands(&arms, Want::Integer, Type::INTEGER)

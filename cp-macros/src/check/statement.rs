@@ -2,14 +2,14 @@
 
 use proc_macro2::Ident;
 
-use super::{Checker, demand::Want};
+use super::{Checker, want::Want};
 use crate::{
     catalogue::{VALUE_CHOICES, VARIABLE_ORDERS},
     parse::Cursor,
     report::unknown,
     source::Source,
     tree::{
-        Allowed, Declared, Expr, Holding, ItemKind, Kind, Pattern, Scalar, Statement, StatementKind,
+        Allowed, Expr, Holding, ItemKind, Kind, Pattern, Published, Scalar, Soft, Statement, StatementKind,
         SymbolId, Type,
     },
 };
@@ -17,9 +17,11 @@ use crate::{
 /// What surrounds a statement.
 #[derive(Clone, Copy)]
 pub struct Position {
-    item: ItemKind,
-    allowed: Allowed,
-    in_block: bool,
+    pub item: ItemKind,
+    pub allowed: Allowed,
+    pub in_block: bool,
+    /// Under `#[soft]`.
+    is_soft: bool,
     in_loop: bool,
     /// Inside an `if` on variables.
     guarded: bool,
@@ -28,8 +30,20 @@ pub struct Position {
 }
 
 impl Position {
+    pub fn allowing_infeasible(self) -> Self {
+        Self { allowed: Allowed { infeasible: true, ..self.allowed }, ..self }
+    }
+
     pub fn top(item: ItemKind, allowed: Allowed) -> Self {
-        Self { item, allowed, in_block: false, in_loop: false, guarded: false, may_jump: false }
+        Self {
+            item,
+            allowed,
+            in_block: false,
+            is_soft: false,
+            in_loop: false,
+            guarded: false,
+            may_jump: false,
+        }
     }
 }
 
@@ -57,11 +71,12 @@ impl Checker<'_> {
 
     fn statement(&mut self, statement: &mut Statement, mut position: Position) {
         position.allowed = position.allowed.or(statement.attributes.allowed);
+        position.is_soft |= statement.attributes.soft.is_some();
         self.check_attributes(statement, position);
         let source = &statement.source;
         let inner = Position { in_block: true, ..position };
         match &mut statement.kind {
-            StatementKind::Var { declared, domain } => self.declaration(declared, domain.as_mut(), position),
+            StatementKind::Var { declared, domain } => self.declaration(declared, domain, position),
             StatementKind::Constraint(effect) if effect.diverges() || is_insertion(effect) => {
                 self.effect(effect, position);
                 statement.kind = StatementKind::Run;
@@ -78,11 +93,11 @@ impl Checker<'_> {
             }
             StatementKind::Match(selection) => {
                 // An arm such as `_ => true` is there to complete the `match`.
-                self.arms(selection, |checker, body| {
+                self.arms(selection, |checker, body, on_variables| {
                     if let [only] = &mut body[..] {
                         only.attributes.allowed.always_true |= matches!(&only.kind, StatementKind::Constraint(value) if value.source.to_string().starts_with("true"));
                     }
-                    checker.block(body, inner);
+                    checker.block(body, if on_variables { Position { guarded: true, may_jump: false, ..inner } } else { inner });
                 });
             }
             StatementKind::For { header, body } => {
@@ -104,7 +119,9 @@ impl Checker<'_> {
                 self.scope.leave(mark);
                 self.block(otherwise, inner);
             }
-            StatementKind::Let { pattern, value, symbol } => *symbol = self.binding(pattern, value),
+            StatementKind::Let { pattern, value, symbol, field } => {
+                *symbol = self.binding(pattern, value, field.as_ref().map(|field| (field, position)));
+            }
             StatementKind::Objective { value, .. } => {
                 self.expect(value, Want::Integer);
                 if self.is_unconditional("an objective", source, position) {
@@ -122,6 +139,11 @@ impl Checker<'_> {
             StatementKind::BranchWith(code) => {
                 code.variables = self.scope.variables_in(&code.source);
                 self.is_unconditional("a search phase", source, position);
+            }
+            StatementKind::Post(_) if position.is_soft => {
+                self.report.error(
+                    source.advise("a propagator cannot be soft", "state the constraint as a condition"),
+                );
             }
             StatementKind::Post(code) => {
                 code.variables = self.scope.variables_in(&code.source);
@@ -198,82 +220,41 @@ impl Checker<'_> {
         }
     }
 
-    fn check_attributes(&mut self, statement: &Statement, position: Position) {
+    fn check_attributes(&mut self, statement: &mut Statement, position: Position) {
         use StatementKind::{Constraint, For, If, Invalid, Match, Var};
-        let attributes = &statement.attributes;
+        let attributes = &mut statement.attributes;
+        let has_constraints =
+            matches!(statement.kind, Constraint(_) | For { .. } | If { .. } | Match(_) | Invalid(_));
+        if let Some(Soft { source, weight }) = &mut attributes.soft {
+            if !has_constraints && !matches!(statement.kind, StatementKind::Post(_)) {
+                self.report.error(source.error("`#[soft]` belongs before a constraint"));
+            } else if let Some(weight) = weight {
+                self.expect(weight, Want::Weight);
+            }
+        }
         if let Some(label) = &attributes.label {
             self.scope.scan(label);
         }
         if let Some(strength) = &attributes.strength
-            && !matches!(statement.kind, Constraint(_) | For { .. } | If { .. } | Match(_) | Invalid(_))
+            && !has_constraints
         {
             let message = format!("`#[{strength}]` belongs before a constraint");
             self.report.error(syn::Error::new(strength.span(), message));
         }
-        let is_field = matches!(statement.kind, Var { .. } | Invalid(_)) && !position.in_block;
+        let is_field =
+            matches!(statement.kind, Var { .. } | StatementKind::Let { field: Some(_), .. } | Invalid(_))
+                && !position.in_block;
         if let Some(serde) = attributes.serde.first().filter(|_| !is_field) {
             self.report.error(serde.error("`#[serde]` belongs before a top-level `var`"));
         }
     }
 
-    fn declaration(&mut self, declared: &mut [Declared], mut domain: Option<&mut Expr>, position: Position) {
-        if let Some(domain) = &mut domain {
-            self.expect(domain, Want::Set);
-            self.check_domain(domain, position);
-        }
-        for size in declared.iter_mut().flat_map(|variable| &mut variable.sizes) {
-            self.expect(size, Want::Number("the size of an array"));
-            if size.constant.is_some_and(|size| size < 0) {
-                self.report.error(size.source.error("the size of an array cannot be negative"));
-            }
-        }
-        let scalar = if domain.is_some() { Scalar::IntVar } else { Scalar::BoolVar };
-        for Declared { name, sizes, symbol } in declared {
-            let earlier = self.scope.find(name).map(|id| &self.scope.symbols[id]);
-            if let Some(earlier) = earlier.filter(|earlier| earlier.is_variable) {
-                let message =
-                    format!("`{name}` is already declared on line {}", earlier.name.span().start().line);
-                self.report
-                    .error(Source::from(name.clone()).advise(message, "give this variable another name"));
-            }
-            *symbol = self.scope.bind(name, Type::array(scalar, sizes.len()));
-            self.scope.symbols[*symbol].is_variable = true;
-            self.scope.symbols[*symbol].sizes =
-                sizes.iter().map(|size| size.constant.filter(|&size| size >= 0)).collect();
-            if !position.allowed.unconstrained && !name.to_string().starts_with('_') {
-                self.watched.push(*symbol);
-            }
-        }
-    }
-
-    fn check_domain(&mut self, domain: &Expr, position: Position) {
-        let text = &domain.source;
-        let help = match &domain.peeled().kind {
-            Kind::Range { start: Some(start), end: Some(end), inclusive } => {
-                match (start.constant, end.constant) {
-                    (Some(low), Some(high)) if low > high => {
-                        format!("put the smaller bound first: `{}..={}`", end.source, start.source)
-                    }
-                    (Some(low), Some(high)) if low == high && !inclusive => {
-                        format!("`..` leaves out its end; write `{}..={}`", start.source, end.source)
-                    }
-                    _ => return,
-                }
-            }
-            Kind::Range { .. } => {
-                return self
-                    .report
-                    .error(text.advise("a domain needs both of its bounds", "write it as in `0..=100`"));
-            }
-            Kind::List(values) if values.is_empty() => "list at least one value".to_owned(),
-            _ => return,
-        };
-        if !position.allowed.infeasible {
-            self.report.error(text.advise(format!("the domain `{text}` is empty"), help));
-        }
-    }
-
-    fn binding(&mut self, pattern: &Pattern, value: &mut Expr) -> Option<SymbolId> {
+    fn binding(
+        &mut self,
+        pattern: &Pattern,
+        value: &mut Expr,
+        field: Option<(&Published, Position)>,
+    ) -> Option<SymbolId> {
         // A pattern takes apart a Rust value, or gives it a Rust type.
         if pattern.single().is_none()
             && matches!(value.kind, Kind::Match(_))
@@ -281,10 +262,18 @@ impl Checker<'_> {
         {
             value.kind = Kind::Rust;
         }
-        let ty = self.inferred(value);
-        let ty = if ty.is_data() { Type::Data } else { ty };
+        self.infer(value);
+        if let Some((name, (field, position))) = pattern.single().zip(field) {
+            self.publish(name, value, field, position);
+        }
+        if let Type::List(Scalar::Mixed, _) = value.ty {
+            self.demand(value, Want::Items);
+            value.ty = Type::Invalid;
+        }
+        let ty = if value.ty.is_data() { Type::Data } else { value.ty };
         if let Some(name) = pattern.single() {
             let (id, code) = (self.scope.bind(name, ty), Cursor::new(value.source.clone()));
+            self.scope.symbols[id].mentioned = field.is_some();
             self.scope.symbols[id].holds = value.holds.clone();
             self.scope.symbols[id].closure =
                 (code.at("|") || code.at_word("move")).then(|| value.source.clone());

@@ -2,11 +2,8 @@
 
 use proc_macro2::TokenTree;
 
-use super::{
-    Checker,
-    demand::{Want, describe},
-};
-use crate::tree::{Expr, Kind, Scalar, Type};
+use super::{Checker, want::Want};
+use crate::tree::{Axes, Expr, Kind, Scalar, Type};
 
 impl Checker<'_> {
     /// The type of a whole chain `a[i][j]`.
@@ -21,16 +18,42 @@ impl Checker<'_> {
             return Type::Invalid;
         }
         self.demand(root, Want::Rust);
+        let mut container = root.ty;
         for subscript in &subscripts {
-            match &subscript.kind {
-                _ if root.ty == Type::Data && is_key(subscript) => self.demand(subscript, Want::Rust),
-                Kind::Range { .. } => self.demand(subscript, Want::Set),
-                _ => self.demand(subscript, Want::Integer),
-            }
+            let want = match &subscript.kind {
+                _ if subscript.ty == Type::ENUM => Want::Variant,
+                _ if container.is_keyed() && (is_range(subscript) || !subscript.ty.is_data()) => {
+                    let message = format!(
+                        "`{}` has keys here, so its subscript is a key or an enum variable",
+                        root.source
+                    );
+                    let help =
+                        "list the items that a variable may pick, as in `[array[key] for key in keys][x]`";
+                    self.report.error(subscript.source.advise(message, help));
+                    return Type::Invalid;
+                }
+                _ if container.is_keyed() && subscript.ty != Type::Number => Want::Rust,
+                _ if root.ty == Type::Data && is_key(subscript) => Want::Rust,
+                Kind::Range { .. } => Want::Set,
+                _ => Want::Integer,
+            };
+            self.demand(subscript, want);
+            container = if is_range(subscript) { container } else { container.item() };
         }
         self.check_literal_subscripts(root, &subscripts);
         match root.ty {
             _ if !expr.is_element() => expr.ty,
+            Type::List(Scalar::Enum, _) => Type::ENUM,
+            Type::List(scalar, _) if !scalar.is_numeric() => {
+                let message = format!(
+                    "a variable cannot pick an item of `{}`, which is {}",
+                    root.source,
+                    root.describe()
+                );
+                let help = "state the constraint for each item, as in `for i in 0..n { x == i => … }`";
+                self.report.error(expr.source.advise(message, help));
+                Type::Invalid
+            }
             Type::List(scalar, _) if scalar.is_boolean() => Type::BOOLEAN,
             _ => Type::INTEGER,
         }
@@ -44,8 +67,7 @@ impl Checker<'_> {
         expr.ty = match base.ty {
             ty if ty.is_data() => Type::Data,
             Type::List(..) if is_range(subscript) => base.ty,
-            Type::List(scalar, 1) => Type::Scalar(scalar),
-            Type::List(scalar, rank) => Type::List(scalar, rank - 1),
+            Type::List(..) => base.ty.item(),
             Type::Scalar(_) => Type::Scalar(Scalar::Expr),
             ty => ty,
         };
@@ -57,7 +79,10 @@ impl Checker<'_> {
             Kind::List(items) => vec![Some(items.len() as i128)],
             _ => Vec::new(),
         };
-        for (&size, subscript) in sizes.iter().zip(subscripts) {
+        let keyed = if let Type::List(_, axes) = root.ty { axes.keyed } else { 0 };
+        for (_, (&size, subscript)) in
+            sizes.iter().zip(subscripts).enumerate().filter(|(axis, _)| keyed >> axis & 1 == 0)
+        {
             let outside = |value: i128| value < 0 || size.is_some_and(|size| value >= size);
             let is_out_of_range = match &subscript.kind {
                 Kind::Range { start, end, inclusive } => {
@@ -106,9 +131,9 @@ fn wrong_rank(whole: &Expr, root: &Expr, subscripts: &[&Expr]) -> Option<syn::Er
             } else {
                 "remove it".to_owned()
             };
-            Some(text.advise(format!("`{name}` is {}, so it takes no subscript", describe(root)), help))
+            Some(text.advise(format!("`{name}` is {}, so it takes no subscript", root.describe()), help))
         }
-        Type::List(_, rank) if given > rank || given < rank && whole.is_element() => {
+        Type::List(_, Axes { rank, .. }) if given > rank || given < rank && whole.is_element() => {
             let message = format!("`{name}` takes {}, but has {given} here", plural(rank));
             Some(if given > rank {
                 text.error(message)

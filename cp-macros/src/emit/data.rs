@@ -76,6 +76,9 @@ impl Emitter<'_> {
                     let [left, right] = [left, right].map(|side| self.number(side));
                     parenthesized(attempt(quote!(__arcwise::Pair(&#left, &#right).#method())), &expr.source)
                 }
+                Operator::In if left.ty == Type::Data => {
+                    self.sorted_membership(&converted("datum", &self.reference(left), &left.source), right)
+                }
                 Operator::In => {
                     let (set, value) = (self.cells(right, Cell::Span), self.number(left));
                     parenthesized(attempt(quote!(#set.contains(#value))), &expr.source)
@@ -149,10 +152,17 @@ impl Emitter<'_> {
             (_, Type::Invalid) => self.invalid.clone(),
             (Kind::Name(name, _), _) => name.to_token_stream(),
             (Kind::Paren(inner), _) => self.place(inner),
+            (Kind::Index(base, subscript), _) if !expr.is_element() && base.ty.is_keyed() => {
+                self.keyed_item(&self.reference(base), base, subscript)
+            }
             (Kind::Index(base, subscript), _)
                 if !expr.is_element() && is_item_of_variables(base, subscript) =>
             {
-                let (list, index) = (self.place(base), self.number(subscript));
+                let index = match subscript.ty {
+                    Type::Data => converted("position", &self.reference(subscript), &subscript.source),
+                    _ => self.number(subscript),
+                };
+                let list = self.place(base);
                 let item = attempt(quote!(__arcwise::item(&#list, #index)));
                 quote!((*#item))
             }
@@ -160,9 +170,11 @@ impl Emitter<'_> {
                 self.subscript(&self.reference(base), subscript)
             }
             (Kind::Prefix(_, inner), Type::Scalar(_) | Type::List(..)) => self.place(inner),
+            (_, Type::ENUM) => self.term(expr),
+            (_, Type::SET) => self.set(expr),
             (_, Type::Scalar(scalar)) if scalar.is_boolean() => self.condition(expr, false),
             (_, Type::Scalar(_)) => self.integer(expr),
-            (_, Type::List(scalar, rank)) => Self::nested(self.cells(expr, Cell::of(scalar)), rank),
+            (_, Type::List(scalar, axes)) => Self::nested(self.cells(expr, Cell::of(scalar)), axes.rank),
             (Kind::Prefix(prefix, inner), _) => {
                 let inner = operand(inner);
                 quote!(#prefix #inner)

@@ -30,11 +30,19 @@ impl Emitter<'_> {
                 let stored = self.reference(expr);
                 quote!(__arcwise::build::integer(#stored))
             }
+            Kind::Match(Ok(selection)) if selection.subjects().is_some() && !expr.ty.is_boolean() => {
+                let value = self.picked_value(selection, |arm| {
+                    converted("integer_term", &self.integer(arm), &arm.source)
+                });
+                quote!(<__arcwise::Expr as __arcwise::From<_>>::from(#value))
+            }
             // Beside arms with variables, a Rust value may be an `Expr` too.
-            Kind::Match(Ok(selection)) => self.values(selection, |arm| match arm.ty {
-                Type::Data => self.operand(arm),
-                _ => self.integer(arm),
-            }),
+            Kind::Match(Ok(selection)) if selection.subjects().is_none() => {
+                self.values(selection, |arm| match arm.ty {
+                    Type::Data => self.operand(arm),
+                    _ => self.integer(arm),
+                })
+            }
             _ if expr.ty.is_boolean() => {
                 let condition = self.condition(expr, false);
                 quote!(__arcwise::build::integer(&#condition))
@@ -63,7 +71,7 @@ impl Emitter<'_> {
                 let condition = self.condition(condition, false);
                 quote!(__arcwise::build::choice(#condition, #then, #otherwise))
             }
-            Kind::Index(..) if expr.is_element() => self.element(expr, false),
+            Kind::Index(..) if expr.is_element() => self.element(expr, Cell::Expr),
             Kind::Builtin(builtin, arguments) => self.builtin(builtin, arguments, false),
             _ => self.operand(expr),
         }
@@ -85,6 +93,10 @@ impl Emitter<'_> {
             Kind::Paren(inner) => self.condition(inner, positive),
             Kind::Call(..) => logical(self.call(expr, if positive { "positive" } else { "negatable" })),
             _ if expr.ty.is_data() => logical(self.truth(expr)),
+            _ if let Some(condition) = self.special_condition(expr) => condition,
+            Kind::Match(Ok(selection)) if selection.subjects().is_some() => {
+                self.picked_condition(selection, |arm| self.condition(arm, positive))
+            }
             Kind::Not(inner) => {
                 let inner = self.condition(inner, false);
                 quote!(__arcwise::build::not(#inner))
@@ -115,7 +127,7 @@ impl Emitter<'_> {
                 _ => self.condition(arm, positive),
             }),
             Kind::Index(..) if expr.is_element() => {
-                let element = self.element(expr, true);
+                let element = self.element(expr, Cell::Condition { positive: false });
                 quote!(__arcwise::build::holds(#element))
             }
             Kind::Builtin(builtin, arguments) => self.builtin(builtin, arguments, positive),
@@ -140,48 +152,68 @@ impl Emitter<'_> {
         quote!(__arcwise::build::#function(#left, #right))
     }
 
-    /// Gathers only the items that the variable subscripts can reach.
-    fn element(&self, expr: &Expr, of_booleans: bool) -> TokenStream {
-        let (cells, item) = (hidden("cells"), hidden("item"));
-        let (root, subscripts) = expr.subscripted();
-        let located_item = borrowed(quote!(*#item), &expr.source);
-        let leaf = if of_booleans { quote!(&__arcwise::logical(#located_item)) } else { located_item };
-        let fill = subscripts.iter().rev().fold(quote!(#cells.operand(#leaf);), |inner, subscript| {
-            if subscript.ty.is_data() {
-                let picked = self.subscript(&quote!(#item), subscript);
-                return quote!(let #item = &#picked; #inner);
-            }
-            let listed = Ident::new("listed", located(root.source.span()));
-            let all = quote_spanned!(located(root.source.span())=> __arcwise::sequence(&(*__arcwise::Subscripted(#item).#listed())[..]));
-            quote!(#cells.open(); for #item in #all { #inner } #cells.close();)
-        });
-        let root = self.reference(root);
-        let gathered = Self::gathered(Cell::Expr, &quote!(let #item = #root; #fill));
-        let variables =
-            subscripts.iter().filter(|subscript| !subscript.ty.is_data()).map(|s| self.integer(s));
-        attempt(quote!(#gathered.element(&[#(#variables),*])))
+    /// Gathers only the items that the variable subscripts can reach, which must be what `cell` holds.
+    pub(super) fn element(&self, expr: &Expr, cell: Cell) -> TokenStream {
+        let (cells, item, variant) = (hidden("cells"), hidden("item"), hidden("variant"));
+        let root = expr.subscripted().0;
+        let (span, leaf) = (located(root.source.span()), borrowed(quote!(*#item), &expr.source));
+        let (cell, mut fill) = match cell {
+            Cell::Term => (cell, quote!(#cells.term(#leaf);)),
+            Cell::Condition { .. } => (Cell::Expr, quote!(#cells.operand(&__arcwise::logical(#leaf));)),
+            _ => (cell, quote!(#cells.operand(#leaf);)),
+        };
+        // From the last subscript to the first.
+        let (mut link, mut enums, mut variables) = (expr, Vec::new(), Vec::new());
+        while let Kind::Index(base, subscript) = &link.kind {
+            fill = if subscript.ty.is_data() {
+                let picked = if base.ty.is_keyed() {
+                    self.keyed_item(&quote!(#item), root, subscript)
+                } else {
+                    self.subscript(&quote!(#item), subscript)
+                };
+                quote!(let #item = &#picked; #fill)
+            } else if subscript.ty == Type::ENUM {
+                let (name, term) = (hidden(&format!("subscript_{}", enums.len())), self.term(subscript));
+                enums.push(quote!(let #name = #term;));
+                variables.push(quote!(__arcwise::Into::into(#name)));
+                let key = attempt(quote_spanned!(span=> __arcwise::Subscripted(#item).variant(#variant)));
+                let picked = quote_spanned!(span=> &#item[#key]);
+                quote!(#cells.open(); for #variant in #name.variants() { let #item = #picked; #fill } #cells.close();)
+            } else {
+                variables.push(self.integer(subscript));
+                let all = quote_spanned!(span=> __arcwise::sequence(&(*__arcwise::Subscripted(#item).listed())[..]));
+                quote!(#cells.open(); for #item in #all { #fill } #cells.close();)
+            };
+            link = base;
+        }
+        let (root, variables) = (self.reference(root), variables.iter().rev());
+        let gathered = Self::gathered(cell, &quote!(let #item = #root; #fill));
+        let element = attempt(quote!(#gathered.element(&[#(#variables),*])));
+        if enums.is_empty() { element } else { quote!(({ #(#enums)* #element })) }
     }
 
     fn builtin(&self, builtin: &Builtin, arguments: &[Expr], positive: bool) -> TokenStream {
-        let arguments = arguments.iter().zip(builtin.parameters).map(|(argument, (_, role))| match role {
+        let argument = |argument: &Expr, role: Role| match role {
             Role::Integer => self.integer(argument),
-            Role::Integers => self.flat(argument, Cell::Expr),
+            Role::Integers | Role::Items => self.flat(argument, Cell::Expr),
             Role::Booleans => {
                 self.flat(argument, Cell::Condition { positive: positive && builtin.is_monotone() })
             }
-            Role::Number => {
+            Role::Item => {
                 let number = self.number(argument);
                 attempt(quote!(#number.value()))
             }
-            Role::Numbers => self.flat(argument, Cell::Number),
-            Role::Rows => {
-                let rows = self.cells(argument, Cell::Entry);
-                attempt(quote!(#rows.table()))
-            }
+            Role::Numbers | Role::Values => self.flat(argument, Cell::Number),
+            Role::Set => self.set(argument),
             Role::Automaton => self.reference(argument),
-        });
-        let function = builtin.function();
-        quote!(__arcwise::build::#function(#(#arguments),*))
+            Role::Columns | Role::Rows => unreachable!("a table always has sorts"),
+        };
+        self.sorted_builtin(builtin, arguments, argument).unwrap_or_else(|| {
+            let arguments =
+                arguments.iter().zip(builtin.parameters).map(|(value, (_, role))| argument(value, *role));
+            let function = builtin.function();
+            quote!(__arcwise::build::#function(#(#arguments),*))
+        })
     }
 
     /// A call whose result, if it is a predicate, is applied in the way that `usage` names.

@@ -18,6 +18,14 @@ pub enum Cell {
     Truth,
     /// A range of a set of values.
     Span,
+    /// The same two, of the sort of a list or a value beside them.
+    SortedNumber,
+    SortedSpan,
+    /// An integer or an enum, all of one sort.
+    Term,
+    /// An integer or an enum, each of its own sort.
+    Column,
+    Set,
     /// A value or a wildcard in a table.
     Entry,
     Handle(Scalar),
@@ -33,6 +41,9 @@ impl Cell {
         match scalar {
             Scalar::Expr => Self::Expr,
             Scalar::Condition => Self::Condition { positive: false },
+            Scalar::Enum => Self::Term,
+            Scalar::Set => Self::Set,
+            Scalar::Mixed => Self::Column,
             handle => Self::Handle(handle),
         }
     }
@@ -41,10 +52,13 @@ impl Cell {
 impl ToTokens for Cell {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         let name = match *self {
-            Self::Number => quote!(i64),
+            Self::Number | Self::SortedNumber => quote!(i64),
             Self::Truth => quote!(bool),
-            Self::Span => quote!(Span),
-            Self::Entry => quote!(Entry),
+            Self::Span | Self::SortedSpan => quote!(Span),
+            Self::Term => scalar_type(Scalar::Enum),
+            Self::Column => scalar_type(Scalar::Mixed),
+            Self::Set => scalar_type(Scalar::Set),
+            Self::Entry => quote!(Tagged<__arcwise::Entry>),
             Self::Handle(scalar) => scalar_type(scalar),
             Self::Expr => quote!(Expr),
             Self::Condition { .. } => quote!(Condition),
@@ -60,8 +74,12 @@ impl Emitter<'_> {
     }
 
     pub(super) fn gathered(cell: Cell, fill: &TokenStream) -> TokenStream {
-        let cells = hidden("cells");
-        quote!(({ let mut #cells = __arcwise::Cells::<#cell>::default(); #fill #cells }))
+        let (cells, sort) = (hidden("cells"), hidden("sort"));
+        let empty = match cell {
+            Cell::SortedNumber | Cell::SortedSpan => quote!(#sort.cells::<#cell>()),
+            _ => quote!(__arcwise::Cells::<#cell>::default()),
+        };
+        quote!(({ let mut #cells = #empty; #fill #cells }))
     }
 
     /// A vector of all the items.
@@ -93,7 +111,7 @@ impl Emitter<'_> {
                 let choice = self.choice(condition, &self.gather(then, cell), &self.gather(otherwise, cell));
                 return quote!(#choice;);
             }
-            (Kind::Match(Ok(selection)), ty, _) if ty != Type::Data => {
+            (Kind::Match(Ok(selection)), ty, _) if ty != Type::Data && selection.subjects().is_none() => {
                 let choice = self.values(selection, |arm| self.gather(arm, cell));
                 return quote!(#choice;);
             }
@@ -105,6 +123,7 @@ impl Emitter<'_> {
             (_, Type::Number, _) => self.number(list),
             (_, Type::Truth, _) => self.truth(list),
             (_, Type::Scalar(_), Cell::Condition { positive }) => self.condition(list, positive),
+            (_, Type::Scalar(_), Cell::Term | Cell::Column) if list.is_open() => self.term(list),
             (Kind::Call(..), Type::Opaque, Cell::Condition { positive: true }) => self.call(list, "positive"),
             _ if list.is_stored() => {
                 let reference = self.vetted_reference(list);
@@ -126,15 +145,24 @@ impl Emitter<'_> {
         })
     }
 
-    pub(super) fn repeat(&self, header: &Loop, body: &TokenStream) -> TokenStream {
-        let (pattern, source) = (&header.pattern.source, &header.iterator.source);
+    /// What a loop runs over.
+    pub(super) fn iterator(&self, header: &Loop) -> TokenStream {
+        let source = &header.iterator.source;
         let iterator = match (&header.iterator.peeled().kind, header.iterator.ty) {
+            _ if header.over_values => {
+                let map = self.reference(&header.iterator);
+                quote!(__arcwise::BTreeMap::values(#map))
+            }
             (_, Type::List(..)) => self.reference(&header.iterator),
             (_, Type::Opaque | Type::Invalid) | (Kind::Generator(..), _) => self.place(&header.iterator),
             _ if mentions_model_syntax(&header.iterator) => self.place(&header.iterator),
             _ => source.to_token_stream(),
         };
-        let iterator = parenthesized(iterator, source);
+        parenthesized(iterator, source)
+    }
+
+    pub(super) fn repeat(&self, header: &Loop, body: &TokenStream) -> TokenStream {
+        let (pattern, iterator) = (&header.pattern.source, self.iterator(header));
         // An iterator over variables may yield them or references to them.
         let symbols = header.symbols.iter().map(|&id| &self.symbols[id]);
         let names =
@@ -147,6 +175,7 @@ impl Emitter<'_> {
 fn mentions_model_syntax(expr: &Expr) -> bool {
     match &expr.kind {
         Kind::Builtin(_, arguments) => arguments.len() == 1,
+        Kind::Index(base, _) => base.ty.is_keyed() || mentions_model_syntax(base),
         Kind::Paren(inner) | Kind::Negate(inner) | Kind::Postfix(inner, _) => mentions_model_syntax(inner),
         Kind::Binary(_, left, right, _) => mentions_model_syntax(left) || mentions_model_syntax(right),
         Kind::Range { start, end, .. } => start.iter().chain(end).any(|bound| mentions_model_syntax(bound)),

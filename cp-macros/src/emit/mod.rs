@@ -1,11 +1,14 @@
 //! The last stage: Rust code that builds the model, as thin calls into the library's `__private` module.
 
 mod data;
+mod declaration;
 mod expr;
+mod field;
 mod linear;
 mod list;
 mod selection;
 mod solution;
+mod sorts;
 mod statement;
 mod tokens;
 mod vetting;
@@ -14,14 +17,15 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
 use self::{
+    field::{Field, fields},
     list::Cell,
-    solution::{Definition, Field},
+    solution::Definition,
     statement::Surroundings,
-    tokens::{attempt, exit, hidden, located},
+    tokens::{attempt, exit, hidden, located, scalar_type},
 };
 use crate::{
     report::{Report, Warning},
-    tree::{Body, Input, Item, ItemKind, Parameter, Statement, StatementKind, Symbol},
+    tree::{Body, Input, Item, ItemKind, Parameter, Scalar, Statement, StatementKind, Symbol},
 };
 
 struct Emitter<'a> {
@@ -79,17 +83,21 @@ impl Emitter<'_> {
 
     fn anonymous_model(&self, library: &TokenStream, body: &Body) -> TokenStream {
         let (builder, built) = (hidden("builder"), hidden("built"));
-        let (name, fields) = (Ident::new("Solution", Span::mixed_site()), solution::fields(body));
+        let (name, fields) =
+            (Ident::new("Solution", Span::mixed_site()), fields(body, false, &quote!(#library::__private)));
         let building = self.building(library, body, &fields);
         let (attributes, visibility) = (TokenStream::new(), TokenStream::new());
-        let definition = Definition { library, attributes, visibility, name: &name, fields: &fields };
+        let definition =
+            Definition { library, attributes, visibility, name: &name, fields: &fields, generics: None };
         // The struct has a block of its own, where it cannot hide a type of the user's.
-        quote!(#building { #definition __arcwise::finish::<#name>(#builder, #built) })
+        let solution = definition.solution_type();
+        quote!(#building { #definition __arcwise::finish::<#solution>(#builder, #built) })
     }
 
     fn named_model(&self, library: &TokenStream, item: &Item) -> TokenStream {
         let Item { attributes, visibility, name, generics, parameters, body, .. } = item;
-        let (builder, built, fields) = (hidden("builder"), hidden("built"), solution::fields(body));
+        let (builder, built, fields) =
+            (hidden("builder"), hidden("built"), fields(body, true, &quote!(#library::__private)));
         let building = self.building(library, body, &fields);
         let parameters = parameters.iter().map(parameter(library));
         let bounds = &generics.where_clause;
@@ -99,7 +107,9 @@ impl Emitter<'_> {
             visibility: visibility.to_token_stream(),
             name,
             fields: &fields,
+            generics: Some(generics),
         };
+        let solution = definition.solution_type();
         quote! {
             #definition
 
@@ -109,7 +119,7 @@ impl Emitter<'_> {
                 /// # Errors
                 /// If the data makes it ill-formed, as with a subscript out of range or an overflow.
                 #visibility fn model #generics(#(#parameters),*)
-                    -> #library::__private::Result<#library::__private::Model<Self>, #library::__private::Error>
+                    -> #library::__private::Result<#library::__private::Model<#solution>, #library::__private::Error>
                 #bounds
                 {
                     #building
@@ -123,10 +133,15 @@ impl Emitter<'_> {
         let Item { attributes, visibility, name, generics, parameters, body, .. } = item;
         let (context, exit, support) = (hidden("context"), exit(), quote!(#library::__private));
         let conversions = parameters.iter().filter_map(|parameter| {
-            let Parameter::Variable { name, scalar, rank } = parameter else { return None };
-            let value = match (rank, scalar.is_boolean()) {
-                (0, true) => quote!(__arcwise::logical(&#name)),
-                (0, false) => attempt(quote!(__arcwise::operand(&#name))),
+            let Parameter::Variable { name, scalar, rank, enumeration } = parameter else { return None };
+            let value = match (rank, scalar) {
+                (0, Scalar::Condition) => quote!(__arcwise::logical(&#name)),
+                (0, Scalar::Enum) => attempt(quote!(__arcwise::term(&#name))),
+                (0, Scalar::Set) => quote!(__arcwise::Into::<__arcwise::SetExpr>::into(#name)),
+                (0, _) => attempt(quote!(__arcwise::operand(&#name))),
+                (_, Scalar::Enum) => {
+                    Self::nested(quote!(__arcwise::Cells::<__arcwise::Term<#enumeration>>::of(&#name)), *rank)
+                }
                 _ => {
                     let cell = Cell::of(*scalar);
                     Self::nested(quote!(__arcwise::Cells::<#cell>::of(&#name)), *rank)
@@ -156,12 +171,17 @@ impl Emitter<'_> {
 fn parameter(library: &TokenStream) -> impl Fn(&Parameter) -> TokenStream {
     move |parameter| match parameter {
         Parameter::Data(source) => source.to_token_stream(),
-        Parameter::Variable { name, scalar, rank } => {
-            let bound = match (rank, scalar.is_boolean()) {
-                (0, false) => quote!(Operand),
-                (0, true) => quote!(Logical),
-                (_, false) => quote!(Nested<#library::__private::Expr>),
-                (_, true) => quote!(Nested<#library::__private::Condition>),
+        Parameter::Variable { name, scalar, rank, enumeration } => {
+            let bound = match (rank, scalar) {
+                (0, Scalar::Condition) => quote!(Logical),
+                (0, Scalar::Enum) => quote!(Sorted<Sort = #enumeration>),
+                (0, Scalar::Set) => quote!(Into<#library::__private::SetExpr>),
+                (0, _) => quote!(Operand),
+                (_, Scalar::Enum) => quote!(Nested<#library::__private::Term<#enumeration>>),
+                _ => {
+                    let item = scalar_type(*scalar);
+                    quote!(Nested<#library::__private::#item>)
+                }
             };
             quote_spanned!(located(name.span())=> #name: impl #library::__private::#bound)
         }

@@ -1,13 +1,13 @@
 //! `match`.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 
 use super::{
     Emitter,
-    tokens::{located, parenthesized},
+    tokens::{attempt, converted, hidden, located, parenthesized},
 };
-use crate::tree::{Arm, Expr, Match};
+use crate::tree::{Arm, Expr, Kind, Match, Type};
 
 impl Emitter<'_> {
     /// A Rust `match` on data, with what `body` makes of each arm.
@@ -28,6 +28,102 @@ impl Emitter<'_> {
         value: impl Fn(&Expr) -> TokenStream,
     ) -> TokenStream {
         self.arms(selection, |arm| if arm.diverges() { arm.source.to_token_stream() } else { value(arm) })
+    }
+
+    /// The statements of each arm of a `match` on variables, under that arm's condition.
+    pub(super) fn guarded_arms<B>(
+        &self,
+        selection: &Match<B>,
+        body: impl Fn(&B) -> TokenStream,
+    ) -> TokenStream {
+        let (context, case) = (hidden("context"), hidden("condition"));
+        let cases = self.each_case(selection, |arm| {
+            let body = body(arm);
+            quote!(#context.assume(#case); { #body } #context.end_assumption();)
+        });
+        quote!({ #cases })
+    }
+
+    /// A `Term`: the value of the arm that the variables pick.
+    pub(super) fn picked_value(
+        &self,
+        selection: &Match<Expr>,
+        value: impl Fn(&Expr) -> TokenStream,
+    ) -> TokenStream {
+        let (arms, results) = (hidden("arms"), hidden("results"));
+        let are_constants = selection.arms.iter().all(|arm| arm.body.ty.is_data());
+        self.results(selection, value, &quote!(#arms.value(#results, #are_constants)))
+    }
+
+    /// A `Condition`: that of the arm that the variables pick.
+    pub(super) fn picked_condition(
+        &self,
+        selection: &Match<Expr>,
+        value: impl Fn(&Expr) -> TokenStream,
+    ) -> TokenStream {
+        let results = hidden("results");
+        self.results(selection, value, &quote!(__arcwise::each_arm(#results)))
+    }
+
+    fn results(
+        &self,
+        selection: &Match<Expr>,
+        value: impl Fn(&Expr) -> TokenStream,
+        join: &TokenStream,
+    ) -> TokenStream {
+        let (results, case) = (hidden("results"), hidden("condition"));
+        let cases = self.each_case(selection, |arm| {
+            let value = value(arm);
+            quote_spanned!(located(arm.source.span())=> #results.push((#case, #value));)
+        });
+        quote!(({ let mut #results = __arcwise::Vec::new(); #cases #join }))
+    }
+
+    /// Statements that sort the values of the scrutinee into the arms, and run `body` for each group of them.
+    fn each_case<B>(&self, selection: &Match<B>, body: impl Fn(&B) -> TokenStream) -> TokenStream {
+        let [values, arms, value, arm, case, condition] =
+            ["values", "arms", "value", "arm", "case", "condition"].map(hidden);
+        let subjects = selection.subjects().unwrap_or_default();
+        let cases = subjects.iter().map(|subject| match subject.ty {
+            Type::ENUM => converted("Cases::of_enum", &self.term(subject), &subject.source),
+            ty if ty.is_data() => converted("Cases::of_data", &self.place(subject), &subject.source),
+            _ => converted("Cases::of_condition", &self.condition(subject, false), &subject.source),
+        });
+        let cases = cases.reduce(|first, second| attempt(quote!(#first.and(#second))));
+        // `and` nests its pairs to the left.
+        let parts: Vec<_> = (0..subjects.len())
+            .map(|part| {
+                format_ident!("__arcwise_part_{part}", span = located(selection.scrutinee.source.span()))
+            })
+            .collect();
+        let nested =
+            parts.iter().map(ToTokens::to_token_stream).reduce(|first, second| quote!((#first, #second)));
+        let is_tuple = matches!(selection.scrutinee.peeled().kind, Kind::Tuple(_));
+        let whole = parenthesized(
+            if is_tuple { quote!(#(#parts,)*) } else { quote!(#(#parts)*) },
+            &selection.scrutinee.source,
+        );
+        let sorting = selection.arms.iter().enumerate().map(|(number, arm)| {
+            let (head, binds) = (self.head(arm), !arm.pattern.names.is_empty());
+            quote!(#head => (#number, #binds),)
+        });
+        let bodies = selection.arms.iter().enumerate().map(|(number, arm)| {
+            let (pattern, body) = (&arm.pattern.source, body(&arm.body));
+            let binding = arm.guard.iter().filter(|guard| guard.is_binding()).map(|guard| &guard.source);
+            quote!(#[allow(unused_variables)] (#number, #pattern) #(if #binding)* => { #body })
+        });
+        quote! {
+            let (#values, mut #arms) = #cases.into_parts();
+            for &#nested in &#values {
+                #[allow(unused_variables)]
+                let #value = match #whole { #(#sorting)* };
+                #arms.assign(#value);
+            }
+            for (#arm, #case, #condition) in #arms.groups() {
+                let #nested = #values[#case];
+                match (#arm, #whole) { #(#bodies)* _ => {} }
+            }
+        }
     }
 
     /// The pattern and the guard.

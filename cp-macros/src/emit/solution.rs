@@ -1,57 +1,12 @@
 //! The struct of a solution, and its twin that holds the variables.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 
 use super::{
-    statement::kept,
-    tokens::{hidden, scalar_type},
+    field::{Field, TypeParameter},
+    tokens::{hidden, kept},
 };
-use crate::tree::{Attributes, Body, Declared, Scalar, Statement, StatementKind, SymbolId};
-
-/// A top-level variable.
-pub struct Field<'a> {
-    name: &'a Ident,
-    attributes: &'a Attributes,
-    scalar: Scalar,
-    rank: usize,
-    /// `None` if its declaration did not parse.
-    symbol: Option<SymbolId>,
-}
-
-pub fn fields(body: &Body) -> Vec<Field<'_>> {
-    let mut fields = Vec::new();
-    for Statement { attributes, kind, source, .. } in &body.statements {
-        match kind {
-            StatementKind::Var { declared, domain } => {
-                let scalar = if domain.is_some() { Scalar::IntVar } else { Scalar::BoolVar };
-                fields.extend(declared.iter().map(|Declared { name, sizes, symbol }| Field {
-                    name,
-                    attributes,
-                    scalar,
-                    rank: sizes.len(),
-                    symbol: Some(*symbol),
-                }));
-            }
-            // The likeliest type, so that code which reads the field raises no further error.
-            StatementKind::Invalid(names) => fields.extend(names.iter().map(|name| {
-                let is_name = |token: &&TokenTree| matches!(token, TokenTree::Ident(ident) if ident == name);
-                let after = source.tokens().iter().skip_while(|token| !is_name(token)).skip(1);
-                let rank = after.take_while(|token| matches!(token, TokenTree::Group(_))).count();
-                let scalar =
-                    if source.to_string().contains("bool") { Scalar::BoolVar } else { Scalar::IntVar };
-                Field { name, attributes, scalar, rank, symbol: None }
-            })),
-            _ => {}
-        }
-    }
-    // A duplicate has been reported already.
-    let mut seen = BTreeSet::new();
-    fields.retain(|field| seen.insert(field.name.to_string()));
-    fields
-}
 
 /// The variables as a tuple, at the end of the body.
 pub fn kept_tuple(fields: &[Field<'_>], invalid: &TokenStream) -> TokenStream {
@@ -66,63 +21,73 @@ pub struct Definition<'a> {
     pub visibility: TokenStream,
     pub name: &'a Ident,
     pub fields: &'a [Field<'a>],
+    /// Those of a named model.
+    pub generics: Option<&'a syn::Generics>,
 }
 
 impl ToTokens for Definition<'_> {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let Self { library, attributes, visibility, name, fields } = self;
+        let Self { library, attributes, visibility, name, fields, .. } = self;
         let (support, vars) =
             (quote!(#library::__private), format_ident!("{}Vars", name, span = name.span()));
-        let types = |leaf: fn(Scalar) -> TokenStream| -> Vec<TokenStream> {
-            let nested = |field: &Field<'_>| {
-                let leaf = leaf(field.scalar);
-                (0..field.rank).fold(quote!(#support::#leaf), |inner, _| quote!(#support::Vec<#inner>))
-            };
-            fields.iter().map(nested).collect()
-        };
-        let (values, handles) = (
-            types(|scalar| if scalar.is_boolean() { quote!(bool) } else { quote!(i64) }),
-            types(scalar_type),
-        );
         let names: Vec<&Ident> = fields.iter().map(|field| field.name).collect();
+        let (values, handles) =
+            (fields.iter().map(|field| &field.value), fields.iter().map(|field| &field.handle));
         let docs: Vec<TokenStream> = fields.iter().map(Field::docs).collect();
-        let serde_attributes = fields.iter().map(|field| &field.attributes.serde);
-        let positions = (0..fields.len()).map(syn::Index::from);
+        let serde_attributes = fields.iter().map(|field| self.serde_attributes(field));
         let derives = ["Debug", "Clone", "PartialEq", "Eq", "PartialOrd", "Ord", "Hash"].into_iter();
         let derives = derives.filter(|derive| !self.derives(derive)).map(|derive| format_ident!("{derive}"));
         let (serde_import, serde) = self.serde();
-        let (tuple, handle, assignment) = (hidden("tuple"), hidden("vars"), hidden("assignment"));
-        let (pairs, texts) = (hidden("pairs"), names.iter().map(|name| name.to_string().replace("r#", "")));
+        let [tuple, handle, assignment, pairs] = ["tuple", "vars", "assignment", "pairs"].map(hidden);
+        let texts = names.iter().map(|name| name.to_string().replace("r#", ""));
+        let pair = fields
+            .iter()
+            .map(|field| if field.is_derived { quote!(pair_derived) } else { quote!(Read::pair) });
+        let (kept, unpacked): (Vec<_>, Vec<_>) = fields
+            .iter()
+            .enumerate()
+            .map(|(position, field)| {
+                let (position, value) = (syn::Index::from(position), &field.value);
+                if field.is_derived {
+                    (quote!(#support::Output<#value>), quote!(#tuple.#position.0))
+                } else {
+                    (field.handle.clone(), quote!(#tuple.#position))
+                }
+            })
+            .unzip();
+        let arguments = self.parameters(|TypeParameter { name, .. }| quote!(#name));
+        let bounded = self.parameters(|TypeParameter { name, bound, .. }| quote!(#name: #bound));
+        let declared = self.parameters(|parameter| self.declared(parameter));
         tokens.extend(quote! {
             #serde_import
             #[derive(#(#support::#derives),*)]
             #serde
             #attributes
             #[allow(non_snake_case)]
-            #visibility struct #name { #(#docs #(#serde_attributes)* pub #names: #values,)* }
+            #visibility struct #name #declared { #(#docs #serde_attributes pub #names: #values,)* }
 
             const _: () = {
                 /// The variables of the model, to state further constraints on.
                 #[derive(#support::Debug, #support::Clone)]
                 #[allow(non_snake_case)]
-                #visibility struct #vars { #(#docs pub #names: #handles,)* }
+                #visibility struct #vars #bounded { #(#docs pub #names: #handles,)* }
 
-                impl #support::Solution for #name {
-                    type Vars = #vars;
+                impl #bounded #support::Solution for #name #arguments {
+                    type Vars = #vars #arguments;
 
-                    fn pair_with(&self, #handle: &#vars, #pairs: &mut #support::Pairs) {
-                        #(#support::Read::pair(&#handle.#names, &self.#names, &#texts, #pairs);)*
+                    fn pair_with(&self, #handle: &Self::Vars, #pairs: &mut #support::Pairs) {
+                        #(#support::#pair(&#handle.#names, &self.#names, &#texts, #pairs);)*
                     }
                 }
 
-                impl #support::Generated for #name {
-                    type Tuple = (#(#handles,)*);
+                impl #bounded #support::Generated for #name #arguments {
+                    type Tuple = (#(#kept,)*);
 
-                    fn vars(#tuple: Self::Tuple) -> #vars {
-                        #vars { #(#names: #tuple.#positions,)* }
+                    fn vars(#tuple: Self::Tuple) -> Self::Vars {
+                        #vars { #(#names: #unpacked,)* }
                     }
 
-                    fn read(#handle: &#vars, #assignment: &#support::Assignment<'_>) -> Self {
+                    fn read(#handle: &Self::Vars, #assignment: &#support::Assignment<'_>) -> Self {
                         Self { #(#names: #support::Read::read(&#handle.#names, #assignment),)* }
                     }
                 }
@@ -131,36 +96,94 @@ impl ToTokens for Definition<'_> {
     }
 }
 
+fn mentions(tokens: TokenStream, word: &str) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Ident(ident) => ident == word,
+        TokenTree::Group(group) => mentions(group.stream(), word),
+        _ => false,
+    })
+}
+
 impl Definition<'_> {
+    /// The struct with its type arguments.
+    pub fn solution_type(&self) -> TokenStream {
+        let (name, unknown) =
+            (self.name, if self.generics.is_some() { self.placeholder() } else { quote!(_) });
+        let arguments =
+            self.parameters(|parameter| parameter.argument.clone().unwrap_or_else(|| unknown.clone()));
+        quote!(#name #arguments)
+    }
+
+    /// A type that meets the bound of every parameter.
+    fn placeholder(&self) -> TokenStream {
+        let library = self.library;
+        quote!(#library::__private::i64)
+    }
+
+    fn parameters(&self, each: impl Fn(&TypeParameter) -> TokenStream) -> Option<TokenStream> {
+        let list: Vec<TokenStream> =
+            self.fields.iter().flat_map(|field| &field.parameters).map(each).collect();
+        (!list.is_empty()).then(|| quote!(<#(#list),*>))
+    }
+
+    /// A named struct has defaults, so that its bare name is the type of its solutions. A default cannot mention the
+    /// model's own generic parameters.
+    fn declared(&self, TypeParameter { name, bound, argument, .. }: &TypeParameter) -> TokenStream {
+        let default = self.generics.map(|generics| {
+            let is_closed = |ty: &TokenStream| {
+                generics.type_params().all(|parameter| !mentions(ty.clone(), &parameter.ident.to_string()))
+            };
+            argument.clone().filter(is_closed).unwrap_or_else(|| self.placeholder())
+        });
+        let default = default.iter();
+        quote!(#name: #bound #(= #default)*)
+    }
+
     /// Whether the user's own attributes derive this trait.
     fn derives(&self, derive: &str) -> bool {
-        fn mentions(tokens: TokenStream, word: &str) -> bool {
-            tokens.into_iter().any(|token| match token {
-                TokenTree::Ident(ident) => ident == word,
-                TokenTree::Group(group) => mentions(group.stream(), word),
-                _ => false,
-            })
-        }
         mentions(self.attributes.clone(), derive)
     }
 
-    /// An import and attributes that derive serde's traits. serde takes its path as a string, which cannot hold `$crate`.
+    /// What the library's private module is imported as, if the struct gets serde's traits from here. serde takes
+    /// its paths as strings, which cannot hold `$crate`.
+    fn serde_alias(&self) -> Option<Ident> {
+        let is_wanted = cfg!(feature = "serde") && !self.derives("Serialize") && !self.derives("Deserialize");
+        is_wanted.then(|| format_ident!("__arcwise_support_{}", self.name))
+    }
+
+    /// An import, and attributes that derive serde's traits.
     fn serde(&self) -> (TokenStream, TokenStream) {
-        if !cfg!(feature = "serde") || self.derives("Serialize") || self.derives("Deserialize") {
-            return Default::default();
-        }
-        let (library, alias) = (self.library, format_ident!("__arcwise_serde_{}", self.name));
-        let path = alias.to_string();
+        let Some(alias) = self.serde_alias() else { return Default::default() };
+        let (library, path) = (self.library, format!("{alias}::serde"));
+        let bounds = |of_enum: &str, of_other: &str| -> String {
+            let parameters = self.fields.iter().flat_map(|field| &field.parameters);
+            let bound = |parameter: &TypeParameter| if parameter.is_enum { of_enum } else { of_other };
+            parameters
+                .map(|parameter| format!("{}: {alias}::{},", parameter.name, bound(parameter)))
+                .collect()
+        };
+        let saved = bounds("portable::Save", "serde::Serialize");
+        let loaded = bounds("portable::Load<'de>", "serde::Deserialize<'de>");
+        let bounds = (!saved.is_empty()).then(|| quote!(bound(serialize = #saved, deserialize = #loaded)));
         (
-            quote!(use #library::__private::serde as #alias;),
-            quote!(#[derive(#alias::Serialize, #alias::Deserialize)] #[serde(crate = #path)]),
+            quote!(use #library::__private as #alias;),
+            quote! {
+                #[derive(#alias::serde::Serialize, #alias::serde::Deserialize)]
+                #[serde(crate = #path, #bounds)]
+            },
         )
     }
-}
 
-impl Field<'_> {
-    fn docs(&self) -> TokenStream {
-        let default = format!("The model's `{}`.", self.name);
-        if self.attributes.docs.is_empty() { quote!(#[doc = #default]) } else { self.attributes.docs.clone() }
+    fn serde_attributes(&self, field: &Field<'_>) -> TokenStream {
+        let own = &field.attributes.serde;
+        let own = quote!(#(#own)*);
+        let has_format =
+            ["with", "serialize_with", "deserialize_with"].iter().any(|word| mentions(own.clone(), word));
+        let module = self
+            .serde_alias()
+            .filter(|_| field.needs_portable && !has_format)
+            .map(|alias| format!("{alias}::portable"));
+        let module = module.iter();
+        quote!(#own #(#[serde(with = #module)])*)
     }
 }

@@ -6,12 +6,12 @@ use quote::{format_ident, quote, quote_spanned};
 use super::{
     Emitter,
     list::Cell,
-    tokens::{attempt, hidden, located},
+    tokens::{attempt, borrowed, hidden, kept, located},
 };
 use crate::{
     lower,
     source::Source,
-    tree::{Code, Declared, Expr, Kind, Statement, StatementKind, SymbolId, Type},
+    tree::{Code, Expr, Kind, Soft, Statement, StatementKind, SymbolId, Type},
 };
 
 /// What a statement inherits from the blocks around it.
@@ -21,6 +21,7 @@ pub struct Surroundings<'a> {
     loops: Vec<SymbolId>,
     label: Option<&'a Source>,
     strength: Option<&'a Ident>,
+    soft: Option<&'a Soft>,
     in_block: bool,
     /// Whether its constraints might be required only under a condition.
     conditional: bool,
@@ -40,11 +41,6 @@ impl Surroundings<'_> {
     }
 }
 
-/// The name under which a top-level variable waits for the end, where a `let` cannot hide it.
-pub fn kept(symbol: SymbolId) -> Ident {
-    hidden(&format!("field_{symbol}"))
-}
-
 fn loop_value(symbol: SymbolId) -> Ident {
     hidden(&format!("loop_{symbol}"))
 }
@@ -57,6 +53,7 @@ impl Emitter<'_> {
     fn statement(&self, statement: &Statement, around: &Surroundings<'_>) -> TokenStream {
         let around = Surroundings {
             label: statement.attributes.label.as_ref().or(around.label),
+            soft: statement.attributes.soft.as_ref().or(around.soft),
             strength: statement.attributes.strength.as_ref().or(around.strength),
             ..around.clone()
         };
@@ -65,7 +62,7 @@ impl Emitter<'_> {
         }
         let (context, value) = (hidden("context"), hidden("value"));
         let code = match &statement.kind {
-            StatementKind::Var { declared, domain } => self.declaration(declared, domain.as_ref(), &around),
+            StatementKind::Var { declared, domain } => self.declaration(declared, domain, around.in_block),
             StatementKind::Constraint(condition) => self.constraint(condition, &around),
             StatementKind::For { header, body } => {
                 let mut inner = around.block(false);
@@ -78,6 +75,10 @@ impl Emitter<'_> {
             StatementKind::If { condition, then, otherwise, .. } => {
                 self.conditional(condition, then, otherwise, &around)
             }
+            StatementKind::Match(selection) if selection.subjects().is_some() => {
+                let inner = around.block(true);
+                self.guarded_arms(selection, |body| self.block(body, &inner))
+            }
             StatementKind::Match(selection) => {
                 let inner = around.block(false);
                 let arms = self.arms(selection, |body| self.block(body, &inner));
@@ -87,7 +88,14 @@ impl Emitter<'_> {
                 let (target, value) = (&target.source, self.place(value));
                 quote!(#target #operator #value;)
             }
-            StatementKind::Let { pattern, value, symbol } => {
+            StatementKind::Let { pattern, value, symbol, field } => {
+                let publish = field.as_ref().and(*symbol).map(|id| {
+                    let (kept, name) = (kept(id), borrowed(&pattern.source, &value.source));
+                    let output = attempt(
+                        quote_spanned!(located(value.source.span())=> __arcwise::publish(#name, #context)),
+                    );
+                    quote!(let #kept = #output;)
+                });
                 let (pattern, symbol) = (&pattern.source, symbol.map(|id| &self.symbols[id]));
                 let value = match symbol {
                     Some(symbol) if symbol.is_exact(value) => self.number(value),
@@ -95,7 +103,7 @@ impl Emitter<'_> {
                     Some(_) if is_value_of_known_type(value) => self.vetted_value(value, self.owned(value)),
                     _ => self.owned(value),
                 };
-                quote!(let #pattern = #value;)
+                quote!(let #pattern = #value; #publish)
             }
             StatementKind::Objective { maximize, value: objective } => {
                 let objective = self.integer(objective);
@@ -105,6 +113,7 @@ impl Emitter<'_> {
                 // Handles are a tenth of the size of expressions.
 
                 let cell = match list.ty {
+                    _ if list.ty.special().is_some() || list.may_be_enum() => Cell::Column,
                     Type::List(scalar, _) if matches!(list.kind, Kind::Name(..)) => Cell::of(scalar),
                     _ => Cell::Expr,
                 };
@@ -133,7 +142,9 @@ impl Emitter<'_> {
             StatementKind::Var { declared, .. } => {
                 declared.iter().flat_map(|d| [d.name.clone(), kept(d.symbol)]).collect()
             }
-            StatementKind::Let { pattern, .. } => pattern.names.clone(),
+            StatementKind::Let { pattern, symbol, .. } => {
+                pattern.names.iter().cloned().chain(symbol.map(kept)).collect()
+            }
             StatementKind::Invalid(names) => names.clone(),
             _ => Vec::new(),
         };
@@ -159,65 +170,21 @@ impl Emitter<'_> {
         }
     }
 
-    fn declaration(
-        &self,
-        declared: &[Declared],
-        domain: Option<&Expr>,
-        around: &Surroundings<'_>,
-    ) -> TokenStream {
-        let (context, values) = (hidden("context"), hidden("domain"));
-        let set_domain = domain.map(|domain| {
-            let cells = self.cells(domain, Cell::Span);
-            let domain = attempt(quote!(#cells.domain()));
-            quote!(let #values = #domain;)
-        });
-
-        let arrays = declared.iter().map(|Declared { name, sizes, .. }| {
-            let lengths = hidden("sizes");
-            let text = name.to_string();
-            let text = text.trim_start_matches("r#");
-            let indices: Vec<Ident> = (0..sizes.len()).map(|axis| hidden(&format!("index_{axis}"))).collect();
-            let name = quote!(#text, &[#(#indices),*]);
-            let cell = if domain.is_some() {
-                quote!(#context.int(&#values, #name))
-            } else {
-                quote!(#context.bool(#name))
-            };
-            if sizes.is_empty() {
-                return cell;
-            }
-            let nest = indices.iter().enumerate().rev().fold(
-                cell,
-                |inner, (axis, index)| quote!(__arcwise::array(#lengths[#axis], |#index| #inner)),
-            );
-            let sizes = sizes.iter().map(|size| self.number(size));
-            let sizes = attempt(quote!(__arcwise::sizes([#(#sizes),*])));
-            quote!({ let #lengths = #sizes; #nest })
-        });
-        let names = declared.iter().map(|variable| &variable.name);
-        let fields = declared.iter().filter(|_| !around.in_block).map(|Declared { name, symbol, .. }| {
-            let kept = kept(*symbol);
-            quote!(let #kept = __arcwise::Clone::clone(&#name);)
-        });
-        let role = if around.in_block { quote!(Helper) } else { quote!(Solution) };
-        quote! {
-            #set_domain
-            #context.declaring(__arcwise::Role::#role);
-            #[allow(non_snake_case)]
-            let (#(#names,)*) = (#(#arrays,)*);
-            #(#fields)*
-        }
-    }
-
     fn constraint(&self, condition: &Expr, around: &Surroundings<'_>) -> TokenStream {
         let (context, value) = (hidden("context"), hidden("value"));
-        let is_plain = !around.conditional && around.strength.is_none();
+        let is_plain = !around.conditional && around.strength.is_none() && around.soft.is_none();
         if let Some(form) = lower::linear(condition).filter(|_| is_plain) {
             return self.linear(&form);
         }
         // Rust code that gives `()` has been run, and that is all there is to do.
         let (code, usage) = (condition.peeled(), if around.guarded { "require" } else { "run" });
-        let post = if let Kind::Call(..) = code.kind {
+        let post = if let Some(soft) = around.soft {
+            let weight = soft.weight.as_ref().map(|weight| self.number(weight));
+            let weight = weight.map_or(quote!(1), |number| attempt(quote!(#number.value())));
+            let (condition, post) =
+                (self.condition(condition, true), attempt(quote!(#context.post_soft(#value, #weight))));
+            quote!({ let #value = #condition; #post; })
+        } else if let Kind::Call(..) = code.kind {
             let call = self.call(code, usage);
             quote!(#call;)
         } else if matches!(code.kind, Kind::Rust) || code.method().is_some() {

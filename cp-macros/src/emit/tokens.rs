@@ -4,7 +4,10 @@ use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::Lifetime;
 
-use crate::{source::Source, tree::Scalar};
+use crate::{
+    source::Source,
+    tree::{Scalar, SymbolId},
+};
 
 /// A local name that no name of the user's can clash with.
 pub fn hidden(name: &str) -> Ident {
@@ -31,8 +34,9 @@ pub fn borrowed(inner: impl ToTokens, source: &Source) -> TokenStream {
 
 /// A call of a support function whose bound checks the type of the user's value.
 pub fn converted(function: &str, reference: &TokenStream, source: &Source) -> TokenStream {
-    let function = Ident::new(function, located(source.span()));
-    quote_spanned!(function.span()=> __arcwise::#function(#reference))
+    let span = located(source.span());
+    let path = function.split("::").map(|segment| Ident::new(segment, span));
+    quote_spanned!(span=> __arcwise #(::#path)* (#reference))
 }
 
 /// The label of the block that a fault leaves.
@@ -59,5 +63,13 @@ pub fn scalar_type(scalar: Scalar) -> TokenStream {
         Scalar::BoolVar => quote!(BoolVar),
         Scalar::Expr => quote!(Expr),
         Scalar::Condition => quote!(Condition),
+        Scalar::Enum => quote!(Term<_>),
+        Scalar::Set => quote!(SetExpr),
+        Scalar::Mixed => quote!(Tagged<__arcwise::Expr>),
     }
+}
+
+/// The name under which a top-level variable waits for the end, where a `let` cannot hide it.
+pub fn kept(symbol: SymbolId) -> Ident {
+    hidden(&format!("field_{symbol}"))
 }

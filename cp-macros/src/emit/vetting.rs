@@ -98,7 +98,7 @@ impl Form {
         let (scalar, rank) = match inner.ty {
             _ if is_rust && !matches!(inner.kind, Kind::Name(..) | Kind::Index(..)) => return None,
             Type::Scalar(scalar) if !is_lent => (scalar, 0),
-            Type::List(scalar, rank) => (scalar, rank),
+            Type::List(scalar, axes) if axes.keyed == 0 => (scalar, axes.rank),
             _ => return None,
         };
         matches!(scalar, Scalar::IntVar | Scalar::BoolVar).then_some(Self { scalar, rank, is_lent })

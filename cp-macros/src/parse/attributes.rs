@@ -4,11 +4,11 @@ use proc_macro2::{Delimiter, TokenTree};
 use quote::ToTokens;
 use syn::Result;
 
-use super::cursor::Cursor;
+use super::{cursor::Cursor, expr::expr};
 use crate::{
     report::{Report, unknown},
     source::Source,
-    tree::{Allowed, Attributes},
+    tree::{Allowed, Attributes, Soft},
 };
 
 /// Any number of `#![allow(…)]`.
@@ -60,6 +60,17 @@ fn attribute(input: &mut Cursor, whole: &Source, attributes: &mut Attributes) ->
                     .advise("a constraint has only one strength", format!("remove this or `#[{earlier}]`")));
             }
         }
+        "soft" => {
+            if input.at("=") {
+                return Err(whole.advise("a weight goes in parentheses", "write it as in `#[soft(3)]`"));
+            }
+            let mut inner = input.group(Delimiter::Parenthesis);
+            let weight = inner.as_mut().map(expr).transpose()?;
+            inner.map_or(Ok(()), |inner| inner.finish("`)`"))?;
+            if attributes.soft.replace(Soft { source: whole.clone(), weight }).is_some() {
+                return Err(whole.advise("a constraint has only one weight", "add the two"));
+            }
+        }
         "allow" => allow(input, &mut attributes.allowed)?,
         "label" => {
             let mut arguments = if input.eat("=") { None } else { input.group(Delimiter::Parenthesis) };
@@ -80,7 +91,13 @@ fn attribute(input: &mut Cursor, whole: &Source, attributes: &mut Attributes) ->
             attributes.serde.push(whole.clone());
             return Ok(());
         }
-        _ => return Err(unknown("attribute", &name, &["value", "bounds", "domain", "label", "allow"])),
+        _ => {
+            return Err(unknown(
+                "attribute",
+                &name,
+                &["value", "bounds", "domain", "label", "soft", "allow"],
+            ));
+        }
     }
     input.finish("`]`")
 }

@@ -389,7 +389,7 @@ pub fn loop_header(input: &mut Cursor) -> Result<Loop> {
             .source
             .advise("expected `for pattern in iterator`", "write it as in `for i in 0..n`"));
     }
-    Ok(Loop { pattern, iterator: header(input)?, symbols: Vec::new() })
+    Ok(Loop { pattern, iterator: header(input)?, symbols: Vec::new(), over_values: false })
 }
 
 /// What follows `if` in an expression. With `if let` or without `else`, it can only be Rust.

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod cursor;
+mod declaration;
 mod expr;
 mod pattern;
 mod statement;
@@ -10,11 +11,12 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::Result;
 
+use self::declaration::variable_parameter;
 pub use self::{cursor::Cursor, pattern::pattern};
 use crate::{
     report::Report,
     source::Source,
-    tree::{Expr, Input, Item, ItemKind, Parameter, Scalar},
+    tree::{Expr, Input, Item, ItemKind, Parameter},
 };
 
 pub fn parse(tokens: TokenStream, report: &mut Report) -> Input {
@@ -111,18 +113,4 @@ fn parameters(mut input: Cursor, kind: ItemKind) -> Result<Vec<Parameter>> {
         }
     }
     Ok(parameters)
-}
-
-fn variable_parameter(input: &mut Cursor) -> Result<Parameter> {
-    let name = input.ident().ok_or_else(|| input.expected("a name"))?;
-    let mut rank = 0;
-    while let Some(size) = input.group(Delimiter::Bracket) {
-        size.finish("`]`: a list parameter takes its size from the argument")?;
-        rank += 1;
-    }
-    let boolean = input.eat(":");
-    if boolean && !input.eat_word("bool") {
-        return Err(input.expected("`bool`"));
-    }
-    Ok(Parameter::Variable { name, scalar: if boolean { Scalar::Condition } else { Scalar::Expr }, rank })
 }

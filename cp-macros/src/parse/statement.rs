@@ -6,6 +6,7 @@ use syn::Result;
 use super::{
     attributes,
     cursor::Cursor,
+    declaration::{declaration, split_type},
     expr::{Structs, at_infix, expr, header, items, loop_header, selection, unary},
     pattern::pattern,
 };
@@ -13,7 +14,7 @@ use crate::{
     catalogue::VARIABLE_ORDERS,
     report::{Report, nearest},
     source::Source,
-    tree::{Attributes, Body, Code, Declared, Expr, Kind, Statement, StatementKind},
+    tree::{Attributes, Body, Code, Expr, Kind, Published, Statement, StatementKind},
 };
 
 const KEYWORDS: [&str; 6] = ["var", "let", "for", "minimize", "maximize", "post"];
@@ -85,6 +86,7 @@ fn arm(input: &mut Cursor, report: &mut Report) -> Result<Vec<Statement>> {
 /// The names that a broken declaration was meant to declare, so that their uses stay quiet.
 fn intended_names(source: &Source) -> Vec<Ident> {
     let mut input = Cursor::new(source.clone());
+    input.eat_word("pub");
     if input.eat_word("let") {
         return pattern(input.until(|rest| rest.at("=") || rest.at_word("in"))).names;
     }
@@ -92,7 +94,7 @@ fn intended_names(source: &Source) -> Vec<Ident> {
     if input.ident().is_some() {
         while let Some(name) = input.ident().filter(|name| name != "in") {
             names.push(name);
-            while input.group(Delimiter::Bracket).is_some() {}
+            while input.group(Delimiter::Bracket).or_else(|| input.group(Delimiter::Brace)).is_some() {}
             if !input.eat(",") {
                 break;
             }
@@ -154,7 +156,13 @@ fn simple(input: &mut Cursor, end: &str, report: &mut Report) -> Result<(Stateme
     let kind = if input.eat_word("var") {
         declaration(input)?
     } else if input.eat_word("let") {
-        binding(input, start)?
+        binding(input, start, false)?
+    } else if input.eat_word("pub") {
+        if !input.eat_word("let") {
+            let help = "write `pub let name = …;`; a top-level `var` is a field without it";
+            return Err(input.since(start).advise("only `let` takes `pub`", help));
+        }
+        binding(input, start, true)?
     } else if input.eat_word("minimize") || input.eat_word("maximize") {
         StatementKind::Objective { maximize, value: expr(input)? }
     } else if input.eat_word("break") || input.eat_word("continue") {
@@ -229,41 +237,21 @@ fn misspelled_keyword(input: &Cursor, before_word: bool) -> Option<syn::Error> {
     Some(Source::from(word.clone()).advise(format!("no statement starts with `{word}`"), help))
 }
 
-fn declaration(input: &mut Cursor) -> Result<StatementKind> {
-    let start = input.position;
-    let mut declared = Vec::new();
-    loop {
-        let name = if input.at_word("in") { None } else { input.ident() };
-        let name = name.ok_or_else(|| input.expected("the name of a variable"))?;
-        syn::parse2::<Ident>(TokenTree::from(name.clone()).into())?;
-        let mut sizes = Vec::new();
-        while let Some(mut size) = input.group(Delimiter::Bracket) {
-            sizes.push(expr(&mut size)?);
-            size.finish("`]`: each size has its own brackets, as in `var g[rows][columns]`")?;
-        }
-        declared.push(Declared { name, sizes, symbol: 0 });
-        if !input.eat(",") {
-            break;
-        }
-    }
-    let names = input.since(start);
-    if input.eat_word("in") {
-        return Ok(StatementKind::Var { declared, domain: Some(expr(input)?) });
-    }
-    if input.eat(":") && input.eat_word("bool") {
-        return Ok(StatementKind::Var { declared, domain: None });
-    }
-    let help = format!("write `var {names} in 0..=9;` for integers, or `var {names}: bool;`");
-    Err(names.advise("a variable needs a domain", help))
-}
-
-fn binding(input: &mut Cursor, start: usize) -> Result<StatementKind> {
-    let pattern = pattern(input.until(|rest| rest.at("=") || rest.at(";")));
+fn binding(input: &mut Cursor, start: usize, is_public: bool) -> Result<StatementKind> {
+    let mut source = input.until(|rest| rest.at("=") || rest.at(";"));
+    let field = is_public.then(|| Published { annotation: split_type(&mut source) });
+    let pattern = pattern(source);
     if pattern.source.tokens().is_empty() || !input.eat("=") {
         let help = "write `let name = value;`, or declare a variable with `var`";
         return Err(input.since(start).advise("this `let` has no value", help));
     }
-    Ok(StatementKind::Let { pattern, value: expr(input)?, symbol: None })
+    if is_public && pattern.single().is_none() {
+        return Err(pattern.source.advise(
+            "`pub let` takes a single name, for its field",
+            "write one `pub let name = …;` for each",
+        ));
+    }
+    Ok(StatementKind::Let { pattern, value: expr(input)?, symbol: None, field })
 }
 
 fn branch(input: &mut Cursor, start: usize) -> Result<StatementKind> {

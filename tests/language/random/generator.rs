@@ -1,11 +1,8 @@
 //! Random models, each as its text and as its meaning.
 
-use std::rc::Rc;
-
 use fastrand::Rng;
 
-/// The values of `x`, `y`, `q[0]`, `q[1]` and `b`.
-pub type Point = [i64; 5];
+use super::term::{Boolean, Integer, Point, at, binary, list, map, points, term};
 
 /// The Rust data that the models may mention.
 pub const DATA: &str = "let (none, two, minus, yes) = (0_usize, 2_u8, -3_i32, true);
@@ -14,44 +11,10 @@ pub const DATA: &str = "let (none, two, minus, yes) = (0_usize, 2_u8, -3_i32, tr
 const COSTS: [i64; 3] = [2, -1, 0];
 const GRID: [[i64; 2]; 2] = [[1, 3], [0, 2]];
 
-#[derive(Clone)]
-struct Term<T> {
-    text: String,
-    value: Rc<dyn Fn(&Point) -> T>,
-}
-
-/// `None` where it is undefined.
-type Integer = Term<Option<i64>>;
-type Boolean = Term<bool>;
-
-fn term<T>(text: impl Into<String>, value: impl Fn(&Point) -> T + 'static) -> Term<T> {
-    Term { text: text.into(), value: Rc::new(value) }
-}
-
-fn binary<A: 'static, T>(a: Term<A>, b: Term<A>, form: &str, join: impl Fn(A, A) -> T + 'static) -> Term<T> {
-    let text = form.replace("{a}", &a.text).replace("{b}", &b.text);
-    term(text, move |point| join((a.value)(point), (b.value)(point)))
-}
-
-fn list<T: 'static>(items: Vec<Term<T>>) -> Term<Vec<T>> {
-    let texts: Vec<&str> = items.iter().map(|item| item.text.as_str()).collect();
-    term(format!("[{}]", texts.join(", ")), move |point| {
-        items.iter().map(|item| (item.value)(point)).collect()
-    })
-}
-
-fn map<A: 'static, T>(a: Term<A>, form: &str, function: impl Fn(A, &Point) -> T + 'static) -> Term<T> {
-    term(form.replace("{a}", &a.text), move |point| function((a.value)(point), point))
-}
-
-fn at<T: Copy>(items: &[T], index: Option<i64>) -> Option<T> {
-    items.get(usize::try_from(index?).ok()?).copied()
-}
-
 pub struct RandomModel {
     /// The statements, on one line.
     pub text: String,
-    /// By brute force, in ascending order.
+    /// The values of `x`, `y`, `q[0]`, `q[1]` and `b`, by brute force and in ascending order.
     pub solutions: Vec<Point>,
 }
 
@@ -64,15 +27,7 @@ impl Generator {
         let depth = generator.0.u32(0..3);
         let statements: Vec<Boolean> =
             (0..generator.0.u32(1..5 - depth)).map(|_| generator.statement(depth)).collect();
-        let mut points = vec![[0; 5]];
-        for (position, values) in [&xs, &ys, &qs, &qs, &vec![0, 1]].into_iter().enumerate() {
-            let extend = |point: Point| {
-                values
-                    .iter()
-                    .map(move |&value| std::array::from_fn(|i| if i == position { value } else { point[i] }))
-            };
-            points = points.into_iter().flat_map(extend).collect();
-        }
+        let mut points = points([&xs, &ys, &qs, &qs, &[0, 1]]);
         points.retain(|point| statements.iter().all(|statement| (statement.value)(point)));
         let body: Vec<&str> = statements.iter().map(|statement| statement.text.as_str()).collect();
         let text = format!(

@@ -3,6 +3,8 @@
 //! Set `ARCWISE_FIRST_SEED` to try another batch.
 
 mod generator;
+mod term;
+mod typed;
 
 use std::{collections::BTreeSet, fmt::Write};
 
@@ -26,18 +28,34 @@ fn check(name: &str, learning: bool, mut found: Vec<[i64; 5]>, expected: &str) {
     assert_eq!(format!(\"{found:?}\"), expected, \"learning({learning}): {name}\");
 }";
 
-fn batch(size: u64) -> Vec<RandomModel> {
+/// The soft constraints make an objective, so all solutions are counted and only the improving ones are seen.
+const COMPARE_TYPED: &str = "
+macro_rules! compare {
+    ($name:expr, $model:expr, $expected:expr, $least_cost:expr) => {
+        let (mut model, expected): (_, &[([i64; 5], i64)]) = ($model.expect($name), &$expected);
+        for learning in [false, true] {
+            let name = format!(\"learning({learning}): {}\", $name);
+            assert_eq!(model.search().learning(learning).count().solutions, expected.len() as u64, \"{name}\");
+            for s in model.search().learning(learning).solutions() {
+                assert!(expected.contains(&(point!(s), s.shown)), \"{s:?}: {name}\");
+            }
+            let outcome = model.search().learning(learning).solve();
+            let broken = outcome.solution.map(|_| outcome.violated.iter().map(|soft| soft.weight).sum());
+            assert_eq!((outcome.objective, broken), ($least_cost, $least_cost), \"{name}\");
+        }
+    };
+}";
+
+fn batch<T>(size: u64, model: fn(u64) -> T) -> Vec<T> {
     let first: u64 = std::env::var("ARCWISE_FIRST_SEED").map_or(0, |seed| seed.parse().unwrap());
-    (first..first + size).map(Generator::model).collect()
+    (first..first + size).map(model).collect()
 }
 
-/// Compiles and runs a program that compares the solutions of both engines with those of brute force.
-fn compare_with_engines<'a>(project: &str, models: impl Iterator<Item = &'a RandomModel>) {
-    let (mut program, mut calls) = (format!("#![allow(warnings)]{COMPARE}\n"), String::new());
-    for (number, RandomModel { text, solutions }) in models.enumerate() {
-        let model = format!("arcwise::model! {{ #![allow(infeasible)] {text} }}");
-        writeln!(program, "fn model_{number}() {{ {DATA} compare!({text:?}, {model}, \"{solutions:?}\"); }}")
-            .unwrap();
+/// Compiles and runs a program with a function for each of the bodies.
+fn run(project: &str, prelude: &str, bodies: impl Iterator<Item = String>) {
+    let (mut program, mut calls) = (format!("#![allow(warnings)]{prelude}\n"), String::new());
+    for (number, body) in bodies.enumerate() {
+        writeln!(program, "fn model_{number}() {{ {body} }}").unwrap();
         write!(calls, "model_{number}(); ").unwrap();
     }
     let project = Project::new(project, MANIFEST);
@@ -45,16 +63,35 @@ fn compare_with_engines<'a>(project: &str, models: impl Iterator<Item = &'a Rand
     project.expect_success("run");
 }
 
+/// Compares the solutions of both engines with those of brute force.
+fn compare_with_engines<'a>(project: &str, models: impl Iterator<Item = &'a RandomModel>) {
+    let comparisons = models.map(|RandomModel { text, solutions }| {
+        let model = format!("arcwise::model! {{ #![allow(infeasible)] {text} }}");
+        format!("{DATA} compare!({text:?}, {model}, \"{solutions:?}\");")
+    });
+    run(project, COMPARE, comparisons);
+}
+
 #[test]
 fn both_engines_find_what_brute_force_finds() {
-    let models = batch(150);
+    let models = batch(150, Generator::model);
     assert!(models.iter().filter(|model| !model.solutions.is_empty()).count() > 60);
     compare_with_engines("random_solutions", models.iter());
 }
 
 #[test]
+fn so_they_do_in_the_users_own_types() {
+    let models = batch(60, typed::Generator::model);
+    assert!(models.iter().filter(|model| !model.solutions.is_empty()).count() > 30);
+    let comparisons = models.iter().map(|typed::TypedModel { text, solutions, least_cost }| {
+        format!("compare!({text:?}, arcwise::model! {{ #![allow(infeasible)] {text} }}, {solutions:?}, {least_cost:?}.map(|cost: i64| cost));")
+    });
+    run("random_typed", &format!("{}{COMPARE_TYPED}", typed::PRELUDE), comparisons);
+}
+
+#[test]
 fn the_compiler_rejects_only_models_without_a_solution() {
-    let models = batch(300);
+    let models = batch(300, Generator::model);
     let mut program = "#![allow(warnings)] fn main() {}\n".to_owned();
     for (number, model) in models.iter().enumerate() {
         writeln!(

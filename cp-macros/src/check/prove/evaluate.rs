@@ -6,7 +6,7 @@ use super::{
     linear::{CellId, Interval, Linear, magnitude, multiply},
     refute::Cell,
 };
-use crate::tree::{Arithmetic, Clause, Comparison, Expr, Kind, Loop, Operator, SymbolId, Type};
+use crate::tree::{Arithmetic, Clause, Comparison, Expr, Kind, Loop, Operator, Scalar, SymbolId, Type};
 
 /// Declared by one execution of a `var` statement.
 pub struct Array {
@@ -158,6 +158,7 @@ impl Evaluator {
 
     fn gather(&mut self, expr: &Expr, items: &mut Vec<Linear>) -> Option<()> {
         match (&expr.kind, expr.ty) {
+            (_, ty) if ty.special() == Some(Scalar::Set) => return None,
             (_, Type::Scalar(_) | Type::Number | Type::Truth) => items.push(self.integer(expr)),
             (Kind::Paren(inner), _) => self.gather(inner, items)?,
             (Kind::List(parts), _) => parts.iter().try_for_each(|part| self.gather(part, items))?,

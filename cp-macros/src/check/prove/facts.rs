@@ -15,7 +15,10 @@ use super::{
 };
 use crate::{
     source::Source,
-    tree::{Comparison, Declared, Expr, Kind, MAX_VALUE, Operator, Statement, StatementKind, Type},
+    tree::{
+        Axes, Axis, Comparison, Declared, Domain, Expr, Kind, MAX_VALUE, Operator, Statement, StatementKind,
+        Type,
+    },
 };
 
 /// The loop iterations and list items that are written out.
@@ -45,7 +48,9 @@ impl<'a> Walk<'a> {
 
     pub fn collect(&mut self, statements: &'a [Statement]) {
         for statement in statements {
-            let trusted = statement.is_valid && !statement.attributes.allowed.infeasible;
+            let trusted = statement.is_valid
+                && !statement.attributes.allowed.infeasible
+                && statement.attributes.soft.is_none();
             match &statement.kind {
                 _ if !trusted => {}
                 StatementKind::Var { .. } | StatementKind::Let { .. } => self.bind(statement),
@@ -89,17 +94,27 @@ impl<'a> Walk<'a> {
     pub fn bind(&mut self, statement: &'a Statement) {
         match &statement.kind {
             StatementKind::Var { declared, domain } => {
+                let values = match domain {
+                    Domain::Integers(values) => Some(values),
+                    Domain::Booleans => None,
+                    _ => return,
+                };
                 let origin = self.origin(&statement.source);
-                let domain = self.domain(domain.as_ref(), origin);
-                for Declared { sizes, symbol, .. } in declared {
-                    let sizes = sizes.iter().map(|size| self.evaluator.constant(size)).collect();
+                let domain = self.domain(values, origin);
+                for Declared { axes, symbol, .. } in declared {
+                    let size = |axis: &Axis| {
+                        if let Axis::Size(size) = axis { self.evaluator.constant(size) } else { None }
+                    };
+                    let sizes = axes.iter().map(size).collect();
                     self.evaluator.arrays.push(Array { sizes, domain: domain.clone(), origin });
                     self.evaluator.bind(*symbol, Some(Binding::Array(self.evaluator.arrays.len() - 1)));
                 }
             }
             StatementKind::Let { value, symbol: Some(symbol), .. } => {
                 let binding = match value.ty {
-                    Type::List(_, 1) => self.evaluator.list(value).map(Binding::List),
+                    Type::List(_, axes) if axes == Axes::plain(1) => {
+                        self.evaluator.list(value).map(Binding::List)
+                    }
                     Type::Scalar(_) | Type::Number => Some(Binding::Value(self.evaluator.integer(value))),
                     _ => None,
                 };

@@ -1,0 +1,454 @@
+//! Integers and enums, kept apart by the Rust compiler. The sort of a value is its enum, or `i64`.
+
+use std::{any::type_name, marker::PhantomData};
+
+use arcwise_core::model::{Automaton, Table, regular_by_names};
+
+use super::{
+    Affine, BoolVar, Cells, Condition, Domain, Entry, EnumVar, Expr, Fault, IntVar, Integer, Nested, Number,
+    Operand, Span, Value, build,
+    nested::{Holds, HoldsIntegers, Known},
+    number::for_each_integer,
+};
+
+/// A `C` of the sort `S`.
+pub struct Of<S, C>(pub(super) C, PhantomData<S>);
+
+/// An integer expression, or the position of a variant.
+pub type Term<S> = Of<S, Expr>;
+
+impl<S, C> Of<S, C> {
+    pub(super) fn new(value: C) -> Self {
+        Self(value, PhantomData)
+    }
+
+    pub fn sort(&self) -> Sort<S> {
+        Sort(PhantomData)
+    }
+}
+
+impl<S, C: Clone> Clone for Of<S, C> {
+    fn clone(&self) -> Self {
+        Self::new(self.0.clone())
+    }
+}
+
+impl<S> From<Term<S>> for Expr {
+    fn from(term: Term<S>) -> Self {
+        term.0
+    }
+}
+
+/// One value of the model, or of data.
+#[diagnostic::on_unimplemented(
+    message = "expected an integer, an enum or a variable, but found `{Self}`",
+    label = "not a single value of the model",
+    note = "an enum needs `#[derive(arcwise::Value)]`"
+)]
+pub trait Sorted {
+    type Sort;
+    fn term(&self) -> Result<Expr, Fault>;
+}
+
+macro_rules! impl_for_integers {
+    ($($integer:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Sorted for $integer {
+            type Sort = i64;
+            fn term(&self) -> Result<Expr, Fault> {
+                self.expr()
+            }
+        }
+    )*};
+}
+for_each_integer!(impl_for_integers);
+impl_for_integers!(bool, Number, IntVar, BoolVar, Affine, Expr, Condition);
+
+#[diagnostic::do_not_recommend]
+impl<E> Sorted for EnumVar<E> {
+    type Sort = E;
+    fn term(&self) -> Result<Expr, Fault> {
+        Ok(self.position().into())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<S> Sorted for Term<S> {
+    type Sort = S;
+    fn term(&self) -> Result<Expr, Fault> {
+        Ok(self.0.clone())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Sorted + ?Sized> Sorted for &T {
+    type Sort = T::Sort;
+    fn term(&self) -> Result<Expr, Fault> {
+        T::term(self)
+    }
+}
+
+pub fn term<T: Sorted + ?Sized>(value: &T) -> Result<Term<T::Sort>, Fault> {
+    value.term().map(Of::new)
+}
+
+pub fn integer_term(expr: Expr) -> Term<i64> {
+    Of::new(expr)
+}
+
+/// An integer of data, or a variant.
+#[diagnostic::on_unimplemented(
+    message = "expected an integer or an enum, but this Rust value is of type `{Self}`",
+    label = "not an integer",
+    note = "an enum needs `#[derive(arcwise::Value)]`"
+)]
+pub trait Datum {
+    type Sort;
+    fn datum(&self) -> Number;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Integer + ?Sized> Datum for T {
+    type Sort = i64;
+    #[inline]
+    fn datum(&self) -> Number {
+        self.number()
+    }
+}
+
+#[inline]
+pub fn datum<T: Datum + ?Sized>(value: &T) -> Of<T::Sort, Number> {
+    Of::new(value.datum())
+}
+
+/// A subscript of a list.
+#[inline]
+pub fn position<T: Datum + ?Sized>(value: &T) -> Number {
+    value.datum()
+}
+
+#[diagnostic::on_unimplemented(
+    message = "a value of `{Self}` cannot be compared with one of `{Other}`",
+    label = "of another type",
+    note = "an enum is compared only with its own variants and variables"
+)]
+pub trait Alike<Other> {}
+
+#[diagnostic::do_not_recommend]
+impl<S> Alike<S> for S {}
+
+/// The two sides of a comparison. They get their sorts before either is held against the other.
+pub struct Terms<A, B>(pub Term<A>, pub Term<B>);
+
+impl<A, B> Terms<A, B> {
+    pub fn same(self) -> Condition
+    where
+        A: Alike<B>,
+    {
+        build::equal(self.0.0, self.1.0)
+    }
+
+    pub fn different(self) -> Condition
+    where
+        A: Alike<B>,
+    {
+        build::not_equal(self.0.0, self.1.0)
+    }
+}
+
+impl<S> Term<S> {
+    pub fn is_in(self, set: Cells<Of<S, Span>>) -> Result<Condition, Fault> {
+        Ok(build::is_in(self.0, set.unsorted().set()?))
+    }
+
+    pub fn choice(condition: Condition, then: Self, otherwise: Self) -> Self {
+        Self::new(build::choice(condition, then.0, otherwise.0))
+    }
+
+    pub fn variants(&self) -> &'static [S]
+    where
+        S: Value,
+    {
+        S::VARIANTS
+    }
+}
+
+impl<S> Of<S, Number> {
+    pub fn is_in(self, set: Cells<Of<S, Span>>) -> Result<bool, Fault> {
+        set.unsorted().contains(self.0)
+    }
+}
+
+/// Makes the lists that must have the same sort as some other value.
+pub struct Sort<S>(PhantomData<S>);
+
+impl<S> Sort<S> {
+    /// The items without their sort, and the sort.
+    pub fn split(list: Vec<Term<S>>) -> (Vec<Expr>, Self) {
+        (list.into_iter().map(Expr::from).collect(), Self(PhantomData))
+    }
+
+    pub fn cells<C>(&self) -> Cells<Of<S, C>> {
+        Cells::default()
+    }
+
+    pub fn value<T: Datum<Sort: Alike<S>> + ?Sized>(&self, value: &T) -> Result<i64, Fault> {
+        value.datum().value()
+    }
+}
+
+pub fn sort_of<E: Value>() -> Sort<E> {
+    Sort(PhantomData)
+}
+
+impl<E: Value> Sort<E> {
+    /// Every variant.
+    pub fn domain(&self) -> Domain {
+        (0..E::VARIANTS.len()).into()
+    }
+
+    pub fn regular(&self, list: Vec<Expr>, pattern: &(impl Pattern + ?Sized)) -> Condition {
+        pattern.matches(list, E::NAMES)
+    }
+}
+
+#[diagnostic::on_unimplemented(message = "expected a pattern or an automaton, but found `{Self}`")]
+pub trait Pattern {
+    fn matches(&self, list: Vec<Expr>, names: &[&str]) -> Condition;
+}
+
+impl Pattern for str {
+    fn matches(&self, list: Vec<Expr>, names: &[&str]) -> Condition {
+        regular_by_names(list, self, names)
+    }
+}
+
+impl Pattern for String {
+    fn matches(&self, list: Vec<Expr>, names: &[&str]) -> Condition {
+        regular_by_names(list, self, names)
+    }
+}
+
+impl Pattern for Automaton {
+    fn matches(&self, list: Vec<Expr>, _: &[&str]) -> Condition {
+        build::regular(list, self)
+    }
+}
+
+impl<T: Pattern + ?Sized> Pattern for &T {
+    fn matches(&self, list: Vec<Expr>, names: &[&str]) -> Condition {
+        T::matches(self, list, names)
+    }
+}
+
+impl<S, C> Cells<Of<S, C>> {
+    pub fn unsorted(self) -> Cells<C> {
+        self.map(|item| item.0)
+    }
+}
+
+impl<S> Cells<Term<S>> {
+    pub fn term<T: Sorted<Sort = S> + ?Sized>(&mut self, item: &T) {
+        self.push(term(item));
+    }
+
+    pub fn element(self, subscripts: &[Expr]) -> Result<Term<S>, Fault> {
+        self.unsorted().element(subscripts).map(Of::new)
+    }
+}
+
+/// A kind of list item that a variant of `E` can become.
+pub trait HoldsVariant<E>: Sized {
+    fn hold(position: Number) -> Result<Self, Fault>;
+}
+
+impl<E, C: HoldsIntegers> HoldsVariant<E> for Of<E, C> {
+    fn hold(position: Number) -> Result<Self, Fault> {
+        C::hold(position).map(Self::new)
+    }
+}
+
+impl<C: HoldsIntegers> HoldsIntegers for Of<i64, C> {
+    fn hold(value: Number) -> Result<Self, Fault> {
+        C::hold(value).map(Self::new)
+    }
+
+    fn whole_range(first: i128, last: i128) -> Option<Self> {
+        C::whole_range(first, last).map(Self::new)
+    }
+}
+
+impl<T, C: Holds<T>> Holds<T> for Of<i64, C> {
+    fn hold(value: T) -> Result<Self, Fault> {
+        C::hold(value).map(Self::new)
+    }
+}
+
+/// A `C` with the name of its sort, for a list whose items differ in sort, as the columns of a table do.
+pub struct Tagged<C>(C, &'static str);
+
+impl<E, C: HoldsIntegers> HoldsVariant<E> for Tagged<C> {
+    fn hold(position: Number) -> Result<Self, Fault> {
+        Ok(Self(C::hold(position)?, type_name::<E>()))
+    }
+}
+
+impl<C: HoldsIntegers> HoldsIntegers for Tagged<C> {
+    fn hold(value: Number) -> Result<Self, Fault> {
+        <Self as HoldsVariant<i64>>::hold(value)
+    }
+}
+
+impl<T, C: Holds<T>> Holds<T> for Tagged<C> {
+    fn hold(value: T) -> Result<Self, Fault> {
+        Ok(Self(C::hold(value)?, type_name::<i64>()))
+    }
+}
+
+impl From<Tagged<Expr>> for Expr {
+    fn from(tagged: Tagged<Expr>) -> Self {
+        tagged.0
+    }
+}
+
+/// A kind of list item that an expression of the sort `S` can become.
+pub trait HoldsTerm<S> {
+    fn hold(term: Expr) -> Self;
+}
+
+impl<S> HoldsTerm<S> for Term<S> {
+    fn hold(term: Expr) -> Self {
+        Self::new(term)
+    }
+}
+
+impl<S> HoldsTerm<S> for Tagged<Expr> {
+    fn hold(term: Expr) -> Self {
+        Self(term, type_name::<S>())
+    }
+}
+
+macro_rules! impl_nested {
+    ($($kind:ty),*) => {$(
+        impl<S> Known for $kind {}
+        #[diagnostic::do_not_recommend]
+        impl<S, C: HoldsTerm<S>> Nested<C> for $kind {
+            fn visit(&self, cells: &mut Cells<C>) {
+                cells.push(Sorted::term(self).map(C::hold));
+            }
+        }
+    )*};
+}
+impl_nested!(EnumVar<S>, Term<S>);
+
+impl<T> Known for Option<T> {}
+#[diagnostic::do_not_recommend]
+impl<T: Datum> Nested<Tagged<Entry>> for Option<T> {
+    fn visit(&self, cells: &mut Cells<Tagged<Entry>>) {
+        let entry = self.as_ref().map(|value| value.datum().value()).transpose();
+        cells.push(entry.map(|entry| Tagged(entry, type_name::<T::Sort>())));
+    }
+}
+
+impl Known for Table {}
+#[diagnostic::do_not_recommend]
+impl Nested<Tagged<Entry>> for Table {
+    fn visit(&self, cells: &mut Cells<Tagged<Entry>>) {
+        cells.share(self);
+    }
+}
+
+/// The sort of each column of a table.
+pub struct Columns(Vec<&'static str>);
+
+impl Columns {
+    /// The items without their sorts, and the sorts.
+    pub fn split(list: Vec<Tagged<Expr>>) -> (Vec<Expr>, Self) {
+        let (items, sorts) = list.into_iter().map(|Tagged(item, sort)| (item, sort)).unzip();
+        (items, Self(sorts))
+    }
+
+    pub fn table(&self, mut rows: Cells<Tagged<Entry>>) -> Result<Table, Fault> {
+        if let Some(table) = rows.shared()? {
+            return Ok(table);
+        }
+        let rows = rows.grouped(1).into_vec()?;
+        for (number, row) in rows.iter().enumerate() {
+            let mut cells = row.iter().zip(&self.0).enumerate();
+            if let Some((column, (cell, sort))) =
+                cells.find(|(_, (cell, sort))| cell.0.is_some() && cell.1 != **sort)
+            {
+                let found = cell.1;
+                let message =
+                    format!("row {number} has a value of `{found}` in column {column}, which is of `{sort}`");
+                return Err(Fault::invalid(message));
+            }
+        }
+        Ok(Table::new(rows.into_iter().map(|row| row.into_iter().map(|cell| cell.0))))
+    }
+}
+
+/// What `#[derive(Value)]` expands to. The impls here cannot be written once for every `Value`, because they would
+/// overlap those for references and collections.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __value {
+    ($name:ident: $($variant:ident $text:literal $position:literal)*) => {
+        const _: () = {
+            use $crate::__private as __arcwise;
+
+            #[automatically_derived]
+            impl __arcwise::Value for $name {
+                const VARIANTS: &'static [Self] = &[$(Self::$variant),*];
+                const NAMES: &'static [&'static __arcwise::str] = &[$($text),*];
+
+                fn position(self) -> __arcwise::usize {
+                    match self {
+                        $(Self::$variant => $position,)*
+                    }
+                }
+            }
+
+            $crate::__value!(@data $name: $name [*], &$name [**], &&$name [***]);
+            $crate::__portable_value!($name);
+
+            #[diagnostic::do_not_recommend]
+            impl __arcwise::Sorted for $name {
+                type Sort = Self;
+                fn term(&self) -> __arcwise::Result<__arcwise::Expr, __arcwise::Fault> {
+                    __arcwise::position(self).expr()
+                }
+            }
+
+            impl __arcwise::Known for $name {}
+            #[diagnostic::do_not_recommend]
+            impl<__Cell: __arcwise::HoldsVariant<$name>> __arcwise::Nested<__Cell> for $name {
+                fn visit(&self, cells: &mut __arcwise::Cells<__Cell>) {
+                    cells.push(__Cell::hold(__arcwise::position(self)));
+                }
+            }
+
+            impl __arcwise::From<$name> for __arcwise::Expr {
+                fn from(variant: $name) -> Self {
+                    Self::from(__arcwise::Value::position(variant))
+                }
+            }
+        };
+    };
+    (@data $name:ident: $($kind:ty [$($stars:tt)*]),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl __arcwise::Datum for $kind {
+            type Sort = $name;
+            fn datum(&self) -> __arcwise::Number {
+                __arcwise::number(&__arcwise::Value::position($($stars)* self))
+            }
+        }
+    )*};
+}
+
+#[cfg(not(feature = "serde"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __portable_value {
+    ($name:ident) => {};
+}
