@@ -1,13 +1,18 @@
 //! `all_different` and `circuit`.
 
 use super::encoder::Encoder;
-use crate::domain::Atom;
+use crate::domain::{Atom, Domain};
 use crate::form::HallSets;
-use crate::propagators::{AllDifferentByValue, ByBounds, ByDomain, ByValueExcept, Circuit};
+use crate::propagators::{
+    AllDifferentByValue, BackOff, ByBounds, ByDomain, ByValueExcept, Circuit, union_of,
+};
 use crate::view::{Affine, View};
 
 /// The longest permutation whose values each get a clause, which takes memory in the square of its length.
 const MAX_COVERED: usize = 128;
+/// The longest list that gets a matching, or a count of its values that heeds holes, unasked.
+/// Either may visit every value of every view.
+const MAX_MATCHED: usize = 1024;
 
 impl Encoder<'_> {
     pub(super) fn all_different(
@@ -31,26 +36,48 @@ impl Encoder<'_> {
             None => self.install(AllDifferentByValue { views: views.to_vec(), may_fuse: self.fuses() }),
             Some(except) => self.propagator(ByValueExcept { views: views.to_vec(), except }),
         }
+        if views.len() < 3 {
+            return;
+        }
+        let (by_bounds, by_domain) =
+            (|| ByBounds::new(views.to_vec()), || ByDomain::new(views.to_vec(), except));
         match (hall_sets, except) {
-            _ if views.len() < 3 => {}
             (HallSets::Singletons, _) => {}
-            (HallSets::Intervals, None) => self.propagator(ByBounds::new(views.to_vec())),
-            _ => self.propagator(ByDomain::new(views.to_vec(), except)),
+            (HallSets::Intervals, None) => self.propagator(by_bounds()),
+            _ => return self.propagator(by_domain()),
+        }
+        // Clauses cannot count, so learning gets the stronger stages as long as they pay, unless asked not to.
+        if self.learns() && may_count_values {
+            if (hall_sets, except) == (HallSets::Singletons, None) {
+                self.propagator(BackOff::new(by_bounds()));
+            }
+            if views.len() <= MAX_MATCHED {
+                self.propagator(BackOff::new(by_domain()));
+            }
         }
     }
 
-    /// Fails if the range has too few values. If it has none to spare, learning is told that each is taken.
+    /// Fails if the views have too few values together. If they have none to spare, learning is told that each
+    /// is taken.
     fn count_values(&mut self, views: &[Affine]) {
-        let (min, max) = self.compiler.store.hull(views.iter().copied());
-        let values = max.abs_diff(min).saturating_add(1);
-        if values < views.len() as u64 {
+        let (store, needed) = (&self.compiler.store, views.len() as u64);
+        if views.iter().any(|&x| store.size(x) > needed) {
+            return;
+        }
+        let values = if views.len() <= MAX_MATCHED {
+            union_of(store, views)
+        } else {
+            let (min, max) = store.hull(views.iter().copied());
+            Domain::interval(min, max)
+        };
+        if values.size() < needed {
             self.compiler.fact(Atom::FALSE);
-        } else if values == views.len() as u64 && views.len() <= MAX_COVERED && self.learns() {
-            (min..=max).for_each(|value| self.learner_clause(views.iter().map(|x| x.equals(value))));
+        } else if values.size() == needed && views.len() <= MAX_COVERED && self.learns() {
+            values.values().for_each(|value| self.learner_clause(views.iter().map(|x| x.equals(value))));
         }
     }
 
     pub(super) fn circuit(&mut self, next: &[Affine], is_partial: bool) {
-        self.install(Circuit { next: next.to_vec(), is_partial });
+        self.install(Circuit { next: next.to_vec(), is_partial, backs_off: self.learns() });
     }
 }

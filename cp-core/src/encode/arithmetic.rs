@@ -49,6 +49,9 @@ impl Encoder<'_> {
             return self.propagator(element);
         }
         for (group, value) in values.values().enumerate() {
+            if self.should_stop() {
+                return;
+            }
             for position in element.indices(group) {
                 self.learner_clause([index.differs_from(position), result.equals(value)]);
             }

@@ -7,8 +7,10 @@ use crate::propagators::regular::{END, Layer, LayeredGraph, StatesInWord, Unroll
 use crate::propagators::restrict_to;
 use crate::view::{Affine, View};
 
-/// The most edges of an unrolled automaton that is turned into clauses for learning.
-const MAX_ENCODED_EDGES: usize = 1 << 18;
+/// The most edges of an unrolled automaton that is turned into clauses for learning. On small graphs, as in
+/// sports schedules, the literals of states make for fewer failures; on large ones the clauses take several times
+/// as long as the propagator and its reasons.
+const MAX_ENCODED_EDGES: usize = 1 << 10;
 
 impl Encoder<'_> {
     pub(super) fn regular(&mut self, views: &[Affine], dfa: &Dfa) {
@@ -21,7 +23,7 @@ impl Encoder<'_> {
             self.note::<StatesInWord>();
             return propagator.install(&mut self.compiler);
         }
-        let Some(graph) = Unrolled::new(&self.compiler.store, views, dfa) else {
+        let Some(graph) = Unrolled::new(&self.compiler.store, views, dfa, &|| self.should_stop()) else {
             return self.compiler.fact(Atom::FALSE);
         };
         for layer in &graph.layers {

@@ -1,15 +1,18 @@
-//! Resources. Tasks are kept apart by edge finding, or under clause learning by a literal for the order of each pair.
+//! Resources. Under clause learning, a literal for the order of each pair or the time-table enforces them, and
+//! reasoning on sets of tasks runs beside that as long as it pays.
 
 use std::sync::Arc;
 
 use super::encoder::Encoder;
 use crate::domain::{Atom, Store};
 use crate::form::Task;
-use crate::propagators::{Cumulative, EdgeFinder, GuardedLessEqual, Transits};
+use crate::propagators::{BackOff, Cumulative, EdgeFinder, EnergyRules, GuardedLessEqual, Transits};
 use crate::view::{Affine, BoolVar, Constant, Offset, View};
 
 /// Beyond this many tasks the pairs take too much memory, and a resource of one unit explains instead.
 const MAX_PAIRED_TASKS: usize = 400;
+/// The most tasks of a `cumulative` that get edge finding unasked. A run visits each pair of them, twice.
+const MAX_EDGE_FINDING_TASKS: usize = 256;
 
 fn shifted(x: Affine, by: i64) -> Affine {
     Affine { shift: x.shift + by, ..x }
@@ -51,19 +54,36 @@ fn with_least_setups(store: &Store, tasks: &[Task], setups: Option<&[i64]>) -> V
 
 impl Encoder<'_> {
     pub(super) fn cumulative(&mut self, tasks: &[Task], capacity: Affine, finds_edges: bool) {
-        // Learned clauses do the work of the overload check for less.
-        let checks_overload = finds_edges || !self.learns();
-        self.propagator(Cumulative::new(tasks.to_vec(), capacity, checks_overload, finds_edges));
+        let with = |rules| Cumulative::new(tasks.to_vec(), capacity, rules);
+        if finds_edges || !self.learns() {
+            return self.propagator(with(if finds_edges {
+                EnergyRules::EdgeFinding
+            } else {
+                EnergyRules::Overload
+            }));
+        }
+        self.propagator(with(EnergyRules::None));
+        let rules = if tasks.len() <= MAX_EDGE_FINDING_TASKS {
+            EnergyRules::EdgeFinding
+        } else {
+            EnergyRules::Overload
+        };
+        self.propagator(BackOff::new(with(rules).without_time_table()));
     }
 
     pub(super) fn disjunctive(&mut self, tasks: &[Task], ends: &[Affine], setups: Option<&[i64]>) {
-        if setups.is_some() || self.learns() && tasks.len() <= MAX_PAIRED_TASKS {
+        let has_pairs = setups.is_some() || self.learns() && tasks.len() <= MAX_PAIRED_TASKS;
+        if has_pairs {
             self.order_pairs(tasks, ends, setups);
         } else if self.learns() {
-            self.propagator(Cumulative::new(tasks.to_vec(), Affine::of(Constant(1)), false, false));
+            self.propagator(Cumulative::new(tasks.to_vec(), Affine::of(Constant(1)), EnergyRules::None));
         }
+        let lengthened = with_least_setups(&self.compiler.store, tasks, setups);
+        let edge_finder = EdgeFinder::new(lengthened, has_pairs || self.learns());
         if !self.learns() {
-            self.propagator(EdgeFinder::new(with_least_setups(&self.compiler.store, tasks, setups)));
+            self.propagator(edge_finder);
+        } else if tasks.len() > 2 {
+            self.propagator(BackOff::new(edge_finder));
         }
     }
 

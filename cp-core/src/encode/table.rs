@@ -9,9 +9,8 @@ use crate::propagators::table::{CompactTable, ForbiddenRows, SmallTable, dense, 
 use crate::propagators::{expect_holes, restrict_to};
 use crate::view::{Affine, View};
 
-/// The most cells of a table that is turned into clauses for learning.
-const MAX_ENCODED_CELLS: usize = 4096;
-/// Likewise for two columns, whose clauses need no helper variables.
+/// The most rows of two columns that are turned into clauses for learning, which takes no helper variables.
+/// Wider tables need a literal for each row, and those learn worse than the reasons of Compact-Table do.
 const MAX_ENCODED_PAIRS: usize = 65_536;
 
 /// What must hold for the views to match a row.
@@ -26,7 +25,11 @@ impl Encoder<'_> {
                 self.compiler.fact(Atom::FALSE);
             }
         } else if is_forbidden && self.learns() {
-            rows.iter().for_each(|row| self.learner_clause(matches(views, row).map(|atom| !atom)));
+            for row in rows.iter() {
+                if !self.should_stop() {
+                    self.learner_clause(matches(views, row).map(|atom| !atom));
+                }
+            }
         } else if is_forbidden {
             self.propagator(ForbiddenRows::new(views.to_vec(), rows.clone()));
         } else {
@@ -42,11 +45,7 @@ impl Encoder<'_> {
             expect_holes(&mut self.compiler, x, column.values.len() / 4);
         }
         if learns && views.len() == 2 && rows.len() <= MAX_ENCODED_PAIRS && !rows.has_wildcards() {
-            self.supports(views, rows, |row, position| {
-                matches(views, rows.row(row)).nth(1 - position).unwrap_or(Atom::FALSE)
-            });
-        } else if learns && rows.len() * views.len() <= MAX_ENCODED_CELLS {
-            self.row_literals(views, rows);
+            self.supports(views, rows);
         } else if !learns && let Some(matrix) = rows.matrix() {
             self.note::<Rows>();
             dense::install(&mut self.compiler, views, rows, matrix);
@@ -62,38 +61,19 @@ impl Encoder<'_> {
         }
     }
 
-    /// A Boolean for each row, true just when it is matched (Bacchus, "GAC via unit propagation", 2007).
-    fn row_literals(&mut self, views: &[Affine], rows: &Rows) {
-        let has_wildcards = rows.has_wildcards();
-        let mut chosen = Vec::with_capacity(rows.len());
-        for row in rows.iter() {
-            if matches(views, row).any(|atom| self.compiler.store.refutes(atom)) {
-                chosen.push(Atom::FALSE);
-                continue;
-            }
-            let literal = self.compiler.fresh_bool().atom();
-            chosen.push(literal);
-            matches(views, row).for_each(|atom| self.learner_clause([!literal, atom]));
-            if has_wildcards {
-                self.learner_clause(matches(views, row).map(|atom| !atom).chain([literal]));
-            }
-        }
-        if has_wildcards {
-            self.learner_clause(chosen.iter().copied());
-        }
-        self.supports(views, rows, |row, _| chosen[row]);
-    }
-
-    /// For each value of each column, the clause that it needs the `support` of a row that allows it.
-    fn supports(&mut self, views: &[Affine], rows: &Rows, support: impl Fn(usize, usize) -> Atom) {
+    /// For each value of each of two columns, the clause that it needs a value of the other that some row has with it.
+    fn supports(&mut self, views: &[Affine], rows: &Rows) {
         for (position, (x, column)) in views.iter().zip(rows.columns()).enumerate() {
             for (index, &value) in column.values.iter().enumerate() {
+                if self.should_stop() {
+                    return;
+                }
                 let mut atoms = vec![x.differs_from(value)];
-                let mut add = |word: usize, bits: u64| {
-                    atoms.extend(ones(bits).map(|bit| support(64 * word + bit as usize, position)));
-                };
-                column.for_each_word(index, &mut add);
-                column.wild.iter().enumerate().for_each(|(word, &bits)| add(word, bits));
+                column.for_each_word(index, |word, bits| {
+                    let partner =
+                        |bit: u32| matches(views, rows.row(64 * word + bit as usize)).nth(1 - position);
+                    atoms.extend(ones(bits).filter_map(partner));
+                });
                 self.learner_clause(atoms);
             }
         }

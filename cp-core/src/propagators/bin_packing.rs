@@ -1,7 +1,7 @@
 //! Bin packing with loads (Shaw, "A constraint for bin packing", 2004).
 
 use crate::domain::{Events, Store, full_words, ones};
-use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, no_reason};
+use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
 use crate::sorting::sort_by_key;
 use crate::state::RevArray;
 use crate::view::{Affine, View};
@@ -12,12 +12,15 @@ pub(crate) struct BinPacking {
     /// The bin and the size of each item, largest first.
     items: Vec<(Affine, i64)>,
     loads: Vec<Affine>,
-    /// Per item, the bins that count it as a candidate. Per bin, those items; then the items not yet packed.
+    /// Whether each run compares all items and loads with what it last saw, and so may be skipped.
+    rereads_all: bool,
+    /// Per item, a bitset of the bins that count it as a candidate.
     counted: RevArray<u64>,
+    /// Per bin, a bitset of its candidates. One more holds the items that are not yet packed.
     candidates: RevArray<u64>,
-    /// Per bin, what is packed, and the load's bounds when it was last examined.
+    /// Per bin, the total size of the items that are fixed to it.
     packed: RevArray<i64>,
-
+    /// Per bin, the two bounds of the load when it was last examined.
     examined: RevArray<i64>,
     /// A bit for each bin to examine in this run.
     due: Vec<u64>,
@@ -27,10 +30,10 @@ pub(crate) struct BinPacking {
 }
 
 impl BinPacking {
-    pub(crate) fn new(mut items: Vec<(Affine, i64)>, loads: Vec<Affine>) -> Self {
+    pub(crate) fn new(mut items: Vec<(Affine, i64)>, loads: Vec<Affine>, rereads_all: bool) -> Self {
         items.retain(|item| item.1 > 0);
         sort_by_key(&mut items, |item| -item.1);
-        Self { items, loads, ..Self::default() }
+        Self { items, loads, rereads_all, ..Self::default() }
     }
 }
 
@@ -99,7 +102,6 @@ impl BinPacking {
             self.due[word] |= lost;
             for bin in ones(lost).map(|bit| 64 * word + bit as usize) {
                 self.strike(engine, bin, item);
-
                 if chosen == Some(bin as i64) {
                     engine.set(self.packed.at(bin), engine.get(self.packed.at(bin)) + size);
                     self.strike(engine, self.loads.len(), item);
@@ -122,10 +124,25 @@ impl BinPacking {
         (count, total)
     }
 
+    /// Names the items that are in a bin, those that are kept out of it, and the bounds of its load.
+    fn explain_bin(&self, why: &mut Why<'_>, bin: usize) {
+        why.bounds_of(self.loads[bin]);
+        for is_here in self.items.iter().map(|item| item.0.equals(bin as i64)) {
+            if why.entails(is_here) {
+                why.push(is_here);
+            } else if why.refutes(is_here) {
+                why.push(!is_here);
+            }
+        }
+    }
+
+    /// Bounds the load of a bin by the sums that its candidates can reach, and packs or rejects the candidates
+    /// without or with which none of those sums fits.
     fn examine<E: Engine>(&mut self, engine: &mut E, bin: usize) -> Result<(), Conflict> {
         let (load, packed) = (self.loads[bin], engine.get(self.packed.at(bin)));
         let (count, total) = self.gather(engine, bin);
-        engine.set_bounds(load, (packed, packed + total), no_reason, no_reason)?;
+        let reason = |why: &mut Why<'_>| self.explain_bin(why, bin);
+        engine.set_bounds(load, (packed, packed + total), reason, reason)?;
         if count == 0 {
             return Ok(());
         }
@@ -135,7 +152,7 @@ impl BinPacking {
         let raised = gap_at(least).map_or(least, |gap| gap.1);
         let lowered =
             if least == most && raised == least { most } else { gap_at(most).map_or(most, |gap| gap.0) };
-        engine.set_bounds(load, (packed + raised, packed + lowered), no_reason, no_reason)?;
+        engine.set_bounds(load, (packed + raised, packed + lowered), reason, reason)?;
         // A bound that has moved brings another look.
         engine.set(self.examined.at(2 * bin), packed + least);
         engine.set(self.examined.at(2 * bin + 1), packed + most);
@@ -146,7 +163,7 @@ impl BinPacking {
             // All that is left goes in, or none of it.
             return positions.iter().try_for_each(|&position| {
                 let is_here = self.items[position as usize].0.equals(bin as i64);
-                engine.enforce(if most == 0 { !is_here } else { is_here }, no_reason)
+                engine.enforce(if most == 0 { !is_here } else { is_here }, reason)
             });
         }
         let mut verdict = (false, false);
@@ -161,41 +178,76 @@ impl BinPacking {
             }
             let item = self.items[position as usize].0;
             if verdict.0 {
-                engine.remove(item, bin as i64, no_reason)?;
+                engine.remove(item, bin as i64, reason)?;
             }
             if verdict.1 {
-                engine.fix(item, bin as i64, no_reason)?;
+                engine.fix(item, bin as i64, reason)?;
             }
         }
         Ok(())
     }
 
-    /// Martello and Toth's bound L2, with what each bin holds or lacks counted as one item.
-    fn needs_more_bins<E: Engine>(&mut self, engine: &E) -> bool {
-        let capacity = self.loads.iter().map(|&load| engine.max(load)).max().unwrap_or(0);
-        let (mut count, _) = self.gather(engine, self.loads.len());
+    /// The greatest load of any bin.
+    fn capacity(&self, store: &Store) -> i64 {
+        self.loads.iter().map(|&load| store.max(load)).max().unwrap_or(0)
+    }
+
+    /// What a bin holds, and what it lacks of the common capacity.
+    fn blocked(&self, store: &Store, bin: usize, capacity: i64) -> i64 {
+        store.get(self.packed.at(bin)) + capacity - store.max(self.loads[bin])
+    }
+
+    /// Martello and Toth's bound L2, with the blocked part of each bin counted as one item.
+    /// If there are too few bins, a size such that the items of that size or more show it.
+    fn needs_more_bins(&mut self, store: &Store) -> Option<i64> {
+        let capacity = self.capacity(store);
+        let (mut count, _) = self.gather(store, self.loads.len());
         if count == 0 {
-            return false;
+            return None;
         }
         self.sizes[..count].reverse();
-        for (bin, &load) in self.loads.iter().enumerate() {
-            self.sizes[count] = engine.get(self.packed.at(bin)) + capacity - engine.max(load);
+        for bin in 0..self.loads.len() {
+            self.sizes[count] = self.blocked(store, bin, capacity);
             count += usize::from(self.sizes[count] > 0);
         }
         let loose = &mut self.sizes[..count];
         loose.sort_unstable();
         let (small, large) = loose.split_at(loose.partition_point(|&size| 2 * size <= capacity));
-        let Some(free_bins) = self.loads.len().checked_sub(large.len()) else { return true };
+        let Some(free_bins) = self.loads.len().checked_sub(large.len()) else { return Some(large[0]) };
         let (mut volume, mut room) = (0, i128::from(capacity) * free_bins as i128);
         let mut sharing = large.iter().peekable();
         // Each threshold counts the small items of at least that size, and the room that can take one.
-        small.iter().rev().any(|&size| {
+        small.iter().rev().copied().find(|&size| {
             while let Some(partner) = sharing.next_if(|&&partner| partner + size <= capacity) {
                 room += i128::from(capacity - partner);
             }
             volume += i128::from(size);
             volume > room
         })
+    }
+
+    /// Names the contents and the limits of the bins that have `threshold` or more blocked.
+    fn explain_shortage(&self, why: &mut Why<'_>, threshold: i64) {
+        let capacity = self.capacity(why);
+        let counts = |store: &Store, bin: usize| self.blocked(store, bin, capacity) >= threshold;
+        for (bin, &load) in self.loads.iter().enumerate() {
+            why.push(load.at_most(if counts(why, bin) { why.max(load) } else { capacity }));
+        }
+        for &(x, _) in &self.items {
+            if why.value(x).is_some_and(|bin| (bin as usize) < self.loads.len() && counts(why, bin as usize))
+            {
+                why.value_of(x);
+            }
+        }
+    }
+
+    /// Catches up with an item, or notes that the load after so many items has moved.
+    #[inline(always)]
+    fn notice<E: Engine>(&mut self, engine: &mut E, tag: usize) {
+        let Some(bin) = tag.checked_sub(self.items.len()) else { return self.follow(engine, tag) };
+        let (load, [min, max]) = (self.loads[bin], [0, 1].map(|side| self.examined.at(2 * bin + side)));
+        let has_moved = engine.min(load) != engine.get(min) || engine.max(load) != engine.get(max);
+        self.due[bin / 64] |= u64::from(has_moved) << (bin % 64);
     }
 }
 
@@ -211,7 +263,6 @@ impl Propagator for BinPacking {
         setup.set_cost(Cost::LogLinear);
         self.counted = setup.reversible_array((0..items).flat_map(|_| full_words(bins)));
         self.candidates = setup.reversible_array((0..=bins).flat_map(|_| full_words(items)));
-
         [self.packed, self.examined] = [(0, bins), (i64::MIN, 2 * bins)]
             .map(|(value, len)| setup.reversible_array(std::iter::repeat_n(value, len)));
         (self.due, self.sizes, self.positions) =
@@ -220,23 +271,23 @@ impl Propagator for BinPacking {
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
         if engine.in_second_stage() {
-            return if self.needs_more_bins(engine) {
-                Err(engine.fail(no_reason))
-            } else {
-                Ok(Progress::Fixpoint)
+            return match self.needs_more_bins(engine) {
+                Some(threshold) => Err(engine.fail(|why| self.explain_shortage(why, threshold))),
+                None => Ok(Progress::Fixpoint),
             };
         }
         self.due.fill(0);
-        while let Some(tag) = engine.next_changed() {
-            let Some(bin) = tag.checked_sub(self.items.len()) else {
-                self.follow(engine, tag);
-                continue;
-            };
-            let (load, [min, max]) = (self.loads[bin], [0, 1].map(|side| self.examined.at(2 * bin + side)));
-            let has_moved = engine.min(load) != engine.get(min) || engine.max(load) != engine.get(max);
-            self.due[bin / 64] |= u64::from(has_moved) << (bin % 64);
+        if E::EXPLAINS && self.rereads_all {
+            (0..self.items.len() + self.loads.len()).for_each(|tag| self.notice(engine, tag));
+        } else {
+            while let Some(tag) = engine.next_changed() {
+                self.notice(engine, tag);
+            }
         }
         for word in 0..self.due.len() {
+            if engine.should_stop() {
+                break;
+            }
             for bit in ones(self.due[word]) {
                 self.examine(engine, 64 * word + bit as usize)?;
             }

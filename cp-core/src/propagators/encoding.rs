@@ -1,8 +1,8 @@
-//! What global constraints share when they are laid out for a search.
+//! What global constraints share for reading and narrowing domains with holes, mostly as they are laid out.
 
 use std::ops::RangeInclusive;
 
-use crate::domain::{Domain, MAX_VALUE};
+use crate::domain::{Domain, MAX_VALUE, Store};
 use crate::propagation::{Compiler, Conflict, Engine, Gatherer, Why};
 use crate::view::Affine;
 
@@ -14,6 +14,27 @@ pub(crate) fn restrict_to(
 ) {
     let allowed = compiler.store.preimage(x, &Domain::from_ranges(ranges));
     compiler.restrict(x.base.index(), &allowed);
+}
+
+/// The values that any of the views can take.
+pub(crate) fn union_of(store: &Store, views: &[Affine]) -> Domain {
+    let mut ranges = Vec::new();
+    views.iter().for_each(|&x| ranges.extend(store.domain(x).ranges()));
+    Domain::from_ranges(ranges)
+}
+
+/// Visits the positions in an ascending list of the values that `x` can take. It leaps over the gaps of both, so
+/// a small domain costs little in a long list, and the reverse.
+pub(crate) fn values_among(store: &Store, x: Affine, set: &[i64], visit: &mut dyn FnMut(usize)) {
+    let mut next = Some(store.min(x));
+    while let Some(value) = next {
+        let position = set.partition_point(|&member| member < value);
+        let Some(&member) = set.get(position) else { return };
+        if member == value {
+            visit(position);
+        }
+        next = store.next_value(x, member.max(value + 1));
+    }
 }
 
 /// Says that a propagator with so many entries will remove values from all over the domain of `x`.
@@ -33,17 +54,24 @@ pub(super) fn share_holes(compiler: &mut Compiler, x: Affine, others: &[Affine])
     }
 }
 
+/// The most words of all requested bitsets together: 64 MB of cells. A list of `n` variables over `n` values
+/// would otherwise take memory in the square of `n` before the first hole.
+const MAX_BITSET_WORDS: usize = 1 << 22;
+
 /// The wide domains that are better held as bitsets. It acts last, when none will be declared anew.
 #[derive(Default)]
 struct DenseDomains {
+    /// A variable, and the most words that its bitset may take.
     sources: Vec<(usize, usize)>,
+    /// A variable, and another that gets its holes.
     links: Vec<(usize, usize)>,
 }
 
 impl Gatherer for DenseDomains {
     fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
         self.links.sort_unstable();
-        while let Some((var, entries)) = self.sources.pop() {
+        let limit = compiler.store.state.len() + MAX_BITSET_WORDS;
+        while let Some((var, entries)) = self.sources.pop().filter(|_| compiler.store.state.len() < limit) {
             if compiler.store.make_dense(var, entries) {
                 let from_here = &self.links[self.links.partition_point(|link| link.0 < var)..];
                 self.sources
@@ -54,7 +82,7 @@ impl Gatherer for DenseDomains {
 }
 
 /// The most values that a propagator takes one by one from inside a domain. A longer range of them
-/// stays until a bound reaches it.
+/// stays until a bound reaches it: removing 10^9 values singly would take longer than any search.
 pub(super) const MAX_SINGLE_REMOVALS: u64 = 4096;
 
 /// Removes the values that are not among the ascending `named`; from a very wide domain, those at the bounds.

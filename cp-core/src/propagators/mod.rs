@@ -1,7 +1,7 @@
 //! The propagators, each written once, generic over views and engines.
 
 mod all_different;
-mod all_different_value;
+mod back_off;
 mod bin_packing;
 mod cardinality;
 mod circuit;
@@ -18,6 +18,7 @@ mod maximum;
 mod not_equal;
 mod parity;
 mod product;
+mod rectangles;
 pub(crate) mod regular;
 mod same_values;
 mod scheduling;
@@ -25,8 +26,8 @@ pub(crate) mod table;
 mod ternary_sum;
 mod transits;
 
-pub(crate) use all_different::{ByBounds, ByDomain, ByValueExcept, HallSets};
-pub(crate) use all_different_value::AllDifferentByValue;
+pub(crate) use all_different::{AllDifferentByValue, ByBounds, ByDomain, ByValueExcept, HallSets};
+pub(crate) use back_off::BackOff;
 pub(crate) use bin_packing::BinPacking;
 pub(crate) use cardinality::CardinalityFlow;
 pub(crate) use circuit::Circuit;
@@ -34,7 +35,7 @@ pub(crate) use clause::Clause;
 pub(crate) use compare::{Equal, GuardedLessEqual, LessEqual};
 pub(crate) use distinct_values::DistinctAtMost;
 pub(crate) use element::{Choice, DataElement, Reach, VariableElement};
-pub(crate) use encoding::{expect_holes, restrict_to};
+pub(crate) use encoding::{expect_holes, restrict_to, union_of, values_among};
 pub(crate) use inverse::Inverse;
 pub(crate) use lex::LexOrder;
 pub(crate) use literals::{AtomLiteral, InDomain};
@@ -42,9 +43,10 @@ pub(crate) use maximum::{Absolute, Maximum};
 pub(crate) use not_equal::NotEqual;
 pub(crate) use parity::Parity;
 pub(crate) use product::{Product, Square};
+pub(crate) use rectangles::{RectanglesApart, Side};
 pub(crate) use regular::Dfa;
 pub(crate) use same_values::{GuardedNotEqual, SameValues};
-pub(crate) use scheduling::{Cumulative, EdgeFinder, Task};
+pub(crate) use scheduling::{Cumulative, EdgeFinder, EnergyRules, Task};
 pub(crate) use table::Rows;
 pub(crate) use ternary_sum::TernarySum;
 pub(crate) use transits::Transits;

@@ -82,8 +82,12 @@ impl Propagator for ByDomain {
         if open != before {
             engine.set(self.open, open);
         }
-        let members = &mut self.members[..open];
+        let (members, fixed) = self.members.split_at_mut(open);
         if let Some(base) = self.word_base {
+            if E::EXPLAINS {
+                self.word.fixed.clear();
+                self.word.fixed.extend(fixed.iter().map(|x| (1 << (engine.min(x.view) - base), x.view)));
+            }
             return self.word.filter(engine, base, members, &[]).map(|()| Progress::Fixpoint);
         }
         // A member with a value for everyone, or with the value that may repeat, is in no Hall set.

@@ -1,4 +1,4 @@
-//! `all_different` beyond value strength, and with a value that may repeat.
+//! `all_different` at value, bounds and domain strength, and with a value that may repeat.
 //!
 //! Each strength is staged: the value stage runs as soon as a variable is fixed, and the costly
 //! stage waits in a queue until the cheaper propagators are done.
@@ -7,10 +7,14 @@ mod bounds;
 mod domain;
 mod except;
 mod hall_intervals;
+mod value;
 mod value_graph;
+mod value_masks;
 mod word_graph;
 
-pub(crate) use self::{bounds::ByBounds, domain::ByDomain, except::ByValueExcept};
+pub(crate) use self::{
+    bounds::ByBounds, domain::ByDomain, except::ByValueExcept, value::AllDifferentByValue,
+};
 
 /// The sets of variables that use up as many values as they have members, and so deny them to the rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

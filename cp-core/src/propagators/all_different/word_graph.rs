@@ -12,8 +12,12 @@ pub(super) struct WordGraph {
     /// For each matched value, the domain and the index of its member.
     arcs: [u64; 64],
     owners: [u32; 64],
+    /// The values that are matched.
     matched: u64,
+    /// The value of bit 0.
     base: i64,
+    /// When reasons are wanted: the fixed views, each with the bit of its value.
+    pub(super) fixed: Vec<(u64, Affine)>,
 }
 
 #[inline(always)]
@@ -23,7 +27,7 @@ fn slot(value: u32) -> usize {
 
 impl WordGraph {
     pub(super) fn new() -> Self {
-        Self { arcs: [0; 64], owners: [0; 64], matched: 0, base: 0 }
+        Self { arcs: [0; 64], owners: [0; 64], matched: 0, base: 0, fixed: Vec::new() }
     }
 
     /// Removes the values of each Hall set of `tight`, which lie within `base..base + 64`, from all outside it.
@@ -81,8 +85,7 @@ impl WordGraph {
             let mut visited = 0;
             if !self.augment(members, index as u32, domain, &mut visited) {
                 return Err(engine.fail(|why| {
-                    self.explain_within(why, members[index].view, visited);
-                    self.explain_hall_set(why, members, visited);
+                    self.explain_hall_set(why, members, visited, Some(members[index].view));
                 }));
             }
         }
@@ -157,23 +160,25 @@ impl WordGraph {
         values: u64,
     ) -> Result<(), Conflict> {
         engine.remove_window(x, self.base, values, |why, value| {
-            self.explain_hall_set(why, members, self.reached(1 << (value - self.base), self.matched));
+            self.explain_hall_set(why, members, self.reached(1 << (value - self.base), self.matched), None);
         })
     }
 
-    /// Says that the members matched to `values` can take no others.
-    fn explain_hall_set(&self, why: &mut Why<'_>, members: &[Member], values: u64) {
-        for value in ones(values) {
-            self.explain_within(why, members[self.owners[slot(value)] as usize].view, values);
-        }
-    }
-
-    fn explain_within(&self, why: &mut Why<'_>, x: Affine, values: u64) {
+    /// Says that the members matched to `values`, and an `extra` view, can take no others.
+    fn explain_hall_set(&self, why: &mut Why<'_>, members: &[Member], values: u64, extra: Option<Affine>) {
         let (first, last) = (values.trailing_zeros(), values.ilog2());
-        why.push(x.at_least(self.base + i64::from(first)));
-        why.push(x.at_most(self.base + i64::from(last)));
-        for gap in ones(bits_through(last) & !bits_through(first) & !values) {
-            why.push(x.differs_from(self.base + i64::from(gap)));
+        let mut gaps = bits_through(last) & !bits_through(first) & !values;
+        // One atom says that a fixed view has a value, where each member would need one to say that it lacks it.
+        for &(bit, x) in &self.fixed {
+            if gaps & bit != 0 {
+                gaps &= !bit;
+                why.value_of(x);
+            }
+        }
+        for x in ones(values).map(|value| members[self.owners[slot(value)] as usize].view).chain(extra) {
+            why.push(x.at_least(self.base + i64::from(first)));
+            why.push(x.at_most(self.base + i64::from(last)));
+            ones(gaps).for_each(|gap| why.push(x.differs_from(self.base + i64::from(gap))));
         }
     }
 }

@@ -8,8 +8,9 @@ mod reachable;
 
 use self::paths::{NoShortCycle, OneCycle};
 use self::{connected::Connected, reachable::Reachable};
+use super::BackOff;
 use super::encoding::restrict_to;
-use crate::propagation::{Compiler, Install};
+use crate::propagation::{Compiler, Install, Propagator};
 use crate::view::Affine;
 
 /// The successors form one cycle. Post `all_different` on them as well.
@@ -17,14 +18,24 @@ pub(crate) struct Circuit {
     pub(crate) next: Vec<Affine>,
     /// Whether a node may stay out of the cycle, as its own successor.
     pub(crate) is_partial: bool,
+    /// Whether connectivity is checked only as long as that pays. The other propagator enforces the constraint.
+    pub(crate) backs_off: bool,
 }
 
 impl Circuit {
     fn add_connectivity<const WORDS: usize>(&self, compiler: &mut Compiler) {
         if self.is_partial {
-            compiler.propagator(Reachable::<WORDS>::new(self.next.clone()));
+            self.add_redundant(compiler, Reachable::<WORDS>::new(self.next.clone()));
         } else {
-            compiler.propagator(Connected::<WORDS>::new(self.next.clone()));
+            self.add_redundant(compiler, Connected::<WORDS>::new(self.next.clone()));
+        }
+    }
+
+    fn add_redundant(&self, compiler: &mut Compiler, propagator: impl Propagator) {
+        if self.backs_off {
+            compiler.propagator(BackOff::new(propagator))
+        } else {
+            compiler.propagator(propagator)
         }
     }
 }

@@ -1,8 +1,14 @@
 //! `regular` for any automaton: the edges of the unrolled graph die as values and neighbours do.
+//!
+//! A reason follows the causes of death from edge to edge, back to the values that were removed
+//! (Gange, Stuckey and Szymanek, "MDD propagators with explanation", 2011).
 
+use super::reasons::{Death, Deaths, Removal};
 use super::unrolled::{END, Layer, START, Unrolled, allows};
 use crate::domain::Events;
-use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, no_reason};
+use crate::propagation::{
+    Conflict, Cost, Engine, Past, Progress, Propagation, Propagator, Setup, Why, no_reason,
+};
 use crate::propagators::encoding::MAX_SINGLE_REMOVALS;
 use crate::state::RevArray;
 use crate::view::Affine;
@@ -19,12 +25,16 @@ pub(crate) struct LayeredGraph {
     graph: Unrolled,
     /// How many edges of each layer are alive. They come first.
     alive: RevArray<usize>,
+    /// By node, how many live edges leave it and enter it. Neither is kept up once the other is 0.
     outs: RevArray<usize>,
     ins: RevArray<usize>,
+    /// Empty until a reason is wanted.
+    deaths: Deaths,
     /// The layers to scan, and a range that holds them all.
     stale: Vec<bool>,
     first: usize,
     last: usize,
+    /// The state of each symbol of the layer being scanned.
     symbols: Vec<Symbol>,
 }
 
@@ -33,7 +43,8 @@ impl LayeredGraph {
         let [alive, outs, ins] = [RevArray::default(); 3];
         let symbols =
             vec![Symbol::Gone; graph.layers.iter().map(|layer| layer.symbols.len()).max().unwrap_or(0)];
-        Self { stale: vec![false; graph.layers.len()], graph, alive, outs, ins, first: 0, last: 0, symbols }
+        let stale = vec![false; graph.layers.len()];
+        Self { graph, alive, outs, ins, deaths: Deaths::default(), stale, first: 0, last: 0, symbols }
     }
 
     fn mark_stale(&mut self, position: usize) {
@@ -80,6 +91,14 @@ impl LayeredGraph {
             }
             alive -= 1;
             edges.swap(index, alive);
+            if E::EXPLAINS {
+                let cause = match *symbol {
+                    Symbol::Gone => Death::of_symbol(engine, *view, symbols[edge.symbol as usize]),
+                    _ if is_reached => Death::NoWayOut,
+                    _ => Death::NoWayIn,
+                };
+                self.deaths.note(position, index, alive, cause);
+            }
             for (degree, matters, is_stale) in [
                 (self.outs.at(from), is_reached, &mut before_is_stale),
                 (self.ins.at(to), leads_on, &mut after_is_stale),
@@ -92,7 +111,8 @@ impl LayeredGraph {
             }
         }
         engine.set(self.alive.at(position), alive);
-        keep_supported(engine, *view, symbols, &self.symbols[..symbols.len()])?;
+        let first_symbol = if E::EXPLAINS { self.deaths.first_symbol(position) } else { 0 };
+        keep_supported(engine, *view, symbols, &self.symbols[..symbols.len()], first_symbol)?;
         if before_is_stale {
             self.mark_stale(position.wrapping_sub(1));
         }
@@ -108,18 +128,22 @@ fn keep_supported<E: Engine>(
     x: Affine,
     symbols: &[(i64, i64)],
     states: &[Symbol],
+    first_symbol: u32,
 ) -> Result<(), Conflict> {
+    let later = |removal: Removal, symbol: usize| {
+        move |why: &mut Why<'_>| why.later(removal.tag(first_symbol + symbol as u32))
+    };
     let is_supported = |&state: &Symbol| state == Symbol::Supported;
     let (Some(first), Some(last)) =
         (states.iter().position(is_supported), states.iter().rposition(is_supported))
     else {
-        return Err(engine.fail(no_reason));
+        return Err(engine.fail(later(Removal::All, 0)));
     };
-    engine.set_min(x, symbols[first].0, no_reason)?;
-    engine.set_max(x, symbols[last].1, no_reason)?;
-    for (&(min, max), &state) in symbols[first..last].iter().zip(&states[first..]) {
+    engine.set_min(x, symbols[first].0, later(Removal::Below, first))?;
+    engine.set_max(x, symbols[last].1, later(Removal::Above, last))?;
+    for (symbol, (&(min, max), &state)) in (first..).zip(symbols[first..last].iter().zip(&states[first..])) {
         if state == Symbol::Unsupported && max.abs_diff(min) < MAX_SINGLE_REMOVALS {
-            (min..=max).try_for_each(|value| engine.remove(x, value, no_reason))?;
+            (min..=max).try_for_each(|value| engine.remove(x, value, later(Removal::Only, symbol)))?;
         }
     }
     Ok(())
@@ -138,6 +162,9 @@ impl Propagator for LayeredGraph {
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+        if E::EXPLAINS && self.deaths.is_empty() {
+            self.deaths = Deaths::new(&self.graph);
+        }
         (self.first, self.last) = (usize::MAX, 0);
         while let Some(position) = engine.next_changed() {
             self.mark_stale(position);
@@ -147,5 +174,11 @@ impl Propagator for LayeredGraph {
             self.sweep(engine).inspect_err(|_| self.stale[self.first..=self.last].fill(false))?;
         }
         Ok(Progress::Fixpoint)
+    }
+
+    fn explain(&self, tag: u32, _: &Past<'_>, why: &mut Why<'_>) {
+        if self.deaths.explain(&self.graph, tag, why).is_none() {
+            no_reason(why);
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! `regular` (Pesant, "A regular language membership constraint for finite sequences of variables", 2004).
 
 mod layered;
+mod reasons;
 mod unrolled;
 mod word;
 

@@ -41,10 +41,18 @@ pub(crate) fn allows(store: &Store, x: Affine, (min, max): (i64, i64)) -> bool {
 }
 
 impl Unrolled {
-    /// The graph for a list that is not empty, unless it has no path.
-    pub(crate) fn new(store: &Store, views: &[Affine], dfa: &Dfa) -> Option<Self> {
+    /// The graph for a list that is not empty, unless it has no path or the work `should_stop`.
+    pub(crate) fn new(
+        store: &Store,
+        views: &[Affine],
+        dfa: &Dfa,
+        should_stop: &dyn Fn() -> bool,
+    ) -> Option<Self> {
         let (mut layers, mut states) = (Vec::new(), vec![0]);
         for &view in views {
+            if should_stop() {
+                return None;
+            }
             let mut edges = Vec::new();
             for &from in &states {
                 let transitions = dfa.transitions[from as usize].iter();
@@ -59,6 +67,9 @@ impl Unrolled {
             dfa.accepting.iter().map(|&accepts| if accepts { END as u32 } else { NONE }).collect();
         let mut nodes = 2;
         for (position, layer) in layers.iter_mut().enumerate().rev() {
+            if should_stop() {
+                return None;
+            }
             layer.edges.retain_mut(|edge| {
                 edge.to = node_of[edge.to as usize];
                 edge.to != NONE

@@ -8,31 +8,41 @@ use crate::domain::Events;
 use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
 use crate::view::{Affine, View};
 
-/// A push over more points than this is explained by the whole stretch at once.
+/// A push over more points than this is explained by the whole stretch at once, so that a short task which
+/// crosses a long segment takes a bounded number of steps.
 const MAX_POINTS: i64 = 16;
+
+/// How far reasoning on energy goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum EnergyRules {
+    None,
+    Overload,
+    /// The overload check and time-table edge finding.
+    EdgeFinding,
+}
 
 #[derive(Clone)]
 pub(crate) struct Cumulative {
     tasks: Vec<Task>,
     capacity: Affine,
-    checks_overload: bool,
-    finds_edges: bool,
+    has_time_table: bool,
+    rules: EnergyRules,
+    /// Each task as of the start of the run.
     spans: Vec<Span>,
     profile: Profile,
+    /// Absent if there are no rules for it, or if energies could overflow.
     energy: Option<Energy>,
 }
 
 impl Cumulative {
-    pub(crate) fn new(tasks: Vec<Task>, capacity: Affine, checks_overload: bool, finds_edges: bool) -> Self {
-        Self {
-            tasks,
-            capacity,
-            checks_overload,
-            finds_edges,
-            spans: Vec::new(),
-            profile: Profile::default(),
-            energy: None,
-        }
+    pub(crate) fn new(tasks: Vec<Task>, capacity: Affine, rules: EnergyRules) -> Self {
+        let (spans, profile) = (Vec::new(), Profile::default());
+        Self { tasks, capacity, has_time_table: true, rules, spans, profile, energy: None }
+    }
+
+    /// The second stage alone, to run beside a propagator that has the time-table.
+    pub(crate) fn without_time_table(self) -> Self {
+        Self { has_time_table: false, ..self }
     }
 
     /// The other tasks leave less than `height` of the capacity all through `window`.
@@ -161,10 +171,10 @@ impl Propagator for Cumulative {
             task.watch(setup);
         }
         setup.watch(self.capacity, Events::MAX);
-        setup.set_cost(Cost::LogLinear);
+        setup.set_cost(if self.has_time_table { Cost::LogLinear } else { Cost::Quadratic });
         (self.spans, self.profile) =
             (Vec::with_capacity(self.tasks.len()), Profile::with_room(self.tasks.len()));
-        if self.checks_overload {
+        if self.rules != EnergyRules::None {
             self.energy = Energy::new(setup, &self.tasks, self.capacity);
         }
     }
@@ -172,10 +182,11 @@ impl Propagator for Cumulative {
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
         self.spans.clear();
         self.spans.extend(self.tasks.iter().enumerate().map(|(index, task)| task.span(engine, index)));
-        if let (true, Some(energy)) = (engine.in_second_stage(), &mut self.energy) {
+        if engine.in_second_stage() || !self.has_time_table {
+            let Some(energy) = &mut self.energy else { return Ok(Progress::Subsumed) };
             self.spans.retain(|span| span.length > 0 && span.height > 0);
             energy.check_overload(engine, &self.tasks, &mut self.spans)?;
-            for _direction in 0..if self.finds_edges { 2 } else { 0 } {
+            for _direction in 0..if self.rules == EnergyRules::EdgeFinding { 2 } else { 0 } {
                 self.profile.build(&self.spans);
                 energy.find_edges(engine, &self.tasks, &mut self.spans, &self.profile)?;
                 self.spans.iter_mut().for_each(Span::mirror);

@@ -1,14 +1,22 @@
 //! One task at a time: overload, detectable precedences, not-first/not-last and edge finding
-//! (Vilím, "Global constraints in scheduling", 2007). Clause learning uses precedence literals instead.
+//! (Vilím, "Global constraints in scheduling", 2007).
 
 use super::lanes::SmallMachine;
+use super::machine_reasons::{Inference, MachineReason};
 use super::task::{Span, Task};
 use super::theta::{ThetaTree, Work};
-use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, no_reason};
+use crate::domain::Store;
+use crate::propagation::{
+    Conflict, Cost, Engine, Past, Progress, Propagation, Propagator, Setup, Why, no_reason,
+};
 
 #[derive(Clone, Default)]
 pub(crate) struct EdgeFinder {
     tasks: Vec<Task>,
+    /// By task, the least duration above 0 that it could have at the start.
+    lengths: Vec<i64>,
+    /// Whether other constraints keep each two tasks apart, so that only sets of tasks are left to reason about.
+    has_pairs: bool,
     /// The tasks that take part, by earliest start; a span's position is its leaf.
     spans: Vec<Span>,
     /// Leaves by earliest end, latest start and latest end.
@@ -20,8 +28,8 @@ pub(crate) struct EdgeFinder {
 }
 
 impl EdgeFinder {
-    pub(crate) fn new(tasks: Vec<Task>) -> Self {
-        Self { tasks, ..Self::default() }
+    pub(crate) fn new(tasks: Vec<Task>, has_pairs: bool) -> Self {
+        Self { tasks, has_pairs, ..Self::default() }
     }
 
     fn order_leaves(&mut self) {
@@ -122,6 +130,45 @@ impl EdgeFinder {
         Ok(())
     }
 
+    /// Takes its duration from each task that may have none, if it would overload a window of the others.
+    fn exclude_overloading<E: Engine>(&mut self, engine: &mut E) -> Result<(), Conflict> {
+        self.spans.clear();
+        for (index, task) in self.tasks.iter().enumerate().filter(|entry| engine.max(entry.1.duration) > 0) {
+            let span = task.span(engine, index);
+            self.spans.push(Span { length: span.length.max(self.lengths[index]), ..span });
+        }
+        self.spans.sort_unstable_by_key(|span| span.earliest);
+        self.order_leaves();
+        self.tree.fill(self.spans.iter().map(Self::work));
+        let duration = |span: &Span| self.tasks[span.task as usize].duration;
+        for (leaf, _) in self.spans.iter().enumerate().filter(|entry| engine.min(duration(entry.1)) == 0) {
+            self.tree.fade(leaf);
+        }
+        for &(end, leaf) in self.orders[2].iter().rev() {
+            if self.tree.end() > end {
+                // The overload check will fail.
+                break;
+            }
+            while self.tree.end_with_gray() > end {
+                let gray = self.tree.responsible();
+                let span = &self.spans[gray];
+                engine.set_max(duration(span), 0, |why| why.later(Inference::Absent.tag(span)))?;
+                self.tree.fade(gray);
+            }
+            self.tree.remove(leaf as usize);
+        }
+        Ok(())
+    }
+
+    /// Takes the tasks that are sure to have a duration. Tells whether there are others.
+    #[inline(always)]
+    fn load(&mut self, store: &Store) -> bool {
+        let spans = self.tasks.iter().enumerate().map(|(index, task)| task.span(store, index));
+        self.spans.clear();
+        self.spans.extend(spans.filter(|span| span.length > 0));
+        self.spans.len() < self.tasks.len()
+    }
+
     /// Drops the tasks whose windows meet no other.
     fn drop_isolated(&mut self) {
         let (mut reach, mut kept) = (i64::MIN, 0);
@@ -145,23 +192,22 @@ impl Propagator for EdgeFinder {
         setup.set_cost(Cost::LogLinear);
         (self.spans, self.found, self.tree) =
             (Vec::with_capacity(count), Vec::with_capacity(count), ThetaTree::with_room(count));
+        self.lengths =
+            self.tasks.iter().map(|task| setup.next_value(task.duration, 1).unwrap_or(0)).collect();
         self.small = Some(SmallMachine::new());
         self.orders = [(); 3].map(|()| Vec::with_capacity(count));
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
-        self.spans.clear();
-        self.spans.extend(
-            self.tasks
-                .iter()
-                .enumerate()
-                .map(|(index, task)| task.span(engine, index))
-                .filter(|span| span.length > 0),
-        );
-        if self.spans.len() < self.tasks.len() {
-            for task in &self.tasks {
-                if engine.min(task.duration) == 0 {
-                    self.exclude_optional(engine, task)?;
+        if self.load(engine) && self.spans.len() > usize::from(self.has_pairs) {
+            if self.has_pairs {
+                self.exclude_overloading(engine)?;
+                self.load(engine);
+            } else {
+                for task in &self.tasks {
+                    if engine.min(task.duration) == 0 {
+                        self.exclude_optional(engine, task)?;
+                    }
                 }
             }
         }
@@ -170,12 +216,16 @@ impl Propagator for EdgeFinder {
                 break;
             }
             if !self.filter() {
-                return Err(engine.fail(no_reason));
+                return Err(engine.fail(|why| why.later(Inference::Overload.tag(&self.spans[0]))));
             }
             for (span, &(earliest, latest)) in self.spans.iter_mut().zip(&self.found) {
                 if (earliest, latest) != (span.earliest, span.latest) {
-                    engine.enforce(span.starts_from(&self.tasks, earliest), no_reason)?;
-                    engine.enforce(span.starts_by(&self.tasks, latest), no_reason)?;
+                    engine.enforce(span.starts_from(&self.tasks, earliest), |why| {
+                        why.later(Inference::Follows.tag(span))
+                    })?;
+                    engine.enforce(span.starts_by(&self.tasks, latest), |why| {
+                        why.later(Inference::NotLast.tag(span))
+                    })?;
                     (span.earliest, span.latest) = (earliest, latest);
                 }
                 span.mirror();
@@ -183,5 +233,11 @@ impl Propagator for EdgeFinder {
             self.spans.reverse();
         }
         Ok(Progress::NoFixpoint)
+    }
+
+    fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
+        if MachineReason::explain(&self.tasks, &self.lengths, tag, past, why).is_none() {
+            no_reason(why);
+        }
     }
 }

@@ -44,20 +44,33 @@ impl Energy {
         self.by_latest_end.sort_unstable_by_key(|entry| entry.0);
     }
 
-    /// Names the least overlap with a window of every task but one.
+    /// Says that the tasks leave less room in a window than `wanted`, the energy of one that is left out or else 0.
+    /// Whatever they take beyond that goes to drop tasks from the reason, and then to loosen the bounds of one.
     fn explain(
         &self,
         tasks: &[Task],
         spans: &[Span],
-        window: (i64, i64),
-        except: Option<&Span>,
+        (from, to): (i64, i64),
+        wanted: Option<(&Span, i64)>,
         why: &mut Why<'_>,
     ) {
         why.max_of(self.capacity);
-        for span in spans.iter().filter(|span| except.is_none_or(|own| own.task != span.task)) {
-            if let overlap @ 1.. = span.least_overlap(window.0, window.1) {
-                span.explain_overlap(tasks, window, overlap, why);
+        let others = || spans.iter().filter(|span| wanted.is_none_or(|own| own.0.task != span.task));
+        let taken: i64 = others().map(|span| span.height * span.least_overlap(from, to)).sum();
+        let mut surplus = taken + wanted.map_or(0, |own| own.1) - why.max(self.capacity) * (to - from) - 1;
+        let mut first_kept = None;
+        for span in others() {
+            let overlap = span.least_overlap(from, to);
+            if span.height * overlap <= surplus {
+                surplus -= span.height * overlap;
+            } else if first_kept.is_none() {
+                first_kept = Some((span, overlap));
+            } else {
+                span.explain_overlap(tasks, (from, to), overlap, why);
             }
+        }
+        if let Some((span, overlap)) = first_kept {
+            span.explain_overlap(tasks, (from, to), overlap - surplus / span.height, why);
         }
     }
 
@@ -124,7 +137,13 @@ impl Energy {
                     engine.enforce(late.starts_from(tasks, to - allowed), |why| {
                         why.push(late.starts_from(tasks, from + allowed + 1 - late.length));
                         late.explain_size(tasks, why);
-                        self.explain(tasks, spans, (from, to), Some(late), why);
+                        self.explain(
+                            tasks,
+                            spans,
+                            (from, to),
+                            Some((late, late.height * (allowed + 1))),
+                            why,
+                        );
                     })?;
                 }
             }

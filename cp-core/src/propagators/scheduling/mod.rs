@@ -6,10 +6,11 @@ mod cumulative;
 mod disjunctive;
 mod energy;
 mod lanes;
+mod machine_reasons;
 mod profile;
 mod task;
 mod theta;
 
-pub(crate) use cumulative::Cumulative;
+pub(crate) use cumulative::{Cumulative, EnergyRules};
 pub(crate) use disjunctive::EdgeFinder;
 pub(crate) use task::Task;

@@ -1,7 +1,7 @@
 //! Tasks, and what is known of one at the start of a run.
 
 use crate::domain::{Atom, Events, Store};
-use crate::propagation::{Setup, Why};
+use crate::propagation::{Past, Setup, Why};
 use crate::view::{Affine, View};
 
 #[derive(Clone, Copy)]
@@ -27,6 +27,13 @@ impl Task {
         let (length, height) = (least(self.duration), least(self.demand));
         Span { earliest, latest, length, height, task: task as u32, mirrored: false }
     }
+
+    /// The span just before a change that is being explained.
+    pub(super) fn past_span(&self, past: &Past<'_>, task: usize) -> Span {
+        let (earliest, latest) = (past.min(self.start), past.max(self.start));
+        let (length, height) = (past.min(self.duration), past.min(self.demand));
+        Span { earliest, latest, length, height, task: task as u32, mirrored: false }
+    }
 }
 
 /// A task at its least duration and demand, with the bounds of its start. Time may be mirrored,
@@ -38,7 +45,7 @@ pub(super) struct Span {
     pub(super) length: i64,
     pub(super) height: i64,
     pub(super) task: u32,
-    mirrored: bool,
+    pub(super) mirrored: bool,
 }
 
 impl Span {

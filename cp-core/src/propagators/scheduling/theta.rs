@@ -107,6 +107,12 @@ impl ThetaTree {
         }
     }
 
+    /// Takes a task out, whether it is white or gray.
+    pub(super) fn remove(&mut self, leaf: usize) {
+        self.white[self.leaves + leaf] = Work::NONE;
+        self.fade(leaf);
+    }
+
     #[inline]
     pub(super) fn end_with_gray(&self) -> i64 {
         self.with_gray[1].end

@@ -43,11 +43,14 @@ impl Propagator for CompactTable {
             if live.update(engine, position, &columns[position]) {
                 (causes, last_cause) = (causes + 1, position);
                 if live.occupied(engine).is_empty() {
-                    return Err(
-                        engine.fail(|why| live.explain_dead(why, &self.rows, self.rows.all().collect()))
-                    );
+                    return Err(engine.fail(|why| {
+                        live.explain_dead(why, &self.rows, self.rows.all().collect(), &current_bounds)
+                    }));
                 }
             }
+        }
+        if E::EXPLAINS {
+            live.note_root(engine);
         }
         let was_consistent = engine.get(self.was_consistent);
         if was_consistent && causes == 0 {
@@ -63,7 +66,7 @@ impl Propagator for CompactTable {
                 filter(live, engine, position, column, residues)?;
                 if column.has_wildcards() {
                     remove_unnamed(engine, x, &column.values, |why| {
-                        live.explain_dead(why, &self.rows, column.wild.clone());
+                        live.explain_dead(why, &self.rows, column.wild.clone(), &current_bounds);
                     })?;
                 }
             }
@@ -79,14 +82,18 @@ impl Propagator for CompactTable {
     }
 
     /// The tag is the removal's place in the log.
-    fn explain(&self, tag: u32, _: &Past<'_>, why: &mut Why<'_>) {
+    fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
         let (position, value) = self.live.removals.items(why.state())[tag as usize];
         let column = &self.rows.columns()[position as usize];
         let mut rows = column.wild.clone();
         rows.resize(column.words, 0);
         column.for_each_word(value as usize, |word, bits| rows[word] |= bits);
-        self.live.explain_dead(why, &self.rows, rows);
+        self.live.explain_dead(why, &self.rows, rows, &|_, x| (past.min(x), past.max(x)));
     }
+}
+
+fn current_bounds(store: &Store, x: Affine) -> (i64, i64) {
+    (store.min(x), store.max(x))
 }
 
 #[inline(always)]

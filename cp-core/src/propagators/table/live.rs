@@ -6,6 +6,10 @@ use crate::propagation::{Engine, Setup, Why};
 use crate::state::{Rev, RevArray, RevStack};
 use crate::view::{Affine, View};
 
+/// The fewest rows for which a reason names the value of a fixed view. For fewer, the values that it has lost say
+/// less in hardly more atoms.
+const MIN_ROWS_FOR_VALUE: u32 = 4;
+
 /// A view, with a word for each run of its column: the values that it had when last looked at.
 #[derive(Clone, Copy)]
 pub(super) struct Operand {
@@ -24,6 +28,9 @@ pub(super) struct LiveRows {
     pub(super) removals: RevStack<(u32, u32)>,
     /// By column and value, its last place in `removals`, which backtracking may have given to another.
     places: Vec<Vec<u32>>,
+    /// When reasons are wanted: the rows that were live after the last run at the root.
+    live_at_root: Vec<u64>,
+    /// Room for the values that an update goes by, and for their rows.
     selected: Vec<usize>,
     mask: Vec<u64>,
 }
@@ -45,6 +52,7 @@ impl LiveRows {
             limit: setup.reversible(rows.len().div_ceil(64)),
             removals: setup.reversible_stack(0),
             places: vec![Vec::new(); columns.len()],
+            live_at_root: Vec::new(),
             selected: Vec::with_capacity(columns.iter().map(|column| column.values.len()).max().unwrap_or(0)),
             mask: vec![0; if has_lists { words.len() } else { 0 }],
         }
@@ -133,23 +141,83 @@ impl LiveRows {
         has_changed
     }
 
-    /// Says why none of some rows is live: for each, the oldest removal that rules it out.
-    pub(super) fn explain_dead(&self, why: &mut Why<'_>, table: &Rows, mut rows: Vec<u64>) {
-        let columns = table.columns();
-        for word in 0..rows.len() {
-            while rows[word] != 0 {
-                let cells = table.row(64 * word + rows[word].trailing_zeros() as usize);
-                let removal = |(position, cell): (usize, &Option<i64>)| {
-                    let value = columns[position].values.binary_search(cell.as_ref()?).ok()?;
-                    let place = *self.places[position].get(value)?;
-                    let logged = self.removals.items(why.state()).get(place as usize)?;
-                    (*logged == (position as u32, value as u32)).then_some((place, position, value))
-                };
-                let oldest = cells.iter().enumerate().filter_map(removal).min();
-                let (_, position, value) = oldest.expect("a dead row has lost a value");
-                columns[position].for_each_word(value, |word, bits| rows[word] &= !bits);
-                why.push(self.operands[position].view.differs_from(columns[position].values[value]));
+    /// At the root, notes that the rows which are dead by now need no reason.
+    pub(super) fn note_root(&mut self, store: &Store) {
+        if store.state().depth() == 0 {
+            self.live_at_root = (0..self.words.len() as u32).map(|word| self.word(store, word)).collect();
+        }
+    }
+
+    /// Says why none of some rows is live, given the `bounds` that each view had at the time.
+    ///
+    /// The value of a fixed view accounts for many rows in one atom. Each other row has the oldest removal that
+    /// rules it out, and several removals beyond one bound are named as a bound.
+    pub(super) fn explain_dead(
+        &self,
+        why: &mut Why<'_>,
+        table: &Rows,
+        mut rows: Vec<u64>,
+        bounds: &dyn Fn(&Store, Affine) -> (i64, i64),
+    ) {
+        rows.iter_mut().zip(&self.live_at_root).for_each(|(word, live)| *word &= live);
+        let bounds: Vec<(i64, i64)> = self.operands.iter().map(|operand| bounds(why, operand.view)).collect();
+        let mut allowed = Vec::new();
+        for ((column, operand), &(min, max)) in table.columns().iter().zip(&self.operands).zip(&bounds) {
+            if min < max {
+                continue;
+            }
+            allowed.clone_from(&column.wild);
+            allowed.resize(rows.len(), 0);
+            if let Ok(value) = column.values.binary_search(&min) {
+                column.for_each_word(value, |word, bits| allowed[word] |= bits);
+            }
+            let ruled_out: u32 =
+                rows.iter().zip(&allowed).map(|(word, allowed)| (word & !allowed).count_ones()).sum();
+            if ruled_out >= MIN_ROWS_FOR_VALUE {
+                rows.iter_mut().zip(&allowed).for_each(|(word, allowed)| *word &= allowed);
+                why.push(operand.view.equals(min));
             }
         }
+        let mut removals = self.oldest_removals(why, table, rows);
+        removals.sort_unstable();
+        for of_column in removals.chunk_by(|a, b| a.0 == b.0) {
+            let (x, (min, max)) =
+                (self.operands[of_column[0].0 as usize].view, bounds[of_column[0].0 as usize]);
+            let mut rest = of_column;
+            if let below @ 2.. = rest.partition_point(|removal| removal.1 < min) {
+                why.push(x.at_least(rest[below - 1].1 + 1));
+                rest = &rest[below..];
+            }
+            let within = rest.partition_point(|removal| removal.1 <= max);
+            if rest.len() - within > 1 {
+                why.push(x.at_most(rest[within].1 - 1));
+                rest = &rest[..within];
+            }
+            rest.iter().for_each(|removal| why.push(x.differs_from(removal.1)));
+        }
+    }
+
+    /// Columns and values whose removal rules out all of some dead rows.
+    fn oldest_removals(&self, store: &Store, table: &Rows, mut rows: Vec<u64>) -> Vec<(i64, i64)> {
+        let (columns, log, mut removals) = (table.columns(), self.removals.items(store.state()), Vec::new());
+        for word in 0..rows.len() {
+            while rows[word] != 0 {
+                let row = 64 * word + rows[word].trailing_zeros() as usize;
+                let removal = |(position, column): (usize, &Column)| {
+                    let value = column.value_of_row[row];
+                    let place = *self.places[position].get(value as usize)?;
+                    (*log.get(place as usize)? == (position as u32, value)).then_some((
+                        place,
+                        position,
+                        value as usize,
+                    ))
+                };
+                let oldest = columns.iter().enumerate().filter_map(removal).min();
+                let (_, position, value) = oldest.expect("a dead row has lost a value");
+                columns[position].for_each_word(value, |word, bits| rows[word] &= !bits);
+                removals.push((position as i64, columns[position].values[value]));
+            }
+        }
+        removals
     }
 }

@@ -116,6 +116,8 @@ pub(crate) enum Supports {
 pub(crate) struct Column {
     /// Ascending and distinct.
     pub(crate) values: Vec<i64>,
+    /// By row, the index of its value; `u32::MAX` for a wildcard.
+    pub(crate) value_of_row: Vec<u32>,
     pub(crate) runs: Vec<Run>,
     pub(crate) supports: Supports,
     /// The bitset of rows with a wildcard here; empty if there are none.
@@ -133,8 +135,11 @@ impl Column {
             len @ ..=MAX_BITSET_VALUES => Supports::Bitsets(vec![0; len * words]),
             len => Supports::Lists(vec![Vec::new(); len]),
         };
+        let mut value_of_row = Vec::with_capacity(rows.len());
         for (row, cells) in rows.iter().enumerate() {
-            match (cells[column].map(|value| values.partition_point(|&other| other < value)), &mut supports) {
+            let value = cells[column].map(|value| values.partition_point(|&other| other < value));
+            value_of_row.push(value.map_or(u32::MAX, |value| value as u32));
+            match (value, &mut supports) {
                 (Some(value), Supports::Bitsets(bits)) => bits[value * words + row / 64] |= 1 << (row % 64),
                 (Some(value), Supports::Lists(lists)) => lists[value].push(row as u32),
                 (None, _) => {
@@ -148,7 +153,7 @@ impl Column {
             runs.push(Run { base: run[0], mask: bits_through(run.len() as u32 - 1), first });
             first += run.len();
         }
-        Self { values, runs, supports, wild, words }
+        Self { values, value_of_row, runs, supports, wild, words }
     }
 
     pub(crate) fn has_wildcards(&self) -> bool {

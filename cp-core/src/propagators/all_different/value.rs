@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use super::encoding::expect_holes;
-use super::not_equal::{can_fuse, fuse, fuse_clique};
-use crate::domain::{Events, Mask, bits_through, ones, shift};
+use super::value_masks::SmallGroups;
+use crate::domain::{Events, ones, shift};
 use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer, Install, Owner, sorted_by_variable};
-use crate::sorting::sort_by;
-use crate::state::Rev;
+use crate::propagators::encoding::expect_holes;
 use crate::view::{Affine, IntVar, Offset, View};
 
 /// The views take different values. A variable may occur more than once.
@@ -52,22 +50,27 @@ impl AllDifferentByValue {
 
 /// One variable's place in one group.
 #[derive(Clone, Copy)]
-struct Membership {
-    own: u32,
-    start: u32,
-    end: u32,
+pub(super) struct Membership {
+    /// The variable's position among the members of all groups.
+    pub(super) own: u32,
+    /// The positions of its group.
+    pub(super) start: u32,
+    pub(super) end: u32,
     owner: Owner,
 }
 
 impl Membership {
-    fn group(self) -> Range<usize> {
+    pub(super) fn group(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 }
 
-struct Groups<V> {
-    members: Vec<V>,
-    memberships: Vec<Membership>,
+/// The lists of all `all_different` constraints on one type of view. The type spares most lists the
+/// multiplications of a scaled view.
+pub(super) struct Groups<V> {
+    /// The lists, end to end.
+    pub(super) members: Vec<V>,
+    pub(super) memberships: Vec<Membership>,
 }
 
 impl<V> Default for Groups<V> {
@@ -85,7 +88,7 @@ impl<V: View> Groups<V> {
     }
 
     /// Sorts the memberships by variable and hands their ranges to the compiler's next batch.
-    fn register(&mut self, compiler: &mut Compiler) {
+    pub(super) fn register(&mut self, compiler: &mut Compiler) {
         let var = |membership: &Membership| self.members[membership.own as usize].base().index();
         self.memberships = sorted_by_variable(&self.memberships, compiler.store.variable_count(), var);
         let mut start = 0;
@@ -121,84 +124,6 @@ impl<V: View> Batch for Groups<V> {
                 }
                 own -= 64;
             }
-        }
-        Ok(())
-    }
-}
-
-/// The groups that work by masks, in plain search.
-#[derive(Default)]
-struct SmallGroups {
-    groups: Groups<Offset<IntVar>>,
-    masks: Vec<Mask>,
-    /// Per member, the group's members whose value has yet to leave the others.
-    open: Vec<Rev<u64>>,
-}
-
-impl SmallGroups {
-    /// Turns groups on the same list of variables into one mask per pair, which serves them all at once.
-    fn fuse_twins(&mut self, compiler: &mut Compiler) {
-        let Groups { members, memberships } = &mut self.groups;
-        let vars = |group: &Membership| members[group.group()].iter().map(|x| x.0.index());
-        let mut groups: Vec<Membership> =
-            memberships.iter().copied().filter(|member| member.own == member.start).collect();
-        sort_by(&mut groups, |a, b| vars(a).cmp(vars(b)));
-        let mut fused = Vec::new();
-        for twins in groups.chunk_by(|a, b| vars(a).eq(vars(b))).filter(|twins| twins.len() > 1) {
-            if !vars(&twins[0]).all(|var| can_fuse(compiler, [var; 2])) {
-                continue;
-            }
-            for group in twins {
-                let views = &members[group.group()];
-                for (position, x) in views.iter().enumerate() {
-                    views[..position]
-                        .iter()
-                        .for_each(|y| fuse(compiler, [x.0.index(), y.0.index()], x.1 - y.1));
-                }
-                fused.push(group.start);
-            }
-        }
-        fused.sort_unstable();
-        memberships.retain(|member| fused.binary_search(&member.start).is_err());
-    }
-}
-
-impl Gatherer for SmallGroups {
-    fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
-        self.fuse_twins(compiler);
-        let Groups { members, memberships } = &mut self.groups;
-        let mut is_fused = false;
-        memberships.retain(|member| {
-            let views = &members[member.group()];
-            if member.own == member.start {
-                is_fused = views.iter().all(|x| x.1 == views[0].1)
-                    && fuse_clique(compiler, views.iter().map(|x| x.0.index()));
-            }
-            !is_fused
-        });
-        if memberships.is_empty() {
-            return;
-        }
-        self.masks = self.groups.members.iter().map(|x| Mask::new(x.0.index(), -x.1)).collect();
-        self.open = vec![Rev::default(); self.masks.len()];
-        for group in self.groups.memberships.iter().filter(|member| member.own == member.start) {
-            self.open[group.group()]
-                .fill(compiler.store.state.add(bits_through(group.end - group.start - 1)));
-        }
-        self.groups.register(compiler);
-        compiler.add_batch(*self);
-    }
-}
-
-impl Batch for SmallGroups {
-    #[inline(always)]
-    fn run<E: Engine>(&mut self, engine: &mut E, var: usize, entries: Range<usize>) -> Result<(), Conflict> {
-        for membership in &self.groups.memberships[entries] {
-            let (own, masks) = (membership.own as usize, &self.masks[membership.start as usize..]);
-            let open = engine.get(self.open[own]) & !(1 << (membership.own - membership.start));
-            engine.set(self.open[own], open);
-            let value = engine.bound_of(var, 0) + self.groups.members[own].1;
-            engine.core_mut().apply_masks(open, |position| masks[position], value)?;
         }
         Ok(())
     }
