@@ -151,8 +151,16 @@ impl Store {
 
     /// A copy of the domain.
     pub(crate) fn domain_of(&self, var: usize) -> Domain {
-        let run_from = |value: i64| self.value_from(var, value).map(|first| first..=self.run_end(var, first));
-        Domain::from_ranges(std::iter::successors(run_from(i64::MIN), |run| run_from(run.end() + 1)))
+        self.domain_within(var, i64::MIN, i64::MAX)
+    }
+
+    /// A copy of the part of the domain within `min..=max`, in time that does not depend on the rest.
+    pub(crate) fn domain_within(&self, var: usize, min: i64, max: i64) -> Domain {
+        let run_from = |value: i64| {
+            let first = self.value_from(var, value).filter(|&first| first <= max)?;
+            Some(first..=self.run_end(var, first).min(max))
+        };
+        Domain::from_ranges(std::iter::successors(run_from(min), |run| run_from(run.end() + 1)))
     }
 
     /// Whether every remaining value makes `atom` true.

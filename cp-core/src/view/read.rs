@@ -162,7 +162,9 @@ impl Store {
             let (from, to) = (x.at_least(*range.start()).value, x.at_most(*range.end()).value);
             if x.factor() > 0 { from..=to } else { to..=from }
         });
-        Domain::from_ranges(ranges).intersection(&self.domain_of(x.base().index()))
+        let values = Domain::from_ranges(ranges);
+        let (min, max) = values.bounds().unwrap_or((1, 0));
+        values.intersection(&self.domain_within(x.base().index(), min, max))
     }
 
     /// A copy of the domain. This allocates; for a scaled view it takes time in the number of values.

@@ -3,7 +3,7 @@
 use std::{fmt, ops::Not, sync::Arc};
 
 use super::integer::deepest;
-use super::{Expr, Node};
+use super::{Expr, Node, Operands};
 use crate::domain::{Atom, Domain, MAX_VALUE};
 use crate::form::Comparison;
 use crate::model::{ErrorKind, Global};
@@ -41,8 +41,8 @@ pub(crate) enum Shape {
 }
 
 pub(crate) enum Logic {
-    All(Vec<Condition>),
-    Odd(Vec<Condition>),
+    All(Operands<Condition>),
+    Odd(Operands<Condition>),
     In(Expr, Domain),
     Global(&'static str, Vec<Vec<Expr>>, Arc<dyn Global>),
 }
@@ -119,10 +119,10 @@ impl Condition {
     /// Joins conditions, taking apart those that `parts` finds to be of the same kind, so that chains stay flat.
     pub(super) fn flatten(
         list: Vec<Self>,
-        parts: fn(&mut Logic) -> Option<&mut Vec<Self>>,
-        join: fn(Vec<Self>) -> Logic,
+        parts: fn(&mut Logic) -> Option<&mut Operands<Self>>,
+        join: fn(Operands<Self>) -> Logic,
     ) -> Self {
-        let (mut flat, mut depth) = (Vec::new(), 0);
+        let (mut flat, mut depth) = (Operands::default(), 0);
         for mut condition in list {
             if let (Shape::Logic(node), false, None) =
                 (&mut condition.shape, condition.negated, condition.strength)
@@ -130,16 +130,13 @@ impl Condition {
                 && let Some(inner) = parts(logic)
             {
                 depth = depth.max(*outer - 1);
-                if flat.is_empty() { std::mem::swap(&mut flat, inner) } else { flat.append(inner) }
+                flat.append(std::mem::take(inner));
             } else {
                 depth = depth.max(condition.depth());
                 flat.push(condition);
             }
         }
-        match <[Self; 1]>::try_from(flat) {
-            Ok([only]) => only,
-            Err(flat) => Self::new(Shape::Logic(Node::new(join(flat), depth))),
-        }
+        flat.into_only().unwrap_or_else(|flat| Self::new(Shape::Logic(Node::new(join(flat), depth))))
     }
 }
 

@@ -109,7 +109,7 @@ pub fn implies(a: impl Into<Condition>, b: impl Into<Condition>) -> Condition {
 #[track_caller]
 pub fn iff(a: impl Into<Condition>, b: impl Into<Condition>) -> Condition {
     let _arguments = Arguments::of_caller();
-    !Condition::logic(Logic::Odd(vec![a.into(), b.into()]))
+    !Condition::logic(Logic::Odd(vec![a.into(), b.into()].into()))
 }
 
 /// The sum; 0 of nothing.
@@ -137,17 +137,10 @@ pub fn min(list: impl IntoIterator<Item: Into<Expr>>) -> Expr {
 }
 
 fn greatest(list: Vec<Expr>) -> Expr {
-    let mut flat = Vec::new();
-    for expr in list {
-        match expr.into_max_operands() {
-            Ok(mut operands) => flat.append(&mut operands),
-            Err(expr) => flat.push(expr),
-        }
-    }
-    match flat.iter().try_fold(i128::MIN, |best, expr| Some(best.max(expr.as_constant()?))) {
-        _ if flat.is_empty() => Expr::invalid("an empty list has no minimum or maximum"),
+    match list.iter().try_fold(i128::MIN, |best, expr| Some(best.max(expr.as_constant()?))) {
+        _ if list.is_empty() => Expr::invalid("an empty list has no minimum or maximum"),
         Some(constant) => constant.into(),
-        None => Expr::apply(Function::Max(flat)),
+        None => Expr::greatest(list),
     }
 }
 

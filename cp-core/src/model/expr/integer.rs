@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Condition, Node, OVERFLOW, Shape};
+use super::{Condition, Node, OVERFLOW, Operands, Shape};
 use crate::model::ErrorKind;
 use crate::view::{Affine, BoolVar, IntVar, View, mistaken_bool};
 
@@ -31,7 +31,7 @@ pub(crate) enum Function {
     Remainder(Expr, Expr),
     Power(Expr, Expr),
     Abs(Expr),
-    Max(Vec<Expr>),
+    Max(Operands<Expr>),
     Choice(Condition, Expr, Expr),
     /// Cells by rows, and the size and subscript of each dimension.
     Element(Vec<Expr>, Vec<(usize, Expr)>),
@@ -113,14 +113,21 @@ impl Expr {
         self.constant.checked_mul(factor).map_or_else(Self::overflowed, |constant| Self { constant, ..self })
     }
 
-    /// The operands if this is just a maximum that nothing else refers to, or else itself.
-    pub(super) fn into_max_operands(mut self) -> Result<Vec<Self>, Self> {
-        if let ([(1, Operand::Function(node))], 0) = (&mut self.terms[..], self.constant)
-            && let Some(Node { operation: Ok(Function::Max(list)), .. }) = Arc::get_mut(node)
-        {
-            return Ok(std::mem::take(list));
+    /// The greatest of a list that is not all constants. It takes apart each maximum that nothing else refers to.
+    pub(super) fn greatest(list: Vec<Self>) -> Self {
+        let (mut flat, mut depth) = (Operands::default(), 0);
+        for mut expr in list {
+            if let ([(1, Operand::Function(node))], 0) = (&mut expr.terms[..], expr.constant)
+                && let Some(Node { operation: Ok(Function::Max(inner)), depth: outer }) = Arc::get_mut(node)
+            {
+                depth = depth.max(*outer - 1);
+                flat.append(std::mem::take(inner));
+            } else {
+                depth = depth.max(deepest([&expr]));
+                flat.push(expr);
+            }
         }
-        Err(self)
+        Self::single(1, Operand::Function(Node::new(Function::Max(flat), depth)), 0)
     }
 }
 

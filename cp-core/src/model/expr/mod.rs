@@ -3,6 +3,7 @@
 mod condition;
 mod functions;
 mod integer;
+mod operands;
 mod operators;
 
 pub use condition::{Condition, Strength};
@@ -13,6 +14,7 @@ pub(crate) use integer::{Function, Operand};
 
 use std::sync::Arc;
 
+use self::operands::Operands;
 use super::ErrorKind;
 use crate::view::Arguments;
 

@@ -9,7 +9,8 @@ use crate::form::Form;
 use crate::model::{Error, Lowering};
 use crate::view::{Affine, BoolVar, IntVar, View};
 
-/// The largest domain whose membership in a set is spelled out value by value.
+/// The largest domain whose membership in a set is spelled out value by value. That removes inner
+/// values, where the ranges of a larger one only move its bounds, but takes a literal for each value.
 const MAX_LISTED_VALUES: u64 = 128;
 
 impl Lowering<'_> {
@@ -118,21 +119,20 @@ impl Lowering<'_> {
 
     /// A literal that is true just when `x` is in `kept`, a subset of its domain.
     pub(super) fn membership(&mut self, x: IntVar, kept: &Domain) -> Result<BoolVar, Error> {
-        let declared = self.problem.store.domain(x);
-        let dropped = declared.intersection(&kept.complement());
+        let store = &self.problem.store;
         let Some((min, max)) = kept.bounds() else { return Ok(BoolVar::FALSE) };
-        if kept.size() == 1 || dropped.size() == 1 {
-            return self.atom_literal(
-                x,
-                dropped
-                    .values()
-                    .next()
-                    .filter(|_| kept.size() > 1)
-                    .map_or(x.equals(min), |value| x.differs_from(value)),
-            );
+        if min == max {
+            return self.atom_literal(x, x.equals(min));
         }
-        let inner_holes = dropped.intersection(&Domain::interval(min, max));
-        if !inner_holes.is_empty() && declared.size() <= MAX_LISTED_VALUES {
+        // Only the part between the bounds of the set is read, so that many sets in one large domain stay cheap.
+        let others = kept.complement();
+        let inner_holes = store.domain_within(x.index(), min, max).intersection(&others);
+        if store.size(x) == kept.size() + 1 {
+            let outermost = if store.min(x) < min { store.min(x) } else { store.max(x) };
+            return self.atom_literal(x, x.differs_from(inner_holes.values().next().unwrap_or(outermost)));
+        }
+        if !inner_holes.is_empty() && store.size(x) <= MAX_LISTED_VALUES {
+            let dropped = store.domain(x).intersection(&others);
             let (inside, outside) = (self.avoids(x, &dropped)?, self.avoids(x, kept)?);
             self.defining(|lowering| lowering.differ(BoolVar::TRUE, inside, outside));
             return Ok(inside);
