@@ -10,3 +10,7 @@ pub use arcwise_core::model::{
     increasing, is_in, le, lex_less, lex_less_eq, lt, max, min, ne, no_overlap, nvalue, pow, sum,
     value_precedence, xor,
 };
+pub use arcwise_core::model::{
+    alternative, cumulative_tasks, disjunctive_tasks, precedes, route_length, route_loads, route_times,
+    sequence, stock, vehicle_of, vehicles_used,
+};

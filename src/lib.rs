@@ -22,6 +22,7 @@
 pub use arcwise_core::domain::{Domain, Integer, MAX_VALUE};
 pub use arcwise_core::model::{Assignment, Builder, Error, ErrorKind, Model, Origin, Solution, Strength};
 pub use arcwise_core::model::{EnumVar, SetExpr, SetVar, Value, Violation};
+pub use arcwise_core::model::{Route, RoutesVar, Task, TaskVar};
 pub use arcwise_core::search::{Count, Outcome, Stats, Status};
 pub use arcwise_core::view::{BoolVar, IntVar};
 /// Lets an enum without fields be the type of variables. Where the library goes by another name, add

@@ -18,5 +18,6 @@ pages! {
     Scheduling = "../docs/scheduling.md";
     Search = "../docs/search.md";
     Types = "../docs/types.md";
+    Tasks = "../docs/tasks.md";
     Tutorial = "../docs/tutorial.md";
 }

@@ -2,14 +2,18 @@
 
 mod all_different;
 mod arithmetic;
+mod counting_arguments;
 mod custom;
 mod extremes;
+mod growth;
 mod linear;
 mod logic;
 mod permutation;
 mod regular;
 mod resources;
+mod routes;
 mod table;
+mod tasks;
 
 use arcwise::Builder;
 use arcwise::expr::Condition;

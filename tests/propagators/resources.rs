@@ -2,8 +2,8 @@ use std::collections::BTreeSet;
 
 use arcwise::Strength;
 use arcwise::expr::{
-    bin_packing, cumulative, cumulative_optional, disjunctive, disjunctive_optional, eq, global_cardinality,
-    increasing, lex_less, lex_less_eq, no_overlap, nvalue, value_precedence,
+    Expr, bin_packing, cumulative, cumulative_optional, disjunctive, disjunctive_optional, eq,
+    global_cardinality, increasing, lex_less, lex_less_eq, no_overlap, nvalue, value_precedence,
 };
 use arcwise::testing::Harness;
 
@@ -87,6 +87,14 @@ fn rectangles() {
     };
     Harness::new(8, holds).values(0..=2).without_fixpoint_check().check_condition(|x| {
         no_overlap(&x[..3], &x[3..6], [2.into(), x[6] + 0, 1.into()], [1.into(), 2.into(), x[7] + 0])
+    });
+    // So many rectangles of no size that one propagator stands for the disjunctions.
+    Harness::new(8, holds).values(0..=2).without_fixpoint_check().seeds(0..30).check(|builder, x| {
+        let padded = |list: [Expr; 3]| list.into_iter().chain(std::iter::repeat_n(0.into(), 260));
+        let [xs, ys] = [0, 3].map(|first| padded([0, 1, 2].map(|position| x[first + position].into())));
+        let (widths, heights) =
+            (padded([2.into(), x[6].into(), 1.into()]), padded([1.into(), 2.into(), x[7].into()]));
+        builder.post(no_overlap(xs, ys, widths, heights))
     });
 }
 

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::overlaps::may_equal;
 use crate::domain::MAX_VALUE;
 use crate::form::{Form, HallSets};
 use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, eq, exprs, ne};
@@ -75,11 +76,12 @@ impl Global for Distinct {
         Ok(())
     }
 
-    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let list = &args[0];
-        Ok(all(list.iter().enumerate().map(|(position, &x)| {
-            let differs = all(list[position + 1..].iter().map(|&y| ne(x, y)));
-            any(self.except.map(|value| eq(x, value)).into_iter().chain([differs]))
+        Ok(all(may_equal(&lowering.problem.store, list).into_iter().enumerate().map(|(own, others)| {
+            let differs =
+                all(others.into_iter().filter(|&other| other > own).map(|other| ne(list[own], list[other])));
+            any(self.except.map(|value| eq(list[own], value)).into_iter().chain([differs]))
         })))
     }
 }

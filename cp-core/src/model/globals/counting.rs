@@ -1,12 +1,13 @@
 //! `global_cardinality`, `nvalue` and `bin_packing`.
 
+use super::overlaps::may_equal;
 use super::{Global, unequal_lengths};
 use crate::domain::{Domain, MAX_VALUE};
 use crate::form::Form;
 use crate::model::{
     Condition, Error, Expr, Lowering, Strength, all, any, count, eq, exprs, ge, is_in, le, ne, sum,
 };
-use crate::propagators::CardinalityFlow;
+use crate::propagators::{CardinalityFlow, union_of, values_among};
 use crate::view::Affine;
 
 /// Each of `values` occurs in the list as often as its count says. Other values may occur too.
@@ -69,9 +70,17 @@ pub fn bin_packing(
 /// The values that the list can take, unless there are more than `limit`.
 fn union(lowering: &Lowering<'_>, list: &[Affine], limit: u64) -> Option<Domain> {
     let store = &lowering.problem.store;
-    let domains: Vec<Domain> =
-        list.iter().map(|&x| (store.size(x) <= limit).then(|| store.domain(x))).collect::<Option<_>>()?;
-    Some(Domain::from_ranges(domains.iter().flat_map(Domain::ranges))).filter(|union| union.size() <= limit)
+    let is_small = list.iter().all(|&x| store.size(x) <= limit);
+    is_small.then(|| union_of(store, list)).filter(|union| union.size() <= limit)
+}
+
+/// For each of some ascending values, the positions of the views that can take it.
+fn holders(lowering: &Lowering<'_>, list: &[Affine], values: &[i64]) -> Vec<Vec<usize>> {
+    let mut holders = vec![Vec::new(); values.len()];
+    for (position, &x) in list.iter().enumerate() {
+        values_among(&lowering.problem.store, x, values, &mut |value| holders[value].push(position));
+    }
+    holders
 }
 
 struct Cardinality;
@@ -116,11 +125,13 @@ impl Global for Cardinality {
         lowering.post(if is_closed { eq(sum(&args[2]), list.len()) } else { le(sum(&args[2]), list.len()) })
     }
 
-    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
-        Ok(all(args[1]
-            .iter()
-            .zip(&args[2])
-            .map(|(value, times)| eq(count(args[0].iter().map(|x| eq(x, value))), times))))
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let values = Vec::from_iter(Domain::from_iter(args[1].iter().map(|value| value.shift)).values());
+        let holders = holders(lowering, &args[0], &values);
+        Ok(all(args[1].iter().zip(&args[2]).map(|(value, times)| {
+            let holders = &holders[values.partition_point(|&other| other < value.shift)];
+            eq(count(holders.iter().map(|&item| eq(args[0][item], value))), times)
+        })))
     }
 }
 
@@ -145,12 +156,22 @@ impl Global for DistinctValues {
     fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let list = &args[0];
         let distinct = match union(lowering, list, 8 * list.len() as u64) {
-            Some(values) => count(values.values().map(|value| any(list.iter().map(|x| eq(x, value))))),
-            None => count(
-                list.iter()
-                    .enumerate()
-                    .map(|(position, x)| all(list[..position].iter().map(|earlier| ne(x, earlier)))),
-            ),
+            Some(values) => {
+                let values = Vec::from_iter(values.values());
+                let occurs = |(&value, holders): (&i64, Vec<usize>)| {
+                    any(holders.iter().map(|&item| eq(list[item], value)))
+                };
+                count(values.iter().zip(holders(lowering, list, &values)).map(occurs))
+            }
+            // With many values, it takes less to count the items that differ from all before them.
+            None => count(may_equal(&lowering.problem.store, list).into_iter().enumerate().map(
+                |(own, others)| {
+                    all(others
+                        .into_iter()
+                        .filter(|&other| other < own)
+                        .map(|other| ne(list[own], list[other])))
+                },
+            )),
         };
         Ok(eq(distinct, args[1][0]))
     }
@@ -190,9 +211,10 @@ impl Global for Packing {
         Ok(())
     }
 
-    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let candidates = holders(lowering, &args[0], &Vec::from_iter(0..args[2].len() as i64));
         let content = |bin: usize| {
-            sum(args[0].iter().zip(&args[1]).map(|(item, size)| Expr::from(eq(item, bin)) * size))
+            sum(candidates[bin].iter().map(|&item| Expr::from(eq(args[0][item], bin)) * args[1][item]))
         };
         Ok(all_in_range(args) & all(args[2].iter().enumerate().map(|(bin, load)| eq(content(bin), load))))
     }

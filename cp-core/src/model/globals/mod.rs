@@ -2,23 +2,38 @@
 
 mod all_different;
 mod automaton;
+mod counting;
+mod matrix;
+mod order;
+mod overlaps;
 mod permutation;
+mod rectangles;
 mod regular;
+mod route_constraints;
+mod routes;
+mod scheduling;
+mod sequence;
+mod stock;
 mod table;
+mod task;
+mod task_constraints;
+mod transits;
 
 pub use all_different::{all_different, all_different_except};
 pub use automaton::{Automaton, AutomatonError, IntoAutomaton};
-pub use permutation::{circuit, inverse, subcircuit};
-pub use regular::regular;
-pub use table::{Table, forbidden, table};
-
-mod counting;
-mod order;
-mod scheduling;
-
 pub use counting::*;
 pub use order::*;
+pub use permutation::{circuit, inverse, subcircuit};
+pub use rectangles::no_overlap;
+pub use regular::regular;
+pub use route_constraints::*;
+pub use routes::{Route, RoutesVar};
 pub use scheduling::*;
+pub use sequence::sequence;
+pub use stock::stock;
+pub use table::{Table, forbidden, table};
+pub use task::{Task, TaskVar};
+pub use task_constraints::*;
 
 use super::{Condition, Error, Lowering, Strength};
 use crate::view::Affine;

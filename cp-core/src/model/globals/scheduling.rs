@@ -1,7 +1,8 @@
-//! `cumulative`, `disjunctive` and `no_overlap`.
+//! `cumulative` and `disjunctive`.
 
+use super::overlaps::{extents, neighbours};
 use super::{Global, unequal_lengths};
-use crate::domain::MAX_VALUE;
+use crate::domain::{MAX_VALUE, Store};
 use crate::form::{Form, Task};
 use crate::model::{
     Condition, Error, Expr, Lowering, Strength, all, any, exprs, ge, if_then_else, le, lt, sum,
@@ -86,25 +87,6 @@ pub fn disjunctive_optional(
     durations.map_or_else(|invalid| *invalid, |durations| disjunctive(starts, durations))
 }
 
-/// No two rectangles share a point. One of no width or no height may lie anywhere; no size may be negative.
-///
-/// ```
-/// let mut builder = arcwise::Builder::new();
-/// let (xs, ys) = (builder.ints(2, 0..2)?, builder.ints(2, 0..2)?);
-/// builder.post(arcwise::expr::no_overlap(xs, ys, [1, 1], [1, 1]))?;
-/// assert_eq!(builder.build(|_| ()).count().solutions, 12);
-/// # Ok::<(), arcwise::Error>(())
-/// ```
-pub fn no_overlap(
-    xs: impl IntoIterator<Item: Into<Expr>>,
-    ys: impl IntoIterator<Item: Into<Expr>>,
-    widths: impl IntoIterator<Item: Into<Expr>>,
-    heights: impl IntoIterator<Item: Into<Expr>>,
-) -> Condition {
-    let args = vec![exprs(xs), exprs(widths), exprs(ys), exprs(heights)];
-    unequal_lengths("no_overlap", &args).unwrap_or_else(|| Condition::global("no_overlap", args, Plane))
-}
-
 /// An absent task is one that takes nothing.
 fn if_present(
     name: &str,
@@ -122,12 +104,12 @@ fn if_present(
     Ok(sizes.into_iter().zip(present).map(|(size, present)| if_then_else(present, size, 0)).collect())
 }
 
-fn none_negative<'a>(sizes: impl IntoIterator<Item = &'a Affine>) -> Condition {
+pub(super) fn none_negative<'a>(sizes: impl IntoIterator<Item = &'a Affine>) -> Condition {
     all(sizes.into_iter().map(|size| ge(size, 0)))
 }
 
 /// The tasks that can take anything, if no sum of their times or demands can overflow.
-fn tasks(
+pub(super) fn tasks(
     lowering: &Lowering<'_>,
     starts: &[Affine],
     durations: &[Affine],
@@ -148,15 +130,26 @@ fn tasks(
     (latest + 2 * total <= i128::from(MAX_VALUE / 2)).then_some(tasks)
 }
 
+/// Whether a strength asks for edge finding.
+pub(super) fn finds_edges(strength: Option<Strength>) -> bool {
+    matches!(strength, Some(Strength::Bounds | Strength::Domain))
+}
+
 /// No two boxes meet. Each axis is a list of positions, then a list of sizes.
-fn boxes_apart(args: &[Vec<Affine>]) -> Condition {
+pub(super) fn boxes_apart(store: &Store, args: &[Vec<Affine>]) -> Condition {
     let apart = |i: usize, j: usize| {
         any(args.chunks(2).flat_map(|axis| {
             let (at, size) = (&axis[0], &axis[1]);
             [le(at[i] + size[i], at[j]), le(at[j] + size[j], at[i]), le(size[i], 0), le(size[j], 0)]
         }))
     };
-    let pairs = (0..args[0].len()).flat_map(|j| (0..j).map(move |i| apart(i, j)));
+    let axes: Vec<_> = args.chunks(2).map(|axis| extents(store, &axis[0], &axis[1])).collect();
+    let may_meet = |i: usize, j: usize| {
+        axes.iter().all(|axis| axis[i].start < axis[j].end && axis[j].start < axis[i].end)
+    };
+    let pairs = neighbours(&axes[0]).into_iter().enumerate().flat_map(|(j, others)| {
+        others.into_iter().filter(move |&i| i < j && may_meet(i, j)).map(move |i| apart(i, j))
+    });
     none_negative(args.iter().skip(1).step_by(2).flatten()) & all(pairs)
 }
 
@@ -207,22 +200,20 @@ impl Global for Resource {
             let fits = all(tasks.iter().map(|task| le(task.demand, capacity)));
             return lowering.post(fits);
         }
-        lowering.add(Form::Cumulative {
-            tasks,
-            capacity,
-            finds_edges: matches!(strength, Some(Strength::Bounds | Strength::Domain)),
-        });
+        lowering.add(Form::Cumulative { tasks, capacity, finds_edges: finds_edges(strength) });
         Ok(())
     }
 
-    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+    /// The demand is highest at some start.
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let (starts, durations, demands) = (&args[0], &args[1], &args[2]);
-        let fits_at = |time: Affine| {
-            let runs = |i: usize| le(starts[i], time) & lt(time, starts[i] + durations[i]);
-            le(sum((0..starts.len()).map(|i| demands[i] * runs(i))), args[3][0])
+        let fits_at_start = |(own, others): (usize, Vec<usize>)| {
+            let runs = |i: usize| le(starts[i], starts[own]) & lt(starts[own], starts[i] + durations[i]);
+            le(sum(others.into_iter().chain([own]).map(|i| demands[i] * runs(i))), args[3][0])
         };
         let sizes = args[1..].iter().flatten().filter(|_| !starts.is_empty());
-        Ok(none_negative(sizes) & all(starts.iter().copied().map(fits_at)))
+        let neighbours = neighbours(&extents(&lowering.problem.store, starts, durations));
+        Ok(none_negative(sizes) & all(neighbours.into_iter().enumerate().map(fits_at_start)))
     }
 }
 
@@ -253,53 +244,7 @@ impl Global for Machine {
         post_machine(lowering, tasks)
     }
 
-    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
-        Ok(boxes_apart(args))
-    }
-}
-
-struct Plane;
-
-impl Global for Plane {
-    fn holds(&self, args: &[&[i64]]) -> bool {
-        let meet = |i: usize, j: usize| {
-            args.chunks(2).all(|axis| {
-                let end = |k: usize| i128::from(axis[0][k]) + i128::from(axis[1][k]);
-                i128::from(axis[0][i].max(axis[0][j])) < end(i).min(end(j))
-            })
-        };
-        args[1].iter().chain(args[3]).all(|&size| size >= 0)
-            && !(0..args[0].len()).any(|j| (0..j).any(|i| meet(i, j)))
-    }
-
-    fn post(
-        &self,
-        lowering: &mut Lowering<'_>,
-        args: &[Vec<Affine>],
-        strength: Option<Strength>,
-    ) -> Result<(), Error> {
-        lowering.post(boxes_apart(args))?;
-        // Seen along one axis, the rectangles are tasks that share the extent of the other.
-        for (along, across) in [(0, 2), (2, 0)] {
-            let (store, places) = (&lowering.problem.store, args[across].iter().zip(&args[across + 1]));
-            let (first, last) = places.fold((i64::MAX, i64::MIN), |(first, last), (&at, &size)| {
-                (first.min(store.min(at)), last.max(store.max(at) + store.max(size)))
-            });
-            let extent = last.checked_sub(first).filter(|extent| (0..=MAX_VALUE).contains(extent));
-            if let (Some(extent), Some(tasks)) =
-                (extent, tasks(lowering, &args[along], &args[along + 1], &args[across + 1]))
-            {
-                lowering.add(Form::Cumulative {
-                    tasks,
-                    capacity: Affine::of(Constant(extent)),
-                    finds_edges: matches!(strength, Some(Strength::Bounds | Strength::Domain)),
-                });
-            }
-        }
-        Ok(())
-    }
-
-    fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
-        Ok(boxes_apart(args))
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        Ok(boxes_apart(&lowering.problem.store, args))
     }
 }
