@@ -264,9 +264,11 @@ impl Generator {
                 }))
             }
             3 => {
-                let (literal, other) = (self.literal(), self.literal());
-                let side = self.sum(2);
-                iff(literal, self.compare(side)) & (literal | other)
+                let vars =
+                    [0; 2].map(|_| if self.has_room_for(5) { self.int_in(-2..=2) } else { self.int() });
+                let side = self.weighted(&[(1, Affine::of(vars[0])), (-2, Affine::of(vars[1]))]);
+                let comparison = self.compare(side);
+                self.builder.literal(comparison).unwrap() | self.literal() | self.comparison()
             }
             4 => {
                 let [a, b, c] = [self.literal(), self.literal(), self.literal()];
