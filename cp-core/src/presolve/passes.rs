@@ -79,9 +79,9 @@ impl Presolver<'_> {
         self.simplify()?;
         self.combine_equations()?;
         self.simplify()?;
-        let changes = self.changes;
+        let open = self.open_variables();
         self.merge()?;
-        if self.changes != changes {
+        if self.open_variables() != open {
             // Equal guards make more sums comparable.
             self.merge()?;
         }
@@ -99,10 +99,10 @@ impl Presolver<'_> {
                 self.run(known, Self::break_row_symmetry)?;
             }
         }
-        let changes = self.changes;
+        let open = self.open_variables();
         self.probe()?;
         self.simplify()?;
-        if self.changes != changes {
+        if self.open_variables() != open {
             self.merge()?;
         }
         self.drop_subsumed_clauses();

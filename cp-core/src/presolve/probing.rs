@@ -15,6 +15,8 @@ const ROOT_WORK_PER_ARGUMENT: u64 = 300;
 const PROBING_WORK_PER_ARGUMENT: u64 = 50;
 const BASE_WORK: u64 = 500_000;
 const MAX_GROWTH: u64 = 20;
+/// Larger models get no more, so that a first solution is not kept waiting for seconds.
+const MAX_SIZE: usize = 300_000;
 
 /// Each variable that a decision narrows, ascending, with its bounds then.
 type Consequences = Vec<(usize, [i64; 2])>;
@@ -110,7 +112,7 @@ impl Presolver<'_> {
         let problem = self.to_problem(&mut self.live().map(|(id, form)| (id, form.clone())))?;
         // An observed space fuses nothing, so each step is short, and its journal tells what a step has changed.
         let space = problem.compile_until(Mode::Observed, self.request.stop).ok_or(Halt::Abandoned)?;
-        let size = self.size as u64;
+        let size = self.size.min(MAX_SIZE) as u64;
         let mut prober =
             Prober { presolver: self, space, limit: 4 * BASE_WORK + ROOT_WORK_PER_ARGUMENT * size };
         let mut is_settled = prober.settle(&[])?;

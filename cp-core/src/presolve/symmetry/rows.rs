@@ -21,6 +21,9 @@ const ATTEMPTS: usize = 3;
 /// order would only hinder the search for solutions.
 const MAX_ORDERED: usize = 400;
 
+/// Symmetry matters to proofs. A model with more arguments than this is either beyond proof or needs no search.
+const MAX_SIZE: usize = 200_000;
+
 const UNREACHED: u32 = u32::MAX;
 const SHARED: u32 = u32::MAX - 1;
 
@@ -156,6 +159,9 @@ impl Network<'_> {
 
 impl Presolver<'_> {
     pub(in crate::presolve) fn break_row_symmetry(&mut self, occurrences: &Occurrences) -> Outcome {
+        if self.size > MAX_SIZE {
+            return Ok(());
+        }
         let cost = self.cost()?.map_or(0, |cost| cost.base.index());
         let (network, mut budget) = (Network { presolver: self, occurrences, cost }, self.budget(20));
         let mut best: Vec<Vec<usize>> = Vec::new();
