@@ -4,7 +4,7 @@ use std::time::Duration;
 use arcwise::search::CancelToken;
 use arcwise::{Status, model};
 
-use crate::{Golomb, Pigeons, Queens};
+use crate::{Golomb, Queens, Tseitin};
 
 const MOMENT: Duration = Duration::from_millis(30);
 const ENGINES_AND_THREADS: [(bool, usize); 4] = [(false, 1), (true, 1), (false, 3), (true, 3)];
@@ -42,9 +42,9 @@ fn a_stopped_optimization_keeps_its_best_solution() {
 
 #[test]
 fn time_and_other_threads_stop_a_hopeless_search() {
-    let mut pigeons = Pigeons::model().unwrap();
+    let mut hopeless = Tseitin::model().unwrap();
     for (learning, threads) in ENGINES_AND_THREADS {
-        let outcome = pigeons.search().learning(learning).threads(threads).time_limit(MOMENT).solve();
+        let outcome = hopeless.search().learning(learning).threads(threads).time_limit(MOMENT).solve();
         assert_eq!(outcome.status, Status::Unknown);
         let token = CancelToken::new();
         let remote = token.clone();
@@ -52,7 +52,7 @@ fn time_and_other_threads_stop_a_hopeless_search() {
             std::thread::sleep(MOMENT);
             remote.cancel();
         });
-        assert!(!pigeons.search().learning(learning).threads(threads).cancel_on(&token).count().complete);
+        assert!(!hopeless.search().learning(learning).threads(threads).cancel_on(&token).count().complete);
         canceller.join().unwrap();
     }
 }

@@ -7,7 +7,7 @@ use arcwise::search::CancelToken;
 use arcwise::view::Affine;
 use arcwise::{Status, model};
 
-use crate::{Pigeons, Queens};
+use crate::{Queens, Tseitin};
 
 #[test]
 fn a_diagnosis_reads_like_a_compilers() {
@@ -31,9 +31,9 @@ fn a_diagnosis_reads_like_a_compilers() {
 #[test]
 fn it_says_when_there_is_a_solution_or_no_time() {
     assert_eq!(Queens::model(6).unwrap().explain_infeasibility().status, Status::Feasible);
-    let mut pigeons = Pigeons::model().unwrap();
+    let mut hopeless = Tseitin::model().unwrap();
     let limit = Duration::from_millis(300);
-    assert_eq!(pigeons.search().time_limit(limit).explain_infeasibility().status, Status::Unknown);
+    assert_eq!(hopeless.search().time_limit(limit).explain_infeasibility().status, Status::Unknown);
 }
 
 #[test]
@@ -89,4 +89,32 @@ fn a_diagnosis_shows_the_assumptions_that_take_part() {
     assert_eq!(diagnosis.to_string(), expected);
     let diagnosis = model.search().assume([eq(vars.engine * vars.seats, 5)]).unwrap().explain_infeasibility();
     assert!(diagnosis.to_string().starts_with("error: no solution: this assumption cannot hold\n"));
+}
+
+#[test]
+fn an_understaffed_roster_is_blamed_on_cover_and_workload() {
+    // Each case has the people, the days, the cover, the workload, and how many days it takes to exceed the staff.
+    for (people, days, cover, workload, needed_days) in [(8, 7, 6, 5, 7), (30, 28, 19, 17, 27)] {
+        let mut roster = model! {
+            var works[people][days]: bool;
+            for d in 0..days {
+                #[label = "cover"]
+                count(works[p][d] for p in 0..people) >= cover;
+            }
+            for p in 0..people {
+                #[label = "workload"]
+                count(works[p][d] for d in 0..days) <= workload;
+                for d in 6..days {
+                    #[label = "rest"]
+                    any(!works[p][d - back] for back in 0..7);
+                }
+            }
+        }
+        .unwrap();
+        let diagnosis = roster.explain_infeasibility();
+        let count =
+            |label| diagnosis.constraints.iter().filter(|origin| origin.label() == Some(label)).count();
+        assert!(diagnosis.is_minimal);
+        assert_eq!(["cover", "workload", "rest"].map(count), [needed_days, people, 0]);
+    }
 }

@@ -39,13 +39,14 @@ model! {
         branch(mark, input_order, min);
     }
 
-    /// Infeasible, and too hard to refute in the life of a test.
-    model Pigeons() {
-        let n = 40;
-        var hole[n] in 1..n;
+    /// Tseitin's formula on a torus: each edge is at two nodes, so the parities cannot add up to an odd number.
+    /// It is too hard to refute in the life of a test.
+    model Tseitin() {
+        let n = 20;
+        var right[n][n], down[n][n]: bool;
         for i in 0..n {
-            for j in 0..i {
-                hole[i] != hole[j];
+            for j in 0..n {
+                (right[i][j] ^ right[i][(j + 1) % n] ^ down[i][j] ^ down[(i + 1) % n][j]) == (i + j == 0);
             }
         }
     }

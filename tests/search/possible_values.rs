@@ -2,7 +2,7 @@ use arcwise::expr::eq;
 use arcwise::view::Opposite;
 use arcwise::{Domain, Status, model};
 
-use crate::{Pigeons, Queens};
+use crate::{Queens, Tseitin};
 
 #[test]
 fn a_configurator_needs_far_fewer_solutions_than_it_has_values() {
@@ -46,6 +46,6 @@ fn a_limit_leaves_values_undecided() {
     assert_eq!((possible.status, possible.complete), (Status::Feasible, false));
     assert_eq!((possible.of(q[0]).size(), possible.undecided(q[0]).size()), (1, 5));
     assert_eq!(queens.possible_values().of(q[0]), Domain::interval(1, 4));
-    let possible = Pigeons::model().unwrap().search().node_limit(0).possible_values();
+    let possible = Tseitin::model().unwrap().search().node_limit(0).possible_values();
     assert_eq!((possible.status, possible.complete), (Status::Unknown, false));
 }

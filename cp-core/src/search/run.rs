@@ -245,6 +245,11 @@ impl<'a> Run<'a> {
         self.worker.finish(&mut self.current);
         (self.earlier, self.current) = (Stats { solutions: 0, ..self.stats() }, Stats::default());
         self.stage += 1;
+        if self.instance.learns {
+            let values = Assignment(self.values());
+            self.options.hints =
+                builder.solution_vars.iter().map(|&var| var.equals(values.value(var))).collect();
+        }
         let (cost, goal) = (Some(self.objectives[self.stage].0.cost), self.instance.goal);
         let mut instance = Instance::new(builder, &self.options, cost, goal, self.signal.flag(), false);
         let postsolve = instance.presolve(self.signal.flag()).map(|presolved| presolved.0);

@@ -9,7 +9,7 @@ use crate::search::options::Technique::{
     self, Cores, Learning, LocalSearch, Neighbourhoods, Plain, Relaxation,
 };
 use crate::search::restarts::{Restarting, Restarts};
-use crate::search::tree::Tree;
+use crate::search::tree::{Estimating, Tree};
 use crate::search::worker::Worker;
 use crate::search::workers::{cores, local, relaxation};
 
@@ -24,13 +24,13 @@ const ALONE: Mix = &[
     (LocalSearch, 0.05),
     (Neighbourhoods, 0.2),
     (Cores, 0.05),
-    (Plain, 0.3),
+    (Plain, 0.07),
 ];
 
 /// The first two of several threads divide the same techniques between them.
 const FIRST: Mix = &[(Learning, 1.0), (Cores, 0.1), (Neighbourhoods, 0.05)];
 const SECOND: Mix =
-    &[(Relaxation, 0.3), (LocalSearch, 0.15), (Neighbourhoods, 0.5), (Learning, 0.3), (Plain, 0.3)];
+    &[(Relaxation, 0.3), (LocalSearch, 0.15), (Neighbourhoods, 0.5), (Learning, 0.3), (Plain, 0.07)];
 
 /// The leaders of further threads, in a cycle. About half prove and half improve, since neighbourhoods and local
 /// search gain in proportion to their threads, and proofs only by diversity.
@@ -53,6 +53,11 @@ const STANDBY: f64 = 0.01;
 /// The weight of neighbourhoods that the caller has asked for: a fifth of the time is left for the proof.
 const ASKED_FOR: f64 = 4.0;
 
+/// When learned clauses are useless, learning gives up this part of its weight, and plain search gets so many times
+/// its own on top. Under a model's phases, plain search then has four fifths of the time.
+const LEARNING_GIVES: f64 = 0.6;
+const PLAIN_TAKES: f64 = 8.0;
+
 /// A worker that is yet to be built.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Role {
@@ -74,8 +79,11 @@ impl Role {
                 if instance.learns && (instance.model_phases == 0 || self.variant > 0) {
                     return None;
                 }
-                let restarts = instance.settings.restarts.unwrap_or(Restarts::Never);
-                Some(Box::new(Restarting::new(Tree::of(instance, seed)?, restarts, 1)))
+                let tree = Tree::of(instance, seed)?;
+                Some(match instance.settings.restarts {
+                    None | Some(Restarts::Never) => Box::new(Estimating::new(tree)),
+                    Some(restarts) => Box::new(Restarting::new(tree, restarts, 1)),
+                })
             }
             Learning => Some(Box::new(LearningSearch::new(instance, seed)?.varied(instance, self.variant))),
             Relaxation => relaxation::worker(instance, self.variant, seed),
@@ -85,17 +93,24 @@ impl Role {
         }
     }
 
-    /// Whether a bound that it proves says that it will do well. Any learner's bound rises as the end nears.
+    /// Whether its bounds come from a technique of its own. A learner's root bound also rises with the facts
+    /// that it imports, and when the proof is nearly done whoever does it.
     pub(super) fn proves_bounds(&self) -> bool {
-        matches!(self.technique, Relaxation | Cores | Learning)
+        matches!(self.technique, Relaxation | Cores)
+    }
+
+    /// How much of the first worker's work of setting up it takes. Plain search has no decompositions to build.
+    pub(super) fn setup_share(&self) -> f64 {
+        if self.technique == Plain { 0.25 } else { 1.0 }
     }
 
     /// The factor on its base weight, given its own payoff and that of its thread's learning search.
     /// Plain search gets the time that learning cannot use, since it goes through the same tree faster.
     pub(super) fn payoff(&self, own: f64, of_learning: Option<f64>) -> f64 {
         match (self.technique, of_learning) {
-            (Plain, Some(of_learning)) => 0.03 + 3.0 * (1.0 - of_learning),
-            (Learning, _) => own.max(0.3),
+            (Plain, Some(of_learning)) => own + PLAIN_TAKES * (1.0 - of_learning).powi(2),
+            (Plain, None) => 1.0,
+            (Learning, _) => 1.0 - LEARNING_GIVES * (1.0 - own).powi(2),
             _ => own,
         }
     }
@@ -113,7 +128,7 @@ fn mix(instance: &Instance, thread: usize) -> Vec<(Technique, f64)> {
             (if settings.threads == 1 { ALONE } else { FIRST }).to_vec()
         }
         // The caller wants the model's phases followed. The first thread does, and the others are free to help.
-        (None, 0) if instance.learns && settings.may_fall_back => vec![(Learning, 1.0), (Plain, 1.0)],
+        (None, 0) if instance.learns && settings.may_fall_back => vec![(Learning, 1.0), (Plain, 0.2)],
         (None, 0) => led_by(complete),
         (None, 1) if instance.learns => SECOND.to_vec(),
         (None, _) if instance.learns => led_by(FURTHER[(thread - 2) % FURTHER.len()]),
@@ -137,8 +152,8 @@ pub(super) fn lineup(instance: &Instance, thread: usize) -> Vec<Role> {
         trial: match technique {
             Relaxation => 2.0,
             LocalSearch => 0.6,
-            Cores | Neighbourhoods => 0.3,
-            Plain | Learning => 0.0,
+            Cores | Neighbourhoods | Plain => 0.3,
+            Learning => 0.0,
         },
     };
     mix(instance, thread).into_iter().map(role).collect()

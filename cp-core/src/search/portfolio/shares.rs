@@ -18,7 +18,7 @@ const TRIAL_SETUPS: f64 = 4.0;
 
 /// "Recent" is this share of the search so far, so that long searches wait longer before they give up on a
 /// worker; and at least this much work, some ten slices.
-const MEMORY_SHARE: f64 = 0.25;
+const MEMORY_SHARE: f64 = 0.3;
 const LEAST_MEMORY: f64 = 30e6;
 
 /// The weight of the worker that improves the solution fastest, while improvements keep coming.
@@ -29,6 +29,8 @@ const SOLUTION_WEIGHT: f64 = 3.0;
 /// prunes too little to make up for its slow nodes.
 const TIGHTNESS_WEIGHT: f64 = 12.0;
 const TIGHTNESS_EXPONENT: i32 = 14;
+/// A worker gets that weight in full if it has made at least this share of the bound's rise.
+const LEAST_AUTHORSHIP: f64 = 0.2;
 
 /// The weight of a worker whose bound, at its recent pace, would close the gap in as much work again as all so far.
 const PACE_WEIGHT: f64 = 1.5;
@@ -37,8 +39,9 @@ const PACE_WEIGHT: f64 = 1.5;
 #[derive(Default)]
 struct Account {
     work: f64,
-    /// By how much its bounds have beaten the best before them.
+    /// By how much its bounds have beaten the best before them, and the last that did.
     raised: f64,
+    proved: f64,
     /// Its recent work, and the shares of the gap that its recent solutions and bounds closed.
     recent_work: f64,
     recent_solutions: f64,
@@ -88,8 +91,11 @@ impl Shares {
             return;
         };
         least_costs[1] = least;
-        self.accounts[member].raised += rise;
-        self.accounts[member].recent_bounds += gap.map_or(0.0, |gap| (rise / gap).min(1.0));
+        if rise > 0.0 {
+            let account = &mut self.accounts[member];
+            (account.raised, account.proved) = (account.raised + rise, least);
+            account.recent_bounds += gap.map_or(0.0, |gap| (rise / gap).min(1.0));
+        }
     }
 
     pub(super) fn note_slice(&mut self, member: usize, work: u64) {
@@ -110,7 +116,10 @@ impl Shares {
     pub(super) fn weight(&self, member: usize, role: &Role, payoff: f64) -> f64 {
         let account = &self.accounts[member];
         let trial = role.trial / (1.0 + account.work / (TRIAL_WORK + TRIAL_SETUPS * self.setup)).powi(2);
-        role.weight * payoff + trial + self.for_solutions(account) + self.for_bounds(account, role)
+        role.weight * payoff
+            + trial * payoff.min(1.0)
+            + self.for_solutions(account)
+            + self.for_bounds(account, role)
     }
 
     /// A little work is added to each account's, so that one lucky slice does not count for too much.
@@ -128,8 +137,10 @@ impl Shares {
         let (Some([first, least]), true) = (self.least_costs, role.proves_bounds()) else { return 0.0 };
         // Before the first solution, the gap is guessed to be a quarter of what the bound has risen by.
         let gap = self.gap().unwrap_or(0.25 * (least - first) + 1.0);
-        let tightness = (account.raised / (least - first + gap)).min(1.0);
+        let tightness = ((account.proved - first) / (least - first + gap)).clamp(0.0, 1.0);
+        // A bound that only tops another worker's by a little is not its own doing.
+        let authorship = (account.raised / (LEAST_AUTHORSHIP * (least - first) + f64::EPSILON)).min(1.0);
         let pace = (self.rate(account.recent_bounds, account) * self.work).min(1.0);
-        TIGHTNESS_WEIGHT * tightness.powi(TIGHTNESS_EXPONENT) + PACE_WEIGHT * pace * pace
+        TIGHTNESS_WEIGHT * authorship * tightness.powi(TIGHTNESS_EXPONENT) + PACE_WEIGHT * pace * pace
     }
 }

@@ -109,7 +109,12 @@ impl<'a> Turns<'a> {
     fn start_slice(&mut self, turn: &Turn<'_>) -> Option<Slice> {
         loop {
             let due = |member: &Member<'_>| {
-                member.credit - if member.worker.is_none() { self.shares.setup } else { 0.0 }
+                member.credit
+                    - if member.worker.is_none() {
+                        self.shares.setup * member.role.setup_share()
+                    } else {
+                        0.0
+                    }
             };
             let ready = self.members.iter().enumerate().filter(|entry| entry.1.is_ready(turn));
             self.current = ready.min_by(|a, b| due(b.1).total_cmp(&due(a.1)))?.0;

@@ -5,9 +5,11 @@ mod memory;
 mod nogoods;
 mod path;
 mod posted;
+mod progress;
 mod stealing;
 
 pub(super) use discrepancies::Discrepancies;
+pub(super) use progress::Estimating;
 pub(super) use stealing::{Parts, Stealing};
 
 use self::memory::Copies;
@@ -25,9 +27,10 @@ use crate::propagation::{Fixpoint, Mode, Space};
 use crate::state::Reserve;
 use crate::view::{Affine, View};
 
-/// The work of a node apart from its propagators, and of one run of a propagator: typical times in nanoseconds.
-const NODE_WORK: u64 = 300;
-const PROPAGATION_WORK: u64 = 60;
+/// The hot loop counts nothing but nodes and runs of propagators, so work is estimated. A run takes about this long.
+/// A node's rules touch somewhere between a fixed number of constraints and all, and are put at the square root.
+const PROPAGATION_WORK: u64 = 100;
+const NODE_WORK_PER_ROOT: u64 = 4;
 
 /// What `resume` does next.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,8 +79,9 @@ pub(super) struct Tree<'a> {
     discrepancy_limit: u32,
     /// Whether the limit on discrepancies has left anything out.
     was_cut: bool,
-    /// The work so far, apart from that of the propagators.
+    /// The work so far, and that of one node, apart from the propagators'.
     work: u64,
+    node_work: u64,
     /// The longest path at a leaf.
     peak_depth: usize,
     /// The alternatives of each step of a closure phase.
@@ -117,7 +121,7 @@ impl<'a> Tree<'a> {
     }
 
     fn over(space: Space, brancher: Brancher) -> Self {
-        let mut path = Vec::new();
+        let (mut path, work) = (Vec::new(), setup_work(&space));
         path.reserve_capped(space.max_depth(), space.store().variable_count());
         Self {
             brancher,
@@ -136,7 +140,8 @@ impl<'a> Tree<'a> {
             extra_failures: 0,
             discrepancy_limit: u32::MAX,
             was_cut: false,
-            work: setup_work(&space),
+            work,
+            node_work: NODE_WORK_PER_ROOT * work.isqrt(),
             peak_depth: 0,
             alternatives: Vec::new(),
             posted: Vec::new(),
@@ -395,7 +400,7 @@ impl Worker for Tree<'_> {
         self.best_cost = turn.best_cost;
         let before = stats.nodes;
         let pause = self.explore(turn.until_nodes, stats);
-        self.work += (stats.nodes - before) * NODE_WORK;
+        self.work += (stats.nodes - before) * self.node_work;
         pause
     }
 
