@@ -1,11 +1,11 @@
 //! Proofs that take clauses exponential time, and a global's own reasoning next to none.
 
-use arcwise::expr::{all_different, bin_packing, cumulative, disjunctive, le, max};
-use arcwise::{Builder, Status};
+use arcwise::expr::{Condition, all_different, bin_packing, circuit, cumulative, disjunctive, le, max};
+use arcwise::{Builder, IntVar, Status};
 
 /// The status and the objective after a few hundred failures at most.
 fn settle(builder: Builder) -> (Status, Option<i64>) {
-    let outcome = builder.build(|_| ()).search().learning(true).failure_limit(500).solve();
+    let outcome = builder.build(|_| ()).search().learning(true).presolve(false).failure_limit(500).solve();
     (outcome.status, outcome.objective)
 }
 
@@ -55,4 +55,27 @@ fn large_items_need_a_bin_each() {
     let (bins, loads) = (builder.ints(15, 0..14).unwrap(), builder.ints(14, 0..=100).unwrap());
     builder.post(bin_packing(bins, 51..66, loads)).unwrap();
     assert_eq!(settle(builder).0, Status::Infeasible);
+}
+
+/// Enumeration has so many nodes without a failure that the costly propagators run out of credit, skip runs,
+/// and come back to states that they have not seen.
+#[test]
+fn backing_off_loses_no_solution() {
+    let constraints: [fn(&mut Builder, &[IntVar]) -> Condition; 5] = [
+        |_, x| all_different(x),
+        |_, x| circuit(x),
+        |_, x| disjunctive(x.iter().map(|&x| x * 2), [1, 2, 1, 1, 2, 3, 1]),
+        |_, x| cumulative(x, [2, 3, 4, 1, 2, 3, 2], [2, 1, 1, 3, 2, 1, 2], 4),
+        |builder, x| bin_packing(x, [9, 8, 5, 4, 4, 3, 2], builder.ints(4, 5..=12).unwrap()),
+    ];
+    for constraint in constraints {
+        let mut builder = Builder::new();
+        let list = builder.ints(7, 0..7).unwrap();
+        let condition = constraint(&mut builder, &list);
+        builder.post(condition).unwrap();
+        let mut model = builder.build(|_| ());
+        let [plain, learning] =
+            [false, true].map(|learning| model.search().learning(learning).count().solutions);
+        assert!(plain > 100 && plain == learning, "{plain} and {learning}");
+    }
 }

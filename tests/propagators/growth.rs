@@ -1,8 +1,8 @@
 //! Models so large that a step in the square of their size would not end, or not fit in memory.
 
 use arcwise::expr::{
-    Condition, Expr, all_different, bin_packing, disjunctive, eq, ge, global_cardinality, iff, is_in, le,
-    max, min, no_overlap, nvalue,
+    Condition, Expr, all_different, bin_packing, disjunctive, eq, ge, global_cardinality, iff, inverse,
+    is_in, le, max, min, no_overlap, nvalue,
 };
 use arcwise::{Builder, IntVar};
 
@@ -78,4 +78,12 @@ fn many_rectangles_take_no_disjunctions() {
         bounds_after(builder, no_overlap(&xs, &ys, vec![3; SIZE], vec![2; SIZE]) & placed, xs[1]),
         (3, 999)
     );
+}
+
+#[test]
+fn a_long_inverse_acts_on_fixed_variables() {
+    let mut builder = Builder::new();
+    let mut pairs = || Vec::from_iter((0..SIZE).map(|index| builder.int(index & !1..=index | 1).unwrap()));
+    let (f, g) = (pairs(), pairs());
+    assert_eq!(bounds_after(builder, inverse(&f, &g) & eq(f[6], 7), g[6]), (7, 7));
 }

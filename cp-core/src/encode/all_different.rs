@@ -6,6 +6,7 @@ use crate::form::HallSets;
 use crate::propagators::{
     AllDifferentByValue, BackOff, ByBounds, ByDomain, ByValueExcept, Circuit, union_of,
 };
+use crate::sorting::sort_by_key;
 use crate::view::{Affine, View};
 
 /// The longest permutation whose values each get a clause, which takes memory in the square of its length.
@@ -25,7 +26,7 @@ impl Encoder<'_> {
         // Search would otherwise try every value of a view that is listed twice.
         let mut sorted = views.to_vec();
         let key = |x: &Affine| (x.base.index(), x.factor, x.shift);
-        sorted.sort_unstable_by_key(key);
+        sort_by_key(&mut sorted, key);
         for pair in sorted.windows(2).filter(|pair| key(&pair[0]) == key(&pair[1])) {
             self.compiler.fact(except.map_or(Atom::FALSE, |value| pair[0].equals(value)));
         }

@@ -1,7 +1,6 @@
 //! Functions of a few variables, elements and dictionary order.
 
 use super::encoder::Encoder;
-use crate::domain::Domain;
 use crate::form::Reach;
 use crate::propagators::{
     Absolute, Choice, DataElement, LexOrder, Maximum, Product, Square, VariableElement, expect_holes,
@@ -40,7 +39,11 @@ impl Encoder<'_> {
     }
 
     pub(super) fn data_element(&mut self, cells: &[i64], index: Affine, result: Affine) {
-        let (element, values) = (DataElement::new(cells, index, result), Domain::from(cells));
+        let element = DataElement::new(cells, index, result);
+        if self.should_stop() {
+            return;
+        }
+        let values = element.values();
         restrict_to(&mut self.compiler, result, values.ranges());
         expect_holes(&mut self.compiler, index, cells.len());
         // A bitset pays for the result once it takes no more than a word for four of its values.

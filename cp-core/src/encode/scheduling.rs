@@ -9,7 +9,8 @@ use crate::form::Task;
 use crate::propagators::{BackOff, Cumulative, EdgeFinder, EnergyRules, GuardedLessEqual, Transits};
 use crate::view::{Affine, BoolVar, Constant, Offset, View};
 
-/// Beyond this many tasks the pairs take too much memory, and a resource of one unit explains instead.
+/// Beyond this many tasks the pairs take too much memory (80,000 literals with four rules each), and a resource
+/// of one unit explains instead.
 const MAX_PAIRED_TASKS: usize = 400;
 /// The most tasks of a `cumulative` that get edge finding unasked. A run visits each pair of them, twice.
 const MAX_EDGE_FINDING_TASKS: usize = 256;

@@ -40,6 +40,9 @@ impl Encoder<'_> {
     fn allowed_rows(&mut self, views: &[Affine], rows: &Arc<Rows>) {
         let learns = self.learns();
         for (&x, column) in views.iter().zip(rows.columns()).filter(|(_, column)| !column.has_wildcards()) {
+            if self.should_stop() {
+                return;
+            }
             let runs = column.runs.iter().map(|run| run.base..=run.base + i64::from(run.mask.ilog2()));
             restrict_to(&mut self.compiler, x, runs);
             expect_holes(&mut self.compiler, x, column.values.len() / 4);

@@ -42,6 +42,7 @@ impl Matrix {
     }
 }
 
+/// In a search for a path: a node that it has not reached, and one that it starts from.
 const UNREACHED: usize = usize::MAX;
 const SOURCE: usize = usize::MAX - 1;
 
@@ -53,8 +54,11 @@ pub(crate) struct CardinalityFlow {
     counts: Vec<Affine>,
     /// The node of each item in the last flow, which is repaired rather than trailed.
     placed: Vec<usize>,
+    /// By node, the number of items placed there.
     loads: Vec<i64>,
+    /// By item, the nodes that it can take.
     domains: Matrix,
+    /// By node, the nodes that it has a path to.
     reach: Matrix,
     /// By node, the item that a search for a path moves there.
     moved: Vec<usize>,

@@ -1,7 +1,7 @@
 //! A lower bound on the number of distinct values: the most ranges that do not meet
 //! (Beldiceanu, "Pruning for the minimum constraint family and for the number of distinct values", 2001).
 
-use crate::domain::Events;
+use crate::domain::{Events, Store};
 use crate::propagation::{Cost, Engine, Progress, Propagation, Propagator, Setup};
 use crate::view::Affine;
 
@@ -9,6 +9,10 @@ use crate::view::Affine;
 pub(crate) struct DistinctAtMost {
     pub(crate) list: Vec<Affine>,
     pub(crate) count: Affine,
+}
+
+fn sort_by_max(list: &mut [Affine], store: &Store) {
+    list.sort_unstable_by_key(|&x| store.max(x));
 }
 
 impl Propagator for DistinctAtMost {
@@ -19,7 +23,7 @@ impl Propagator for DistinctAtMost {
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
-        self.list.sort_unstable_by_key(|&x| engine.max(x));
+        sort_by_max(&mut self.list, engine);
         let (mut apart, mut reach) = (0, i64::MIN);
         for position in 0..self.list.len() {
             if engine.min(self.list[position]) > reach {

@@ -1,10 +1,15 @@
 //! `inverse`: `f[i] == j` just when `g[j] == i`.
 
+use super::AllDifferentByValue;
 use super::encoding::restrict_to;
 use crate::domain::{Events, full_words, ones};
 use crate::propagation::{Compiler, Engine, Install, Progress, Propagation, Propagator, Setup};
 use crate::state::RevArray;
 use crate::view::{Affine, View};
+
+/// The longest lists whose removals are each passed on. That takes a bit for each pair of indices, 32 MB of cells
+/// at this length. In longer ones, only fixed variables act.
+const MAX_MIRRORED: usize = 8192;
 
 #[derive(Clone)]
 pub(crate) struct Inverse {
@@ -19,12 +24,22 @@ impl Inverse {
     pub(crate) fn new(f: &[Affine], g: &[Affine]) -> Self {
         Self { views: [f, g].concat(), seen: RevArray::default() }
     }
+
+    /// How many values of each view are followed.
+    fn followed(&self) -> usize {
+        Some(self.views.len() / 2).filter(|&len| len <= MAX_MIRRORED).unwrap_or(0)
+    }
 }
 
 impl Install for Inverse {
     fn install(&self, compiler: &mut Compiler) {
         for &x in &self.views {
             restrict_to(compiler, x, [0..=self.views.len() as i64 / 2 - 1]);
+        }
+        if self.views.len() / 2 > MAX_MIRRORED {
+            for list in self.views.chunks(self.views.len() / 2) {
+                AllDifferentByValue { views: list.to_vec(), may_fuse: false }.install(compiler);
+            }
         }
         compiler.propagator(self.clone());
     }
@@ -35,13 +50,12 @@ impl Propagator for Inverse {
         for (position, &x) in self.views.iter().enumerate() {
             setup.watch_tagged(x, Events::ANY, position);
         }
-        let len = self.views.len() / 2;
-        self.seen = setup.reversible_array(self.views.iter().flat_map(|_| full_words(len)));
+        self.seen = setup.reversible_array(self.views.iter().flat_map(|_| full_words(self.followed())));
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
         let len = self.views.len() / 2;
-        let words = len.div_ceil(64);
+        let words = self.followed().div_ceil(64);
         while let Some(position) = engine.next_changed().filter(|_| !engine.should_stop()) {
             let x = self.views[position];
             let (index, others) = match position.checked_sub(len) {

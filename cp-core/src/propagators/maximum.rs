@@ -8,6 +8,7 @@ use crate::state::Rev;
 use crate::view::{Affine, Opposite, View};
 
 /// In a longer list, operands that fall below the result are dropped until the search backtracks.
+/// In one this short, the bookkeeping would cost more than looking at them again.
 const MAX_KEPT: usize = 3;
 
 #[derive(Clone)]

@@ -140,6 +140,8 @@ impl Global for Membership {
         _: Option<Strength>,
     ) -> Result<(), Error> {
         let rows = lowering.sharing.rows(&self.rows);
+        // The index is made now, since a search could not break that work off at its time limit.
+        rows.columns();
         lowering.add(Form::Table { views: args[0].clone(), rows, is_forbidden: self.is_forbidden });
         Ok(())
     }

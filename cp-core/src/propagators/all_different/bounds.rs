@@ -9,8 +9,10 @@ use crate::view::{Affine, Opposite, View};
 pub(crate) struct ByBounds {
     /// The views, and their opposites, whose lower bounds are the views' upper ones.
     sides: [Vec<Affine>; 2],
+    /// Room for the bounds of the views in a sweep, and for the values of the fixed ones.
     intervals: Vec<Interval>,
     fixed: Vec<i64>,
+    /// The sweep of each side, for values too far apart for a word.
     ranked: [RankedSweep; 2],
     /// Room for a reason to sort lower bounds in.
     mins: Vec<i64>,
@@ -128,10 +130,10 @@ fn explain(why: &mut Why<'_>, views: &[Affine], position: usize, end: i64, mins:
     let others = || views[..position].iter().chain(&views[position + 1..]).copied();
     mins.clear();
     mins.extend(others().filter(|&y| why.max(y) <= end).map(|y| why.min(y)));
-    mins.sort_unstable_by(|a, b| b.cmp(a));
+    mins.sort_unstable();
     let own_min = why.min(views[position]);
     let start = (0..)
-        .zip(mins.iter())
+        .zip(mins.iter().rev())
         .map(|(more, &min)| (end - more, min.min(own_min)))
         .find_map(|(start, min)| (min >= start).then_some(start))
         .expect("the sweep found a Hall interval");

@@ -18,6 +18,7 @@ pub(crate) struct Member {
 pub(crate) struct ByDomain {
     /// The unfixed members come first.
     members: Vec<Member>,
+    /// The number of members that were unfixed at the last run.
     open: Rev<usize>,
     except: Option<i64>,
     /// The least value, if all values fit in one word from the start.

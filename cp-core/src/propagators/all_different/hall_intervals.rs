@@ -77,10 +77,15 @@ pub(super) static THROUGH: [u128; 128] = {
 pub(super) struct RankedSweep {
     /// The intervals by ascending lower and upper end. The orders are kept, as they change little.
     orders: [Vec<u32>; 2],
+    /// By interval, the ranks of its two ends.
     ranks: Vec<[usize; 2]>,
+    /// By rank, the value of the end.
     ends: Vec<i64>,
+    /// By rank, how many values from the end before it up to its own are still free.
     capacity: Vec<u64>,
+    /// By rank, links over the stretches that have no free value.
     full: Vec<usize>,
+    /// By rank, links over the Hall intervals.
     hall: Vec<usize>,
 }
 

@@ -67,12 +67,15 @@ impl Cursor {
 #[derive(Clone, Default)]
 pub(super) struct ValueGraph {
     owners: Owners,
-    /// Per member: where a search came from, or when it was reached and the earliest that it reaches.
+    /// Per member, the one from which the search for a free value reached it.
     parent: Vec<u32>,
+    /// Per member, Tarjan's index and low link, and the root of its component.
     order: Vec<u32>,
     low: Vec<u32>,
     component: Vec<u32>,
+    /// The queue of that search, or Tarjan's stack.
     pending: Vec<u32>,
+    /// The members that the depth-first search is within.
     path: Vec<Cursor>,
 }
 

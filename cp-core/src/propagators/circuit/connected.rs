@@ -19,7 +19,9 @@ struct Visit<const WORDS: usize> {
 pub(super) struct Connected<const WORDS: usize> {
     next: Vec<Affine>,
     all: Nodes<WORDS>,
+    /// The possible successors of each node.
     arcs: Vec<Nodes<WORDS>>,
+    /// The ancestors of the node being visited.
     path: Vec<Visit<WORDS>>,
     /// The subtrees of the root, in the order of their visits.
     subtrees: Vec<Nodes<WORDS>>,

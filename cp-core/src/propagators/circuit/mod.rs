@@ -56,6 +56,7 @@ impl Install for Circuit {
         } else {
             compiler.propagator(NoShortCycle::new(self.next.clone()));
         }
+        // Each size of a set of nodes is compiled apart, so there are only three.
         match self.next.len() {
             ..=64 => self.add_connectivity::<1>(compiler),
             65..=256 => self.add_connectivity::<4>(compiler),

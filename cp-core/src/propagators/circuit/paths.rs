@@ -23,6 +23,7 @@ pub(super) struct NoShortCycle {
     /// For a node that ends a path its start, and for one that starts a path its end; else `NONE`.
     start_of: RevArray<usize>,
     end_of: RevArray<usize>,
+    /// The number of paths of fixed arcs, single nodes included.
     paths: Rev<usize>,
 }
 

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::domain::{Events, Store, full_words, ones};
+use crate::domain::{Domain, Events, Store, full_words, ones};
 use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup};
-use crate::sorting::sort_by_key;
 use crate::state::{Rev, RevArray};
 use crate::view::{Affine, View};
 
@@ -39,15 +38,14 @@ pub(crate) struct DataElement {
 
 impl DataElement {
     pub(crate) fn new(values: &[i64], index: Affine, result: Affine) -> Self {
-        let mut by_value: Vec<u32> = (0..values.len() as u32).collect();
-        sort_by_key(&mut by_value, |&index| values[index as usize]);
+        let mut sorted: Vec<(i64, i64)> = values.iter().copied().zip(0..).collect();
+        sorted.sort_unstable();
         let (mut cells, mut groups) = (vec![(0, 0); values.len()], vec![0]);
-        for (group, indices) in
-            by_value.chunk_by(|&a, &b| values[a as usize] == values[b as usize]).enumerate()
-        {
-            indices.iter().for_each(|&index| cells[index as usize] = (values[index as usize], group));
-            groups.push(groups[group] + indices.len() as u32);
+        for (group, alike) in sorted.chunk_by(|a, b| a.0 == b.0).enumerate() {
+            alike.iter().for_each(|&(value, index)| cells[index as usize] = (value, group));
+            groups.push(groups[group] + alike.len() as u32);
         }
+        let by_value = sorted.iter().map(|cell| cell.1 as u32).collect();
         let data = Arc::new(Data { cells, by_value, groups });
         Self {
             data,
@@ -57,6 +55,11 @@ impl DataElement {
             supports: RevArray::default(),
             live_values: Rev::default(),
         }
+    }
+
+    /// The values of the cells.
+    pub(crate) fn values(&self) -> Domain {
+        self.data.by_value.iter().map(|&index| self.data.cells[index as usize].0).collect()
     }
 
     /// The indices of the distinct value that has `group` others below it.

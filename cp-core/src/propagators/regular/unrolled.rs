@@ -28,6 +28,7 @@ pub(crate) struct Unrolled {
     pub(crate) nodes: usize,
 }
 
+/// The nodes at which every path starts and ends.
 pub(crate) const START: usize = 0;
 pub(crate) const END: usize = 1;
 

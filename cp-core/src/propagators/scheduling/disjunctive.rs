@@ -3,7 +3,7 @@
 
 use super::lanes::SmallMachine;
 use super::machine_reasons::{Inference, MachineReason};
-use super::task::{Span, Task};
+use super::task::{Span, Task, order_by, sort_spans};
 use super::theta::{ThetaTree, Work};
 use crate::domain::Store;
 use crate::propagation::{
@@ -24,6 +24,7 @@ pub(crate) struct EdgeFinder {
     /// By leaf, the bounds of the start found so far.
     found: Vec<(i64, i64)>,
     tree: ThetaTree,
+    /// The faster form of the rules, for runs with few tasks in a short time.
     small: Option<Box<SmallMachine>>,
 }
 
@@ -35,9 +36,7 @@ impl EdgeFinder {
     fn order_leaves(&mut self) {
         let keys: [fn(&Span) -> i64; 3] = [Span::earliest_end, |span| span.latest, Span::latest_end];
         for (order, key) in self.orders.iter_mut().zip(keys) {
-            order.clear();
-            order.extend(self.spans.iter().map(key).zip(0..));
-            order.sort_unstable_by_key(|entry| entry.0);
+            order_by(&self.spans, key, order);
         }
     }
 
@@ -45,7 +44,7 @@ impl EdgeFinder {
     fn filter(&mut self) -> bool {
         let is_small = self.small.as_mut().is_some_and(|small| small.load(&self.spans));
         if !is_small {
-            self.spans.sort_unstable_by_key(|span| span.earliest);
+            sort_spans(&mut self.spans);
             self.drop_isolated();
             self.order_leaves();
         }
@@ -137,7 +136,7 @@ impl EdgeFinder {
             let span = task.span(engine, index);
             self.spans.push(Span { length: span.length.max(self.lengths[index]), ..span });
         }
-        self.spans.sort_unstable_by_key(|span| span.earliest);
+        sort_spans(&mut self.spans);
         self.order_leaves();
         self.tree.fill(self.spans.iter().map(Self::work));
         let duration = |span: &Span| self.tasks[span.task as usize].duration;

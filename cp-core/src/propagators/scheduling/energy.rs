@@ -2,7 +2,7 @@
 //! for the cumulative constraint", 2005) and time-table edge finding (Vilím, 2011; Schutt, Feydy and Stuckey, 2013).
 
 use super::profile::Profile;
-use super::task::{Span, Task};
+use super::task::{Span, Task, order_by, sort_spans};
 use super::theta::{ThetaTree, Work};
 use crate::domain::Store;
 use crate::propagation::{Conflict, Engine, Why};
@@ -11,6 +11,7 @@ use crate::view::Affine;
 #[derive(Clone)]
 pub(super) struct Energy {
     capacity: Affine,
+    /// Each latest end with the position of its span, ascending.
     by_latest_end: Vec<(i64, u32)>,
     /// By span, the time-table's area before its earliest start.
     before: Vec<i64>,
@@ -38,10 +39,8 @@ impl Energy {
     }
 
     fn sort(&mut self, spans: &mut [Span]) {
-        spans.sort_unstable_by_key(|span| span.earliest);
-        self.by_latest_end.clear();
-        self.by_latest_end.extend(spans.iter().map(Span::latest_end).zip(0..));
-        self.by_latest_end.sort_unstable_by_key(|entry| entry.0);
+        sort_spans(spans);
+        order_by(spans, Span::latest_end, &mut self.by_latest_end);
     }
 
     /// Says that the tasks leave less room in a window than `wanted`, the energy of one that is left out or else 0.

@@ -6,7 +6,9 @@ use std::array::from_fn;
 
 use super::task::Span;
 
+/// The 16-bit lanes of two 128-bit vectors, which every 64-bit target has.
 const WIDTH: usize = 16;
+/// A run takes `tasks * tasks / WIDTH` vector steps, so the tree is left the machines with more tasks.
 const MAX_TASKS: usize = 64;
 /// Earlier than any time.
 const NEVER: i16 = -1;
@@ -18,7 +20,9 @@ type Column = [i16; MAX_TASKS];
 
 #[derive(Clone)]
 pub(super) struct SmallMachine {
+    /// The number of tasks.
     count: usize,
+    /// The time that the columns count from.
     origin: i64,
     earliest: Column,
     latest: Column,

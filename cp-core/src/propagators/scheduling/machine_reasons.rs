@@ -5,7 +5,7 @@
 //! Each function finds its set anew from the bounds at the time of the change, and gives `None` if there is none.
 //! That happens only where a variable is both a start and a duration.
 
-use super::task::{Span, Task};
+use super::task::{Span, Task, order_by, sort_spans};
 use super::theta::{ThetaTree, Work};
 use crate::propagation::{Past, Why};
 
@@ -59,7 +59,7 @@ impl<'a> MachineReason<'a> {
         }
         spans.retain(|span| span.length > 0);
         spans.iter_mut().filter(|_| is_mirrored).for_each(Span::mirror);
-        spans.sort_unstable_by_key(|span| span.earliest);
+        sort_spans(&mut spans);
         let own = spans.iter().position(|span| span.task as usize == task)?;
         let mut reason = Self { tasks, premises: vec![(None, None); spans.len()], spans, own };
         match inference {
@@ -138,8 +138,8 @@ impl<'a> MachineReason<'a> {
             tree.set(leaf, Work::new(self.spans[leaf].earliest, self.spans[leaf].length));
         };
         extra.into_iter().for_each(|leaf| insert(&mut tree, leaf));
-        let mut deadlines: Vec<(i64, u32)> = self.spans.iter().map(Span::latest_end).zip(0..).collect();
-        deadlines.sort_unstable();
+        let mut deadlines = Vec::new();
+        order_by(&self.spans, Span::latest_end, &mut deadlines);
         deadlines.into_iter().find_map(|(deadline, leaf)| {
             insert(&mut tree, leaf as usize);
             test(&mut tree, deadline).then_some(deadline)

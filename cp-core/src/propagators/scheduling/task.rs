@@ -44,6 +44,7 @@ pub(super) struct Span {
     pub(super) latest: i64,
     pub(super) length: i64,
     pub(super) height: i64,
+    /// The position of the task in its list.
     pub(super) task: u32,
     pub(super) mirrored: bool,
 }
@@ -103,4 +104,17 @@ impl Span {
         why.push(self.starts_by(tasks, to - overlap));
         self.explain_size(tasks, why);
     }
+}
+
+/// Sorts by earliest start. Each use of the standard sort with a key of its own would be compiled anew.
+pub(super) fn sort_spans(spans: &mut [Span]) {
+    spans.sort_unstable_by_key(|span| span.earliest);
+}
+
+/// Lists a time of each span with its position, by ascending time.
+#[inline]
+pub(super) fn order_by(spans: &[Span], time: fn(&Span) -> i64, order: &mut Vec<(i64, u32)>) {
+    order.clear();
+    order.extend(spans.iter().map(time).zip(0..));
+    order.sort_unstable_by_key(|entry| entry.0);
 }

@@ -4,9 +4,12 @@
 /// Earlier than any time, even after every duration is added to it.
 pub(super) const NEVER: i64 = i64::MIN / 2;
 
+/// A set of tasks, summed up.
 #[derive(Clone, Copy)]
 pub(super) struct Work {
+    /// Their lengths together.
     total: i64,
+    /// The earliest time by which all can be done.
     pub(super) end: i64,
 }
 
@@ -32,8 +35,11 @@ impl Work {
 /// Leaves are tasks in the order of their earliest starts.
 #[derive(Clone, Default)]
 pub(super) struct ThetaTree {
+    /// By node, with the root at 1: the white tasks below it.
     white: Vec<Work>,
+    /// Likewise, the most that adding one gray task can make of each number.
     with_gray: Vec<Work>,
+    /// The number of leaves, a power of two, and so the node of the first.
     leaves: usize,
 }
 

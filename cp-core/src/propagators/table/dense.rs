@@ -54,6 +54,7 @@ struct DenseTable<const N: usize> {
     matrix: Matrix,
 }
 
+/// The lowest bit of each of the four 16-bit lanes of a word.
 const LANES: u64 = 0x0001_0001_0001_0001;
 
 /// Moves each of four bits to the foot of its own lane.

@@ -8,7 +8,8 @@ use crate::domain::{Events, ones};
 use crate::propagation::{Engine, Progress, Propagation, Propagator, Setup, no_reason};
 use crate::view::Affine;
 
-/// The most values, over all columns, that are worth going through at each run.
+/// The most values, over all columns, that are worth going through at each run. With more, finding the live
+/// rows afresh takes longer than updating them.
 const MAX_VALUES: usize = 64;
 
 /// The views must start with no value that the rows do not name.
