@@ -32,6 +32,9 @@ function int: arcwise_first(set of int: indices) = if card(indices) = 0 then 1 e
 
 test arcwise_positive(var int: x) = has_bounds(x) /\ lb(x) > 0;
 
+% `arcwise_bin_packing` has a load for each bin. Beyond four bins an item, most of those stay empty and prune nothing.
+test arcwise_many_bins(int: bins, int: items) = bins > 4 * items;
+
 % Posts the global on the boxes that surely have an area, and a disjunction on each pair with another box.
 % Under `strict`, a box without area may not lie inside another.
 predicate arcwise_diffn(

@@ -1,12 +1,12 @@
 include "arcwise_predicates.mzn";
 include "fzn_cumulative.mzn";
 
-% The propagator has a load for each bin. With many more bins than items, nearly all of those stay empty and prune
-% nothing, so the items become tasks of one step each, whose cost does not depend on the number of bins.
+% With many bins, the items become tasks of one step each, whose cost does not depend on the number of bins.
 predicate fzn_bin_packing(int: capacity, array [int] of var int: bin, array [int] of int: weight) =
   if length(bin) = 0 then
     true
-  elseif forall (b in bin) (has_bounds(b)) /\ ub_array(bin) - lb_array(bin) < 4 * length(bin) then
+  elseif forall (b in bin) (has_bounds(b)) /\
+      not arcwise_many_bins(ub_array(bin) - lb_array(bin) + 1, length(bin)) then
     let {
       array [lb_array(bin)..ub_array(bin)] of var 0..capacity: load;
     } in arcwise_bin_packing(load, lb_array(bin), bin, weight)

@@ -17,7 +17,7 @@ function var bool: arcwise_bit(var set of int: s, int: v) :: promise_total = let
 function set of int: arcwise_hull(set of int: values) =
   if card(values) = 0 then 1..0 else min(values)..max(values) endif;
 
-% The Booleans of a set, indexed by value. Models that were written for the standard file call it by this name.
+% The Booleans of a set, indexed by value.
 function array [int] of var bool: set2bools(var set of int: s) :: promise_total =
   let { set of int: hull = arcwise_hull(ub(s)) } in
   if is_fixed(s) then
@@ -51,6 +51,15 @@ function var set of int: arcwise_subset(set of int: values, array [int] of var b
       constraint forall (i in index_set(bits)) (bits[i] = chosen[i]);
     } in s
   endif;
+
+% The standard file offers these too, beside `set2bools` above, and models call them.
+function array [int] of var bool: set2bools(var set of int: s, set of int: values) :: promise_total =
+  array1d(arcwise_hull(values), [v in values /\ v in s | v in arcwise_hull(values)]);
+function array [int] of bool: set2bools(set of int: s, set of int: values) =
+  array1d(arcwise_hull(values), [v in s | v in arcwise_hull(values)]);
+function array [int] of bool: set2bools(set of int: s) = set2bools(s, s);
+function array [int] of var bool: setarray2bools(array [int] of var set of int: sets) =
+  [bit | s in sets, bit in set2bools(s)];
 
 %%% Membership and size
 
@@ -161,7 +170,7 @@ function var set of int: set_symdiff(var set of int: x, var set of int: y) :: pr
     array [int] of var bool: in_y = arcwise_holds(y, values);
   } in arcwise_subset(values, [in_x[i] xor in_y[i] | i in index_set(in_x)]);
 
-predicate array_var_set_element(var int: idx, array [int] of var set of int: xs, var set of int: y) =
+predicate arcwise_set_element(var int: idx, array [int] of var set of int: xs, var set of int: y) =
   let {
     set of int: values = array_union([ub(x) | x in xs] ++ [ub(y)]);
     array [int] of var bool: in_y = arcwise_holds(y, values);
@@ -171,8 +180,10 @@ predicate array_var_set_element(var int: idx, array [int] of var set of int: xs,
   idx in index_set(xs) /\
   forall (i in index_set(in_y)) (in_y[i] = array1d(index_set(xs), [in_xs[j, i] | j in index_set(xs)])[idx]);
 
+predicate array_var_set_element(var int: idx, array [int] of var set of int: xs, var set of int: y) =
+  arcwise_set_element(idx, xs, y);
 predicate array_set_element(var int: idx, array [int] of set of int: xs, var set of int: y) =
-  array_var_set_element(idx, xs, y);
+  arcwise_set_element(idx, xs, y);
 
 %%% Annotations
 

@@ -65,6 +65,7 @@ fn configuration(program: &Path) -> io::Result<String> {
   "stdFlags": ["-a", "-i", "-n", "-f", "-p", "-r", "-s", "-t", "-v"],
   "extraFlags": [
     ["--no-learning", "Search without learning clauses", "bool", "false"],
+    ["--no-presolve", "Search the model without simplifying it first", "bool", "false"],
     ["--gap", "Stop once the objective is proved to lie within this share of the best", "float", "0.0"]
   ],
   "supportsMzn": false,

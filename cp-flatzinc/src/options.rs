@@ -51,6 +51,9 @@ pub struct Options {
     /// Search without learning clauses
     #[arg(long)]
     pub no_learning: bool,
+    /// Search the model without simplifying it first
+    #[arg(long)]
+    pub no_presolve: bool,
     /// Stop once the objective is proved to lie within this share of the best, such as 0.01 for 1%
     #[arg(long, value_name = "SHARE", value_parser = share, allow_negative_numbers = true)]
     pub gap: Option<f64>,

@@ -11,7 +11,7 @@ pub struct Statistics {
     /// When the first search began.
     searching_since: Option<Instant>,
     sizes: Sizes,
-    /// The work of each search, of which the last may be going on. Only guessed ranges make more than one.
+    /// The work of each search, of which the last may be going on.
     searches: Vec<Stats>,
     pub solutions: u64,
     pub objective: Option<i64>,
@@ -69,6 +69,9 @@ impl fmt::Display for Statistics {
             ("propagations", total(|stats| stats.propagations)),
         ];
         counts.iter().try_for_each(|(name, count)| line(name, count))?;
+        if let Some(presolve) = self.searches.first().and_then(|stats| stats.presolve) {
+            line("presolve", &format_args!("\"{presolve}\""))?;
+        }
         peak_memory().map_or(Ok(()), |megabytes| line("peakMem", &format!("{megabytes:.2}")))?;
         self.objective.map_or(Ok(()), |objective| line("objective", &objective))?;
         self.bound.map_or(Ok(()), |bound| line("objectiveBound", &bound))?;

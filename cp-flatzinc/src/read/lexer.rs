@@ -4,6 +4,9 @@ use arcwise_core::domain::MAX_VALUE;
 
 use crate::source::{Message, Result};
 
+/// Text that is copied from a web page has it in place of spaces.
+const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token<'a> {
     Name(&'a str),
@@ -43,7 +46,7 @@ impl<'a> Lexer<'a> {
             [] => Token::End,
             [b'0'..=b'9', ..] | [b'-' | b'+', b'0'..=b'9', ..] => self.number()?,
             [b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.., ..] => {
-                self.skip_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte >= 0x80);
+                self.skip_name();
                 self.name()?
             }
             [b'.', b'.', ..] => self.take(2, Token::DotDot),
@@ -128,13 +131,24 @@ impl<'a> Lexer<'a> {
         self.position += self.bytes[self.position..].iter().take_while(|&&byte| accepts(byte)).count();
     }
 
+    fn skip_name(&mut self) {
+        loop {
+            self.skip_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+            match self.bytes[self.position..] {
+                ref rest @ [0x80..=0xFF, ..] if !rest.starts_with(NO_BREAK_SPACE) => self.position += 1,
+                _ => return,
+            }
+        }
+    }
+
     fn skip_space(&mut self) {
         loop {
             self.skip_while(|byte| byte.is_ascii_whitespace());
-            if self.bytes.get(self.position) != Some(&b'%') {
-                return;
+            match &self.bytes[self.position..] {
+                [b'%', ..] => self.skip_while(|byte| byte != b'\n' && byte != b'\r'),
+                rest if rest.starts_with(NO_BREAK_SPACE) => self.position += NO_BREAK_SPACE.len(),
+                _ => return,
             }
-            self.skip_while(|byte| byte != b'\n' && byte != b'\r');
         }
     }
 

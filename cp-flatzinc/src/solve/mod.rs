@@ -1,11 +1,13 @@
 //! Searches a program, in wider and wider ranges if some had to be guessed, and reports what it finds.
 
 mod settings;
+mod stage;
 
 use std::{mem, time::Instant};
 
-use arcwise_core::search::{CancelToken, Search};
+use arcwise_core::search::{CancelToken, Search, Stats};
 use rustc_hash::{FxHashMap, FxHashSet};
+use stage::Stage;
 
 use crate::{
     options::Options,
@@ -39,7 +41,7 @@ pub struct Solver<'a> {
     enumerates: bool,
     solution_count: u64,
     found: Found,
-    /// The solutions that were listed within guessed ranges, since a wider search finds them again.
+    /// The solutions that were listed by a search that another may follow, which would find them again.
     listed: FxHashSet<Vec<i64>>,
     /// A solution with an objective beyond this magnitude shows that there is no best one.
     objective_radius: Option<i64>,
@@ -113,44 +115,51 @@ impl<'a> Solver<'a> {
     }
 
     fn prepare<'m>(&self, translation: &'m mut Translation) -> Result<Search<'m, Values>> {
-        let search = translation.model.search().hints(mem::take(&mut translation.hints));
+        let search = translation.model.search().hints(translation.hints.clone());
         let search = search.map_err(|error| locate(self.program, &error))?;
-        let relaxed = mem::take(&mut translation.relaxed);
+        let relaxed = translation.relaxed.clone();
         Ok(settings::configure(search, self.program, self.options, relaxed).cancel_on(self.token))
     }
 
     /// Reports the new solutions within some ranges. There is no verdict yet if it has found them all.
     /// The ranges are `exact` if nothing was guessed.
     fn search(&mut self, mut translation: Translation, is_exact: bool) -> Result<Option<Verdict>> {
-        let (sizes, report, earlier) = (translation.sizes, self.report.clone(), self.solution_count);
-        let mut search = self.prepare(&mut translation)?;
-        if let Some(limit) = self.wanted {
-            search = search.solution_limit(limit);
+        let is_default = !self.options.free_search && !self.options.no_learning;
+        let mut stage = if self.enumerates && is_default { Stage::Plain } else { Stage::Last };
+        let verdict = loop {
+            let (work, is_exhausted) = self.run(&mut translation, stage, is_exact)?;
+            let has_enough = Some(self.solution_count) == self.wanted;
+            if let Some(verdict) = self.unbounded() {
+                break Some(verdict);
+            } else if is_exhausted && (is_exact || !has_enough) {
+                break None;
+            }
+            match stage.next(&work) {
+                Some(next) if !has_enough && !self.token.is_cancelled() => stage = next,
+                _ => break Some(Verdict::Stopped),
+            }
+        };
+        if is_exact || verdict.is_some() {
+            // The process is about to end, and freeing a large model piece by piece would only delay that.
+            mem::forget(translation);
         }
-        // A bound within guessed ranges says nothing of the gap.
-        if let Some(gap) = self.options.gap.filter(|_| is_exact) {
-            search = search.gap_limit(gap);
-        }
-        if self.options.statistics {
-            search = search.progress(move |progress| {
-                report.update_statistics(|statistics| {
-                    statistics.set_work(progress.stats);
-                    statistics.bound = progress.bound.filter(|_| is_exact);
-                });
-            });
-        }
-        let mut solutions = search.solutions();
+        Ok(verdict)
+    }
+
+    /// Reports the new solutions of one search. Returns its work, and whether it has found them all.
+    fn run(&mut self, translation: &mut Translation, stage: Stage, is_exact: bool) -> Result<(Stats, bool)> {
+        let (sizes, earlier) = (translation.sizes, self.solution_count);
+        let search = self.prepare(translation)?;
+        let mut solutions = self.limit(search, stage, is_exact).solutions();
         self.report.update_statistics(|statistics| statistics.start_search(sizes));
         self.log(|| format!("{sizes}, ready"));
-
-        let mut verdict = None;
-        while verdict.is_none()
-            && let Some(values) = solutions.next()
-        {
-            self.add_solution(values, solutions.objective(), is_exact);
+        let is_last = is_exact && stage == Stage::Last;
+        while let Some(values) = solutions.next() {
+            self.add_solution(values, solutions.objective(), !is_last);
             // The search counts only its own solutions towards the limit.
-            let has_enough = earlier > 0 && Some(self.solution_count) == self.wanted;
-            verdict = self.unbounded().or(has_enough.then_some(Verdict::Stopped));
+            if (earlier > 0 && Some(self.solution_count) == self.wanted) || self.unbounded().is_some() {
+                break;
+            }
         }
         self.report.update_statistics(|statistics| {
             statistics.set_work(solutions.stats());
@@ -159,18 +168,47 @@ impl<'a> Solver<'a> {
         if let Some(error) = solutions.error() {
             return Err(locate(self.program, error));
         }
-        let is_over = !solutions.is_complete() || Some(self.solution_count) == self.wanted && !is_exact;
-        let verdict = verdict.or(is_over.then_some(Verdict::Stopped));
-        if is_exact || verdict.is_some() {
-            // The process is about to end, and freeing a large model piece by piece would only delay that.
+        let result = (solutions.stats(), solutions.is_complete());
+        if is_last {
             mem::forget(solutions);
-            mem::forget(translation);
         }
-        Ok(verdict)
+        Ok(result)
     }
 
-    fn add_solution(&mut self, values: Values, objective: Option<i64>, is_exact: bool) {
-        if self.enumerates && !is_exact {
+    /// Adds the settings that differ among the searches of one run.
+    fn limit<'m>(&self, mut search: Search<'m, Values>, stage: Stage, is_exact: bool) -> Search<'m, Values> {
+        let (solutions, failures) = stage.limits().unzip();
+        if let Some(limit) = self.wanted.into_iter().chain(solutions).min() {
+            search = search.solution_limit(limit);
+        }
+        if let Some(limit) = failures {
+            search = search.failure_limit(limit);
+        }
+        if stage == Stage::Learning {
+            search = search.learning(true);
+        }
+        // A bound within guessed ranges says nothing of the gap.
+        if let Some(gap) = self.options.gap.filter(|_| is_exact) {
+            search = search.gap_limit(gap);
+        }
+        // Plain search could only step through a guessed range where presolve solves the equations over it.
+        if !is_exact && !self.options.no_presolve {
+            search = search.presolve(true);
+        }
+        if self.options.statistics {
+            let report = self.report.clone();
+            search = search.progress(move |progress| {
+                report.update_statistics(|statistics| {
+                    statistics.set_work(progress.stats);
+                    statistics.bound = progress.bound.filter(|_| is_exact);
+                });
+            });
+        }
+        search
+    }
+
+    fn add_solution(&mut self, values: Values, objective: Option<i64>, may_recur: bool) {
+        if self.enumerates && may_recur {
             self.found.magnitude =
                 values.iter().map(|value| value.abs()).fold(self.found.magnitude, i64::max);
             if !self.listed.insert(values.clone()) {

@@ -21,6 +21,9 @@ pub fn configure<'a>(
     if options.no_learning {
         search = search.learning(false);
     }
+    if options.no_presolve {
+        search = search.presolve(false);
+    }
     if options.free_search {
         return search;
     }

@@ -10,7 +10,7 @@ use crate::support::{PROGRAM, Run, run, start};
 const COUNTING: &str =
     "var 1..3: x :: output_var; solve :: int_search([x], input_order, indomain_min, complete)";
 
-/// Thirty pigeons in as few holes as possible: the first solution is the best, and the proof takes for ever.
+/// Thirty pigeons in as few holes as possible: the first solution is the best, and plain search never ends.
 fn pigeons(goal: &str) -> String {
     let names: Vec<String> = (0..30).map(|i| format!("p{i}")).collect();
     let mut model: String = names.iter().map(|name| format!("var 1..30: {name};")).collect();
@@ -69,6 +69,17 @@ fn statistics_and_progress() {
 }
 
 #[test]
+fn presolve_has_a_line_and_a_switch() {
+    let model = "var 0..9: x :: output_var; var 0..9: y; constraint int_lin_le([1, 1], [x, y], 5);
+        constraint int_lin_le([1, 1], [x, y], 7); solve maximize x;";
+    for (flags, has_run) in [("-s", true), ("-s --no-presolve", false)] {
+        let run = run(flags, model);
+        assert_eq!(run.statistic("objective"), 5);
+        assert_eq!(run.out.contains("%%%mzn-stat: presolve=\"2 variables to "), has_run, "{}", run.out);
+    }
+}
+
+#[test]
 fn a_gap_ends_the_search_without_a_claim() {
     let model = "var 100..110: x :: output_var; solve :: int_search([x], input_order, indomain_min, complete) maximize x;";
     assert_eq!(run("--gap 0.05 --no-learning", model).out, "x = 105;\n----------\n");
@@ -77,8 +88,11 @@ fn a_gap_ends_the_search_without_a_claim() {
 
 #[test]
 fn a_time_limit_claims_nothing() {
-    assert_eq!(run("-t 1500", pigeons("")).out, "top = 30;\n----------\n");
-    assert_eq!(run("-t 100", pigeons("constraint int_le(top, 29);")).out, "=====UNKNOWN=====\n");
+    assert_eq!(run("-t 1500 --no-learning", pigeons("")).out, "top = 30;\n----------\n");
+    assert_eq!(
+        run("-t 100 --no-learning", pigeons("constraint int_le(top, 29);")).out,
+        "=====UNKNOWN=====\n"
+    );
 }
 
 #[test]
@@ -94,7 +108,7 @@ fn a_time_limit_ends_a_run_that_is_still_reading() {
 #[cfg(unix)]
 fn a_signal_leaves_the_best_solution() {
     for signal in ["-INT", "-TERM"] {
-        let mut child = start("-v", pigeons(""));
+        let mut child = start("-v --no-learning", pigeons(""));
         let mut progress = BufReader::new(child.stderr.take().unwrap()).lines();
         assert!(progress.any(|line| line.unwrap().contains("objective 30")));
         let kill = format!("kill {signal} {}", child.id());

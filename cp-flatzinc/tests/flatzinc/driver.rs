@@ -204,6 +204,8 @@ fn packing() {
         &["bin_packing(4, bin, [3, 2, 1])"],
     );
     compare(&with("bin_packing_capa", bins), &["bin_packing_capa(array1d(0..1, [3, 5]), bin, [3, 2, 1])"]);
+    let many = "bin_packing_capa([i mod 6 | i in 1..13], bin, [3, 2, 1])";
+    compare(&with("bin_packing_capa", "array [1..3] of var {0, 2, 3, 5, 13}: bin;"), &[many]);
     let loads = format!("{bins} array [0..2] of var 0..4: load;");
     compare(&with("bin_packing_load", &loads), &["bin_packing_load(load, bin, [3, 2, 1])"]);
     let boxes = "array [1..3] of var 0..2: x; array [1..3] of var 0..1: y; var 0..2: w; var 1..2: h;";

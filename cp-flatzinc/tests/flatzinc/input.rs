@@ -23,6 +23,7 @@ fn encodings_and_line_ends_change_nothing() {
         MODEL.into(),
         MODEL.replace('\n', "\r\n").into(),
         MODEL.replace('\n', "\r").into(),
+        MODEL.replace("var ", "var\u{a0}").replace("; ", ";\u{a0}").into(),
         format!("\u{feff}{MODEL}").into(),
         [b"% caf\xe9 \xff\0\n", MODEL.as_bytes(), b"% no line end \x80"].concat(),
         utf16(u16::to_le_bytes),

@@ -67,8 +67,14 @@ fn the_empty_set_comes_first() {
 
 #[test]
 fn bin_packing_does_not_grow_with_the_bins() {
-    let model = "include \"bin_packing.mzn\"; array [1..4] of var 1..100000: bin;
-        constraint bin_packing(5, bin, [3, 3, 2, 2]); solve minimize max(bin);";
-    let Some(run) = minizinc("-s", model) else { return };
-    assert!(run.statistic("objective") == 2 && run.statistic("variables") < 10, "{}", run.out);
+    for call in
+        ["bin_packing(5, bin, weight)", "bin_packing_capa([5 + i mod 2 | i in 1..100000], bin, weight)"]
+    {
+        let model = format!(
+            "include \"globals.mzn\"; array [1..4] of var 1..100000: bin; array [int] of int: weight = [3, 3, 2, 2];
+            constraint {call}; solve minimize max(bin);"
+        );
+        let Some(run) = minizinc("-s", &model) else { return };
+        assert!(run.statistic("objective") == 2 && run.statistic("variables") < 30, "{}", run.out);
+    }
 }

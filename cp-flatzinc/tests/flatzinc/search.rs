@@ -85,6 +85,32 @@ fn annotations_are_followed_with_learning_unless_that_is_turned_off() {
 }
 
 #[test]
+fn a_list_that_plain_search_cannot_finish_is_left_to_learning() {
+    // If `hard` is true, forty free choices come before a contradiction.
+    let free: Vec<String> = (0..40).map(|i| format!("b{i}")).collect();
+    let declarations: String = free.iter().map(|name| format!("var bool: {name};")).collect();
+    let model = format!(
+        "{declarations} var bool: hard :: output_var; var bool: p; var bool: q;
+        constraint bool_eq_imp(p, q, hard); constraint bool_xor_imp(p, q, hard);
+        solve :: bool_search([hard, {}, p], input_order, indomain_max, complete) satisfy;",
+        free.join(", ")
+    );
+    assert_eq!(run("-a -t 60000", model).all_solutions(), ["hard = false;"]);
+}
+
+#[test]
+fn a_long_list_has_each_solution_once() {
+    let model = "var 1..12000: x :: output_var; solve satisfy;";
+    for (flags, count) in [("-a", 12_000), ("-n 11000", 11_000)] {
+        let mut solutions = run(flags, model).solutions();
+        assert_eq!(solutions.len(), count);
+        solutions.sort();
+        solutions.dedup();
+        assert_eq!(solutions.len(), count);
+    }
+}
+
+#[test]
 fn a_warm_start_is_tried_first() {
     let model = "var 0..9: x :: output_var; var bool: b :: output_var;
         solve :: warm_start_array([warm_start([x], [6]), warm_start([b], [true])]) satisfy;";

@@ -2,7 +2,7 @@
 
 use crate::minizinc::minizinc;
 
-const CONDITIONS: [&str; 13] = [
+const CONDITIONS: [&str; 14] = [
     "s <= t",
     "t <= s",
     "s < t",
@@ -16,6 +16,7 @@ const CONDITIONS: [&str; 13] = [
     "card(s symdiff t) = x",
     "s diff t = s intersect t",
     "[s, t, {2}][x] = t",
+    "[{}, {2, 3}, {1}][x] = t",
 ];
 
 /// The values that `s` and `t` may hold, and the number of assignments to them and to `x` in 1..3.
