@@ -15,6 +15,7 @@ pages! {
     Language = "../docs/language.md";
     Presolve = "../docs/presolve.md";
     Propagators = "../docs/propagators.md";
+    Recipes = "../docs/recipes.md";
     Scheduling = "../docs/scheduling.md";
     Search = "../docs/search.md";
     Types = "../docs/types.md";

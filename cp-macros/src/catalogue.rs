@@ -3,7 +3,10 @@
 use proc_macro2::Ident;
 use quote::format_ident;
 
-use self::Role::{Automaton, Booleans, Columns, Integer, Integers, Item, Items, Numbers, Rows, Set, Values};
+use self::Role::{
+    Automaton, Booleans, Columns, Integer, Integers, Item, Items, Matrix, Number, Numbers, PerVehicle,
+    Routes, Rows, Set, Task, Tasks, Values,
+};
 use crate::report::nearest;
 
 pub const VARIABLE_ORDERS: [&str; 8] =
@@ -27,6 +30,15 @@ pub enum Role {
     /// A list of data, of the sort of the items.
     Values,
     Set,
+    Task,
+    Tasks,
+    Routes,
+    /// One integer of data.
+    Number,
+    /// Rows of integers of data.
+    Matrix,
+    /// A list of data with an item for each vehicle, or one for them all.
+    PerVehicle,
     /// A list of data.
     Numbers,
     /// Rows of data, with `_` for any value.
@@ -108,8 +120,31 @@ static CATALOGUE: &[Builtin] = &[
 static ON_SETS: &[Builtin] =
     &[function("card", &[("set", Set)], Yields::Integer), global("subset", &[("s", Set), ("t", Set)])];
 
-pub fn on_sets(name: &str) -> Vec<&'static Builtin> {
-    ON_SETS.iter().filter(|builtin| builtin.name == name).collect()
+const TASKS: (&str, Role) = ("tasks", Tasks);
+const ROUTES: (&str, Role) = ("routes", Routes);
+
+/// These names belong to the model only where it has tasks or routes. Elsewhere they are the user's.
+static ON_TASKS: &[Builtin] = &[
+    global("precedes", &[("first", Task), ("second", Task)]),
+    global("alternative", &[("task", Task), ("options", Tasks)]),
+    global("disjunctive_tasks", &[TASKS]),
+    global("cumulative_tasks", &[TASKS, DEMANDS, CAPACITY]),
+    global("sequence", &[TASKS, ("setups", Matrix)]),
+    global("stock", &[("times", Integers), ("amounts", Integers), ("initial", Integer), CAPACITY]),
+    global("route_loads", &[ROUTES, ("demands", Numbers), ("capacities", PerVehicle)]),
+    global(
+        "route_times",
+        &[ROUTES, STARTS, ("services", Integers), ("travel", Matrix), ("departure", Integer)],
+    ),
+    function("route_length", &[ROUTES, ("distances", Matrix)], Yields::Integer),
+    function("vehicles_used", &[ROUTES], Yields::Integer),
+    function("vehicle_of", &[ROUTES, ("place", Number)], Yields::Integer),
+];
+
+/// The builtin of this name that sets, or tasks and routes, bring with them.
+pub fn specialized(name: &str, on_sets: bool, on_tasks: bool) -> Vec<&'static Builtin> {
+    let offered = ON_SETS.iter().filter(|_| on_sets).chain(ON_TASKS.iter().filter(|_| on_tasks));
+    offered.filter(|builtin| builtin.name == name).collect()
 }
 
 pub fn overloads(name: &str) -> Vec<&'static Builtin> {

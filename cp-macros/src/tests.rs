@@ -62,7 +62,11 @@ fn a_model_with_tokens_missing_never_makes_the_macro_panic() {
     let body = r#"#![allow(always_true)] var g [ n ] [ 2 ] , x in 0 ..= 9 ; var b : bool ; let e = g [ 0 ] [ x ] - 1 ;
         for ( i , r ) in g . iter ( ) . enumerate ( ) { # [ label = "a" ] sum ( v for v in r if i > 0 ) <= e ; }
         if b { x in [ 1 , 2 ] => ! b ; } else { table ( g [ 1 .. ] , [ [ 1 , _ ] ] ) ; } post P ( x ) ;
-        minimize if b { x as i64 } else { f ( x , & w ) } ; branch ( g , first_fail , min ) ;"#;
+        minimize if b { x as i64 } else { f ( x , & w ) } ; branch ( g , first_fail , min ) ;
+        var d { k : u8 in ks } [ i in 0 .. 2 ] : E in [ E :: A ] ; var s : set of 0 .. 3 ; pub let c : i64 = card ( s - [ 1 ] ) ;
+        var t : optional task ( 2 ) in 0 .. 9 ; var v : routes ( 2 , 3 ) ; # [ soft ( 2 ) ] precedes ( t , t ) || t . present ;
+        match ( d [ 1 ] [ 0 ] , b ) { ( E :: A , p ) if p => regular ( d , "A" ) , _ => { n += match n { 0 => 1 , _ => 2 } ; } }
+        { let f = | p | p < x ; for y in g . iter ( ) { match y { z => f ( z ) } } } ; table ( [ d [ 1 ] [ 0 ] , x ] , [ [ E :: A , 1 ] ] ) ;"#;
     for text in [body.to_owned(), format!("pub predicate p < T > ( var a [ ] , w : T ) {{ {body} }}")] {
         let words: Vec<&str> = text.split_whitespace().collect();
         for cut in 0..words.len() {

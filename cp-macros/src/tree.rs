@@ -198,6 +198,16 @@ pub enum Domain {
     Variants(Source, Option<Expr>),
     /// The subsets of these integers.
     Subsets(Expr),
+    /// `optional task(durations) in times`. Without durations, any that fits will do.
+    Tasks {
+        is_optional: bool,
+        durations: Option<Expr>,
+        times: Expr,
+    },
+    Routes {
+        vehicles: Expr,
+        places: Expr,
+    },
 }
 
 impl Domain {
@@ -207,6 +217,8 @@ impl Domain {
             Self::Booleans => Scalar::BoolVar,
             Self::Variants(..) => Scalar::Enum,
             Self::Subsets(_) => Scalar::Set,
+            Self::Tasks { .. } => Scalar::Task,
+            Self::Routes { .. } => Scalar::Routes,
         }
     }
 }
@@ -322,6 +334,8 @@ pub enum Scalar {
     Enum,
     /// A set variable, or an expression of them.
     Set,
+    Task,
+    Routes,
     /// An item of a list that has integers, enums or sets side by side.
     Mixed,
 }
@@ -380,6 +394,8 @@ impl Type {
     pub const BOOLEAN: Self = Self::Scalar(Scalar::Condition);
 
     pub const ENUM: Self = Self::Scalar(Scalar::Enum);
+    pub const TASK: Self = Self::Scalar(Scalar::Task);
+    pub const ROUTES: Self = Self::Scalar(Scalar::Routes);
     pub const SET: Self = Self::Scalar(Scalar::Set);
 
     pub fn array(scalar: Scalar, axes: Axes) -> Self {
@@ -494,6 +510,9 @@ impl Expr {
             Type::List(Scalar::Mixed, _) => "a list of several types",
             Type::List(Scalar::Enum, _) => "a list of enums",
             Type::List(Scalar::Set, _) => "a list of sets",
+            Type::List(Scalar::Task, _) => "a list of tasks",
+            Type::TASK => "a task",
+            Type::ROUTES => "a variable of routes",
             Type::List(_, Axes { rank, .. }) if rank > 1 => return format!("an array of {rank} dimensions"),
             Type::ENUM => "an enum",
             Type::SET => "a set",

@@ -2,7 +2,7 @@
 
 use arcwise_core::model::{self as expr, IntoAutomaton, Table};
 
-use super::{Condition, Domain, Expr, SetExpr};
+use super::{Condition, Domain, Expr, RoutesVar, SetExpr, TaskVar};
 
 macro_rules! functions {
     ($($name:ident($($parameter:ident: $kind:ty),*) -> $result:ty = $body:expr;)*) => {$(
@@ -21,6 +21,8 @@ macro_rules! forwarded {
 
 type List = Vec<Expr>;
 type Conditions = Vec<Condition>;
+type Tasks = Vec<TaskVar>;
+type Matrix = Vec<Vec<i64>>;
 
 functions! {
     constant(value: i64) -> Expr = value.into();
@@ -91,11 +93,27 @@ forwarded! {
     lex_less(a: List, b: List) -> Condition;
     lex_less_eq(a: List, b: List) -> Condition;
     value_precedence(list: List, values: Vec<i64>) -> Condition;
+    precedes(first: TaskVar, second: TaskVar) -> Condition;
+    alternative(task: TaskVar, options: Tasks) -> Condition;
+    disjunctive_tasks(tasks: Tasks) -> Condition;
+    cumulative_tasks(tasks: Tasks, demands: List, capacity: Expr) -> Condition;
+    sequence(tasks: Tasks, setups: Matrix) -> Condition;
+    stock(times: List, amounts: List, initial: Expr, capacity: Expr) -> Condition;
+    route_times(routes: RoutesVar, starts: List, services: List, travel: Matrix, departure: Expr) -> Condition;
+    route_length(routes: RoutesVar, distances: Matrix) -> Expr;
+    vehicles_used(routes: RoutesVar) -> Expr;
+    vehicle_of(routes: RoutesVar, place: i64) -> Expr;
 }
 
 #[inline]
 pub fn integer<T: Clone + Into<Expr>>(value: &T) -> Expr {
     value.clone().into()
+}
+
+/// One capacity stands for that of each vehicle.
+pub fn route_loads(routes: RoutesVar, demands: Vec<i64>, capacities: Vec<i64>) -> Condition {
+    let capacities = if let [each] = capacities[..] { vec![each; routes.vehicles()] } else { capacities };
+    expr::route_loads(routes, demands, capacities)
 }
 
 pub fn set<T: Clone + Into<SetExpr>>(value: &T) -> SetExpr {

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use arcwise_core::{domain::Store, propagation::Propagator, view::View};
 
 use super::{
-    Affine, BoolVar, Condition, Domain, Draft, EnumVar, Expr, Fault, IntVar, Relation, SetVar, Site,
-    Strength, ValueChoice, VariableOrder, build, item_name,
+    Affine, BoolVar, Condition, Domain, Draft, EnumVar, Expr, Fault, IntVar, Number, Relation, RoutesVar,
+    SetVar, Site, Strength, TaskVar, ValueChoice, VariableOrder, build, item_name, sizes,
 };
 
 /// Whether a variable is part of a solution.
@@ -117,6 +117,33 @@ impl<'a> Context<'a> {
         set.members()
             .for_each(|(value, literal)| self.draft.builder.name(literal, format!("{value} in {name}")));
         Ok(set)
+    }
+
+    pub fn task(
+        &mut self,
+        (times, durations): &(Domain, Domain),
+        is_optional: bool,
+        name: impl Name,
+        subscripts: &[usize],
+    ) -> Result<TaskVar, Fault> {
+        let task = self.draft.attempt(|builder| {
+            if is_optional { builder.optional_task(times, durations) } else { builder.task(times, durations) }
+        });
+        let (task, name) = (task.ok_or_else(Fault::of_builder)?, item_name(&name.text(), subscripts, None));
+        // The end is a view of the start unless the task has a choice.
+        if task.present != BoolVar::FALSE {
+            self.draft.builder.name(task.end, format!("{name}.end"));
+            self.draft.builder.name(task.start, format!("{name}.start"));
+            if is_optional {
+                self.draft.builder.name(task.present, format!("{name}.present"));
+            }
+        }
+        Ok(task)
+    }
+
+    pub fn routes(&mut self, counts: &[Number; 2]) -> Result<RoutesVar, Fault> {
+        let [vehicles, places] = sizes(*counts)?;
+        self.draft.attempt(|builder| builder.routes(vehicles, places)).ok_or_else(Fault::of_builder)
     }
 
     /// A fault once the builder has refused something, to end a declaration that could go on for long.

@@ -18,6 +18,7 @@ mod probe;
 mod publish;
 mod solution;
 mod sorts;
+mod tasks;
 mod vetting;
 
 // The user may have given any of these names another meaning.
@@ -29,7 +30,7 @@ pub use std::{
     fmt::Debug,
     format,
     hash::Hash,
-    option::Option::{None, Some},
+    option::Option::{self, None, Some},
     primitive::{bool, i64, str, usize},
     result::Result::{self, Err, Ok},
     string::String,
@@ -40,8 +41,8 @@ pub use std::{
 pub use arcwise_core::{
     domain::{Domain, MAX_VALUE},
     model::{
-        Assignment, Condition, EnumVar, Error, Expr, Model, Pairs, Relation, SetExpr, SetVar, Site, Solution,
-        Strength, Value, ValueChoice, VariableOrder,
+        Assignment, Condition, EnumVar, Error, Expr, Model, Pairs, Relation, Route, RoutesVar, SetExpr,
+        SetVar, Site, Solution, Strength, Task, TaskVar, Value, ValueChoice, VariableOrder,
     },
     view::{Affine, BoolVar, Comparisons, Const, IntVar, Offset, Opposite, Scale, Variable},
 };
@@ -64,9 +65,10 @@ pub use self::{
     publish::{Output, Published, pair_derived, publish},
     solution::{Generated, Read},
     sorts::{
-        Columns, Datum, HoldsVariant, Of, Sort, Sorted, Tagged, Term, Terms, datum, integer_term, position,
-        sort_of, term,
+        Columns, Datum, HoldsVariant, Of, Sort, Sorted, Tagged, Term, Terms, all_variants, datum,
+        integer_term, position, term,
     },
+    tasks::{OneRoutes, OneTask, routes, task},
     vetting::{Made, Rehearsal},
 };
 pub use crate::{__value as value, expr};

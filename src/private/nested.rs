@@ -8,8 +8,8 @@ use std::{
 };
 
 use super::{
-    Affine, BoolVar, Cells, Condition, Expr, Fault, IntVar, Integer, Number, Read, SetExpr, SetVar, Tagged,
-    number::for_each_integer,
+    Affine, BoolVar, Cells, Condition, Expr, Fault, IntVar, Integer, Number, RoutesVar, SetExpr, SetVar,
+    Tagged, TaskVar, number::for_each_integer, solution::Variables,
 };
 
 /// A cell of a table: a value, or `None` for any.
@@ -77,6 +77,8 @@ impl_holds! {
     Span: bool => |value| Self(i128::from(value), i128::from(value));
     Expr: bool => |value| Self::from(i64::from(value));
     Condition: bool => Self::from;
+    TaskVar: TaskVar => Self::from;
+    RoutesVar: RoutesVar => Self::from;
     IntVar: IntVar => Self::from;
     Expr: IntVar => Self::from;
     BoolVar: BoolVar => Self::from;
@@ -126,7 +128,7 @@ macro_rules! impl_item {
         }
     )*};
 }
-impl_item!(bool, IntVar, BoolVar, Affine, Expr, Condition);
+impl_item!(bool, TaskVar, RoutesVar, IntVar, BoolVar, Affine, Expr, Condition);
 
 impl Known for SetVar {}
 impl Known for SetExpr {}
@@ -154,9 +156,9 @@ impl Nested<Tagged<Expr>> for SetVar {
 }
 
 /// A keyed array is a list of its variables. A map of data is a list of its entries, like any other iterable.
-impl<K, T: Read> Known for BTreeMap<K, T> {}
+impl<K, T: Variables> Known for BTreeMap<K, T> {}
 #[diagnostic::do_not_recommend]
-impl<C, K, T: Read + Nested<C>> Nested<C> for BTreeMap<K, T> {
+impl<C, K, T: Variables + Nested<C>> Nested<C> for BTreeMap<K, T> {
     fn visit(&self, cells: &mut Cells<C>) {
         cells.add_list(self.values());
     }

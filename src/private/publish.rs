@@ -13,7 +13,7 @@ use super::{
     note = "it is an `i64`, a `bool`, or a `Vec` of them"
 )]
 pub trait Published: Clone + 'static {
-    type Handle: Read<Value = Self> + Clone + Debug + Send + Sync;
+    type Handle: Read<Self> + Clone + Debug + Send + Sync;
 }
 
 impl Published for i64 {
@@ -93,7 +93,7 @@ impl<T: Publish + ?Sized> Publish for &T {
 }
 
 /// Like [`Read::pair`], for values that follow from the variables.
-pub fn pair_derived<H: Read>(handle: &H, value: &H::Value, name: &dyn Display, pairs: &mut Pairs) {
+pub fn pair_derived<V>(handle: &impl Read<V>, value: &V, name: &dyn Display, pairs: &mut Pairs) {
     std::mem::swap(&mut pairs.values, &mut pairs.derived);
     handle.pair(value, name, pairs);
     std::mem::swap(&mut pairs.values, &mut pairs.derived);

@@ -3,7 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
 
-use super::{Affine, Assignment, BoolVar, EnumVar, IntVar, Key, Pairs, SetVar, Solution, Value};
+use super::{
+    Affine, Assignment, BoolVar, EnumVar, IntVar, Key, Pairs, Route, RoutesVar, SetVar, Solution, Task,
+    TaskVar, Value,
+};
 
 /// Implemented by the expansion.
 pub trait Generated: Solution + Sized + 'static {
@@ -14,17 +17,26 @@ pub trait Generated: Solution + Sized + 'static {
 }
 
 /// A variable, or an array of them.
-pub trait Read {
-    type Value;
-    fn read(&self, assignment: &Assignment<'_>) -> Self::Value;
+pub trait Variables {}
+
+macro_rules! impl_variables {
+    ($($handle:ty),*) => { $(impl Variables for $handle {})* };
+}
+impl_variables!(IntVar, BoolVar, SetVar, TaskVar, RoutesVar);
+impl<E> Variables for EnumVar<E> {}
+impl<T: Variables> Variables for Vec<T> {}
+impl<K, T: Variables> Variables for BTreeMap<K, T> {}
+
+/// Variables whose value in a solution is a `V`.
+pub trait Read<V> {
+    fn read(&self, assignment: &Assignment<'_>) -> V;
     /// The reverse. `name` is what messages call this.
-    fn pair(&self, value: &Self::Value, name: &dyn Display, pairs: &mut Pairs);
+    fn pair(&self, value: &V, name: &dyn Display, pairs: &mut Pairs);
 }
 
 macro_rules! impl_for_integers {
     ($($view:ty),*) => {$(
-        impl Read for $view {
-            type Value = i64;
+        impl Read<i64> for $view {
             #[inline]
             fn read(&self, assignment: &Assignment<'_>) -> i64 {
                 assignment.value(*self)
@@ -38,8 +50,7 @@ macro_rules! impl_for_integers {
 }
 impl_for_integers!(IntVar, Affine);
 
-impl Read for BoolVar {
-    type Value = bool;
+impl Read<bool> for BoolVar {
     #[inline]
     fn read(&self, assignment: &Assignment<'_>) -> bool {
         assignment.value(*self) == 1
@@ -50,13 +61,12 @@ impl Read for BoolVar {
     }
 }
 
-impl<T: Read> Read for Vec<T> {
-    type Value = Vec<T::Value>;
-    fn read(&self, assignment: &Assignment<'_>) -> Self::Value {
+impl<V, T: Read<V>> Read<Vec<V>> for Vec<T> {
+    fn read(&self, assignment: &Assignment<'_>) -> Vec<V> {
         self.iter().map(|item| item.read(assignment)).collect()
     }
 
-    fn pair(&self, values: &Self::Value, name: &dyn Display, pairs: &mut Pairs) {
+    fn pair(&self, values: &Vec<V>, name: &dyn Display, pairs: &mut Pairs) {
         if self.len() != values.len() {
             let (given, wanted) = (values.len(), self.len());
             pairs
@@ -69,8 +79,7 @@ impl<T: Read> Read for Vec<T> {
     }
 }
 
-impl<E: Value> Read for EnumVar<E> {
-    type Value = E;
+impl<E: Value> Read<E> for EnumVar<E> {
     fn read(&self, assignment: &Assignment<'_>) -> E {
         assignment.variant(*self)
     }
@@ -80,13 +89,12 @@ impl<E: Value> Read for EnumVar<E> {
     }
 }
 
-impl Read for SetVar {
-    type Value = BTreeSet<i64>;
-    fn read(&self, assignment: &Assignment<'_>) -> Self::Value {
+impl Read<BTreeSet<i64>> for SetVar {
+    fn read(&self, assignment: &Assignment<'_>) -> BTreeSet<i64> {
         assignment.set(self)
     }
 
-    fn pair(&self, set: &Self::Value, name: &dyn Display, pairs: &mut Pairs) {
+    fn pair(&self, set: &BTreeSet<i64>, name: &dyn Display, pairs: &mut Pairs) {
         let mut others = set.clone();
         for (value, literal) in self.members() {
             literal.pair(&others.remove(&value), name, pairs);
@@ -97,13 +105,12 @@ impl Read for SetVar {
     }
 }
 
-impl<K: Key, T: Read> Read for BTreeMap<K, T> {
-    type Value = BTreeMap<K, T::Value>;
-    fn read(&self, assignment: &Assignment<'_>) -> Self::Value {
+impl<K: Key, V, T: Read<V>> Read<BTreeMap<K, V>> for BTreeMap<K, T> {
+    fn read(&self, assignment: &Assignment<'_>) -> BTreeMap<K, V> {
         self.iter().map(|(key, item)| (key.clone(), item.read(assignment))).collect()
     }
 
-    fn pair(&self, values: &Self::Value, name: &dyn Display, pairs: &mut Pairs) {
+    fn pair(&self, values: &BTreeMap<K, V>, name: &dyn Display, pairs: &mut Pairs) {
         let mut shared = 0;
         for (item, value) in self.iter().filter_map(|(key, item)| Some((item, values.get(key)?))) {
             item.pair(value, &format_args!("{name}[…]"), pairs);
@@ -115,5 +122,43 @@ impl<K: Key, T: Read> Read for BTreeMap<K, T> {
                 .mismatches
                 .push(format!("`{name}` lacks {missing} of the model's keys, and has {unknown} others"));
         }
+    }
+}
+
+impl Read<Task> for TaskVar {
+    fn read(&self, assignment: &Assignment<'_>) -> Task {
+        assignment.task(*self)
+    }
+
+    fn pair(&self, task: &Task, _: &dyn Display, pairs: &mut Pairs) {
+        pairs.values.extend(self.values(Some(*task)));
+    }
+}
+
+impl Read<Option<Task>> for TaskVar {
+    fn read(&self, assignment: &Assignment<'_>) -> Option<Task> {
+        assignment.optional_task(*self)
+    }
+
+    fn pair(&self, task: &Option<Task>, _: &dyn Display, pairs: &mut Pairs) {
+        pairs.values.extend(self.values(*task));
+    }
+}
+
+impl Read<Vec<Route>> for RoutesVar {
+    fn read(&self, assignment: &Assignment<'_>) -> Vec<Route> {
+        assignment.routes(self)
+    }
+
+    fn pair(&self, routes: &Vec<Route>, name: &dyn Display, pairs: &mut Pairs) {
+        let mut stops: Vec<usize> = routes.iter().flat_map(|route| route.stops.iter().copied()).collect();
+        stops.sort_unstable();
+        let (vehicles, places) = (self.vehicles(), self.places());
+        if routes.len() != vehicles || !stops.into_iter().eq(1..places) {
+            pairs
+                .mismatches
+                .push(format!("`{name}` is not {vehicles} routes that visit each place of 1..{places} once"));
+        }
+        pairs.values.extend(self.values(routes));
     }
 }

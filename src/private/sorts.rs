@@ -197,16 +197,12 @@ impl<S> Sort<S> {
     }
 }
 
-pub fn sort_of<E: Value>() -> Sort<E> {
-    Sort(PhantomData)
+/// The positions of all variants, and their sort.
+pub fn all_variants<E: Value>() -> (Domain, Sort<E>) {
+    ((0..E::VARIANTS.len()).into(), Sort(PhantomData))
 }
 
 impl<E: Value> Sort<E> {
-    /// Every variant.
-    pub fn domain(&self) -> Domain {
-        (0..E::VARIANTS.len()).into()
-    }
-
     pub fn regular(&self, list: Vec<Expr>, pattern: &(impl Pattern + ?Sized)) -> Condition {
         pattern.matches(list, E::NAMES)
     }

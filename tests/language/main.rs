@@ -21,6 +21,7 @@ mod soft;
 mod statements;
 #[cfg(feature = "serde")]
 mod stored;
+mod tasks;
 
 use std::fmt::Debug;
 

@@ -27,6 +27,8 @@ model! {
         var duty{name in names}[1]: Shift in [Shift::Night];
         var size: Size;
         var flow{edge in edges} in [7];
+        var bake{name in names}: optional task(2) in 0..=2;
+        all(task.present for task in bake);
         #[serde(rename = "crew")]
         var team: set of [4];
         pub let staffed = card(team) == 1;
@@ -40,7 +42,7 @@ fn a_solution_goes_to_json_and_back() {
     let json = serde_json::to_string(&plan).unwrap();
     assert_eq!(
         json,
-        r#"{"duty":{"Ann":["Night"]},"size":"small","flow":[[[1,2],7]],"crew":[4],"staffed":true}"#
+        r#"{"duty":{"Ann":["Night"]},"size":"small","flow":[[[1,2],7]],"bake":{"Ann":{"start":0,"end":2,"duration":2}},"crew":[4],"staffed":true}"#
     );
     assert_eq!(serde_json::from_str::<Plan>(&json).unwrap(), plan);
     let error = serde_json::from_str::<Plan>(&json.replace("Night", "Noon")).unwrap_err();

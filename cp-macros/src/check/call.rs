@@ -6,7 +6,7 @@ use super::{Checker, want::Want};
 use crate::{
     catalogue::{self, Builtin, Role, Yields},
     source::Source,
-    tree::{Expr, Kind, Scalar, Type},
+    tree::{Expr, Kind, Scalar, Symbol, Type},
 };
 
 impl Checker<'_> {
@@ -29,8 +29,12 @@ impl Checker<'_> {
             }
         };
         let types: Vec<Type> = arguments.iter_mut().map(|argument| self.inferred(argument)).collect();
-        if overloads.is_empty() && (types.contains(&Type::SET) || types.contains(&Type::Invalid)) {
-            overloads = catalogue::on_sets(&name);
+        if overloads.is_empty() {
+            let on_sets = types.contains(&Type::SET) || types.contains(&Type::Invalid);
+            let has_tasks =
+                |symbol: &Symbol| matches!(symbol.ty.special(), Some(Scalar::Task | Scalar::Routes));
+            let on_tasks = self.scope.symbols.iter().any(has_tasks) || types.contains(&Type::Invalid);
+            overloads = catalogue::specialized(&name, on_sets, on_tasks);
         }
         if overloads.is_empty() {
             return self.rust_call(callee, arguments, &expr.source);
@@ -84,11 +88,15 @@ impl Checker<'_> {
             (Role::Booleans, _) => Want::Booleans,
             (Role::Items, _) => Want::Items,
             (Role::Columns, _) => Want::Columns,
+            (Role::Task, _) => Want::Task,
+            (Role::Tasks, _) => Want::Tasks,
+            (Role::Routes, _) => Want::Routes,
+            (Role::PerVehicle, _) => Want::Amounts("this argument"),
             (Role::Set, _) => Want::Members,
             (Role::Item, _) if of_enum && argument.ty.is_data() => Want::Variant,
-            (Role::Item, _) => Want::Number("this argument"),
+            (Role::Item | Role::Number, _) => Want::Number("this argument"),
             (Role::Values, _) if of_enum => Want::Variants,
-            (Role::Numbers | Role::Values, _) => Want::Numbers("this argument"),
+            (Role::Numbers | Role::Values | Role::Matrix, _) => Want::Numbers("this argument"),
             (Role::Rows, _) => Want::Rows,
         };
         self.demand(argument, want);

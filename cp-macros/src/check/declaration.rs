@@ -21,8 +21,25 @@ impl Checker<'_> {
             Domain::Variants(_, Some(values)) => self.values(values, Want::Variants, position),
             // A set with no values to hold is the empty set.
             Domain::Subsets(values) => self.values(values, Want::Set, position.allowing_infeasible()),
+            Domain::Tasks { durations, times, .. } => {
+                durations
+                    .iter_mut()
+                    .for_each(|durations| self.expect(durations, Want::Amounts("the durations of a task")));
+                self.values(times, Want::Set, position);
+            }
+            Domain::Routes { vehicles, places } => {
+                self.expect(vehicles, Want::Number("the number of vehicles"));
+                self.expect(places, Want::Number("the number of places"));
+            }
         }
         self.scope.leave(mark);
+        let is_helper = position.in_block || position.item == ItemKind::Predicate;
+        if is_helper && matches!(domain, Domain::Tasks { .. } | Domain::Routes { .. }) {
+            let message =
+                "tasks and routes are part of the solution, so they are declared at the top level of a model";
+            let help = "declare an array there, as in `var step[j in 0..n][steps[j]]: task in 0..=horizon;`";
+            self.report.error(Source::from(declared[0].name.clone()).advise(message, help));
+        }
         for Declared { name, axes, symbol } in declared {
             self.check_unique(name, !position.in_block);
             let keyed = axes

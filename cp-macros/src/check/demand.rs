@@ -136,7 +136,9 @@ fn mismatch(expr: &Expr, want: Want) -> Option<syn::Error> {
             "the weight of a soft constraint cannot be negative",
             "to reward a condition, make its negation soft",
         ),
-        (Want::Number(role) | Want::Numbers(role), _) if !ty.is_data() && ty != Type::Opaque => {
+        (Want::Number(role) | Want::Numbers(role) | Want::Amounts(role), _)
+            if !ty.is_data() && ty != Type::Opaque =>
+        {
             needs_data(role, "use a bound that is known now, and constrain the variable separately")
         }
         (Want::Rows, _) if !ty.is_data() => {

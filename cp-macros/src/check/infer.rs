@@ -114,6 +114,12 @@ impl Checker<'_> {
         self.only_looking |= asks_length(suffix.tokens()) || asks_keys(suffix);
         let ty = self.inferred(base);
         self.only_looking = was_looking;
+        match (ty, suffix.to_string().as_str()) {
+            (Type::TASK, ".start" | ".end" | ".duration") => return Type::INTEGER,
+            (Type::TASK, ".present") => return Type::BOOLEAN,
+            (Type::ROUTES, ".vehicles()" | ".places()") => return Type::Data,
+            _ => {}
+        }
         if let Type::Scalar(_) = ty {
             self.report.error(misplaced_suffix(base, suffix, whole));
             return Type::Invalid;
@@ -261,7 +267,9 @@ fn asks_keys(suffix: &Source) -> bool {
 /// The error for a field, method or cast on a single variable.
 fn misplaced_suffix(base: &Expr, suffix: &Source, whole: &Source) -> syn::Error {
     let (text, operand) = (suffix.to_string(), &base.source);
-    let help = if base.ty == Type::SET {
+    let help = if base.ty == Type::TASK {
+        "a task has `.start`, `.end`, `.duration` and `.present`".to_owned()
+    } else if base.ty == Type::SET {
         format!("write `x in {operand}`, `card({operand})` or `subset({operand}, t)`")
     } else if base.ty == Type::ENUM {
         format!(

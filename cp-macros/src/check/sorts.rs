@@ -63,6 +63,7 @@ impl Checker<'_> {
         Some(match special.ty {
             Type::ENUM => self.operands(values, Want::Variant, Type::ENUM),
             Type::SET if on_data => self.operands(values, Want::Members, Type::SET),
+            Type::TASK if on_data => self.operands(values, Want::Task, Type::TASK),
             Type::List(scalar, _) if on_data => self.operands(values, Want::Cell, Type::list(scalar, 1)),
             _ => {
                 let message = format!(
@@ -92,6 +93,37 @@ pub fn wrong_sort(expr: &Expr, want: Want) -> Option<syn::Error> {
         && matches!(ty, Type::Number | Type::Truth | Type::Scalar(_))
         && ty.special().is_none();
     let (expected, help) = match (want, ty.special()) {
+        (Want::Task | Want::Tasks | Want::Routes, _) if ty == Type::Opaque => return None,
+        (Want::Task, _) if ty == Type::TASK => return None,
+        (Want::Routes, _) if ty == Type::ROUTES => return None,
+        // Rust code may give the items, and a list may be empty.
+        (Want::Tasks, Some(Scalar::Task) | None)
+            if ty.is_list() && (ty.special().is_some() || expr.is_open()) =>
+        {
+            return None;
+        }
+        (Want::Task, _) => ("a task", "declare one as in `var bake: task(30) in 0..=100;`".to_owned()),
+        (Want::Tasks, _) => {
+            ("a list of tasks", "declare them as in `var step[n]: task(30) in 0..=100;`".to_owned())
+        }
+        (Want::Routes, _) => {
+            ("routes", "declare them as in `var tours: routes(vehicles, places);`".to_owned())
+        }
+        (
+            Want::Integer | Want::Integers | Want::Items | Want::Columns | Want::Boolean | Want::Booleans,
+            Some(Scalar::Task),
+        ) => {
+            let expected =
+                if matches!(want, Want::Boolean | Want::Booleans) { "a condition" } else { "integers" };
+            (expected, "a task has `.start`, `.end`, `.duration` and `.present`; a machine is `disjunctive_tasks(tasks)`".to_owned())
+        }
+        (
+            Want::Integer | Want::Integers | Want::Items | Want::Columns | Want::Boolean | Want::Booleans,
+            Some(Scalar::Routes),
+        ) => (
+            "integers or conditions",
+            "write `route_length(routes, distances)` or `vehicle_of(routes, place)`".to_owned(),
+        ),
         (Want::Variant, _) if ty == Type::ENUM || expr.is_open() && !ty.is_list() => return None,
         (Want::Variant, _) => ("a variant of the enum", "name one, as in `Shift::Off`".to_owned()),
         (Want::Variants, _) if ty.is_data() && !is_number => return None,

@@ -132,6 +132,9 @@ impl Checker<'_> {
                 self.only_looking = true;
                 self.expect(list, Want::Cell);
                 self.only_looking = false;
+                if let Some(Scalar::Task | Scalar::Routes) = list.ty.special() {
+                    self.demand(list, Want::Integers);
+                }
                 self.heuristic("variable order", order, &VARIABLE_ORDERS);
                 self.heuristic("value choice", choice, &VALUE_CHOICES);
                 self.is_unconditional("a search phase", source, position);

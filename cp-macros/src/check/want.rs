@@ -16,6 +16,11 @@ pub enum Want {
     Variants,
     /// A set: one of the model, or a collection of integers.
     Members,
+    Task,
+    Tasks,
+    Routes,
+    /// An integer of data or a list of them, in the named role.
+    Amounts(&'static str),
     /// The weight of a soft constraint.
     Weight,
     /// An item of a list: an integer, a Boolean or a further list.

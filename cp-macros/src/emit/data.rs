@@ -170,10 +170,14 @@ impl Emitter<'_> {
                 self.subscript(&self.reference(base), subscript)
             }
             (Kind::Prefix(_, inner), Type::Scalar(_) | Type::List(..)) => self.place(inner),
+            (Kind::Postfix(task, field), Type::Scalar(_)) => {
+                let task = operand(task);
+                quote!(#task #field)
+            }
             (_, Type::ENUM) => self.term(expr),
             (_, Type::SET) => self.set(expr),
             (_, Type::Scalar(scalar)) if scalar.is_boolean() => self.condition(expr, false),
-            (_, Type::Scalar(_)) => self.integer(expr),
+            (_, Type::Scalar(scalar)) if scalar.is_numeric() => self.integer(expr),
             (_, Type::List(scalar, axes)) => Self::nested(self.cells(expr, Cell::of(scalar)), axes.rank),
             (Kind::Prefix(prefix, inner), _) => {
                 let inner = operand(inner);

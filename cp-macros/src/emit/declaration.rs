@@ -36,8 +36,10 @@ impl Emitter<'_> {
                 let variable = variable_in(domain, name);
                 quote!({ #each #variable })
             };
-            // A set can fail to be declared, which a closure cannot pass on.
-            if each.is_none() && is_regular(variable) && !matches!(domain, Domain::Subsets(_)) {
+            // The other kinds can fail to be declared, which a closure cannot pass on.
+            let is_infallible =
+                matches!(domain, Domain::Integers(_) | Domain::Booleans | Domain::Variants(..));
+            if each.is_none() && is_regular(variable) && is_infallible {
                 self.regular_array(&variable.axes, name, domain)
             } else {
                 self.array(&variable.axes, name, &item)
@@ -63,18 +65,31 @@ impl Emitter<'_> {
         let (values, sort) = (hidden("domain"), hidden("sort"));
         let value = match domain {
             Domain::Booleans => return None,
-            Domain::Integers(set) | Domain::Subsets(set) => {
-                let cells = self.cells(set, Cell::Span);
-                attempt(quote!(#cells.domain()))
+            Domain::Tasks { durations, times, .. } => {
+                let any = quote!(__arcwise::Domain::interval(0, __arcwise::MAX_VALUE));
+                let (times, durations) =
+                    (self.integers(times), durations.as_ref().map_or(any, |set| self.integers(set)));
+                quote!((#times, #durations))
             }
+            Domain::Routes { vehicles, places } => {
+                let (vehicles, places) = (self.number(vehicles), self.number(places));
+                quote!([#vehicles, #places])
+            }
+            Domain::Integers(set) | Domain::Subsets(set) => self.integers(set),
             Domain::Variants(enumeration, variants) => {
                 let listed = variants.as_ref().map(|variants| self.cells(variants, Cell::SortedSpan));
-                let value = listed
-                    .map_or(quote!(#sort.domain()), |cells| attempt(quote!(#cells.unsorted().domain())));
-                quote_spanned!(located(enumeration.span())=> { let #sort = __arcwise::sort_of::<#enumeration>(); #value })
+                let value =
+                    listed.map_or(quote!(#values), |cells| attempt(quote!(#cells.unsorted().domain())));
+                quote_spanned!(located(enumeration.span())=> { let (#values, #sort) = __arcwise::all_variants::<#enumeration>(); #value })
             }
         };
         Some(quote!(let #values = #value;))
+    }
+
+    /// A `Domain`.
+    fn integers(&self, set: &Expr) -> TokenStream {
+        let cells = self.cells(set, Cell::Span);
+        attempt(quote!(#cells.domain()))
     }
 
     /// An array whose sizes are all known before it is begun.
@@ -203,6 +218,8 @@ fn variable_in(domain: &Domain, ItemName { name, subscripts }: &ItemName) -> Tok
         Domain::Booleans => quote!(#context.bool(#name)),
         Domain::Variants(enumeration, _) => quote!(#context.enum_var::<#enumeration>(&#values, #name)),
         Domain::Subsets(_) => attempt(quote!(#context.set(&#values, #name))),
+        Domain::Tasks { is_optional, .. } => attempt(quote!(#context.task(&#values, #is_optional, #name))),
+        Domain::Routes { .. } => attempt(quote!(#context.routes(&#values))),
     }
 }
 

@@ -12,7 +12,7 @@ use super::{
 use crate::{
     catalogue::{Builtin, Role},
     source::Source,
-    tree::{Expr, Kind, Operator, Type},
+    tree::{Expr, Kind, Operator, Scalar, Type},
 };
 
 impl Emitter<'_> {
@@ -199,11 +199,15 @@ impl Emitter<'_> {
             Role::Booleans => {
                 self.flat(argument, Cell::Condition { positive: positive && builtin.is_monotone() })
             }
-            Role::Item => {
+            Role::Item | Role::Number => {
                 let number = self.number(argument);
                 attempt(quote!(#number.value()))
             }
-            Role::Numbers | Role::Values => self.flat(argument, Cell::Number),
+            Role::Numbers | Role::Values | Role::PerVehicle => self.flat(argument, Cell::Number),
+            Role::Matrix => Self::nested(self.cells(argument, Cell::Number), 2),
+            Role::Task => converted("task", &self.reference(argument), &argument.source),
+            Role::Tasks => self.flat(argument, Cell::Handle(Scalar::Task)),
+            Role::Routes => converted("routes", &self.reference(argument), &argument.source),
             Role::Set => self.set(argument),
             Role::Automaton => self.reference(argument),
             Role::Columns | Role::Rows => unreachable!("a table always has sorts"),

@@ -128,6 +128,18 @@ impl<'a> Field<'a> {
                     (enumeration.to_token_stream(), quote!(#support::EnumVar<#enumeration>));
                 self.needs_portable = true;
             }
+            Domain::Tasks { is_optional, .. } => {
+                self.value = if *is_optional {
+                    quote!(#support::Option<#support::Task>)
+                } else {
+                    quote!(#support::Task)
+                };
+                self.handle = quote!(#support::TaskVar);
+            }
+            Domain::Routes { .. } => {
+                (self.value, self.handle) =
+                    (quote!(#support::Vec<#support::Route>), quote!(#support::RoutesVar));
+            }
             Domain::Subsets(_) => {
                 (self.value, self.handle) =
                     (quote!(#support::BTreeSet<#support::i64>), quote!(#support::SetVar));

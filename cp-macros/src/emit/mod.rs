@@ -136,6 +136,8 @@ impl Emitter<'_> {
             let Parameter::Variable { name, scalar, rank, enumeration } = parameter else { return None };
             let value = match (rank, scalar) {
                 (0, Scalar::Condition) => quote!(__arcwise::logical(&#name)),
+                (0, Scalar::Task) => quote!(__arcwise::task(&#name)),
+                (0, Scalar::Routes) => quote!(__arcwise::routes(&#name)),
                 (0, Scalar::Enum) => attempt(quote!(__arcwise::term(&#name))),
                 (0, Scalar::Set) => quote!(__arcwise::Into::<__arcwise::SetExpr>::into(#name)),
                 (0, _) => attempt(quote!(__arcwise::operand(&#name))),
@@ -174,6 +176,8 @@ fn parameter(library: &TokenStream) -> impl Fn(&Parameter) -> TokenStream {
         Parameter::Variable { name, scalar, rank, enumeration } => {
             let bound = match (rank, scalar) {
                 (0, Scalar::Condition) => quote!(Logical),
+                (0, Scalar::Task) => quote!(OneTask),
+                (0, Scalar::Routes) => quote!(OneRoutes),
                 (0, Scalar::Enum) => quote!(Sorted<Sort = #enumeration>),
                 (0, Scalar::Set) => quote!(Into<#library::__private::SetExpr>),
                 (0, _) => quote!(Operand),

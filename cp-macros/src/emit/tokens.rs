@@ -64,6 +64,8 @@ pub fn scalar_type(scalar: Scalar) -> TokenStream {
         Scalar::Expr => quote!(Expr),
         Scalar::Condition => quote!(Condition),
         Scalar::Enum => quote!(Term<_>),
+        Scalar::Task => quote!(TaskVar),
+        Scalar::Routes => quote!(RoutesVar),
         Scalar::Set => quote!(SetExpr),
         Scalar::Mixed => quote!(Tagged<__arcwise::Expr>),
     }

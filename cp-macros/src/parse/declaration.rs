@@ -6,11 +6,11 @@ use syn::Result;
 
 use super::{
     cursor::Cursor,
-    expr::{expr, loop_header},
+    expr::{expr, items, loop_header},
 };
 use crate::{
     source::Source,
-    tree::{Axis, Declared, Domain, Parameter, Scalar, StatementKind},
+    tree::{Axis, Declared, Domain, Expr, Parameter, Scalar, StatementKind},
 };
 
 /// An array's type has a bit for each.
@@ -105,8 +105,38 @@ fn domain(input: &mut Cursor) -> Result<Option<Domain>> {
         }
         return Ok(Some(Domain::Subsets(expr(input)?)));
     }
+    let is_optional = input.eat_word("optional");
+    if input.eat_word("task") || is_optional {
+        return tasks(input, start, is_optional).map(Some);
+    }
+    if input.eat_word("routes") {
+        let counts = input.group(Delimiter::Parenthesis).map(|mut inner| items(&mut inner)).transpose()?;
+        let Some(Ok([vehicles, places])) = counts.map(<[Expr; 2]>::try_from) else {
+            let message = "routes need the number of vehicles, and that of places with the depot";
+            return Err(input.since(start).advise(message, "write it as in `routes(3, places.len())`"));
+        };
+        return Ok(Some(Domain::Routes { vehicles, places }));
+    }
     let Some(enumeration) = enumeration(input) else { return Ok(None) };
     Ok(Some(Domain::Variants(enumeration, input.eat_word("in").then(|| expr(input)).transpose()?)))
+}
+
+/// What follows `task`, in a type that began at `start`.
+fn tasks(input: &mut Cursor, start: usize, is_optional: bool) -> Result<Domain> {
+    if input.since(start).tokens().len() == usize::from(is_optional) {
+        return Err(input.expected("`task`"));
+    }
+    let mut inner = input.group(Delimiter::Parenthesis);
+    let durations = inner.as_mut().map(expr).transpose()?;
+    inner.map_or(Ok(()), |inner| inner.finish("`)`"))?;
+    if !input.eat_word("in") {
+        let written = input.since(start);
+        return Err(written.advise(
+            "a task needs the times within which it runs",
+            format!("write it as in `{written} in 0..=horizon`"),
+        ));
+    }
+    Ok(Domain::Tasks { is_optional, durations, times: expr(input)? })
 }
 
 /// The path of a type that may be an enum.
@@ -135,8 +165,12 @@ pub fn variable_parameter(input: &mut Cursor) -> Result<Parameter> {
         (Scalar::Condition, None)
     } else if input.eat_word("set") {
         (Scalar::Set, None)
+    } else if input.eat_word("task") {
+        (Scalar::Task, None)
+    } else if input.eat_word("routes") {
+        (Scalar::Routes, None)
     } else {
-        let expected = input.expected("`bool`, `set` or an enum");
+        let expected = input.expected("`bool`, `set`, `task`, `routes` or an enum");
         (Scalar::Enum, Some(enumeration(input).ok_or(expected)?))
     };
     Ok(Parameter::Variable { name, scalar, rank, enumeration })

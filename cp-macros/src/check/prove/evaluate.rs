@@ -158,7 +158,7 @@ impl Evaluator {
 
     fn gather(&mut self, expr: &Expr, items: &mut Vec<Linear>) -> Option<()> {
         match (&expr.kind, expr.ty) {
-            (_, ty) if ty.special() == Some(Scalar::Set) => return None,
+            (_, ty) if ty.special().is_some_and(|scalar| scalar != Scalar::Enum) => return None,
             (_, Type::Scalar(_) | Type::Number | Type::Truth) => items.push(self.integer(expr)),
             (Kind::Paren(inner), _) => self.gather(inner, items)?,
             (Kind::List(parts), _) => parts.iter().try_for_each(|part| self.gather(part, items))?,
