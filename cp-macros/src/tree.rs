@@ -115,6 +115,8 @@ pub enum StatementKind {
         pattern: Pattern,
         value: Expr,
         symbol: Option<SymbolId>,
+        /// What [`Symbol::made_by`] calls this statement, if it vets the names that it binds.
+        maker: Option<SymbolId>,
         /// Set for `pub let`.
         field: Option<Published>,
     },
@@ -291,6 +293,8 @@ pub struct Symbol {
     /// The Rust type of a declared enum variable.
     pub enumeration: Option<Source>,
     pub holds: Holding,
+    /// The `let` that took this from Rust code which may have ordered handles, as its first symbol.
+    pub made_by: Option<SymbolId>,
     /// The closure that a `let` gave this name to.
     pub closure: Option<Source>,
 }
@@ -579,7 +583,11 @@ impl Expr {
     /// Whether this is a comparison of data that need not be of integers.
     pub fn compares_rust_values(&self) -> bool {
         let Kind::Binary(Operator::Compare(_), left, right, _) = &self.kind else { return false };
-        [left, right].iter().all(|side| side.ty == Type::Data) || left.has_float() || right.has_float()
+        // The arms of a `match` may compute with floats.
+        let is_rusts = |side: &Self| {
+            side.ty == Type::Data || side.ty == Type::Number && matches!(side.peeled().kind, Kind::Match(_))
+        };
+        is_rusts(left) && is_rusts(right) || left.has_float() || right.has_float()
     }
 
     /// Whether this is integer arithmetic, or a literal list with some, which Rust's own could get wrong.

@@ -39,7 +39,7 @@ macro_rules! comparisons {
             fn $name(self) -> Result<bool, Fault> where A: $bound<B>;
         )*}
 
-        impl<A: ?Sized, B: ?Sized> CompareValues<A, B> for Pair<'_, A, B> {$(
+        impl<A: ?Sized, B: ?Sized> CompareValues<A, B> for &Pair<'_, A, B> {$(
             fn $name(self) -> Result<bool, Fault> where A: $bound<B> {
                 // Data may have handles in it.
                 let (before, holds) = (Comparisons::so_far(), *self.0 $operator *self.1);
@@ -52,6 +52,22 @@ comparisons!(
     equal PartialEq ==, not_equal PartialEq !=,
     less PartialOrd <, less_equal PartialOrd <=, greater PartialOrd >, greater_equal PartialOrd >=
 );
+
+/// A reference against a value, as when a loop over a keyed array tests its key.
+pub trait CompareReferent {
+    fn equal(self) -> Result<bool, Fault>;
+    fn not_equal(self) -> Result<bool, Fault>;
+}
+
+impl<A: PartialEq<B> + ?Sized, B: ?Sized> CompareReferent for Pair<'_, &A, B> {
+    fn equal(self) -> Result<bool, Fault> {
+        CompareValues::equal(&Pair(*self.0, self.1))
+    }
+
+    fn not_equal(self) -> Result<bool, Fault> {
+        CompareValues::not_equal(&Pair(*self.0, self.1))
+    }
+}
 
 /// A collection with subscripts from 0.
 pub trait Sequence {
@@ -240,9 +256,10 @@ impl<T: super::nested::Known + ?Sized> Lent<'_, T> {
 }
 
 pub mod fallbacks {
-    pub use super::CompareValues as _;
+    pub use super::{CompareReferent as _, CompareValues as _};
     pub use crate::__private::keys::fallbacks::{ByKey as _, Cloned as _, Unprintable as _};
     pub use crate::__private::predicate::Plain as _;
+    pub use crate::__private::sorts::Unnamed as _;
     pub use crate::__private::vetting::fallbacks::{
         Anyhow as _, Blindly as _, Harmless as _, OfOutcome as _, OfVerdict as _, WithSlice as _,
         WithVector as _,

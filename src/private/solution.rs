@@ -142,6 +142,9 @@ impl Read<Option<Task>> for TaskVar {
 
     fn pair(&self, task: &Option<Task>, _: &dyn Display, pairs: &mut Pairs) {
         pairs.values.extend(self.values(*task));
+        if task.is_none() {
+            pairs.at_least_value.extend([self.start, self.end]);
+        }
     }
 }
 

@@ -173,6 +173,21 @@ impl<S> Term<S> {
     }
 }
 
+impl Term<i64> {
+    /// What a `let` keeps of a term: an integer as Rust code knows it, and an enum with its sort.
+    pub fn named(self) -> Expr {
+        self.0
+    }
+}
+
+pub trait Unnamed: Sized {
+    fn named(self) -> Self {
+        self
+    }
+}
+
+impl<S> Unnamed for Term<S> {}
+
 impl<S> Of<S, Number> {
     pub fn is_in(self, set: Cells<Of<S, Span>>) -> Result<bool, Fault> {
         set.unsorted().contains(self.0)

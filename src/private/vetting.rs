@@ -5,7 +5,9 @@
 
 use std::{iter::Map, marker::PhantomData};
 
-use super::{Affine, BoolVar, Comparisons, Fault, IntVar, Predicate, Variable, number::for_each_integer};
+use super::{
+    Affine, BoolVar, Comparisons, Fault, IntVar, Integer, Predicate, Variable, number::for_each_integer,
+};
 
 /// The value of such code.
 pub struct Made<'a, T>(pub &'a T);
@@ -16,60 +18,67 @@ impl<F, const HELPERS: bool> Made<'_, Predicate<F, HELPERS>> {
         Ok(())
     }
 
+    pub fn vet_position(self, _: bool) -> Result<(), Fault> {
+        Ok(())
+    }
+
     pub fn is_no_verdict(self) {}
 }
 
 /// A value that may be the outcome of comparing handles. An `Expr` or a `Condition` is taken to be meant, and so
 /// is a list, which may have been sorted or rid of duplicates.
 pub trait Outcome {
-    /// Whether `==` can choose it. Code that gives a handle may use that to look one up.
-    const HANGS_ON_EQUALITY: bool;
+    /// Whether it is a handle, which code may well look up by `==`, and not data.
+    const IS_HANDLE: bool;
 }
 
 macro_rules! impl_outcome {
-    ($($data:ty),*) => { impl_outcome!(true: $($data),*); };
-    ($equality:literal: $($outcome:ty),*) => {$(
+    ($($data:ty),*) => { impl_outcome!(false: $($data),*); };
+    ($is_handle:literal: $($outcome:ty),*) => {$(
         impl Outcome for $outcome {
-            const HANGS_ON_EQUALITY: bool = $equality;
+            const IS_HANDLE: bool = $is_handle;
         }
     )*};
 }
 for_each_integer!(impl_outcome);
 impl_outcome!(bool, std::cmp::Ordering);
-impl_outcome!(false: IntVar, BoolVar, Affine);
+impl_outcome!(true: IntVar, BoolVar, Affine);
 
 impl<T: Outcome> Outcome for &T {
-    const HANGS_ON_EQUALITY: bool = T::HANGS_ON_EQUALITY;
+    const IS_HANDLE: bool = T::IS_HANDLE;
 }
 
 impl<T: Outcome> Outcome for Option<T> {
-    const HANGS_ON_EQUALITY: bool = T::HANGS_ON_EQUALITY;
+    const IS_HANDLE: bool = T::IS_HANDLE;
 }
 
 /// A fault if handles have been ordered since `before`, or tested for equality where that counts.
 pub(super) fn no_comparison(before: Comparisons, equality_counts: bool) -> Result<(), Fault> {
     let now = Comparisons::so_far();
-    if now.for_order == before.for_order && (!equality_counts || now.for_equality == before.for_equality) {
-        return Ok(());
-    }
-    Err(Fault::invalid(
+    let is_same =
+        now.for_order == before.for_order && (!equality_counts || now.for_equality == before.for_equality);
+    if is_same { Ok(()) } else { Err(compared()) }
+}
+
+fn compared() -> Fault {
+    Fault::invalid(
         "Rust code here compared the variables' handles, not their values; write `a < b`, `max(a, b)` or \
          `count(… for …)` in the model, or let the code return an `Expr` or a `Condition`"
             .to_owned(),
-    ))
+    )
 }
 
-/// A `bool`, or a list of them.
+/// A `bool` or a list of them, or data that is computed only after the vetting.
 pub trait Verdict {}
 
 impl Verdict for bool {}
 impl Verdict for Vec<bool> {}
 impl<T: Verdict> Verdict for &T {}
-impl<I, F> Verdict for Map<I, F> where Self: Iterator<Item = bool> {}
+impl<I, F> Verdict for Map<I, F> where Self: Iterator<Item: Integer> {}
 
 /// Has no impl.
 #[diagnostic::on_unimplemented(
-    message = "this Rust code takes variables and gives a `bool`, so it compares their handles, not their values",
+    message = "this Rust code turns variables into plain data, so it compares their handles, not their values",
     label = "plain Rust, which runs before any variable has a value",
     note = "write the comparison in the model, as in `a != b` or `all(… for …)`, or in a `predicate`",
     note = "a Rust function can return a `Condition`, as in `arcwise::expr::ne(a, b)`; one about sizes can take `list.len()`"
@@ -124,7 +133,8 @@ impl<F, R, Blind, Real, Unsliced> Rehearsal<F, R, Blind, Real, Unsliced> {
 
 pub mod fallbacks {
     use super::{
-        AboutValues, Callable, Comparisons, Fault, Made, Outcome, Picked, Rehearsal, Verdict, no_comparison,
+        AboutValues, Callable, Comparisons, Fault, Made, Outcome, Picked, Rehearsal, Verdict, compared,
+        no_comparison,
     };
 
     /// The impl with the most `&` is tried first.
@@ -151,11 +161,18 @@ pub mod fallbacks {
 
     pub trait OfOutcome {
         fn vet(self, before: Comparisons) -> Result<(), Fault>;
+
+        /// For a part of a value whose making may have ordered handles.
+        fn vet_position(self, has_ordered: bool) -> Result<(), Fault>;
     }
 
     impl<T: Outcome> OfOutcome for Made<'_, T> {
         fn vet(self, before: Comparisons) -> Result<(), Fault> {
-            no_comparison(before, T::HANGS_ON_EQUALITY)
+            no_comparison(before, !T::IS_HANDLE)
+        }
+
+        fn vet_position(self, has_ordered: bool) -> Result<(), Fault> {
+            if has_ordered && T::IS_HANDLE { Err(compared()) } else { Ok(()) }
         }
     }
 
@@ -171,6 +188,10 @@ pub mod fallbacks {
 
     pub trait Harmless: Sized {
         fn vet(self, _: Comparisons) -> Result<(), Fault> {
+            Ok(())
+        }
+
+        fn vet_position(self, _: bool) -> Result<(), Fault> {
             Ok(())
         }
 

@@ -47,6 +47,7 @@ fn keys_are_rust_values() {
         pick["gps"] => pick["battery"];
         sum(price[name] * x for (name, x) in pick) >= 6;
         count(pick) == 2;
+        for (name, x) in pick { if name == "gps" { x; } }
         for name in pick.keys() { pick[name] => price[name] > 1; }
         any(x for x in pick) && any(pick.values()) && pick.len() == 3;
     };

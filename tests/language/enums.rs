@@ -84,7 +84,10 @@ fn an_enum_is_a_subscript() {
         var size: Size;
         var load[4] in 0..2;
         var x in 0..2;
-        b == next[a] && is_hard[a] && next[b] != Early;
+        let (after, wage) = (&next, &pay);
+        let then = after[a];
+        let earned = wage[a];
+        b == then && earned > 10 && is_hard[a] && next[b] != Early;
         pay[a] + hours[b] == pay[Late] + 8;
         grid[b][size] == 8 && grid[a][x] == 5;
         load[a] == 1 && load[Night] == 0 && sum(load) == 1;

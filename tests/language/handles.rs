@@ -159,6 +159,10 @@ fn code_out_of_sight_that_compares_handles_is_an_error() {
     assert_error(model! { var y, z in 0..3; let top = { larger(y, z) }; top == 1; }, &said);
     assert_error(model! { var x[3], y in 0..3; occurrences(x, y) == 1; }, &said);
     assert_error(model! { var x[3] in 0..3; sorted(x)[0] == 1; }, &said);
+    assert_error(model! { var x[3] in 0..3; let list = sorted(x); list[0] == 1; }, &said);
+    assert_error(model! { var y, z in 0..3; let (top, _) = { (larger(y, z), y) }; top == 1; }, &said);
+    assert_error(model! { var y, z in 0..3; if let Some(top) = Some(larger(y, z)) { top == 1; } }, &said);
+    assert_eq!(solutions(model! { var x[3] in 0..3; let list = sorted(x); all_different(list); }).len(), 6);
     assert_error(model! { var y, z in 0..3; before(y, z); }, &["`lt(y, z)`"]);
 }
 

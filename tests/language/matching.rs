@@ -100,6 +100,18 @@ fn arms_may_be_written_for_the_builder() {
 }
 
 #[test]
+fn arms_of_data_keep_their_rust_types() {
+    let (kind, rates, sizes) = (0, [0.5, 1.5], [1_i64, 1]);
+    let model = model! {
+        var x in 0..9;
+        if match kind { 0 => rates[0] * rates[1], _ => rates[0] } < rates[1] {
+            x == match kind { 0 => sizes.iter().sum(), _ => sizes[0] };
+        }
+    };
+    assert_eq!(each(model, |s| s.x), [2]);
+}
+
+#[test]
 fn an_error_in_an_arm_names_its_statement() {
     let rule = Rule::Before(0, 3);
     let model = model! { var x[3] in 0..3; match rule { Rule::Before(i, j) => x[i] < x[j], _ => {} } };

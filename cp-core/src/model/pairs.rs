@@ -11,6 +11,8 @@ pub struct Pairs {
     pub values: Vec<(Affine, i64)>,
     /// Likewise for the fields of `pub let`, which follow from the variables.
     pub derived: Vec<(Affine, i64)>,
+    /// The times of absent tasks, which are the least of their domains. [`Model::pairs`] moves them to `values`.
+    pub at_least_value: Vec<Affine>,
     /// A sentence for each place where the solution lacks a value, or has one that no variable takes.
     pub mismatches: Vec<String>,
 }
@@ -24,6 +26,8 @@ impl<S: Solution> Model<S> {
             Some(vars) => solution.pair_with(vars, &mut pairs),
             None => pairs.mismatches.push("only a model from `model!` keeps its variables".to_owned()),
         }
+        let store = &self.builder.problem.store;
+        pairs.values.extend(pairs.at_least_value.drain(..).map(|view| (view, store.min(view))));
         pairs
     }
 }

@@ -51,7 +51,10 @@ impl Checker<'_> {
             Kind::Binary(operator, left, right, _) if expr.ty != Type::Data => {
                 let (left_want, right_want) = match operator {
                     Operator::Compare(_) if left.has_float() || right.has_float() => (Want::Rust, Want::Rust),
-                    Operator::Compare(_) if expr.compares_rust_values() => return,
+                    Operator::Compare(_) if expr.compares_rust_values() => {
+                        let matches = [left, right].into_iter().filter(|side| side.ty != Type::Data);
+                        return matches.for_each(|side| self.demand(side, Want::Rust));
+                    }
                     Operator::Arithmetic(_) | Operator::Compare(_) => (Want::Integer, Want::Integer),
                     Operator::In => (Want::Integer, Want::Set),
                     _ => (Want::Boolean, Want::Boolean),

@@ -346,7 +346,13 @@ impl<'a> Reader<'a> {
         }
         let advice = call.generator(input.clone()).or_else(|| self.advice.clone());
         let outer = std::mem::replace(&mut self.advice, advice);
+        let handed_on = std::mem::take(&mut self.hands_on);
         let value = self.closure(&mut input, parameters);
+        if let Some(help) = self.advice.clone().filter(|_| self.hands_on && call.name == "filter") {
+            // Its test runs only when the items are drawn, which is after the vetting.
+            self.report(argument, &help);
+        }
+        self.hands_on |= handed_on;
         self.advice = outer;
         value
     }

@@ -30,6 +30,7 @@ impl Scope {
             sizes: Vec::new(),
             holds: Holding::of(ty),
             enumeration: None,
+            made_by: None,
             closure: None,
         };
         self.visible.push((name.to_string(), self.symbols.len()));

@@ -119,8 +119,9 @@ impl Checker<'_> {
                 self.scope.leave(mark);
                 self.block(otherwise, inner);
             }
-            StatementKind::Let { pattern, value, symbol, field } => {
+            StatementKind::Let { pattern, value, symbol, maker, field } => {
                 *symbol = self.binding(pattern, value, field.as_ref().map(|field| (field, position)));
+                *maker = self.note_maker(pattern, value);
             }
             StatementKind::Objective { value, .. } => {
                 self.expect(value, Want::Integer);
@@ -273,7 +274,17 @@ impl Checker<'_> {
             self.demand(value, Want::Items);
             value.ty = Type::Invalid;
         }
-        let ty = if value.ty.is_data() { Type::Data } else { value.ty };
+        // Where there are enums, `let next = after[duty];` may name one.
+        let has_enums = self.scope.symbols.iter().any(|symbol| symbol.ty.special() == Some(Scalar::Enum));
+        let ty = match value.ty {
+            Type::INTEGER
+                if has_enums && value.is_open() && field.is_none() && pattern.single().is_some() =>
+            {
+                Type::Opaque
+            }
+            ty if ty.is_data() => Type::Data,
+            ty => ty,
+        };
         if let Some(name) = pattern.single() {
             let (id, code) = (self.scope.bind(name, ty), Cursor::new(value.source.clone()));
             self.scope.symbols[id].mentioned = field.is_some();

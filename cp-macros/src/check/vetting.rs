@@ -5,7 +5,7 @@ use proc_macro2::{Delimiter, TokenTree};
 use super::{Checker, plain_rust::Reader};
 use crate::{
     parse::{self, Cursor},
-    tree::{Expr, Holding, Kind, Type, Vetting},
+    tree::{Expr, Holding, Kind, Pattern, SymbolId, Type, Vetting},
 };
 
 impl Checker<'_> {
@@ -69,6 +69,16 @@ impl Checker<'_> {
             Some(error) => self.report.error(error),
             None => expr.sole_call = self.sole_call(expr),
         }
+    }
+
+    /// Marks the names that a `let` has just bound, if Rust code made their value. A list that it has ordered may
+    /// be used as a whole, but the handle at some position of it is no outcome that the model can mean.
+    pub(super) fn note_maker(&mut self, pattern: &Pattern, value: &Expr) -> Option<SymbolId> {
+        let first = self.scope.symbols.len() - pattern.names.len();
+        let is_made = value.ty == Type::Opaque && value.vetting != Vetting::None && !pattern.names.is_empty();
+        let maker = is_made.then_some(first);
+        self.scope.symbols[first..].iter_mut().for_each(|symbol| symbol.made_by = maker);
+        maker
     }
 
     /// The call in `{ f(&x) }`, with the types of its arguments.

@@ -45,7 +45,7 @@ pub fn fields<'a>(body: &'a Body, is_named: bool, support: &TokenStream) -> Vec<
                     field(&variable.name, Some(variable.symbol)).declared(variable, domain, is_named, support)
                 }));
             }
-            StatementKind::Let { pattern, value, symbol, field: Some(published) } => {
+            StatementKind::Let { pattern, value, symbol, field: Some(published), .. } => {
                 fields.push(field(&pattern.names[0], *symbol).published(value, published, support));
             }
             // The likeliest type, so that code which reads the field raises no further error.

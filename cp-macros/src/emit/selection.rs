@@ -1,13 +1,16 @@
 //! `match`.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 
 use super::{
     Emitter,
     tokens::{attempt, converted, hidden, located, parenthesized},
 };
-use crate::tree::{Arm, Expr, Kind, Match, Type};
+use crate::{
+    parse::Cursor,
+    tree::{Arm, Expr, Kind, Match, Type},
+};
 
 impl Emitter<'_> {
     /// A Rust `match` on data, with what `body` makes of each arm.
@@ -135,6 +138,21 @@ impl Emitter<'_> {
 
     /// What follows the `if` of a condition on data.
     pub(super) fn test(&self, condition: &Expr) -> TokenStream {
-        if condition.is_binding() { condition.source.to_token_stream() } else { self.truth(condition) }
+        if !condition.is_binding() {
+            return self.truth(condition);
+        }
+        let mut input = Cursor::new(condition.source.clone());
+        let pattern = input.until(|rest| {
+            rest.at("=") && !rest.since(rest.position.saturating_sub(1)).to_string().starts_with('.')
+        });
+        input.eat("=");
+        let value = input.until(|rest| rest.at("&&"));
+        // Only a call is vetted: anything else may be a place, which the pattern need not move out of.
+        let is_call = matches!(value.tokens(), [_, .., TokenTree::Group(last)] if last.delimiter() == Delimiter::Parenthesis);
+        if !is_call || !input.is_empty() {
+            return condition.source.to_token_stream();
+        }
+        let value = self.vetted(condition, value.to_token_stream());
+        quote!(#pattern = #value)
     }
 }

@@ -7,6 +7,7 @@ use super::{
     Emitter,
     list::Cell,
     tokens::{attempt, borrowed, hidden, kept, located},
+    vetting::{has_ordered, watched},
 };
 use crate::{
     lower,
@@ -88,7 +89,7 @@ impl Emitter<'_> {
                 let (target, value) = (&target.source, self.place(value));
                 quote!(#target #operator #value;)
             }
-            StatementKind::Let { pattern, value, symbol, field } => {
+            StatementKind::Let { pattern, value, symbol, maker, field } => {
                 let publish = field.as_ref().and(*symbol).map(|id| {
                     let (kept, name) = (kept(id), borrowed(&pattern.source, &value.source));
                     let output = attempt(
@@ -99,11 +100,16 @@ impl Emitter<'_> {
                 let (pattern, symbol) = (&pattern.source, symbol.map(|id| &self.symbols[id]));
                 let value = match symbol {
                     Some(symbol) if symbol.is_exact(value) => self.number(value),
+                    Some(symbol) if symbol.ty == Type::Opaque && value.ty == Type::INTEGER => {
+                        let term = self.term(value);
+                        quote!(#term.named())
+                    }
                     Some(_) if value.ty == Type::DataList && value.is_computed() => self.exact(value),
                     Some(_) if is_value_of_known_type(value) => self.vetted_value(value, self.owned(value)),
                     _ => self.owned(value),
                 };
-                quote!(let #pattern = #value; #publish)
+                let binding = watched(*maker, quote!(let #pattern = #value;));
+                quote!(#binding #publish)
             }
             StatementKind::Objective { maximize, value: objective } => {
                 let objective = self.integer(objective);
@@ -142,8 +148,8 @@ impl Emitter<'_> {
             StatementKind::Var { declared, .. } => {
                 declared.iter().flat_map(|d| [d.name.clone(), kept(d.symbol)]).collect()
             }
-            StatementKind::Let { pattern, symbol, .. } => {
-                pattern.names.iter().cloned().chain(symbol.map(kept)).collect()
+            StatementKind::Let { pattern, symbol, maker, .. } => {
+                pattern.names.iter().cloned().chain(symbol.map(kept)).chain(maker.map(has_ordered)).collect()
             }
             StatementKind::Invalid(names) => names.clone(),
             _ => Vec::new(),

@@ -8,7 +8,7 @@ use super::{
     data::lookalike,
     tokens::{attempt, borrowed, hidden, located, scalar_type},
 };
-use crate::tree::{Expr, Kind, Scalar, Type, Vetting};
+use crate::tree::{Expr, Kind, Scalar, SymbolId, Type, Vetting};
 
 /// The most arguments that the library's `Callable` takes.
 const MAX_REHEARSED: usize = 3;
@@ -39,12 +39,31 @@ impl Emitter<'_> {
 
     /// A reference to the vetted value, which is not moved if it is stored somewhere.
     pub(super) fn vetted_reference(&self, expr: &Expr) -> TokenStream {
-        if expr.peeled().is_stored() {
+        let root = &expr.peeled().subscripted().0.kind;
+        if let (Kind::Name(_, Some(id)), Type::Opaque, true) = (root, expr.ty, expr.peeled().is_stored())
+            && let Some(maker) = self.symbols[*id].made_by
+        {
+            let (item, reference, has_ordered) = (hidden("item"), self.reference(expr), has_ordered(maker));
+            let vet = attempt(quote!(__arcwise::Made(&#item).vet_position(#has_ordered)));
+            quote!((match #reference { #item => { #vet; #item } }))
+        } else if expr.peeled().is_stored() {
             self.vetted(expr, self.reference(expr))
         } else {
             borrowed(self.vetted_value(expr, self.place(expr)), &expr.source)
         }
     }
+}
+
+/// The name of a `bool` that says whether the code of a `let` ordered handles.
+pub fn has_ordered(maker: SymbolId) -> Ident {
+    hidden(&format!("ordered_{maker}"))
+}
+
+/// A `let`, and if Rust code makes its value, what [`has_ordered`] names.
+pub fn watched(maker: Option<SymbolId>, binding: TokenStream) -> TokenStream {
+    let Some(name) = maker.map(has_ordered) else { return binding };
+    let count = quote!(__arcwise::Comparisons::so_far().for_order);
+    quote!(let #name = #count; #binding let #name = #name != #count;)
 }
 
 /// If this is a call on handles alone, type-checks it once more on handles that cannot be compared.

@@ -1,7 +1,7 @@
 #![forbid(unsafe_code)]
 #![deny(warnings, clippy::pedantic)]
 
-use rules::{Plan, staircase};
+use rules::{Delivery, Mode, Plan, staircase};
 
 fn main() -> Result<(), rules::Error> {
     let plan = Plan::model(&[2, 3], 10)?.solve().solution.unwrap();
@@ -30,5 +30,16 @@ fn main() -> Result<(), rules::Error> {
         branch(q, first_fail, min);
     }?;
     assert_eq!(serde_json::to_string(&model.solve().solution).unwrap(), r#"{"q":[0,1,2],"pick":false}"#);
+
+    let delivery = Delivery::model(&["tea"], None)?.solve().solution.unwrap();
+    assert_eq!(serde_json::from_str::<Delivery>(&serde_json::to_string(&delivery).unwrap()).unwrap(), delivery);
+    let mut model = rules::model! {
+        var way{key in [(1, 2)]}: Mode in [Mode::Road, Mode::Air];
+        var q[2] in 0..2;
+        let first = q.first().unwrap();
+        first == [0, 1][way[(1, 2)]];
+        table([way[(1, 2)], q[1]], [[Mode::Air, 0]]);
+    }?;
+    assert_eq!(model.solve().solution.unwrap().q, [delivery.flown, 0]);
     Ok(())
 }

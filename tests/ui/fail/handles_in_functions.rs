@@ -22,6 +22,7 @@ fn main() {
         { less(Affine::of(y), Affine::of(z)) };
         let is_less = less(y, z);
         is_less;
+        sum(x.iter().filter(|v| less(**v, y))) == 1;
         minimize larger(y, z);
         { largest(&x) } == 2;
     };
