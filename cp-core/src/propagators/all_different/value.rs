@@ -110,6 +110,10 @@ impl<V: View> Batch for Groups<V> {
     #[inline(always)]
     fn run<E: Engine>(&mut self, engine: &mut E, _: usize, entries: Range<usize>) -> Result<(), Conflict> {
         for membership in &self.memberships[entries] {
+            // All constants are views of one variable, so a single call can have a whole long list to go through.
+            if membership.group().len() > 64 && engine.should_stop() {
+                break;
+            }
             if E::EXPLAINS {
                 engine.core_mut().journal.enter(membership.owner);
             }
