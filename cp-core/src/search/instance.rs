@@ -185,7 +185,7 @@ impl Instance {
 
     /// A space that is not yet propagated, unless the search is stopped first. `given` and `assumptions` are not in it.
     pub(crate) fn compile(&self, mode: Mode) -> Option<Space> {
-        self.problem.compile_until(mode, &self.stop)
+        self.problem.compile_until(mode, &self.stop).filter(|_| !self.should_stop())
     }
 }
 

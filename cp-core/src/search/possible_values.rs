@@ -1,7 +1,7 @@
 //! The values that each variable takes in some solution.
 //!
 //! One learning search answers question after question: "is there a solution with this variable in this range?"
-//! It leans every variable towards a value that no solution has shown yet, so one answer settles many values.
+//! Each other variable first tries a value that no solution has shown yet, so one answer settles many values.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use super::outcome::{Stats, Status};
 use super::platform::{StopSignal, Stopwatch};
 use super::portfolio;
 use super::restarts::Restarting;
-use super::worker::{NODES_PER_TURN, Pause, Turn, Worker};
+use super::worker::{Explorer, NODES_PER_TURN, Neighbourhood, Pause, Turn, Worker};
 use crate::domain::{Atom, Domain, Store};
 use crate::model::{Builder, Error, Model};
 use crate::view::{Affine, IntVar, View};
@@ -21,6 +21,7 @@ use crate::view::{Affine, IntVar, View};
 /// The failures that the learning search gets for one question, about a tenth of a second.
 /// A harder one goes to the whole portfolio, which has to be set up for it.
 const FAILURES_PER_QUESTION: u64 = 5_000;
+const FAILURES_FOR_WISHES: u64 = 50;
 
 /// The result of [`Search::possible_values`].
 #[derive(Clone, Debug)]
@@ -107,6 +108,8 @@ struct Inquiry<'a> {
     signal: StopSignal,
     stats: Stats,
     solution: Vec<i64>,
+    /// For each variable with open values, one of them.
+    wishes: Vec<Atom>,
 }
 
 /// Gives a worker turns until it has an answer, a limit is reached, or it has had so many failures.
@@ -133,8 +136,11 @@ fn answer(
 impl Inquiry<'_> {
     /// Looks for a solution in which the atoms hold, and keeps it.
     fn ask(&mut self, atoms: Vec<Atom>) -> Pause {
-        let Self { instance, search, limits, signal, stats, solution, .. } = self;
+        let Self { instance, search, limits, signal, stats, solution, wishes, .. } = self;
         search.explorer.assume(atoms.clone());
+        // The wishes are dropped when a conflict is due to them, or after a usual run's failures.
+        let wishes = Neighbourhood { retained: 0, atoms: wishes.clone(), is_guided: false };
+        search.explorer.start_run(FAILURES_FOR_WISHES, Some(wishes));
         let patience = if instance.settings.has_tiny_limits { 1 } else { FAILURES_PER_QUESTION };
         let mut pause = answer(search, patience, limits, signal, stats);
         if pause == Pause::Solution {
@@ -154,13 +160,14 @@ impl Inquiry<'_> {
         if self.error.is_some() { Pause::Stopped } else { pause }
     }
 
-    /// Notes the values of the last solution, and has the next lean towards others.
+    /// Notes the values of the last solution, and wishes for others in the next.
     fn note_solution(&mut self, variables: &mut [Values]) {
+        let root = self.search.explorer.learner.root_store();
+        self.wishes.clear();
         for values in variables {
             values.show(self.solution[values.var.index()]);
-            let root = self.search.explorer.learner.root_store();
             let unseen = values.open.last().and_then(|range| root.next_value(values.var, range.0));
-            self.search.explorer.lean(values.var, unseen.unwrap_or(self.solution[values.var.index()]));
+            self.wishes.extend(unseen.map(|value| values.var.equals(value)));
         }
     }
 
@@ -207,6 +214,7 @@ fn possible_values(builder: &Builder, mut options: Options) -> PossibleValues {
         let mut inquiry = Inquiry {
             builder,
             error: None,
+            wishes: Vec::new(),
             instance,
             search,
             limits: options.limits,

@@ -54,7 +54,7 @@ const STANDBY: f64 = 0.01;
 const ASKED_FOR: f64 = 4.0;
 
 /// When learned clauses are useless, learning gives up this part of its weight, and plain search gets so many times
-/// its own on top. Under a model's phases, plain search then has four fifths of the time.
+/// its own on top. Under a model's phases, plain search then has seven eighths of the time.
 const LEARNING_GIVES: f64 = 0.6;
 const PLAIN_TAKES: f64 = 8.0;
 
@@ -128,7 +128,7 @@ fn mix(instance: &Instance, thread: usize) -> Vec<(Technique, f64)> {
             (if settings.threads == 1 { ALONE } else { FIRST }).to_vec()
         }
         // The caller wants the model's phases followed. The first thread does, and the others are free to help.
-        (None, 0) if instance.learns && settings.may_fall_back => vec![(Learning, 1.0), (Plain, 0.2)],
+        (None, 0) if instance.learns && settings.may_fall_back => vec![(Learning, 1.0), (Plain, 0.3)],
         (None, 0) => led_by(complete),
         (None, 1) if instance.learns => SECOND.to_vec(),
         (None, _) if instance.learns => led_by(FURTHER[(thread - 2) % FURTHER.len()]),

@@ -1,6 +1,6 @@
 //! Limited discrepancy search (Harvey and Ginsberg, "Limited discrepancy search", 1995).
 
-use super::Tree;
+use super::state::Tree;
 use crate::search::outcome::Stats;
 use crate::search::worker::{Pause, Turn, Worker, forward_reports};
 

@@ -4,8 +4,7 @@
 //! the second holds too, then these". The paths share a trie. A node of the trie is *active* once all its
 //! conditions hold. Only the children of active nodes are watched, and only when one of their variables changes.
 
-use super::Tree;
-use super::path::{Next, beyond};
+use super::path::{Next, Step, beyond};
 use crate::domain::{Atom, Store};
 use crate::propagation::{Fixpoint, Space};
 
@@ -133,6 +132,29 @@ impl Nogoods {
         }
     }
 
+    /// Remembers all that a run without premises has been through, up to the leaf that `path` leads to.
+    /// Tells whether that was possible: a closure's alternatives need not exclude each other.
+    pub(super) fn add(&mut self, path: &[Step], variables: usize) -> bool {
+        let mut node = 0;
+        if self.nodes.is_empty() {
+            self.add_node(Atom::TRUE);
+            self.watchers.resize(variables, Vec::new());
+        }
+        for step in path {
+            match step.next {
+                Next::Alternative(_) => return false,
+                Next::Value(direction) => {
+                    self.nodes[node].conclusions.push(Atom { relation: direction, ..step.atom });
+                    node = self.child(node, !beyond(step.atom, direction));
+                }
+                _ if step.is_first => node = self.child(node, step.atom),
+                _ => self.nodes[node].conclusions.push(step.atom),
+            }
+        }
+        self.nodes[node].conclusions.push(Atom::FALSE);
+        true
+    }
+
     /// The child of `parent` with this condition, made if need be.
     fn child(&mut self, parent: usize, condition: Atom) -> usize {
         let children = self.nodes[parent].children.iter().map(|&child| child as usize);
@@ -157,30 +179,4 @@ fn impose(space: &mut Space, atom: Atom) -> Result<bool, Fixpoint> {
         space.decide(atom).map_err(|_| Fixpoint::Failed)?;
     }
     Ok(is_news)
-}
-
-impl Tree<'_> {
-    /// Remembers all that this run, which has no premises, has been through up to the leaf that it just left.
-    /// Tells whether that was possible: a closure's alternatives need not exclude each other.
-    pub(super) fn keep_nogoods(&mut self) -> bool {
-        let (nogoods, mut node) = (&mut self.nogoods, 0);
-        if nogoods.nodes.is_empty() {
-            nogoods.add_node(Atom::TRUE);
-            nogoods.watchers.resize(self.space.store().variable_count(), Vec::new());
-        }
-        self.has_extras = true;
-        for step in &self.path {
-            match step.next {
-                Next::Alternative(_) => return false,
-                Next::Value(direction) => {
-                    nogoods.nodes[node].conclusions.push(Atom { relation: direction, ..step.atom });
-                    node = nogoods.child(node, !beyond(step.atom, direction));
-                }
-                _ if step.is_first => node = nogoods.child(node, step.atom),
-                _ => nogoods.nodes[node].conclusions.push(step.atom),
-            }
-        }
-        nogoods.nodes[node].conclusions.push(Atom::FALSE);
-        true
-    }
 }

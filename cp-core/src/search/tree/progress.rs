@@ -1,6 +1,6 @@
 //! Plain search as a member of a portfolio: it asks for time when the end of its tree is in sight.
 
-use super::Tree;
+use super::state::Tree;
 use crate::search::outcome::Stats;
 use crate::search::worker::{Pause, Turn, Worker};
 

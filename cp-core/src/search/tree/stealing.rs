@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use crossbeam_deque::{Injector, Steal};
 
-use super::Tree;
 use super::path::Decision;
+use super::state::Tree;
 use crate::search::outcome::Stats;
 use crate::search::platform::sleep;
 use crate::search::worker::{Pause, Turn, Worker, forward_reports};
