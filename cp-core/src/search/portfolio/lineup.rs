@@ -16,19 +16,20 @@ use crate::search::workers::{cores, local, relaxation};
 /// Techniques with their base weights. The first leads the thread, and one is always a complete search.
 type Mix = &'static [(Technique, f64)];
 
-/// The only thread. Learning closes the most models, so where nothing earns it keeps two thirds of the time.
+/// The only thread. Learning closes the most models, so where nothing earns it keeps about two thirds of the time.
 /// Neighbourhoods find the most improvements, but seldom early enough to earn by them alone.
+/// Cores need some tenths of a second before their bound first moves.
 const ALONE: Mix = &[
     (Learning, 1.0),
     (Relaxation, 0.06),
     (LocalSearch, 0.05),
     (Neighbourhoods, 0.2),
-    (Cores, 0.05),
+    (Cores, 0.15),
     (Plain, 0.07),
 ];
 
 /// The first two of several threads divide the same techniques between them.
-const FIRST: Mix = &[(Learning, 1.0), (Cores, 0.1), (Neighbourhoods, 0.05)];
+const FIRST: Mix = &[(Learning, 1.0), (Cores, 0.25), (Neighbourhoods, 0.05)];
 const SECOND: Mix =
     &[(Relaxation, 0.3), (LocalSearch, 0.15), (Neighbourhoods, 0.5), (Learning, 0.3), (Plain, 0.07)];
 
@@ -151,8 +152,8 @@ pub(super) fn lineup(instance: &Instance, thread: usize) -> Vec<Role> {
         // A relaxation shows nothing until it is solved, and then often settles the model at once.
         trial: match technique {
             Relaxation => 2.0,
-            LocalSearch => 0.6,
-            Cores | Neighbourhoods | Plain => 0.3,
+            LocalSearch | Cores => 0.6,
+            Neighbourhoods | Plain => 0.3,
             Learning => 0.0,
         },
     };
