@@ -1,7 +1,7 @@
 //! The propagation and search engine of Arcwise. Depend on `arcwise` instead.
 //!
 //! Each module uses only those before it: sorting, modular, state, domain, view, propagation, propagators,
-//! form, encode, learning, relaxation, model, search.
+//! form, encode, learning, presolve, relaxation, local_search, model, search.
 
 pub mod domain;
 mod encode;

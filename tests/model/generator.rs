@@ -288,7 +288,9 @@ impl Generator {
             }
             7 => {
                 let (literal, x, value) = (self.literal(), self.int(), self.rng.i64(-1..3));
-                iff(literal, eq(x, value)) & (self.literal() | eq(x, value) | le(self.int(), 0))
+                let link =
+                    if self.rng.bool() { iff(literal, eq(x, value)) } else { implies(literal, ge(x, value)) };
+                link & (self.literal() | eq(x, value) | le(self.int(), 0))
             }
             _ => {
                 let (a, x, y) = (self.literal(), self.int(), self.int());

@@ -67,8 +67,8 @@ fn are_opposite(a: &Linear, b: &Linear) -> bool {
 }
 
 impl Presolver<'_> {
-    /// Fixes each variable that can move one way without harm. Tells whether there was any.
-    pub(super) fn fix_dominated(&mut self, occurrences: &Occurrences) -> Outcome<bool> {
+    /// The locks of the constraints and of the cost, and whether each variable is a term of the cost.
+    fn locks_with_cost(&mut self, occurrences: &Occurrences) -> Outcome<(Locks, Vec<bool>)> {
         let cost = self.cost()?;
         // If the cost is a sum that can fall as far as its terms allow, those are locked only where they raise it.
         let sum = cost.filter(|cost| !self.roles[cost.base.index()].is_frozen).and_then(|cost| {
@@ -87,6 +87,12 @@ impl Presolver<'_> {
                 locks.keep(cost.base.equals(0));
             }
         }
+        Ok((locks, is_in_cost))
+    }
+
+    /// Fixes each variable that can move one way without harm. Tells whether there was any.
+    pub(super) fn fix_dominated(&mut self, occurrences: &Occurrences) -> Outcome<bool> {
+        let (locks, is_in_cost) = self.locks_with_cost(occurrences)?;
         let mut has_fixed = false;
         for (var, counts) in locks.0.into_iter().enumerate() {
             // An integer is not sent to the top of its range for nothing: nobody wants a task at the horizon.
@@ -99,6 +105,31 @@ impl Presolver<'_> {
             }
         }
         Ok(has_fixed)
+    }
+
+    /// Where a literal implies an integer's atom and nothing else minds it being true, it can be that atom's own
+    /// literal, which needs no decision. Tells whether there was any.
+    pub(super) fn complete_reifications(&mut self, occurrences: &Occurrences) -> Outcome<bool> {
+        let (mut locks, _) = self.locks_with_cost(occurrences)?;
+        let changes = self.changes;
+        for id in 0..self.forms.len() {
+            let Some(Form::Clause(atoms)) = &self.forms[id] else { continue };
+            let &[first, second] = &atoms[..] else { continue };
+            let (excuse, atom) =
+                if self.is_boolean(first.index()) { (first, second) } else { (second, first) };
+            let (var, direction) = (excuse.index(), if excuse.admits(0) { UP } else { DOWN });
+            let is_free = self.is_boolean(var) && !self.roles[var].is_frozen && locks.0[var][direction] == 1;
+            if is_free && !self.is_boolean(atom.index()) {
+                locks.0[var][1 - direction] += 1;
+                self.take(id);
+                self.add(Form::Literal {
+                    literal: BoolVar::from_code(2 * var + usize::from(direction == DOWN)),
+                    atom,
+                });
+                self.count(Reduction::FullyReified);
+            }
+        }
+        Ok(self.changes != changes)
     }
 
     /// Where a literal equals a comparison and nothing else minds it being true, it need only imply the comparison.

@@ -98,6 +98,9 @@ impl Presolver<'_> {
             if self.changes == changes {
                 self.run(known, Self::break_row_symmetry)?;
             }
+            if self.run(known, Self::complete_reifications)? {
+                self.merge()?;
+            }
         }
         let open = self.open_variables();
         self.probe()?;

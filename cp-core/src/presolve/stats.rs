@@ -31,6 +31,7 @@ reductions! {
     AllDifferent "all-different cliques"
     Disjunctive "machines from disjunctions"
     AtomLiteral "Booleans replaced by atoms"
+    FullyReified "implications made literals"
     HalfReified "half reifications"
     Dominance "variables fixed by dominance"
     ValueSymmetry "sets of interchangeable values"
