@@ -9,8 +9,9 @@ macro_rules! pages {
 
 pages! {
     Readme = "../README.md";
- Builder = "../docs/builder.md";
- Constraints = "../docs/constraints.md";
+    Architecture = "../docs/architecture.md";
+    Builder = "../docs/builder.md";
+    Constraints = "../docs/constraints.md";
     Errors = "../docs/errors.md";
     Language = "../docs/language.md";
     Presolve = "../docs/presolve.md";
