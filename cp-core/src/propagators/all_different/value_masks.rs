@@ -1,15 +1,14 @@
 //! The value stage for plain search on domains of one word, where a removal is a mask and has no reason.
 //!
-//! Groups on the same variables, as in the queens, and groups without offsets, as in a Sudoku, are handed to the
-//! fused kernels of `!=`, which serve all the groups of a variable in one pass. The others are kept here.
+//! Groups without offsets are handed to the fused kernel of `!=`, which serves all the groups of a variable in one
+//! pass. The others are kept here.
 
 use std::ops::Range;
 
-use super::value::{Groups, Membership};
+use super::value::Groups;
 use crate::domain::{Mask, bits_through};
 use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer};
-use crate::propagators::not_equal::{can_fuse, fuse, fuse_clique};
-use crate::sorting::sort_by;
+use crate::propagators::not_equal::fuse_clique;
 use crate::state::Rev;
 use crate::view::{IntVar, Offset};
 
@@ -22,37 +21,8 @@ pub(super) struct SmallGroups {
     open: Vec<Rev<u64>>,
 }
 
-impl SmallGroups {
-    /// Turns groups on the same list of variables into one mask per pair, which serves them all at once.
-    fn fuse_twins(&mut self, compiler: &mut Compiler) {
-        let Groups { members, memberships } = &mut self.groups;
-        let vars = |group: &Membership| members[group.group()].iter().map(|x| x.0.index());
-        let mut groups: Vec<Membership> =
-            memberships.iter().copied().filter(|member| member.own == member.start).collect();
-        sort_by(&mut groups, |a, b| vars(a).cmp(vars(b)));
-        let mut fused = Vec::new();
-        for twins in groups.chunk_by(|a, b| vars(a).eq(vars(b))).filter(|twins| twins.len() > 1) {
-            if !vars(&twins[0]).all(|var| can_fuse(compiler, [var; 2])) {
-                continue;
-            }
-            for group in twins {
-                let views = &members[group.group()];
-                for (position, x) in views.iter().enumerate() {
-                    views[..position]
-                        .iter()
-                        .for_each(|y| fuse(compiler, [x.0.index(), y.0.index()], x.1 - y.1));
-                }
-                fused.push(group.start);
-            }
-        }
-        fused.sort_unstable();
-        memberships.retain(|member| fused.binary_search(&member.start).is_err());
-    }
-}
-
 impl Gatherer for SmallGroups {
     fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
-        self.fuse_twins(compiler);
         let Groups { members, memberships } = &mut self.groups;
         let mut is_fused = false;
         memberships.retain(|member| {
