@@ -4,6 +4,7 @@
 pub mod build;
 mod cases;
 mod cells;
+mod columns;
 mod context;
 mod draft;
 mod fault;
@@ -19,6 +20,7 @@ mod publish;
 mod solution;
 mod sorts;
 mod tasks;
+mod value;
 mod vetting;
 
 // The user may have given any of these names another meaning.
@@ -53,6 +55,7 @@ pub use serde;
 pub use self::{
     cases::{Cases, each_arm},
     cells::{Cells, array, sequence, sizes},
+    columns::{Columns, Tagged},
     context::{Context, Role},
     draft::{Draft, finish},
     fault::Fault,
@@ -65,8 +68,7 @@ pub use self::{
     publish::{Output, Published, pair_derived, publish},
     solution::{Generated, Read},
     sorts::{
-        Columns, Datum, HoldsVariant, Of, Sort, Sorted, Tagged, Term, Terms, all_variants, datum,
-        integer_term, position, term,
+        Datum, HoldsVariant, Of, Sort, Sorted, Term, Terms, all_variants, datum, integer_term, position, term,
     },
     tasks::{OneRoutes, OneTask, routes, task},
     vetting::{Made, Rehearsal},

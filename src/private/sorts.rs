@@ -1,11 +1,11 @@
 //! Integers and enums, kept apart by the Rust compiler. The sort of a value is its enum, or `i64`.
 
-use std::{any::type_name, marker::PhantomData};
+use std::marker::PhantomData;
 
-use arcwise_core::model::{Automaton, Table, regular_by_names};
+use arcwise_core::model::{Automaton, regular_by_names};
 
 use super::{
-    Affine, BoolVar, Cells, Condition, Domain, Entry, EnumVar, Expr, Fault, IntVar, Integer, Nested, Number,
+    Affine, BoolVar, Cells, Condition, Domain, EnumVar, Expr, Fault, IntVar, Integer, Nested, Number,
     Operand, Span, Value, build,
     nested::{Holds, HoldsIntegers, Known},
     number::for_each_integer,
@@ -295,33 +295,6 @@ impl<T, C: Holds<T>> Holds<T> for Of<i64, C> {
     }
 }
 
-/// A `C` with the name of its sort, for a list whose items differ in sort, as the columns of a table do.
-pub struct Tagged<C>(C, &'static str);
-
-impl<E, C: HoldsIntegers> HoldsVariant<E> for Tagged<C> {
-    fn hold(position: Number) -> Result<Self, Fault> {
-        Ok(Self(C::hold(position)?, type_name::<E>()))
-    }
-}
-
-impl<C: HoldsIntegers> HoldsIntegers for Tagged<C> {
-    fn hold(value: Number) -> Result<Self, Fault> {
-        <Self as HoldsVariant<i64>>::hold(value)
-    }
-}
-
-impl<T, C: Holds<T>> Holds<T> for Tagged<C> {
-    fn hold(value: T) -> Result<Self, Fault> {
-        Ok(Self(C::hold(value)?, type_name::<i64>()))
-    }
-}
-
-impl From<Tagged<Expr>> for Expr {
-    fn from(tagged: Tagged<Expr>) -> Self {
-        tagged.0
-    }
-}
-
 /// A kind of list item that an expression of the sort `S` can become.
 pub trait HoldsTerm<S> {
     fn hold(term: Expr) -> Self;
@@ -330,12 +303,6 @@ pub trait HoldsTerm<S> {
 impl<S> HoldsTerm<S> for Term<S> {
     fn hold(term: Expr) -> Self {
         Self::new(term)
-    }
-}
-
-impl<S> HoldsTerm<S> for Tagged<Expr> {
-    fn hold(term: Expr) -> Self {
-        Self(term, type_name::<S>())
     }
 }
 
@@ -351,115 +318,3 @@ macro_rules! impl_nested {
     )*};
 }
 impl_nested!(EnumVar<S>, Term<S>);
-
-impl<T> Known for Option<T> {}
-#[diagnostic::do_not_recommend]
-impl<T: Datum> Nested<Tagged<Entry>> for Option<T> {
-    fn visit(&self, cells: &mut Cells<Tagged<Entry>>) {
-        let entry = self.as_ref().map(|value| value.datum().value()).transpose();
-        cells.push(entry.map(|entry| Tagged(entry, type_name::<T::Sort>())));
-    }
-}
-
-impl Known for Table {}
-#[diagnostic::do_not_recommend]
-impl Nested<Tagged<Entry>> for Table {
-    fn visit(&self, cells: &mut Cells<Tagged<Entry>>) {
-        cells.share(self);
-    }
-}
-
-/// The sort of each column of a table.
-pub struct Columns(Vec<&'static str>);
-
-impl Columns {
-    /// The items without their sorts, and the sorts.
-    pub fn split(list: Vec<Tagged<Expr>>) -> (Vec<Expr>, Self) {
-        let (items, sorts) = list.into_iter().map(|Tagged(item, sort)| (item, sort)).unzip();
-        (items, Self(sorts))
-    }
-
-    pub fn table(&self, mut rows: Cells<Tagged<Entry>>) -> Result<Table, Fault> {
-        if let Some(table) = rows.shared()? {
-            return Ok(table);
-        }
-        let rows = rows.grouped(1).into_vec()?;
-        for (number, row) in rows.iter().enumerate() {
-            let mut cells = row.iter().zip(&self.0).enumerate();
-            if let Some((column, (cell, sort))) =
-                cells.find(|(_, (cell, sort))| cell.0.is_some() && cell.1 != **sort)
-            {
-                let found = cell.1;
-                let message =
-                    format!("row {number} has a value of `{found}` in column {column}, which is of `{sort}`");
-                return Err(Fault::invalid(message));
-            }
-        }
-        Ok(Table::new(rows.into_iter().map(|row| row.into_iter().map(|cell| cell.0))))
-    }
-}
-
-/// What `#[derive(Value)]` expands to. The impls here cannot be written once for every `Value`, because they would
-/// overlap those for references and collections.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __value {
-    ($name:ident: $($variant:ident $text:literal $position:literal)*) => {
-        const _: () = {
-            use $crate::__private as __arcwise;
-
-            #[automatically_derived]
-            impl __arcwise::Value for $name {
-                const VARIANTS: &'static [Self] = &[$(Self::$variant),*];
-                const NAMES: &'static [&'static __arcwise::str] = &[$($text),*];
-
-                fn position(self) -> __arcwise::usize {
-                    match self {
-                        $(Self::$variant => $position,)*
-                    }
-                }
-            }
-
-            $crate::__value!(@data $name: $name [*], &$name [**], &&$name [***]);
-            $crate::__portable_value!($name);
-
-            #[diagnostic::do_not_recommend]
-            impl __arcwise::Sorted for $name {
-                type Sort = Self;
-                fn term(&self) -> __arcwise::Result<__arcwise::Expr, __arcwise::Fault> {
-                    __arcwise::position(self).expr()
-                }
-            }
-
-            impl __arcwise::Known for $name {}
-            #[diagnostic::do_not_recommend]
-            impl<__Cell: __arcwise::HoldsVariant<$name>> __arcwise::Nested<__Cell> for $name {
-                fn visit(&self, cells: &mut __arcwise::Cells<__Cell>) {
-                    cells.push(__Cell::hold(__arcwise::position(self)));
-                }
-            }
-
-            impl __arcwise::From<$name> for __arcwise::Expr {
-                fn from(variant: $name) -> Self {
-                    Self::from(__arcwise::Value::position(variant))
-                }
-            }
-        };
-    };
-    (@data $name:ident: $($kind:ty [$($stars:tt)*]),*) => {$(
-        #[diagnostic::do_not_recommend]
-        impl __arcwise::Datum for $kind {
-            type Sort = $name;
-            fn datum(&self) -> __arcwise::Number {
-                __arcwise::number(&__arcwise::Value::position($($stars)* self))
-            }
-        }
-    )*};
-}
-
-#[cfg(not(feature = "serde"))]
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __portable_value {
-    ($name:ident) => {};
-}

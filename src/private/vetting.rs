@@ -22,7 +22,7 @@ impl<F, const HELPERS: bool> Made<'_, Predicate<F, HELPERS>> {
         Ok(())
     }
 
-    pub fn is_no_verdict(self) {}
+    pub fn refuse_data(self) {}
 }
 
 /// A value that may be the outcome of comparing handles. An `Expr` or a `Condition` is taken to be meant, and so
@@ -177,7 +177,7 @@ pub mod fallbacks {
     }
 
     pub trait OfVerdict<T>: Sized {
-        fn is_no_verdict(self)
+        fn refuse_data(self)
         where
             T: AboutValues,
         {
@@ -195,7 +195,7 @@ pub mod fallbacks {
             Ok(())
         }
 
-        fn is_no_verdict(self) {}
+        fn refuse_data(self) {}
     }
 
     impl<T> Harmless for &Made<'_, T> {}

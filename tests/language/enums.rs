@@ -224,7 +224,7 @@ fn the_builder_has_enum_variables() -> Result<(), arcwise::Error> {
     let mut builder = Builder::new();
     let row = [builder.enum_var(Shift::VARIANTS)?, builder.enum_var([Off, Late, Night])?];
     let spare = builder.helper_enum_var([Night, Off])?;
-    builder.post(all_different(&row) & ne(row[0], Off) & eq(row[1], spare))?;
+    builder.post(all_different(row) & ne(row[0], Off) & eq(row[1], spare))?;
     builder.post(EnumVar::regular(row, "(Early | Night) ."))?;
     let model = builder.build(move |found| row.map(|var| found.variant(var)));
     assert_eq!(solutions(Ok(model)), [[Early, Off], [Early, Night], [Night, Off]]);

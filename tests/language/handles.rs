@@ -235,7 +235,7 @@ fn a_statement_of_plain_rust_is_run() {
             assert!(total > 0);
             print!("");
         }
-        total = total - 1;
+        total = 11 - total;
         sum(terms) == total;
         ends[0][0] < ends[0][2];
     };

@@ -22,7 +22,7 @@ impl Emitter<'_> {
         }
         let (before, mut made, span) = (hidden("before"), hidden("made"), located(expr.source.span()));
         made.set_span(span);
-        let method = Ident::new("is_no_verdict", span);
+        let method = Ident::new("refuse_data", span);
         let no_bool = (expr.vetting == Vetting::NoBool)
             .then(|| quote_spanned!(span=> __arcwise::Made(&#made).#method();));
         let (vet, rehearsal) =
