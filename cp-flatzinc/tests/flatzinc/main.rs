@@ -6,6 +6,7 @@ mod driver;
 mod input;
 mod known_answers;
 mod minizinc;
+mod random;
 mod search;
 mod sets;
 mod support;
