@@ -7,8 +7,8 @@ use arcwise_core::search::CancelToken;
 use crate::{output, report::Report};
 
 /// How long a search has to end by itself. Reading and laying out a model do not look at the token, so after this
-/// the run is ended for them. It leaves the other half of the 100 ms within which a time limit holds.
-const GRACE: Duration = Duration::from_millis(50);
+/// the run is ended for them. A time limit holds within 100 ms, and freeing a large model takes much of the rest.
+const GRACE: Duration = Duration::from_millis(20);
 
 /// A token that is cancelled when the run is to end.
 pub fn watch(time_limit: Option<Duration>, report: &Report) -> CancelToken {
