@@ -109,3 +109,18 @@ fn a_dropped_iterator_leaves_nothing_behind() {
     }
     assert_eq!(ruler.count().solutions, fresh);
 }
+
+#[test]
+fn a_model_can_change_after_a_search_is_leaked() {
+    let mut model = arcwise::model! { var x, y, z in 0..3; x + y + z >= 1; }.unwrap();
+    let vars = model.vars();
+    let at_most = |most| arcwise::expr::le(vars.x + vars.y + vars.z, most);
+    model.scope(|model| {
+        model.post(at_most(1)).unwrap();
+        let mut solutions = model.solutions();
+        assert!(solutions.next().is_some());
+        std::mem::forget(solutions);
+    });
+    model.post(at_most(2)).unwrap();
+    assert_eq!(model.count().solutions, 9);
+}

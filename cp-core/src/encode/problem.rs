@@ -15,7 +15,7 @@ use crate::view::{Affine, BoolVar, IntVar};
 /// The constraints of one type, inline.
 trait Pool: Any + Send + Sync {
     fn get(&self, index: u32) -> &dyn Constraint;
-    fn pop(&mut self);
+    fn truncate(&mut self, len: u32);
 }
 
 impl<T: Constraint> Pool for Vec<T> {
@@ -23,8 +23,8 @@ impl<T: Constraint> Pool for Vec<T> {
         &self[index as usize]
     }
 
-    fn pop(&mut self) {
-        Vec::pop(self);
+    fn truncate(&mut self, len: u32) {
+        Vec::truncate(self, len as usize);
     }
 }
 
@@ -45,32 +45,27 @@ pub(crate) struct ProblemMark {
     entries: usize,
 }
 
-type Pools = Vec<(TypeId, Box<dyn Pool>)>;
-
-fn exclusive(pools: &mut Arc<Pools>) -> &mut Pools {
-    Arc::get_mut(pools).expect("each copy of a problem is dropped before the problem changes")
-}
-
 pub(crate) struct Problem {
     /// The domains as declared. Constraints never narrow these, so any of them can be left out.
     pub(crate) store: Store,
-    /// Shared with the copies that a search makes.
-    pools: Arc<Pools>,
+    /// Shared with the copies that a search makes. A pool changes only while it is not shared.
+    pools: Vec<(TypeId, Arc<dyn Pool>)>,
     /// In the order of posting.
     entries: Vec<Entry>,
 }
 
 impl Problem {
     pub(crate) fn new() -> Self {
-        Self { store: Store::new(), pools: Arc::default(), entries: Vec::new() }
+        Self { store: Store::new(), pools: Vec::new(), entries: Vec::new() }
     }
 
     /// Adds a constraint. A definition only gives a helper variable its meaning: it excludes no
     /// assignment of the others, may be shared, and stays when its owner is left out.
     #[inline]
     pub(crate) fn post<T: Constraint>(&mut self, constraint: T, owner: Owner, is_definition: bool) {
-        let pool = self.find_pool(TypeId::of::<T>(), || Box::new(Vec::<T>::new()));
-        let list: &mut dyn Any = &mut *exclusive(&mut self.pools)[usize::from(pool)].1;
+        let pool = self.find_pool(TypeId::of::<T>(), || Arc::new(Vec::<T>::new()));
+        let list: &mut dyn Any =
+            Arc::get_mut(&mut self.pools[usize::from(pool)].1).expect("it is not shared");
         let list = list.downcast_mut::<Vec<T>>().expect("pools are filed by type");
         self.entries.push(Entry { owner, index: list.len() as u32, pool, is_definition });
         list.push(constraint);
@@ -87,9 +82,11 @@ impl Problem {
         }
     }
 
-    fn find_pool(&mut self, kind: TypeId, create: fn() -> Box<dyn Pool>) -> u16 {
-        let pool = self.pools.iter().rposition(|entry| entry.0 == kind).unwrap_or_else(|| {
-            exclusive(&mut self.pools).push((kind, create()));
+    /// A pool of this type that is not shared. One stays shared if a search was leaked rather than dropped.
+    fn find_pool(&mut self, kind: TypeId, create: fn() -> Arc<dyn Pool>) -> u16 {
+        let found = self.pools.iter().rposition(|entry| entry.0 == kind && Arc::strong_count(&entry.1) == 1);
+        let pool = found.unwrap_or_else(|| {
+            self.pools.push((kind, create()));
             self.pools.len() - 1
         });
         u16::try_from(pool).expect("a program has fewer types of constraint")
@@ -149,11 +146,13 @@ impl Problem {
         self.store.truncate_variables(mark.variables);
         self.store.undo_to(mark.store);
         for entry in self.entries.drain(mark.entries..) {
-            exclusive(&mut self.pools)[usize::from(entry.pool)].1.pop();
+            if let Some(pool) = Arc::get_mut(&mut self.pools[usize::from(entry.pool)].1) {
+                pool.truncate(entry.index);
+            }
         }
     }
 
-    /// A copy that shares the constraints. It must be dropped before this one changes.
+    /// A copy that shares the constraints.
     pub(crate) fn lend(&self) -> Self {
         self.subset(&|_| true)
     }
@@ -161,11 +160,7 @@ impl Problem {
     /// Likewise, with only the definitions and the constraints whose owner is `kept`.
     pub(crate) fn subset(&self, kept: &dyn Fn(Owner) -> bool) -> Self {
         let entries = self.entries.iter().filter(|entry| entry.is_definition || kept(entry.owner));
-        Self {
-            store: self.store.clone(),
-            pools: Arc::clone(&self.pools),
-            entries: entries.copied().collect(),
-        }
+        Self { store: self.store.clone(), pools: self.pools.clone(), entries: entries.copied().collect() }
     }
 
     /// Encodes the constraints in order, until all are done or the search is stopped. Tells whether all are.
