@@ -3,7 +3,8 @@
 //! Floats guide and integers prove. The simplex only proposes multipliers, and the separators only propose sets and
 //! divisors. Every bound, fixing, conflict and cut is then derived in exact integers, so no tolerance decides an answer.
 //!
-//! Each part uses only those before it: simplex, columns, row, model, build, program, proof, cuts, node, branching.
+//! Each part uses only those before it: simplex, columns, row, model, build, program, proof, sifting,
+//! cuts, node, branching.
 
 mod branching;
 mod build;
@@ -14,8 +15,9 @@ mod node;
 mod program;
 mod proof;
 mod row;
+mod sifting;
 mod simplex;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use branching::BranchAndCut;
+pub(crate) use branching::{BranchAndCut, Setup};

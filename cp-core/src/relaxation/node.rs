@@ -3,6 +3,7 @@
 use super::cuts::Separator;
 use super::program::{Change, Program};
 use super::proof::Proof;
+use super::sifting::Sifting;
 use super::simplex::{Entry, Limits, Status};
 use crate::learning::{Learner, Settled};
 use crate::view::View;
@@ -14,6 +15,8 @@ const MAX_SLICES: u32 = 200;
 const MAX_SUBTOUR_ROUNDS: u32 = 20;
 /// If the exact bound is this much below the simplex's objective, the perturbation of the costs is too coarse.
 const MAX_LOSS: f64 = 0.3;
+/// The work of each kind of cut at a node below the root, in nanoseconds.
+const NODE_CUT_WORK: u64 = 300_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -28,6 +31,7 @@ pub(super) struct Relaxation {
     pub(super) program: Program,
     pub(super) separator: Separator,
     pub(super) proof: Proof,
+    sifting: Sifting,
     multipliers: Vec<Entry>,
     stage: Stage,
     /// Of a solved node: whether the program's values are its optimum, and the least objective that is proved.
@@ -44,6 +48,7 @@ impl Relaxation {
             program,
             separator,
             proof: Proof::default(),
+            sifting: Sifting::new(has_tiny_limits),
             multipliers: Vec::new(),
             stage: Stage::Unsolved,
             is_optimal: false,
@@ -62,6 +67,16 @@ impl Relaxation {
         self.stage = Stage::Unsolved;
     }
 
+    /// One round of the cheaper cuts at a solved node. Tells whether it added any.
+    pub(super) fn cut_node(&mut self, learner: &mut Learner) -> bool {
+        let has_cuts =
+            learner.depth() > 0 && self.separator.round(&mut self.program, learner, false, NODE_CUT_WORK);
+        if has_cuts {
+            self.invalidate();
+        }
+        has_cuts
+    }
+
     fn limits(&self, ceiling: Option<i64>, iterations: u64) -> Limits {
         // Just above the ceiling, by enough that the exact bound is above it too.
         let cutoff = ceiling.map_or(f64::INFINITY, |most| most as f64 + 1e-3 + 1e-11 * (most as f64).abs());
@@ -77,6 +92,7 @@ impl Relaxation {
             Stage::Solving(slices, rounds) if change == Change::Harmless => (slices, rounds),
             _ => {
                 self.program.age_rows();
+                self.sifting.note_node();
                 (0, 0)
             }
         };
@@ -85,6 +101,11 @@ impl Relaxation {
         (self.stage, self.is_optimal, self.bound) = (Stage::Unsolved, false, i64::MIN);
         loop {
             let status = self.program.solve(limits);
+            if status == Status::Optimal && self.sifting.is_due(&self.program) {
+                self.program.simplex.duals(&mut self.multipliers);
+                self.proof.combine(&mut self.program, &self.multipliers, true);
+                self.sifting.sift(&mut self.program, &self.proof);
+            }
             let goes_on = match status {
                 Status::Stopped => is_root || slices < MAX_SLICES,
                 Status::Optimal => {
@@ -113,15 +134,21 @@ impl Relaxation {
             if let Some(settled) = self.refute(status, learner) {
                 return Some(settled);
             }
-            self.bound = self.proof.bound();
-            let objective = self.program.objective;
+            let (bound, objective) = (self.proof.bound(), self.program.objective);
             match status {
+                _ if status != Status::Stopped && self.sifting.wake(&mut self.program, &self.proof) => {
+                    if self.work() - start > self.slice {
+                        self.stage = Stage::Solving(slices + 1, rounds);
+                        return Some(Settled::Fixpoint);
+                    }
+                }
                 Status::Cutoff => limits.cutoff = f64::INFINITY,
                 Status::Optimal
-                    if (self.bound as f64) < objective - MAX_LOSS - 1e-10 * objective.abs()
+                    if (bound as f64) < objective - MAX_LOSS - 1e-10 * objective.abs()
                         && self.program.simplex.sharpen() => {}
                 _ => {
                     (self.stage, self.is_optimal) = (Stage::Solved(ceiling), status == Status::Optimal);
+                    self.bound = bound;
                     return self.narrow(learner);
                 }
             }

@@ -5,7 +5,7 @@ use super::columns::Meaning;
 use super::model::Objective;
 use super::row::Row;
 use super::simplex::{Entry, Limits, Lists, Simplex, Status, column_scales, sort_by_value};
-use crate::domain::Store;
+use crate::domain::{Relation, Store};
 use crate::view::Affine;
 
 /// A value this near an integer is taken for it. It only guides: propagation checks the solutions.
@@ -19,6 +19,11 @@ const MAX_IDLE_CHECKS: u32 = 300;
 /// At least this many violated rows may enter at once, and as many as are in already.
 const LEAST_BATCH: usize = 300;
 
+/// Whether a value lies between two integers of a range.
+fn is_fraction(value: f64, [min, max]: [i64; 2]) -> bool {
+    (min as f64) < value && value < max as f64 && (value - value.round()).abs() > INTEGRALITY
+}
+
 /// How the bounds have changed since the last solve.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Change {
@@ -27,11 +32,14 @@ pub(super) enum Change {
     Other,
 }
 
+#[derive(Clone)]
 pub(super) struct Program {
     pub(super) meanings: Vec<Meaning>,
     /// By column, the bounds at the root and at the current node.
     pub(super) root: Vec<[i64; 2]>,
     pub(super) local: Vec<[i64; 2]>,
+    /// By column, whether the simplex holds it at its lower bound although the node does not.
+    pub(super) is_dormant: Vec<bool>,
     /// The columns that rows may name. All others are fixed at the root, and count in `fixed_cost`.
     pub(super) open: Vec<u32>,
     /// By column. The search's cost is `unit` times their sum, plus `offset`.
@@ -74,6 +82,7 @@ impl Program {
                 .filter(|&at| bounds[at as usize][0] < bounds[at as usize][1])
                 .collect(),
             values: float_bounds.iter().map(|bounds| bounds[0]).collect(),
+            is_dormant: vec![false; bounds.len()],
             local: bounds.clone(),
             root: bounds,
             costs,
@@ -97,8 +106,31 @@ impl Program {
     }
 
     pub(super) fn work(&self) -> u64 {
-        // The simplex visits an entry in about one and a half nanoseconds.
-        self.own_work + self.simplex.work() * 3 / 2
+        // The simplex visits an entry in about two nanoseconds.
+        self.own_work + 2 * self.simplex.work()
+    }
+
+    pub(super) fn copy(&mut self) -> Self {
+        let entries: usize = self.active.iter().chain(&self.waiting).map(|row| 10 + row.terms.len()).sum();
+        self.own_work += 10 * (entries + 4 * self.values.len()) as u64;
+        self.clone()
+    }
+
+    /// Returns to an earlier copy. The work done since still counts.
+    pub(super) fn revert(&mut self, earlier: Self) {
+        let spent = self.work() - earlier.work();
+        *self = earlier;
+        self.own_work += spent;
+    }
+
+    /// About the work of an iteration: the entries of the tight rows, which make up the factors, and one for each row.
+    pub(super) fn density(&self) -> f64 {
+        let is_basic = |column: u32| self.simplex.is_basic(column as usize);
+        let tight = self.active.iter().enumerate().filter(|entry| self.simplex.is_tight(entry.0));
+        // An entry in the factors is visited in three solves, and fills in; another only when the row is priced.
+        let weights =
+            tight.flat_map(|entry| &entry.1.terms).map(|term| if is_basic(term.0) { 10 } else { 1 });
+        (weights.sum::<usize>() + 10 * self.active.len() + 2 * self.open.len()) as f64
     }
 
     /// The search's cost, if the objective stands for it.
@@ -118,6 +150,22 @@ impl Program {
             .clamp((-i64::MAX).into(), i64::MAX.into()) as i64
     }
 
+    /// The solution by variable. One that has only atoms takes the value whose atom is 1; failing that it is NaN.
+    pub(super) fn point(&mut self, variables: usize) -> Vec<f64> {
+        let mut point = vec![f64::NAN; variables];
+        for (meaning, &value) in self.meanings.iter().zip(&self.values) {
+            match *meaning {
+                Meaning::Variable(var) => point[var as usize] = value,
+                Meaning::Atom(atom) if atom.relation == Relation::Equal && value > 1.0 - INTEGRALITY => {
+                    point[atom.index()] = atom.value as f64;
+                }
+                _ => {}
+            }
+        }
+        self.own_work += 2 * (variables + self.values.len()) as u64;
+        point
+    }
+
     pub(super) fn is_boolean(&self, column: u32) -> bool {
         let [min, max] = self.root[column as usize];
         max - min == 1
@@ -134,14 +182,14 @@ impl Program {
     /// Takes the bounds of the current node.
     pub(super) fn follow(&mut self, store: &Store) -> Change {
         let mut change = Change::Harmless;
-        self.own_work += 4 * self.open.len() as u64;
+        self.own_work += 7 * self.open.len() as u64;
         for &column in &self.open {
             let (column, old) = (column as usize, self.local[column as usize]);
             let bounds = self.meanings[column].bounds(store).unwrap_or(self.root[column]);
             if bounds != old {
                 self.local[column] = bounds;
                 let [min, max] = bounds.map(|bound| bound as f64);
-                self.simplex.set_bounds(column, [min, max]);
+                self.simplex.set_bounds(column, [min, if self.is_dormant[column] { min } else { max }]);
                 self.own_work += 20;
                 let is_inside = (min - INTEGRALITY..=max + INTEGRALITY).contains(&self.values[column]);
                 if !is_inside || bounds[0] < old[0] || bounds[1] > old[1] {
@@ -149,13 +197,23 @@ impl Program {
                 }
             }
         }
+        // A bound that has moved to within the tolerance of a value leaves no room to branch there.
+        self.fractional
+            .retain(|&column| is_fraction(self.values[column as usize], self.local[column as usize]));
         change
+    }
+
+    pub(super) fn set_dormant(&mut self, column: usize, is_dormant: bool) {
+        let [min, max] = self.local[column].map(|bound| bound as f64);
+        self.is_dormant[column] = is_dormant;
+        self.simplex.set_bounds(column, [min, if is_dormant { min } else { max }]);
+        self.own_work += 20;
     }
 
     /// Takes the root's bounds, and tells whether they have changed.
     pub(super) fn follow_root(&mut self, store: &Store) -> bool {
         let mut has_changed = false;
-        self.own_work += 4 * self.open.len() as u64;
+        self.own_work += 7 * self.open.len() as u64;
         for &column in &self.open {
             let (meaning, root) = (self.meanings[column as usize], &mut self.root[column as usize]);
             let old = *root;
@@ -185,7 +243,7 @@ impl Program {
             self.values[column] = self.root[column][0] as f64;
         }
         self.open.retain(|&column| !is_fixed(column));
-        self.simplex.drop_fixed_columns();
+        self.simplex.drop_fixed_columns(&is_fixed);
         true
     }
 
@@ -201,11 +259,7 @@ impl Program {
             self.own_work += 3 * (self.open.len() + self.active.len()) as u64;
             self.fractional.clear();
             for column in self.simplex.basic_columns() {
-                let ([min, max], value) = (self.local[column], self.values[column]);
-                let is_inside = min as f64 + INTEGRALITY < value && value < max as f64 - INTEGRALITY;
-                if is_inside
-                    && (value - value.round()).abs() > INTEGRALITY
-                    && self.meanings[column].is_visible()
+                if is_fraction(self.values[column], self.local[column]) && self.meanings[column].is_visible()
                 {
                     self.fractional.push(column as u32);
                 }
@@ -268,5 +322,24 @@ impl Program {
             let retired = self.active.extract_if(.., |_| is_idle.next() == Some(true));
             self.waiting.extend(retired.map(|row| Row { idle: 0, ..row }));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::Domain;
+
+    #[test]
+    fn a_value_that_a_bound_has_just_reached_is_no_longer_fractional() {
+        // At this size the next float is two millionths on, which is both a fraction and within the tolerance.
+        let (mut store, whole) = (Store::new(), 9_000_000_000_i64);
+        let var = store.add_variable(&Domain::interval(0, whole));
+        let meanings = vec![Meaning::Variable(var as u32)];
+        let mut program =
+            Program::new(meanings, vec![[0, 2 * whole]], Vec::new(), &Objective::default(), None);
+        (program.values[0], program.fractional) = ((whole as f64).next_up(), vec![0]);
+        assert!(is_fraction(program.values[0], program.local[0]));
+        assert!(program.follow(&store) == Change::Harmless && program.fractional.is_empty());
     }
 }

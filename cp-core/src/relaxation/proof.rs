@@ -78,6 +78,11 @@ impl Proof {
         self.reduced_costs[column] as f64 / self.weight.max(1) as f64
     }
 
+    /// Whether a column's reduced cost is negative by more than rounding explains.
+    pub(super) fn gains_by_rising(&self, column: usize) -> bool {
+        self.reduced_costs[column] < -(self.weight >> 30)
+    }
+
     /// By how much the inequality holds with every column at its cheaper bound; `None` if nothing limits it.
     fn slack(&self, program: &Program, store: &Store) -> Option<i128> {
         let ceiling = if self.weight == 0 { 0 } else { program.ceiling(store)? };

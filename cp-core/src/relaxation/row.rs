@@ -2,10 +2,7 @@
 
 use super::columns::Term;
 use super::simplex::Entry;
-
-pub(super) fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 || a == 1 { a } else { gcd(b, a % b) }
-}
+use crate::modular::gcd;
 
 /// `sides[0] <= Σ coefficient * column <= sides[1]`.
 ///
@@ -102,7 +99,8 @@ impl Sum {
     }
 
     pub(super) fn coefficient(&self, column: u32) -> i128 {
-        self.places[column as usize].checked_sub(1).map_or(0, |place| self.terms[place as usize].1)
+        let place = self.places.get(column as usize).and_then(|place| place.checked_sub(1));
+        place.map_or(0, |place| self.terms[place as usize].1)
     }
 
     /// `total + a * b`.

@@ -47,7 +47,6 @@ impl Exchange {
     }
 
     /// Offers a solution of the linear relaxation, by variable of the instance. One that it lacks is NaN.
-    #[allow(dead_code)]
     pub(crate) fn set_point(&self, point: Arc<[f64]>) {
         *lock(&self.point) = Some(point);
     }

@@ -1,6 +1,7 @@
 //! Branch and cut over a learner: which of the tree, the heuristics and the learner's own choices decides next.
 
 use super::heuristics::{Dive, Fixings, Heuristics};
+use super::payoff::{Costs, payoff};
 use super::pseudo_costs::PseudoCosts;
 use super::root::Root;
 use super::tree::{Step, Tree};
@@ -14,12 +15,34 @@ use crate::relaxation::program::Program;
 use crate::view::Affine;
 
 /// The work of the heuristics for each unit of the tree's: the least, and what a success raises it to.
-const LEAST_DIVING: f64 = 0.08;
-const MOST_DIVING: f64 = 1.0;
-/// Each dive may take this much work, in nanoseconds, beyond a few times that of the root.
+const LEAST_DIVING: f64 = 0.15;
+const MOST_DIVING: f64 = 0.35;
+/// A dive may take this much work, in nanoseconds, beyond a share of the work so far. The first, which delays the
+/// cuts, gets less.
+const FIRST_DIVE_WORK: u64 = 4_000_000;
 const DIVE_WORK: u64 = 10_000_000;
+/// A bound is passed on when it closes one part in so many of the gap.
+const NEWSWORTHY: i64 = 16;
+/// The share of the tree's work that may go to cuts below the root.
+const CUT_SHARE: f64 = 0.2;
+/// A tree is young while it has taken less than this many times the work of the root.
+const YOUNG_TREE: u64 = 10;
 /// Branching counts as blind if it raises the objective less often than this.
 const LEAST_SUCCESS: f64 = 0.15;
+
+/// What a search by branch and cut is to do.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Setup {
+    /// What is minimized.
+    pub(crate) cost: Option<Affine>,
+    /// How many of the learner's first decisions are assumptions.
+    pub(crate) assumptions: usize,
+    pub(crate) seed: u64,
+    /// Whether the heuristics get most of the work, as suits a second thread.
+    pub(crate) favours_solutions: bool,
+    /// For tests: short slices and few rounds, so that small models take every path.
+    pub(crate) has_tiny_limits: bool,
+}
 
 /// Who decides.
 enum Mode {
@@ -31,11 +54,12 @@ enum Mode {
     },
 }
 
-/// The work so far of each mode, and of strong branching within the tree's.
+/// The work so far of each mode, and of strong branching and cuts within the tree's.
 #[derive(Default)]
 struct Accounts {
     tree: u64,
     probes: u64,
+    cuts: u64,
     dives: u64,
     activity: u64,
     /// What the relaxation has taken while the learner decided, and what it has earned there.
@@ -61,30 +85,36 @@ pub(crate) struct BranchAndCut {
     decision: Option<Atom>,
     /// The learner's depth at the next call, unless it jumps back.
     expected_depth: usize,
+    /// Whether the first dive has been made, and whether there has been a round of cuts since the last branch.
     has_dived: bool,
+    has_cut_leaf: bool,
     /// The heuristics' share of the work, and what they may still spend.
     diving_share: f64,
     diving_credit: f64,
+    /// A factor on that share, by which the searches of several threads differ.
+    eagerness: f64,
     accounts: Accounts,
     setup_work: u64,
+    /// All conflicts, the relaxation's included.
+    conflicts: u64,
+    costs: Option<Costs>,
+    /// The root's solution by variable, until it is taken, and the number of variables.
+    point: Option<Vec<f64>>,
+    variables: usize,
 }
 
 impl BranchAndCut {
     /// For a learner at a fixpoint of its root. `None` if the problem has no rows.
-    pub(crate) fn new(
-        problem: &Problem,
-        learner: &Learner,
-        cost: Option<Affine>,
-        assumptions: usize,
-        seed: u64,
-        has_tiny_limits: bool,
-    ) -> Option<Self> {
+    pub(crate) fn new(problem: &Problem, learner: &Learner, setup: Setup) -> Option<Self> {
+        let Setup { cost, assumptions, seed, has_tiny_limits, .. } = setup;
         let (model, setup_work) = relax(problem, learner.space.store(), cost);
         if model.rows.is_empty() && model.machines.is_empty() {
             return None;
         }
         let columns = model.bounds.len();
         let program = Program::new(model.meanings, model.bounds, model.rows, &model.objective, cost);
+        let first = program.cost().map(|cost| learner.space.store().min(cost) as f64);
+        let costs = first.map(|first| Costs { first, least: first, most: first });
         let separator = Separator::new(model.tours, model.machines, model.makespan, seed);
         Some(Self {
             relaxation: Relaxation::new(program, separator, has_tiny_limits),
@@ -99,9 +129,15 @@ impl BranchAndCut {
             decision: None,
             expected_depth: 0,
             has_dived: false,
-            diving_share: MOST_DIVING / 2.0,
+            has_cut_leaf: false,
+            diving_share: MOST_DIVING,
             diving_credit: 0.0,
+            eagerness: if setup.favours_solutions { 8.0 } else { 1.0 },
             accounts: Accounts::default(),
+            conflicts: 0,
+            costs,
+            point: None,
+            variables: problem.store.variable_count(),
             setup_work,
         })
     }
@@ -109,6 +145,17 @@ impl BranchAndCut {
     /// In nanoseconds, apart from the learner's.
     pub(crate) fn work(&self) -> u64 {
         self.setup_work + self.relaxation.work()
+    }
+
+    /// How well the relaxation suits the problem, as a factor on its share of the time.
+    pub(crate) fn payoff(&self) -> f64 {
+        let tightness = self.costs.map_or(0.0, |costs| costs.tightness(self.heuristics.has_solution()));
+        payoff([self.relaxation.conflicts, self.conflicts], self.work(), tightness, self.pseudo_costs.success)
+    }
+
+    /// The root's solution by variable, if it is new since the last call. A variable that it says nothing of is NaN.
+    pub(crate) fn take_point(&mut self) -> Option<Vec<f64>> {
+        self.point.take()
     }
 
     /// Takes its turn at a fixpoint. `None` if the search may go on to the next [decision](Self::decision);
@@ -138,11 +185,12 @@ impl BranchAndCut {
 
     /// No solution has the first `depth` decisions.
     pub(crate) fn on_conflict(&mut self, depth: usize) {
+        self.conflicts += 1;
         self.tree.close_at(depth);
         self.rounding = None;
         if let Mode::Dive(dive) = &mut self.mode {
             dive.conflicts_left = dive.conflicts_left.saturating_sub(1);
-            if dive.is_in_neighbourhood() && dive.fixed_depth.is_some_and(|fixed| depth <= fixed) {
+            if dive.kind.is_neighbourhood() && dive.fixed_depth.is_some_and(|fixed| depth <= fixed) {
                 self.end_dive(true);
             }
         }
@@ -156,10 +204,11 @@ impl BranchAndCut {
         self.heuristics.adopt(values, &mut self.relaxation.program);
         if self.rounding.take().is_some() {
             self.unroundable = None;
-            if let Mode::Dive(dive) = &self.mode {
+            if let Mode::Dive(dive) = &mut self.mode {
+                dive.has_improved = true;
                 self.diving_share = MOST_DIVING;
-                if !dive.is_in_neighbourhood() {
-                    self.mode = Mode::Tree;
+                if !dive.kind.is_neighbourhood() {
+                    self.end_dive(false);
                 }
             }
         }
@@ -176,8 +225,13 @@ impl BranchAndCut {
             Mode::Dive(_) => &mut accounts.dives,
             Mode::Activity { .. } => &mut accounts.activity,
         } += spent;
-        let is_diving = matches!(self.mode, Mode::Dive(_)) && !is_root;
-        self.diving_credit += spent as f64 * if is_diving { -1.0 } else { self.diving_share };
+        match &mut self.mode {
+            Mode::Dive(dive) if !is_root => {
+                dive.work += spent;
+                self.diving_credit -= spent as f64;
+            }
+            _ => self.diving_credit += spent as f64 * self.diving_share * self.eagerness,
+        }
     }
 
     fn visit_root(&mut self, learner: &mut Learner) -> Result<(), Settled> {
@@ -186,12 +240,22 @@ impl BranchAndCut {
         }
         let result = self.work_at_root(learner);
         self.settle_accounts(learner, true);
+        let program = &self.relaxation.program;
+        if let (Some(costs), Some(cost)) = (&mut self.costs, program.cost()) {
+            costs.most = learner.root_store().max(cost) as f64;
+            let own = program.cost_at(self.root.bound.max(self.tree.bound())) as f64;
+            costs.least = own.min(costs.most).max(costs.first);
+        }
         result
     }
 
     fn work_at_root(&mut self, learner: &mut Learner) -> Result<(), Settled> {
         let relaxation = &mut self.relaxation;
-        if self.root.solve(relaxation, learner)? && relaxation.program.cost().is_some() {
+        if self.root.solve(relaxation, learner)?
+            && relaxation.is_optimal
+            && relaxation.program.cost().is_some()
+        {
+            self.point = Some(relaxation.program.point(self.variables));
             for column in relaxation.program.open.iter().map(|&column| column as usize) {
                 self.heuristics.reduced_costs[column] = relaxation.proof.reduced_cost(column).abs();
             }
@@ -201,20 +265,20 @@ impl BranchAndCut {
         }
         // One dive goes before the cuts: it is cheapest now, and its solution lets reduced costs fix columns.
         if !std::mem::replace(&mut self.has_dived, true) && relaxation.is_optimal {
-            self.start_dive();
+            self.start_dive(FIRST_DIVE_WORK + self.root.work / 2);
         }
-        if matches!(self.mode, Mode::Dive(_)) || !self.root.wants_cuts(&self.relaxation) {
+        if matches!(self.mode, Mode::Dive(_)) || !self.root.wants_cuts(&self.relaxation, self.accounts.tree) {
             return Ok(());
         }
+        let (settled, is_stronger) = self.root.cut(&mut self.relaxation, learner, self.accounts.tree);
         // A young tree is better built again on the stronger root.
-        if !self.root.is_cutting() && self.accounts.tree < 10 * self.root.work {
+        if is_stronger && self.accounts.tree < YOUNG_TREE * self.root.work {
             self.tree = Tree::new(self.base);
         }
-        self.root.cut(&mut self.relaxation, learner).map_or(Ok(()), Err)
+        Err(settled)
     }
 
-    fn start_dive(&mut self) {
-        let work_limit = self.accounts.total + DIVE_WORK + 3 * self.root.work;
+    fn start_dive(&mut self, work_limit: u64) {
         self.mode = Mode::Dive(self.heuristics.start(&mut self.relaxation.program, work_limit));
     }
 
@@ -237,11 +301,13 @@ impl BranchAndCut {
         }
         let total = self.accounts.total;
         match &self.mode {
-            Mode::Tree if learner.depth() > 0 && self.root.wants_cuts(&self.relaxation) => {
+            Mode::Tree
+                if learner.depth() > 0 && self.root.wants_cuts(&self.relaxation, self.accounts.tree) =>
+            {
                 Self::backjump(learner, 0)
             }
             Mode::Tree => self.follow_tree(learner),
-            Mode::Dive(dive) if dive.conflicts_left > 0 && total < dive.work_limit => self.dive(learner),
+            Mode::Dive(dive) if dive.conflicts_left > 0 && dive.work < dive.work_limit => self.dive(learner),
             Mode::Activity { work_limit } if total < *work_limit => self.prune(learner),
             Mode::Dive(_) | Mode::Activity { .. } => {
                 self.end_dive(false);
@@ -288,7 +354,7 @@ impl BranchAndCut {
         if !self.relaxation.is_optimal || self.relaxation.program.fractional.is_empty() {
             return Ok(self.round(learner));
         }
-        Ok(Some(self.heuristics.round(dive.rule, &mut self.relaxation.program, &self.pseudo_costs)))
+        Ok(Some(self.heuristics.round(dive.kind, &mut self.relaxation.program, &self.pseudo_costs)))
     }
 
     fn follow_tree(&mut self, learner: &mut Learner) -> Result<Option<Atom>, Settled> {
@@ -309,18 +375,40 @@ impl BranchAndCut {
                         self.prune(learner)
                     };
                 }
+                Step::Leaf if depth > 0 && self.has_news_for_root(learner) => {
+                    return Self::backjump(learner, 0);
+                }
                 Step::Leaf => {}
             }
             self.solve_leaf(learner, ceiling)?;
             if !self.relaxation.is_optimal || self.relaxation.program.fractional.is_empty() {
                 return Ok(self.round(learner));
             }
+            if (self.accounts.cuts as f64) < CUT_SHARE * self.accounts.tree as f64
+                && !std::mem::replace(&mut self.has_cut_leaf, true)
+            {
+                let before = self.relaxation.work();
+                let has_cuts = self.relaxation.cut_node(learner);
+                self.accounts.cuts += self.relaxation.work() - before;
+                if has_cuts {
+                    continue;
+                }
+            }
             if self.start_other_mode() {
-                let stays = matches!(&self.mode, Mode::Dive(dive) if !dive.is_in_neighbourhood());
+                let stays = matches!(&self.mode, Mode::Dive(dive) if !dive.kind.is_neighbourhood());
                 return Self::backjump(learner, if stays { depth } else { self.base });
             }
             self.split_leaf(learner)?;
         }
+    }
+
+    /// Whether the tree's bound has closed enough of the gap to be worth a trip to the root, where others see it.
+    fn has_news_for_root(&self, learner: &Learner) -> bool {
+        let (program, root) = (&self.relaxation.program, learner.root_store());
+        program.cost().filter(|_| self.base == 0).is_some_and(|cost| {
+            let (least, most) = (root.min(cost), root.max(cost));
+            program.cost_at(self.tree.bound()) > least + (most - least) / NEWSWORTHY
+        })
     }
 
     fn solve_leaf(&mut self, learner: &mut Learner, ceiling: Option<i64>) -> Result<(), Settled> {
@@ -344,9 +432,9 @@ impl BranchAndCut {
     }
 
     fn split_leaf(&mut self, learner: &mut Learner) -> Result<(), Settled> {
-        // Strong branching takes at most as long as the rest of the tree, after a start that the root has earned.
+        // Strong branching takes at most a quarter of the tree's work, after a start that the root has earned.
         let (accounts, before) = (&mut self.accounts, self.relaxation.work());
-        let allowance = (accounts.tree + 2 * self.root.work + DIVE_WORK).saturating_sub(2 * accounts.probes);
+        let allowance = (accounts.tree + self.root.work + DIVE_WORK).saturating_sub(4 * accounts.probes);
         let is_blind = self.relaxation.program.cost().is_none() || self.pseudo_costs.success < LEAST_SUCCESS;
         let chosen = self.pseudo_costs.choose(
             &mut self.relaxation,
@@ -355,7 +443,9 @@ impl BranchAndCut {
         );
         accounts.probes += self.relaxation.work() - before;
         let (split, program) = (chosen?, &self.relaxation.program);
+        self.has_cut_leaf = false;
         let atoms = [0, 1].map(|side| split.atom(side, program));
+        // Up more often than not, since a choice made implies more than one ruled out.
         self.tree.branch(split, atoms, program.objective, usize::from(split.distance(1) < 0.6));
         Ok(())
     }
@@ -364,7 +454,7 @@ impl BranchAndCut {
     fn start_other_mode(&mut self) -> bool {
         let accounts = &self.accounts;
         if self.diving_credit > 0.0 && self.relaxation.is_optimal {
-            self.start_dive();
+            self.start_dive(DIVE_WORK + self.root.work + accounts.tree / 20);
         } else if self.pseudo_costs.success < LEAST_SUCCESS && accounts.activity < accounts.tree {
             self.mode =
                 Mode::Activity { work_limit: accounts.total + DIVE_WORK + accounts.tree - accounts.activity };

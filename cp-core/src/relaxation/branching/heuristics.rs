@@ -10,7 +10,7 @@ use crate::relaxation::simplex::{Entry, sort_by_value};
 
 /// A dive that has failed this often has lost its way. A neighbourhood is searched like a small tree.
 const DIVE_CONFLICTS: u32 = 10;
-const NEIGHBOURHOOD_CONFLICTS: u32 = 100;
+const NEIGHBOURHOOD_CONFLICTS: u32 = 60;
 
 /// Decisions to make in order, less those that are already settled either way.
 #[derive(Default)]
@@ -66,34 +66,39 @@ fn integral_columns(program: &Program) -> impl Iterator<Item = (usize, i64)> + '
     })
 }
 
-/// How a dive picks the next column to round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Rule {
-    /// The largest fraction, upward: in most models a choice made implies more than one ruled out.
+pub(super) enum Kind {
+    /// A dive that rounds the largest fraction up: in most models a choice made implies more than one ruled out.
     Upward,
-    /// The one nearest to its value in the best solution.
-    Guided,
-    /// The one whose two sides differ most in pseudo-cost, to the cheaper.
+    /// A small tree, under the columns that the relaxation has at integers.
+    Integral,
+    /// A small tree, under the columns on which the relaxation and the best solution agree.
+    Agreement,
+    /// A dive that rounds the column whose two sides differ most in pseudo-cost, to the cheaper.
     Cheaper,
-    /// The one that the tree would branch on.
-    Branching,
+    /// A dive that rounds the column nearest to its value in the best solution.
+    Guided,
 }
 
+/// In the order of their first turns.
+const KINDS: [Kind; 5] = [Kind::Upward, Kind::Integral, Kind::Agreement, Kind::Cheaper, Kind::Guided];
+
+impl Kind {
+    pub(super) fn is_neighbourhood(self) -> bool {
+        matches!(self, Self::Integral | Self::Agreement)
+    }
+}
+
+/// One run of a heuristic.
 pub(super) struct Dive {
-    pub(super) rule: Rule,
+    pub(super) kind: Kind,
     /// The neighbourhood, and the learner's depth under it.
     pub(super) fixings: Fixings,
     pub(super) fixed_depth: Option<usize>,
     pub(super) conflicts_left: u32,
+    pub(super) work: u64,
     pub(super) work_limit: u64,
-    /// Whether its size is to be adapted by how it ends.
-    is_adaptive: bool,
-}
-
-impl Dive {
-    pub(super) fn is_in_neighbourhood(&self) -> bool {
-        self.rule == Rule::Branching
-    }
+    pub(super) has_improved: bool,
 }
 
 pub(super) struct Heuristics {
@@ -103,14 +108,21 @@ pub(super) struct Heuristics {
     pub(super) reduced_costs: Vec<f64>,
     /// The share of the columns that a neighbourhood leaves free although they agree with the best solution.
     freedom: f64,
-    turn: usize,
+    /// By kind, its work, and its merit: a start that favours neighbourhoods, and one for each run that improved.
+    records: [(f64, f64); KINDS.len()],
     random: fastrand::Rng,
 }
 
 impl Heuristics {
     pub(super) fn new(columns: usize, seed: u64) -> Self {
         let random = fastrand::Rng::with_seed(seed);
-        Self { best: Vec::new(), reduced_costs: vec![0.0; columns], freedom: 0.02, turn: 0, random }
+        Self {
+            best: Vec::new(),
+            reduced_costs: vec![0.0; columns],
+            freedom: 0.02,
+            records: KINDS.map(|kind| (0.0, if kind.is_neighbourhood() { 2.0 } else { 0.7 })),
+            random,
+        }
     }
 
     pub(super) fn has_solution(&self) -> bool {
@@ -125,18 +137,25 @@ impl Heuristics {
         program.own_work += 4 * program.open.len() as u64;
     }
 
-    /// The next heuristic in turn, around the program's solution.
+    /// The heuristic that has had the least work for its successes, around the program's solution.
     pub(super) fn start(&mut self, program: &mut Program, work_limit: u64) -> Dive {
-        self.turn += 1;
-        let (rule, fixings, is_adaptive) = match (self.turn % 8, self.has_solution()) {
-            (1, _) | (5, false) => (Rule::Upward, Fixings::default(), false),
-            (4, _) | (7, false) => (Rule::Cheaper, Fixings::default(), false),
-            (6, true) => (Rule::Guided, Fixings::default(), false),
-            (2, _) | (_, false) => (Rule::Branching, Fixings::of_integral(program), false),
-            (_, true) => (Rule::Branching, self.agreement(program), true),
+        let applies = |kind: &Kind| self.has_solution() || !matches!(kind, Kind::Guided | Kind::Agreement);
+        let price = |kind: &Kind| {
+            let (work, merit) = self.records[*kind as usize];
+            work / merit
         };
-        let conflicts_left = if rule == Rule::Branching { NEIGHBOURHOOD_CONFLICTS } else { DIVE_CONFLICTS };
-        Dive { rule, fixings, fixed_depth: None, conflicts_left, work_limit, is_adaptive }
+        let kind = KINDS
+            .into_iter()
+            .filter(applies)
+            .min_by(|a, b| price(a).total_cmp(&price(b)))
+            .unwrap_or(Kind::Upward);
+        let fixings = match kind {
+            Kind::Integral => Fixings::of_integral(program),
+            Kind::Agreement => self.agreement(program),
+            Kind::Upward | Kind::Cheaper | Kind::Guided => Fixings::default(),
+        };
+        let conflicts_left = if kind.is_neighbourhood() { NEIGHBOURHOOD_CONFLICTS } else { DIVE_CONFLICTS };
+        Dive { kind, fixings, fixed_depth: None, conflicts_left, work_limit, work: 0, has_improved: false }
     }
 
     /// The columns on which the relaxation and the best solution agree, less some that are cheap to change.
@@ -155,26 +174,30 @@ impl Heuristics {
         )
     }
 
-    /// Widens the neighbourhoods after one was searched to the end, and narrows them after one was not.
+    /// Books a heuristic's result. Neighbourhoods widen after one was searched to the end, and narrow after one was not.
     pub(super) fn finish(&mut self, dive: &Dive, was_refuted: bool) {
-        if dive.is_adaptive {
+        let (work, merit) = &mut self.records[dive.kind as usize];
+        *work += dive.work as f64;
+        *merit += f64::from(u8::from(dive.has_improved));
+        if dive.kind == Kind::Agreement {
             self.freedom = (self.freedom * if was_refuted { 1.6 } else { 0.7 }).clamp(1e-3, 0.8);
         }
     }
 
     /// The next decision of a dive. There is a fractional column.
-    pub(super) fn round(&mut self, rule: Rule, program: &mut Program, pseudo_costs: &PseudoCosts) -> Atom {
-        if rule == Rule::Branching {
+    pub(super) fn round(&mut self, kind: Kind, program: &mut Program, pseudo_costs: &PseudoCosts) -> Atom {
+        if kind.is_neighbourhood() {
             let split = pseudo_costs.guess(program);
-            return split.atom(usize::from(split.distance(1) < 0.6), program);
+            let gains = pseudo_costs.estimates(&split);
+            return split.atom(usize::from(gains[1] < gains[0]), program);
         }
         let mut rate = |split: Split| {
-            let (side, badness) = match rule {
-                Rule::Guided => {
+            let (side, badness) = match kind {
+                Kind::Guided => {
                     let best = self.best[split.column] as f64;
                     (usize::from(best > split.value), (best - split.value).abs())
                 }
-                Rule::Cheaper => {
+                Kind::Cheaper => {
                     let gains = pseudo_costs.estimates(&split);
                     let side = if split.distance(1) < 0.3 { 1 } else { usize::from(gains[1] < gains[0]) };
                     (
@@ -182,7 +205,7 @@ impl Heuristics {
                         split.distance(side) * (gains[side] + INTEGRALITY) / (gains[1 - side] + INTEGRALITY),
                     )
                 }
-                Rule::Upward | Rule::Branching => (1, split.distance(1)),
+                Kind::Upward | Kind::Integral | Kind::Agreement => (1, split.distance(1)),
             };
             // Wide columns tend to become integers by themselves once the Booleans are.
             let delay = if program.is_boolean(split.column as u32) { 0.0 } else { 1e3 };

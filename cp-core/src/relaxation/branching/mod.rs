@@ -2,8 +2,9 @@
 
 mod driver;
 mod heuristics;
+mod payoff;
 mod pseudo_costs;
 mod root;
 mod tree;
 
-pub(crate) use driver::BranchAndCut;
+pub(crate) use driver::{BranchAndCut, Setup};

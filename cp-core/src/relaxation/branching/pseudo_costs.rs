@@ -1,17 +1,18 @@
 //! Reliability branching: pseudo-costs, started by strong branching
 //! (Achterberg, Koch and Martin, "Branching rules revisited", 2005).
 
+use crate::domain::Atom;
 use crate::learning::{Learner, Settled};
 use crate::relaxation::node::Relaxation;
 use crate::relaxation::program::Program;
 use crate::relaxation::simplex::{Entry, sort_by_value};
 
 /// A pseudo-cost is trusted after so many observations, and strong branching ends after so many candidates in a
-/// row that are no better than the best. Both are in the range that the paper found best.
-const RELIABLE: f64 = 4.0;
+/// row that are no better than the best. On textbook models, more of either cost more than it saved.
+const RELIABLE: f64 = 2.0;
 const LOOKAHEAD: usize = 6;
-/// The most iterations of one probe.
-const PROBE_ITERATIONS: u64 = 40;
+/// The most iterations of one probe. The first few give most of the rise.
+const PROBE_ITERATIONS: u64 = 16;
 /// A smaller rise of the objective counts as this, so that the product still tells the other side apart.
 const LEAST_GAIN: f64 = 1e-6;
 
@@ -31,6 +32,14 @@ pub(super) struct Split {
 }
 
 impl Split {
+    /// The decision that rounds the column down (`side` 0) or up.
+    pub(super) fn atom(&self, side: usize, program: &Program) -> Atom {
+        // Floats may not tell large integers apart, so the point is kept inside the bounds.
+        let [min, max] = program.local[self.column];
+        let below = (self.value.floor() as i64).clamp(min, max - 1);
+        program.meanings[self.column].bound_atom(1 - side, below + side as i64)
+    }
+
     pub(super) fn distance(&self, side: usize) -> f64 {
         (self.value.floor() + side as f64 - self.value).abs()
     }
@@ -122,14 +131,4 @@ impl PseudoCosts {
 
 pub(super) fn split_at(program: &Program, column: usize) -> Split {
     Split { column, value: program.values[column], gains: [0.0; 2] }
-}
-
-impl Split {
-    /// The decision that rounds the column down (`side` 0) or up.
-    pub(super) fn atom(&self, side: usize, program: &Program) -> crate::domain::Atom {
-        // Floats may not tell large integers apart, so the point is kept inside the bounds.
-        let [min, max] = program.local[self.column];
-        let below = (self.value.floor() as i64).clamp(min, max - 1);
-        program.meanings[self.column].bound_atom(1 - side, below + side as i64)
-    }
 }

@@ -10,7 +10,7 @@ use crate::domain::{Atom, Store};
 const CLOSED: i64 = i64::MAX;
 /// The search stays below a node until its objective is this far from the best open one towards the ceiling.
 /// Staying keeps the simplex warm; leaving spares the nodes that a better solution would close.
-const PLUNGE: f64 = 0.3;
+const PLUNGE: f64 = 0.15;
 /// With more nodes, about 100 MB, the search goes depth first, which frees as many as it makes.
 const MAX_NODES: usize = 1_000_000;
 
@@ -47,6 +47,7 @@ pub(super) struct Tree {
     path: Vec<usize>,
     /// The learner's depth at each node of the path that it has reached.
     depths: Vec<usize>,
+
     /// The depth of the root: the number of assumptions.
     base: usize,
 }
@@ -133,6 +134,7 @@ impl Tree {
             self.nodes.len() - 2
         });
         self.end().children = first;
+
         let Node { bound, score, .. } = *self.end();
         for (side, atom) in atoms.into_iter().enumerate() {
             let (score, origin) = (score.max(objective + split.gains[side]), Some((split, side, objective)));

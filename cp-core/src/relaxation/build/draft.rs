@@ -28,8 +28,8 @@ struct Atoms {
 pub(super) struct Draft<'a> {
     pub(super) store: &'a Store,
     pub(super) model: LinearModel,
-    /// Pairs of a row and a column that it defines and keeps within its bounds.
-    pub(super) definitions: FxHashMap<usize, u32>,
+    /// By row, the column that it defines and keeps within its bounds, or 0. It may end before the rows do.
+    pub(super) definitions: Vec<u32>,
     /// The columns and entries so far.
     pub(super) size: usize,
     pub(super) sum: Sum,
@@ -48,7 +48,7 @@ impl<'a> Draft<'a> {
                 bounds: vec![[0, 0]],
                 ..Default::default()
             },
-            definitions: FxHashMap::default(),
+            definitions: Vec::new(),
             size: 0,
             sum: Sum::default(),
             columns: vec![0; store.variable_count()],
@@ -99,7 +99,8 @@ impl<'a> Draft<'a> {
         let row = self.model.rows.len();
         self.row(&terms, ZERO);
         if row < self.model.rows.len() {
-            self.definitions.insert(row, result.column);
+            self.definitions.resize(row, 0);
+            self.definitions.push(result.column);
         }
     }
 

@@ -15,7 +15,7 @@ type Defining = (Row, u32);
 pub(super) fn finish(draft: Draft<'_>, cost: Option<Term>) -> LinearModel {
     let Draft { mut model, definitions, mut sum, .. } = draft;
     let mut rows: Vec<Defining> = (std::mem::take(&mut model.rows).into_iter().enumerate())
-        .map(|(place, row)| (row, definitions.get(&place).copied().unwrap_or(0)))
+        .map(|(place, row)| (row, definitions.get(place).copied().unwrap_or(0)))
         .collect();
     sum.add_term(1, cost.unwrap_or(Term::constant(0)));
     // A cost too large for a row is left to the search, as if there were none.

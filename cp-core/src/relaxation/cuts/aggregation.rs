@@ -5,8 +5,8 @@
 
 use super::point::{Cuts, Point};
 use super::rounding::Equation;
+use crate::modular::gcd;
 use crate::relaxation::program::INTEGRALITY;
-use crate::relaxation::row::gcd;
 
 /// The most rows of a chain, divisors and flips that are tried. Marchand and Wolsey found little beyond six rows.
 const MAX_CHAIN: usize = 8;
@@ -48,6 +48,7 @@ pub(super) fn separate(
     let (mut variable_bounds, mut rows) =
         (vec![None; program.root.len()], vec![Vec::new(); program.root.len()]);
     let mut starts = Vec::new();
+    cuts.work += (10 * point.slacks.len() + 6 * program.root.len()) as u64;
     for (place, &(_, slack)) in point.slacks.iter().enumerate() {
         let row = point.row(place);
         if let [a, b] = row.terms[..]
@@ -58,19 +59,20 @@ pub(super) fn separate(
             if coefficient.abs() == 1 && best.is_none_or(|best| slack < point.slacks[best.0].1) {
                 *best = Some((place, coefficient));
             }
-        } else if place < program.active.len() {
+        } else if !row.is_cut && (place < program.active.len() || row.terms.len() > 2 && point.is_near(place))
+        {
             cuts.work += 4 * row.terms.len() as u64;
-            let wide = row.terms.iter().filter(|term| !row.is_cut && !program.is_boolean(term.0));
+            let wide = row.terms.iter().filter(|term| !program.is_boolean(term.0));
             let is_plain = |term: &(u32, i64)| term.1.abs() == 1 && program.is_boolean(term.0);
             wide.for_each(|&(column, coefficient)| rows[column as usize].push((place, coefficient)));
-            if slack < 0.1 * row.norm && !row.terms.iter().all(is_plain) {
+            if point.is_near(place) && !row.terms.iter().all(is_plain) {
                 starts.push(place);
             }
         }
     }
-    // The model's own rows first, in an order that differs from round to round in case the work runs out.
+    // The order differs from round to round, in case the work runs out.
     random.shuffle(&mut starts);
-    crate::sorting::sort_by_key(&mut starts, |&row| point.row(row).is_cut);
+
     let mut chains = Chains { point, variable_bounds, rows, interior: Vec::new() };
     for start in starts {
         let mut chain = vec![(start, PARTS)];
@@ -78,7 +80,7 @@ pub(super) fn separate(
             equation.clear();
             chain.iter().for_each(|&(row, multiplier)| cuts.work += equation.add(point, row, multiplier));
             let link = chains.next_link(equation, &chain);
-            if chains.try_rounding(equation, cuts) || chain.len() == MAX_CHAIN || point.row(start).is_cut {
+            if chains.try_rounding(equation, cuts) || chain.len() == MAX_CHAIN {
                 break;
             }
             let Some((row, scale, multiplier)) = link else { break };

@@ -19,7 +19,11 @@ struct Item {
 }
 
 pub(super) fn separate(point: &Point<'_>, cuts: &mut Cuts) {
-    for row in point.program.active.iter().filter(|row| !row.is_cut && row.terms.len() > 2) {
+    for row in (0..point.slacks.len())
+        .filter(|&row| point.is_near(row))
+        .map(|row| point.row(row))
+        .filter(|row| !row.is_cut && row.terms.len() > 2)
+    {
         cuts.work += 2 * row.terms.len() as u64;
         if cuts.is_out_of_work() || row.terms.iter().all(|term| term.1.abs() == 1) {
             continue;

@@ -8,6 +8,7 @@ use crate::domain::{Atom, Relation};
 use crate::learning::{Learner, Settled};
 use crate::relaxation::columns::{Meaning, Term};
 use crate::relaxation::program::{INTEGRALITY, Program};
+use crate::relaxation::row::Row;
 use crate::relaxation::simplex::{Entry, Lists, sort_by_value};
 
 /// The most implications that are kept, about 50 MB.
@@ -15,6 +16,9 @@ const MAX_STORED: usize = 10_000_000;
 /// A clique must be violated by this much, and is extended by at most so many literals that are false in the solution.
 const LEAST_VIOLATION: f64 = 0.02;
 const MAX_EXTENSION: usize = 40;
+
+/// A literal with fewer implications seldom empties a whole row.
+const LEAST_DEGREE: u32 = 4;
 
 /// Twice a Boolean column, plus the side of the bound that it takes.
 type Literal = u32;
@@ -36,6 +40,15 @@ struct Implied {
     bounds: Vec<(u32, usize, i64)>,
 }
 
+/// `terms <= bound`.
+struct Inequality {
+    terms: Vec<(u32, i64)>,
+    bound: i64,
+    /// By how much the terms can pass the bound at the root, and by how much less under the literal at hand.
+    excess: i64,
+    relief: i64,
+}
+
 #[derive(Default)]
 pub(super) struct Implications {
     /// By variable, its columns; and the column of each atom `x == v`.
@@ -43,15 +56,25 @@ pub(super) struct Implications {
     by_atom: FxHashMap<Atom, u32>,
     known: FxHashMap<Literal, Implied>,
     stored: usize,
+    /// The model's long inequalities, and by twice a column plus a side, those that it loads most at that side,
+    /// with the size of its coefficient.
+    inequalities: Vec<Inequality>,
+    loads: Lists<(u32, i64)>,
     /// By variable or literal, the last time it was marked.
     marks: Vec<u32>,
+    /// Likewise by column.
+    seen: Vec<u32>,
     time: u32,
 }
 
 impl Implications {
     /// Forgets what it knows, since the root has narrowed and more may follow now.
     pub(super) fn reset(&mut self, program: &Program, variables: usize) {
-        *self = Self { marks: vec![0; variables.max(2 * program.root.len())], ..Self::default() };
+        *self = Self {
+            marks: vec![0; variables.max(2 * program.root.len())],
+            seen: vec![0; program.root.len()],
+            ..Self::default()
+        };
         self.columns.reset(&vec![0; variables], 1);
         for &column in &program.open {
             match program.meanings[column as usize] {
@@ -61,6 +84,25 @@ impl Implications {
                     self.by_atom.insert(atom, column);
                 }
                 Meaning::Objective { .. } | Meaning::Hidden => {}
+            }
+        }
+        self.loads.reset(&vec![0; 2 * program.root.len()], 0);
+        let rows = program.active.iter().chain(&program.waiting);
+        for row in rows.filter(|row| !row.is_cut && !row.is_equation() && row.terms.len() > 2) {
+            for (sign, side) in [(-1, row.sides[0]), (1, row.sides[1])] {
+                let Some(side) = side else { continue };
+                let terms: Vec<_> =
+                    row.terms.iter().map(|&(column, coefficient)| (column, sign * coefficient)).collect();
+                let mut excess = -sign * side;
+                for &(column, coefficient) in &terms {
+                    let heavier = usize::from(coefficient > 0);
+                    excess += coefficient * program.root[column as usize][heavier];
+                    self.loads.push(
+                        2 * column as usize + heavier,
+                        (self.inequalities.len() as u32, coefficient.abs()),
+                    );
+                }
+                self.inequalities.push(Inequality { terms, bound: sign * side, excess, relief: 0 });
             }
         }
     }
@@ -107,7 +149,10 @@ impl Implications {
                 continue;
             };
             cuts.work += 20 + 8 * columns.len() as u64;
-            for &column in columns {
+            for &column in columns
+                .iter()
+                .filter(|&&column| std::mem::replace(&mut self.seen[column as usize], self.time) != self.time)
+            {
                 let root = program.root[column as usize];
                 let bounds = program.meanings[column as usize].bounds(store).unwrap_or(root);
                 for side in (0..2).filter(|&side| bounds[side] != root[side]) {
@@ -120,6 +165,42 @@ impl Implications {
             }
         }
         implied
+    }
+
+    /// The inequalities as strengthened by the literals that many rows of two terms start from. It needs no solution.
+    pub(super) fn strengthened_rows(
+        &mut self,
+        program: &Program,
+        learner: &mut Learner,
+        cuts: &mut Cuts,
+    ) -> Vec<Row> {
+        let (mut degrees, mut rows) = (vec![0; 2 * program.root.len()], Vec::new());
+        for row in program.waiting.iter().filter(|row| row.terms.len() == 2 && !self.inequalities.is_empty())
+        {
+            for &(column, coefficient) in row.terms.iter().filter(|term| program.is_boolean(term.0)) {
+                degrees[2 * column as usize + usize::from((coefficient > 0) == row.sides[1].is_some())] += 1;
+            }
+        }
+        for literal in
+            (0..degrees.len() as Literal).filter(|&literal| degrees[literal as usize] >= LEAST_DEGREE)
+        {
+            if cuts.is_out_of_work() || !self.probe(literal, program, learner, cuts) {
+                break;
+            }
+            self.strengthen(literal, program, cuts, &mut |cuts| rows.extend(cuts.take_row(program)));
+        }
+        rows
+    }
+
+    /// Below the root, cuts by the implications that are known already.
+    pub(super) fn separate_known(&self, program: &Program, cuts: &mut Cuts) {
+        for literal in program.fractional.iter().flat_map(|&column| [2 * column, 2 * column + 1]) {
+            cuts.work += 10;
+            if self.known.contains_key(&literal) && program.is_boolean(literal / 2) && !cuts.is_out_of_work()
+            {
+                self.cut_bounds(literal, program, cuts);
+            }
+        }
     }
 
     /// The learner is at the root, at a fixpoint. It is left so, unless it is exhausted or interrupted.
@@ -135,6 +216,7 @@ impl Implications {
                 return;
             }
             self.cut_bounds(seed, program, cuts);
+            self.strengthen(seed, program, cuts, &mut |cuts| cuts.offer_for_good(program));
             if !self.cut_clique(seed, program, learner, &mut seen, cuts) {
                 return;
             }
@@ -153,7 +235,53 @@ impl Implications {
             {
                 cuts.sum.add_row(sign.into(), &[(column, 1)], root);
                 cuts.sum.add_term((sign * (root - bound)).into(), term);
-                cuts.offer(program);
+                cuts.offer_for_good(program);
+            }
+        }
+        // A clique takes in only one of the Booleans that are true, or nearly so, against a fractional literal.
+        for &other in self.known[&literal].conflicts.iter().filter(|&&other| program.is_boolean(other / 2)) {
+            cuts.work += 4;
+            if weight + term_of(program, other).value(&program.values) > 1.0 + LEAST_VIOLATION {
+                [term, term_of(program, other), Term::constant(-1)]
+                    .into_iter()
+                    .for_each(|term| cuts.sum.add_term(1, term));
+                cuts.offer_for_good(program);
+            }
+        }
+    }
+
+    /// If the literal keeps an inequality short of its bound, the rest of the room is the literal's coefficient.
+    /// So a capacity whose users all need one Boolean comes to depend on it.
+    fn strengthen(
+        &mut self,
+        literal: Literal,
+        program: &Program,
+        cuts: &mut Cuts,
+        take: &mut dyn FnMut(&mut Cuts),
+    ) {
+        let (implied, mut relieved) = (&self.known[&literal], Vec::new());
+        let booleans =
+            implied.conflicts.iter().map(|&other| (other as usize, program.is_boolean(other / 2).into()));
+        let wide = implied.bounds.iter().map(|&(column, side, bound)| {
+            let root = program.root[column as usize][side];
+            (2 * column as usize + side, if side == 0 { bound - root } else { root - bound })
+        });
+        // The root may have narrowed since `excess` was taken, which only makes the true relief greater.
+        for (end, step) in booleans.chain(wide).filter(|change: &(usize, i64)| change.1 > 0) {
+            cuts.work += 6 + 4 * self.loads.get(end).len() as u64;
+            for &(place, size) in self.loads.get(end) {
+                let inequality = &mut self.inequalities[place as usize];
+                relieved.extend((inequality.relief == 0).then_some(place));
+                inequality.relief += size * step;
+            }
+        }
+        for place in relieved {
+            let inequality = &mut self.inequalities[place as usize];
+            let room = std::mem::take(&mut inequality.relief) - inequality.excess;
+            if room > 0 {
+                cuts.sum.add_row(1, &inequality.terms, inequality.bound);
+                cuts.sum.add_term(room.into(), term_of(program, literal));
+                take(cuts);
             }
         }
     }

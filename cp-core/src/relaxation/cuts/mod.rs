@@ -2,11 +2,13 @@
 //! root's bounds, so it holds at every node.
 
 mod aggregation;
+mod capacities;
 mod cover;
 mod gomory;
 mod graph;
 mod implications;
 mod machines;
+mod paths;
 mod point;
 mod rounding;
 mod separator;

@@ -31,6 +31,11 @@ impl<'a> Point<'a> {
         active.get(row).unwrap_or_else(|| &self.program.waiting[row - active.len()])
     }
 
+    /// Whether a row's slack is less than its largest coefficient may be. If not, rounding it seldom gives a cut.
+    pub(super) fn is_near(&self, row: usize) -> bool {
+        self.slacks[row].1 < 2.0 * self.row(row).norm / (self.row(row).terms.len() as f64).sqrt()
+    }
+
     /// A column's nearer bound at the root, as a side, and the distance from it.
     #[inline]
     pub(super) fn nearer_bound(&self, column: u32) -> (usize, f64) {
@@ -74,15 +79,29 @@ impl Cuts {
         self.found.is_empty()
     }
 
+    /// Takes `sum <= 0` as a row.
+    pub(super) fn take_row(&mut self, program: &Program) -> Option<Row> {
+        self.work += 100 + 25 * self.sum.terms.len() as u64;
+        self.sum.take_row([None, Some(0)], &program.root)
+    }
+
     /// Takes `sum <= 0`, which holds in every solution, and tells whether it cuts the program's solution off.
     pub(super) fn offer(&mut self, program: &Program) -> bool {
-        self.work += 100 + 25 * self.sum.terms.len() as u64;
-        let Some(row) = self.sum.take_row([None, Some(0)], &program.root) else { return false };
+        let Some(row) = self.take_row(program) else { return false };
         let efficacy = row.efficacy(&program.values);
         if efficacy > LEAST_EFFICACY {
             self.found.push(Candidate { row: Row { is_cut: true, ..row }, efficacy, source: self.source });
         }
         efficacy > LEAST_EFFICACY
+    }
+
+    /// Likewise for a row that is as good as the model's own, and is never forgotten.
+    pub(super) fn offer_for_good(&mut self, program: &Program) {
+        if self.offer(program)
+            && let Some(cut) = self.found.last_mut()
+        {
+            cut.row.is_cut = false;
+        }
     }
 
     /// Gives the program the deepest cuts that are not near copies of each other, up to so many rows and entries.

@@ -3,7 +3,7 @@
 use super::implications::Implications;
 use super::point::{Cuts, Point};
 use super::rounding::Equation;
-use super::{aggregation, cover, gomory, zero_half};
+use super::{aggregation, capacities, cover, gomory, paths, zero_half};
 use crate::learning::Learner;
 use crate::relaxation::model::{Machine, Tour};
 use crate::relaxation::program::Program;
@@ -13,6 +13,10 @@ const MAX_CUTS: usize = 200;
 const LEAST_ENTRIES: usize = 3_000;
 /// The work that one search for subtours may take, in nanoseconds.
 const SUBTOUR_WORK: u64 = 20_000_000;
+/// Likewise for strengthening the rows, for each of their entries: a few times what it took to make them.
+const STRENGTHENING_WORK: u64 = 500;
+/// A kind sits out at most two to this power of rounds.
+const MAX_FAILURES: u32 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::relaxation) enum Kind {
@@ -20,20 +24,29 @@ pub(in crate::relaxation) enum Kind {
     Machines,
     Implications,
     Covers,
+    Paths,
     Aggregations,
     ZeroHalf,
     Gomory,
 }
 
-pub(in crate::relaxation) const KINDS: [Kind; 7] = [
+pub(in crate::relaxation) const KINDS: [Kind; 8] = [
     Kind::Blossoms,
     Kind::Machines,
     Kind::Implications,
     Kind::Covers,
+    Kind::Paths,
     Kind::Aggregations,
     Kind::ZeroHalf,
     Kind::Gomory,
 ];
+
+impl Kind {
+    /// Whether its cuts are sums of many rows. Those fill the factors in, and can slow each iteration tenfold.
+    fn is_dense(self) -> bool {
+        matches!(self, Self::ZeroHalf | Self::Gomory)
+    }
+}
 
 /// A kind that yields nothing sits out twice as many rounds each time.
 #[derive(Clone, Copy, Default)]
@@ -108,30 +121,45 @@ impl Separator {
         has_cuts
     }
 
+    /// Adds rows that follow from the model's and need no solution to find. The learner is at the root, at a fixpoint.
+    pub(in crate::relaxation) fn strengthen(&mut self, program: &mut Program, learner: &mut Learner) {
+        self.restart(program, learner.space.store().variable_count());
+        let entries =
+            program.active.iter().chain(&program.waiting).map(|row| row.terms.len() as u64).sum::<u64>();
+        self.cuts.work += 30 * entries;
+        self.cuts.work_limit = self.cuts.work + STRENGTHENING_WORK * entries;
+        let rows = self.implications.strengthened_rows(program, learner, &mut self.cuts);
+        program.waiting.extend(rows);
+        program.waiting.extend(capacities::total(program, &mut self.equation.sum));
+    }
+
     /// Cuts off an optimal solution, with so much work for each kind. Tells whether it added a row.
     /// At the root it probes, which may leave the learner with more facts, exhausted or interrupted.
     pub(in crate::relaxation) fn round(
         &mut self,
         program: &mut Program,
         learner: &mut Learner,
+        allows_dense: bool,
         work: u64,
     ) -> bool {
         self.rounds += 1;
-        let is_due = self.records.map(|record| record.next_round <= self.rounds);
-        let is_at_root = learner.depth() == 0;
-        let kinds = || {
-            KINDS.into_iter().filter(|&kind| {
-                is_due[kind as usize] && (is_at_root || kind != Kind::Implications && kind != Kind::Gomory)
-            })
-        };
+        let allowed = KINDS.into_iter().filter(|kind| allows_dense || !kind.is_dense());
+        let (due, resting): (Vec<Kind>, _) =
+            allowed.partition(|&kind| self.records[kind as usize].next_round <= self.rounds);
+        // At the root, a round without cuts ends the series, so then every kind gets its chance.
+        self.run(&due, program, learner, work)
+            || learner.depth() == 0 && self.run(&resting, program, learner, work)
+    }
+
+    fn run(&mut self, kinds: &[Kind], program: &mut Program, learner: &mut Learner, work: u64) -> bool {
+        if kinds.is_empty() {
+            return false;
+        }
         let cuts = &mut self.cuts;
-        let tableau = if kinds().any(|kind| kind == Kind::Gomory) {
-            gomory::tableau_rows(program, cuts)
-        } else {
-            Vec::new()
-        };
+        let tableau =
+            if kinds.contains(&Kind::Gomory) { gomory::tableau_rows(program, cuts) } else { Vec::new() };
         let (point, equation) = (Point::new(program, cuts), &mut self.equation);
-        for kind in kinds() {
+        for &kind in kinds {
             (cuts.source, cuts.work_limit) = (kind as usize, cuts.work + work);
             match kind {
                 Kind::Blossoms => self.tours.iter().for_each(|tour| tour.separate_blossoms(program, cuts)),
@@ -139,8 +167,10 @@ impl Separator {
                     self.random.shuffle(&mut self.machines);
                     self.machines.iter().for_each(|machine| machine.separate(self.makespan, program, cuts));
                 }
+                Kind::Implications if learner.depth() > 0 => self.implications.separate_known(program, cuts),
                 Kind::Implications => self.implications.separate(program, learner, cuts),
                 Kind::Covers => cover::separate(&point, cuts),
+                Kind::Paths => paths::separate(&point, &mut equation.sum, cuts),
                 Kind::Aggregations => aggregation::separate(&point, equation, &mut self.random, cuts),
                 Kind::ZeroHalf => zero_half::separate(&point, equation, cuts),
                 Kind::Gomory => gomory::separate(&point, &tableau, equation, cuts),
@@ -149,11 +179,11 @@ impl Separator {
         let entries: usize = program.active.iter().filter(|row| !row.is_cut).map(|row| row.terms.len()).sum();
         let (before, chosen) = (self.chosen, &mut self.chosen);
         cuts.select(program, [MAX_CUTS, entries.max(LEAST_ENTRIES)], &mut |source| chosen[source] += 1);
-        for kind in kinds() {
+        for &kind in kinds {
             let record = &mut self.records[kind as usize];
             record.failures =
                 if chosen[kind as usize] > before[kind as usize] { 0 } else { record.failures + 1 };
-            record.next_round = self.rounds + (1 << record.failures.min(10));
+            record.next_round = self.rounds + (1 << record.failures.min(MAX_FAILURES));
         }
         *chosen != before
     }

@@ -35,7 +35,7 @@ pub(crate) struct Limits {
 }
 
 /// What a probe returns to.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Saved {
     state: State,
     /// Whether `state` is still the present one, as it is between probes.
@@ -46,7 +46,7 @@ struct Saved {
     drag: usize,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Dual {
     matrix: Matrix,
     state: State,
@@ -151,8 +151,12 @@ impl Dual {
         self.invalidate();
     }
 
-    pub(super) fn drop_fixed_columns(&mut self) {
-        self.matrix.drop_fixed(&self.state);
+    pub(super) fn drop_fixed_columns(&mut self, is_fixed: &dyn Fn(u32) -> bool) {
+        self.matrix.drop_fixed(is_fixed);
+    }
+
+    pub(super) fn movable_columns(&self) -> usize {
+        self.matrix.movable.members.len()
     }
 
     pub(super) fn set_bounds(&mut self, column: usize, bounds: [f64; 2]) {

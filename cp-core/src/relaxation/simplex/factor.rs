@@ -19,7 +19,7 @@ struct Retired {
     inverse_pivot: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Factor {
     markowitz: Markowitz,
     /// L by columns, U by rows, and the slots of the rows and of the basis's positions.

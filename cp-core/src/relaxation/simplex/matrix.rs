@@ -7,7 +7,7 @@ use super::state::{IndexSet, State};
 const NEGLIGIBLE: f64 = 1e-12;
 
 /// Row `i` reads `A[i] x + slack[i] = 0`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Matrix {
     /// For each variable, slacks included.
     pub(super) columns: Lists<Entry>,
@@ -56,11 +56,11 @@ impl Matrix {
         }
     }
 
-    /// Leaves the columns that are fixed now out of the rows.
-    pub(super) fn drop_fixed(&mut self, state: &State) {
+    /// Leaves columns that are fixed for good out of the rows.
+    pub(super) fn drop_fixed(&mut self, is_fixed: &dyn Fn(u32) -> bool) {
         let old = std::mem::take(&mut self.rows);
         for row in 0..old.len() {
-            self.rows.add(old.get(row).iter().copied().filter(|entry| state.width(entry.at()) > 0.0));
+            self.rows.add(old.get(row).iter().copied().filter(|entry| !is_fixed(entry.index)));
         }
     }
 

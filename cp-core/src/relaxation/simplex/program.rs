@@ -9,6 +9,7 @@ use super::sparse::Entry;
 const FARTHEST: f64 = 1e11;
 
 /// Minimizes a linear cost over bounded columns and ranged rows.
+#[derive(Clone)]
 pub(crate) struct Simplex {
     dual: Dual,
     /// The caller's value is the scaled one times this, for a column.
@@ -22,7 +23,7 @@ pub(crate) struct Simplex {
 
 fn scaled_bounds(bounds: [f64; 2], scale: f64) -> [f64; 2] {
     let [lower, upper] = bounds.map(|bound| bound / scale);
-    let nearest = 0.0_f64.clamp(lower, upper);
+    let nearest = lower.max(0.0).min(upper);
     [lower.max(nearest - FARTHEST), upper.min(nearest + FARTHEST)]
 }
 
@@ -78,9 +79,14 @@ impl Simplex {
         self.dual.renumber(&image, width + kept);
     }
 
-    /// Promises that the columns which are fixed now will stay so.
-    pub(crate) fn drop_fixed_columns(&mut self) {
-        self.dual.drop_fixed_columns();
+    /// Promises that some of the fixed columns will stay so.
+    pub(crate) fn drop_fixed_columns(&mut self, is_fixed: &dyn Fn(u32) -> bool) {
+        self.dual.drop_fixed_columns(is_fixed);
+    }
+
+    /// How many columns are not fixed.
+    pub(crate) fn movable_columns(&self) -> usize {
+        self.dual.movable_columns()
     }
 
     #[inline]
@@ -129,6 +135,10 @@ impl Simplex {
         self.dual.state().basis.iter().map(|&var| var as usize).filter(|&var| var < self.column_scales.len())
     }
 
+    pub(crate) fn is_basic(&self, column: usize) -> bool {
+        self.dual.state().is_basic(column)
+    }
+
     /// Whether the basis holds the row at one of its sides.
     pub(crate) fn is_tight(&self, row: usize) -> bool {
         !self.dual.state().is_basic(self.column_scales.len() + row)
@@ -156,6 +166,7 @@ impl Simplex {
         multipliers.iter_mut().for_each(|entry| entry.value *= factor * self.row_scales[entry.at()]);
     }
 
+    #[cfg(test)]
     pub(crate) fn iterations(&self) -> u64 {
         self.dual.iterations
     }

@@ -7,7 +7,7 @@ use super::markowitz::NONE;
 pub(super) const PRIMAL_TOLERANCE: f64 = 1e-7;
 pub(super) const DUAL_TOLERANCE: f64 = 1e-9;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct State {
     pub(super) bounds: Vec<[f64; 2]>,
     pub(super) values: Vec<f64>,
@@ -115,7 +115,7 @@ impl State {
 }
 
 /// A set of small numbers that is listed in time proportional to its size.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct IndexSet {
     pub(super) members: Vec<u32>,
     places: Vec<u32>,

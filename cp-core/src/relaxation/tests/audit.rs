@@ -4,10 +4,10 @@ use crate::domain::{Atom, Relation, Store};
 use crate::learning::{Learner, Limits, Settled};
 use crate::model::Builder;
 use crate::propagation::{Cause, Fixpoint, Mode, Space};
-use crate::relaxation::BranchAndCut;
 use crate::relaxation::columns::Meaning;
 use crate::relaxation::cuts::KINDS;
 use crate::relaxation::program::Program;
+use crate::relaxation::{BranchAndCut, Setup};
 use crate::view::{Affine, View};
 
 const MAX_SOLUTIONS: usize = 3_000;
@@ -86,7 +86,13 @@ pub(super) fn audit(builder: &Builder, seed: u64, tally: &mut Tally) {
     if wanted.len() > MAX_SOLUTIONS || learner.settle() != Settled::Fixpoint {
         return;
     }
-    let Some(mut search) = BranchAndCut::new(problem, &learner, cost, 0, seed, seed % 4 < 2) else { return };
+    let Some(mut search) = BranchAndCut::new(
+        problem,
+        &learner,
+        Setup { cost, seed, has_tiny_limits: seed % 4 < 2, ..Setup::default() },
+    ) else {
+        return;
+    };
     let mut skipped = if seed.is_multiple_of(2) { 0 } else { 12 };
     let (mut rows, mut steps, mut last_bound) = (None, 0, i64::MIN);
     loop {

@@ -35,7 +35,7 @@ fn knapsacks() {
 
 #[test]
 fn fixed_charges() {
-    check(models::fixed_charges, 80, &[Kind::Implications, Kind::Aggregations]);
+    check(models::fixed_charges, 80, &[Kind::Implications, Kind::Paths, Kind::Aggregations]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::domain::Atom;
 use crate::learning::{Learner, Settled};
-use crate::relaxation::BranchAndCut;
+use crate::relaxation::{BranchAndCut, Setup};
 use crate::search::instance::Instance;
 use crate::search::learning::{Extension, LearningSearch};
 use crate::search::worker::Worker;
@@ -12,43 +12,63 @@ use crate::search::worker::Worker;
 /// The worker, if the technique applies. `variant` counts those of its kind before it, on any thread.
 pub(in crate::search) fn worker(
     instance: &Arc<Instance>,
-    _variant: usize,
+    variant: usize,
     seed: u64,
 ) -> Option<Box<dyn Worker>> {
     let mut search = LearningSearch::new(instance, seed)?;
     // The tree's decisions must be the first after the assumptions.
     search.may_probe = false;
     if search.learner.settle() == Settled::Fixpoint {
-        let (assumptions, is_tiny) = (instance.assumptions.len(), instance.settings.has_tiny_limits);
-        let relaxation =
-            BranchAndCut::new(&instance.problem, &search.learner, instance.cost, assumptions, seed, is_tiny)?;
-        search = search.with_extension(Box::new(relaxation));
+        let setup = Setup {
+            cost: instance.cost,
+            assumptions: instance.assumptions.len(),
+            seed,
+            favours_solutions: variant % 2 == 1,
+            has_tiny_limits: instance.settings.has_tiny_limits,
+        };
+        let relaxation = BranchAndCut::new(&instance.problem, &search.learner, setup)?;
+        search =
+            search.with_extension(Box::new(Relaxed { inner: relaxation, instance: Arc::clone(instance) }));
     }
     Some(Box::new(search.restarting(instance)))
 }
 
-impl Extension for BranchAndCut {
+/// Branch and cut as a part of the learning search.
+struct Relaxed {
+    inner: BranchAndCut,
+    instance: Arc<Instance>,
+}
+
+impl Extension for Relaxed {
     fn propagate(&mut self, learner: &mut Learner) -> Option<Settled> {
-        self.propagate(learner)
+        let settled = self.inner.propagate(learner);
+        if let Some(point) = self.inner.take_point() {
+            self.instance.exchange.set_point(point.into());
+        }
+        settled
     }
 
     fn on_conflict(&mut self, depth: usize) {
-        self.on_conflict(depth);
+        self.inner.on_conflict(depth);
     }
 
     fn decide(&mut self, _: &mut Learner) -> Option<Atom> {
-        self.decision()
+        self.inner.decision()
     }
 
     fn on_restart(&mut self, _: &mut Learner) {
-        self.on_restart();
+        self.inner.on_restart();
     }
 
     fn on_solution(&mut self, values: &[i64]) {
-        self.on_solution(values);
+        self.inner.on_solution(values);
     }
 
     fn work(&self) -> u64 {
-        self.work()
+        self.inner.work()
+    }
+
+    fn payoff(&self) -> Option<f64> {
+        Some(self.inner.payoff())
     }
 }
