@@ -112,7 +112,7 @@ fn solutions_and_optima_are_those_of_brute_force() {
 
         let mut model =
             builder.build(move |solution| vars.iter().map(|&x| solution.value(x)).collect::<Vec<_>>());
-        let mut solutions = forced(&mut model).seed(seed).solutions();
+        let mut solutions = forced(&mut model).seed(seed).presolve(seed % 3 == 0).solutions();
         let costs: Vec<i64> = solutions
             .by_ref()
             .inspect(|values| assert!(holds(values), "seed {seed}"))

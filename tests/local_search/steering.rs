@@ -42,8 +42,8 @@ fn assumptions_hold_in_its_solutions() {
 fn one_seed_gives_one_run() {
     let (mut model, vars) = chain(14);
     model.builder().minimize(sum(vars.iter().zip(1..).map(|(&x, weight)| x * (weight % 5 + 1)))).unwrap();
-    let [first, second] =
-        [(); 2].map(|()| forced(&mut model).seed(5).node_limit(200).solutions().collect::<Vec<_>>());
+    let [first, second] = [(); 2]
+        .map(|()| forced(&mut model).seed(5).presolve(false).node_limit(200).solutions().collect::<Vec<_>>());
     assert!(first.len() > 1);
     assert_eq!(first, second);
 }
@@ -69,7 +69,8 @@ fn nothing_wraps_at_the_ends_of_the_range() {
             _ => builder.minimize(element([MOST, -MOST, MOST, 1], next[2])).unwrap(),
         }
         let mut model = builder.build(|_| ());
-        let outcome = forced(&mut model).seed(seed).node_limit(300).solution_limit(30).solve();
+        let outcome =
+            forced(&mut model).presolve(false).seed(seed).node_limit(300).solution_limit(30).solve();
         assert!(matches!(outcome.status, Status::Feasible | Status::Optimal), "seed {seed}");
     }
 }

@@ -1,19 +1,21 @@
 //! Sets up the methods that suit a model, shares the work among them and confirms what they propose.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use fastrand::Rng;
 
 use super::confirm::Confirmer;
+use super::graph::read;
 use super::method::Method;
 use super::moves::MoveSearch;
 use super::outline::Outline;
-use super::routing::{Network, RuinSearch, Survey, TourSearch};
+use super::routing::{Arcs, Network, RuinSearch, Survey, TourSearch, find_arcs};
 use super::schedule::ScheduleSearch;
 use super::shares::Shares;
 use crate::domain::Atom;
 use crate::encode::Problem;
-use crate::form::Form;
+
 use crate::propagation::{Fixpoint, Space};
 use crate::view::Affine;
 
@@ -27,11 +29,13 @@ const SEARCH_PER_CONFIRMATION: u64 = 4;
 /// With more circuits than a tour and its inverse, no one of them can be searched by itself.
 const MAX_SEPARATE_CIRCUITS: usize = 2;
 
-/// The most arcs that are tabulated, of all circuits together.
-const MAX_ARCS: usize = 10_000_000;
-
 /// A method that has had this many proposals rejected in a row misses too much of the model.
 const MAX_REJECTIONS: u32 = 40;
+
+/// A method that knows the structure gets this many times the general one's share while its proposals hold, unless it
+/// has done so much work without a solution.
+const FAVOUR: u64 = 4;
+const PROBATION: u64 = 200_000_000;
 
 /// What a local search is to know beyond the problem.
 pub(crate) struct Brief<'a> {
@@ -51,10 +55,17 @@ struct Member {
     /// The work that it has done since it last proposed.
     unconfirmed: u64,
     rejections: u32,
+    has_earned: bool,
     /// The cost of the last solution that it has adopted.
     known_cost: i64,
     /// Whether the next solution that it adopts is its own, if it has this cost.
     own_cost: Option<i64>,
+}
+
+impl Member {
+    fn is_trusted(&self) -> bool {
+        self.rejections < 3 && (self.has_earned || self.unconfirmed < PROBATION)
+    }
 }
 
 pub(crate) struct LocalSearch {
@@ -63,8 +74,8 @@ pub(crate) struct LocalSearch {
     hints: Vec<Atom>,
     has_tiny_limits: bool,
     rng: Rng,
-    /// The positions of the circuits that are yet to be surveyed, the survey in hand, and those done.
-    circuits: Vec<usize>,
+    /// The routes that are yet to be surveyed, the survey in hand, and those done.
+    candidates: Vec<Arcs>,
     survey: Option<Survey>,
     networks: Vec<Rc<Network>>,
     /// Empty until the surveys are done. The general search is the last.
@@ -85,23 +96,17 @@ impl LocalSearch {
         {
             return None;
         }
-        let outline = Outline::new(problem, space.store().clone(), brief.cost);
-        let (mut circuits, mut arcs) = (Vec::new(), 0);
-        for (position, form) in outline.forms.iter().enumerate() {
-            if let Form::Circuit { next, .. } = form {
-                arcs += next.len().pow(2);
-                circuits.extend((arcs <= MAX_ARCS).then_some(position));
-            }
-        }
-        circuits.reverse();
+        let outline = Outline::new(problem, space.store().clone(), brief.cost, Arc::clone(&space.core.stop));
+        let (mut candidates, work) = find_arcs(&outline);
+        candidates.reverse();
         Some(Self {
             confirmer: Confirmer::new(space, brief.cost, outline.size),
-            work: 60 * outline.size,
+            work: work + 60 * outline.size,
             outline: Rc::new(outline),
             hints: brief.hints.to_vec(),
             has_tiny_limits: brief.has_tiny_limits,
             rng: Rng::with_seed(brief.seed),
-            circuits,
+            candidates,
             survey: None,
             networks: Vec::new(),
             members: Vec::new(),
@@ -115,13 +120,16 @@ impl LocalSearch {
         self.work + self.confirmer.work
     }
 
-    /// Whether it has a method for the model's structure, which has not been found wanting.
-    pub(crate) fn is_specialized(&self) -> bool {
-        let Some((_, special)) = self.members.split_last() else { return true };
-        special.iter().any(|member| {
-            member.rejections < MAX_REJECTIONS
-                && member.method.as_ref().is_some_and(|method| !method.is_idle())
-        })
+    /// The size, in nodes, of the largest structure that it has a method for, unless that has been found wanting.
+    pub(crate) fn structure_size(&self) -> Option<usize> {
+        let pending = self.candidates.iter().map(Arcs::size).chain(self.survey.as_ref().map(Survey::size));
+        let trusted =
+            self.members.iter().filter(|member| member.is_trusted()).flat_map(|member| &member.method);
+        trusted
+            .filter(|method| !method.is_idle())
+            .filter_map(|method| method.structure_size())
+            .chain(pending)
+            .max()
     }
 
     /// Does a little of the setting up.
@@ -130,18 +138,20 @@ impl LocalSearch {
             Some(survey) if survey.is_done() => {
                 let network = survey.into_network(&self.outline);
                 self.work += (40 * network.size().pow(2) * (1 + network.dimensions.len())) as u64;
-                self.networks.push(Rc::new(network));
+                if network.arcs.circuit().is_some() || !network.dimensions.is_empty() {
+                    self.networks.push(Rc::new(network));
+                }
             }
             Some(mut survey) => {
                 self.work += survey.advance(&self.outline);
                 self.survey = Some(survey);
             }
-            None => match self.circuits.pop().map(|position| &self.outline.forms[position]) {
-                Some(Form::Circuit { next, is_partial }) => {
-                    self.survey = Survey::new(&self.outline, next, *is_partial);
+            None => match self.candidates.pop() {
+                Some(arcs) => {
+                    self.survey = Survey::new(&self.outline, arcs);
                     self.work += 10 * self.outline.size;
                 }
-                _ => self.choose_methods(),
+                None => self.choose_methods(),
             },
         }
     }
@@ -160,8 +170,14 @@ impl LocalSearch {
         if let Some(search) = ScheduleSearch::new(&self.outline, self.rng.fork()) {
             methods.push(Box::new(search));
         }
-        let member =
-            |method| Member { method, unconfirmed: 0, rejections: 0, known_cost: i64::MAX, own_cost: None };
+        let member = |method| Member {
+            method,
+            unconfirmed: 0,
+            rejections: 0,
+            has_earned: false,
+            known_cost: i64::MAX,
+            own_cost: None,
+        };
         self.members = methods.into_iter().map(Some).chain([None]).map(member).collect();
         self.shares = Shares::new(self.members.len());
     }
@@ -209,17 +225,15 @@ impl LocalSearch {
             let start = self.confirmer.work;
             solution = self.confirmer.confirm(&atoms, best, best_cost);
             (self.confirmation_work, member.unconfirmed) = (self.confirmer.work - start, 0);
-            member.own_cost = solution
-                .as_ref()
-                .zip(self.outline.cost)
-                .map(|(values, cost)| super::graph::read(values, cost));
+            member.own_cost =
+                solution.as_ref().zip(self.outline.cost).map(|(values, cost)| read(values, cost));
             member.rejections = if solution.is_some() { 0 } else { member.rejections.saturating_add(1) };
+            member.has_earned |= solution.is_some();
             if solution.is_none() {
                 method.reject();
             }
         }
-        // A method that knows the structure is far the better bet while its proposals hold.
-        let favour = if place < last && member.rejections < 3 { 4 } else { 1 };
+        let favour = if place < last && member.is_trusted() { FAVOUR } else { 1 };
         self.shares.charge(place, (self.work() - before) / favour, solution.is_some());
         solution
     }

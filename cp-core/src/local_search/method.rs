@@ -18,6 +18,11 @@ pub(super) trait Method {
     /// Learns that its last proposal was no solution, or no better than the best.
     fn reject(&mut self) {}
 
+    /// If it is made for routes, their nodes. If for a schedule, half its tasks, which are about as hard to prove.
+    fn structure_size(&self) -> Option<usize> {
+        None
+    }
+
     /// Whether it has nothing left to try until it adopts another solution.
     fn is_idle(&self) -> bool {
         false

@@ -1,5 +1,8 @@
 //! The model as local search reads it: normal forms over the domains that propagation leaves at the root.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lists::Lists;
@@ -17,6 +20,7 @@ pub(super) struct Outline {
     pub(super) size: u64,
     /// For each variable of the problem, the forms on it. Empty for a fixed one.
     occurrences: Lists<u32>,
+    stop: Arc<AtomicBool>,
 }
 
 /// `Σ weight * variable + constant`. It only guides a search, so it may be rounded.
@@ -27,7 +31,12 @@ pub(super) struct Expansion {
 }
 
 impl Outline {
-    pub(super) fn new(problem: &Problem, domains: Store, cost: Option<Affine>) -> Self {
+    pub(super) fn new(
+        problem: &Problem,
+        domains: Store,
+        cost: Option<Affine>,
+        stop: Arc<AtomicBool>,
+    ) -> Self {
         let forms: Vec<Form> = problem.forms().map(|entry| entry.1).collect();
         let variables = problem.store.variable_count();
         let (mut pairs, mut size) = (Vec::new(), 0);
@@ -41,7 +50,12 @@ impl Outline {
                 }
             });
         }
-        Self { forms, domains, cost, size, occurrences: Lists::new(variables, &pairs) }
+        Self { forms, domains, cost, size, stop, occurrences: Lists::new(variables, &pairs) }
+    }
+
+    /// Whether the search is over, so that whatever is being set up may be left incomplete.
+    pub(super) fn should_stop(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
     }
 
     pub(super) fn variable_count(&self) -> usize {

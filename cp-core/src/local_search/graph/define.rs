@@ -51,14 +51,16 @@ impl Draft<'_> {
             }
         }
         let rows_on = Lists::new(self.bounds.len(), &pairs);
-        self.define_truths();
-        self.define_conjunctions();
-        self.define_parities();
-        self.define_totals(&rows_on, is_permuted);
-        self.define_extremes(&rows_on);
-        for row in std::mem::take(&mut self.rows).into_iter().flatten() {
-            self.nodes.push(row.into_node(None));
-        }
+        let stages: [&dyn Fn(&mut Self); 6] = [
+            &Self::define_truths,
+            &Self::define_conjunctions,
+            &Self::define_parities,
+            &|draft| draft.define_totals(&rows_on, is_permuted),
+            &|draft| draft.define_extremes(&rows_on),
+            &|draft| draft.nodes.extend(draft.rows.drain(..).flatten().map(|row| row.into_node(None))),
+        ];
+        let outline = self.outline;
+        stages.iter().take_while(|_| !outline.should_stop()).for_each(|stage| stage(self));
     }
 
     fn take_row(&mut self, position: usize) -> Row {
@@ -198,7 +200,11 @@ impl Draft<'_> {
         }
         for node in &self.nodes {
             match node.function {
-                Function::Sum { .. } | Function::Maximum(_) if node.claim.is_some() => {
+                Function::Sum { .. }
+                | Function::Holds { comparison: Comparison::AtMost, .. }
+                | Function::Maximum(_)
+                    if node.claim.is_some() =>
+                {
                     definers[node.result.base.index()] = Some(node);
                 }
                 _ => node.for_each_input(&mut |var| open.push((var, UP | DOWN))),
@@ -212,6 +218,10 @@ impl Draft<'_> {
                     .map(|term| (term.1, row.wish(term.1))),
             );
         }
+        let guards = self.rows.iter().flatten().map(|row| (row.guard.atom().index(), row));
+        open.extend(
+            guards.filter(|entry| definers[entry.0].is_some()).map(|(var, row)| (var, row.wish(var))),
+        );
         // A total that nothing else is on is there for its domain.
         let mut unwanted = (0..definers.len()).rev().filter(|&var| definers[var].is_some());
         while let Some((var, wish)) =
@@ -222,7 +232,7 @@ impl Draft<'_> {
             let Some(node) = definers[var].filter(|_| is_new) else { continue };
             let wish = through(wish, node.result.factor);
             match &node.function {
-                Function::Sum { terms, .. } => {
+                Function::Sum { terms, .. } | Function::Holds { terms, .. } => {
                     open.extend(terms.iter().map(|term| (term.1, through(wish, term.0))))
                 }
                 Function::Maximum(list) => {
@@ -256,23 +266,21 @@ impl Draft<'_> {
                 }
             }
         }
-        // Parts of the cost that have their rows to themselves.
-        let is_pulled = |var: usize| !self.is_taken[var] && matches!(wishes[var], UP | DOWN);
-        let mut rivals = vec![0_u32; self.rows.len()];
-        for var in (0..rows_on.len()).filter(|&var| is_pulled(var)) {
-            let blockers = self.blockers(rows_on, var, wishes[var]);
-            if blockers.clone().all(|entry| entry.1.wish(var) != UP | DOWN) {
-                blockers.for_each(|entry| rivals[entry.0] += 1);
+        // Parts of the cost that have their rows to themselves, then likewise what those rows wish for.
+        let mut open: Vec<usize> = (0..rows_on.len()).collect();
+        while let Some(var) = open.pop() {
+            let is_pulled = |var: usize| !self.is_taken[var] && matches!(wishes[var], UP | DOWN);
+            let is_alone = |(_, row): (usize, &Row)| {
+                let is_rival =
+                    |other: usize| other != var && is_pulled(other) && row.wish(other) != wishes[other];
+                row.wish(var) != UP | DOWN && !row.terms.iter().any(|term| is_rival(term.1))
+            };
+            if is_pulled(var) && self.blockers(rows_on, var, wishes[var]).all(is_alone) {
+                let others = self.blockers(rows_on, var, wishes[var]).flat_map(|entry| &entry.1.terms);
+                open.extend(others.map(|term| term.1).filter(|&other| wishes[other] == 0));
+                self.define_extreme(rows_on, var, wishes[var], &mut wishes);
             }
         }
-        let is_alone = |&var: &usize| {
-            let mut blockers = self.blockers(rows_on, var, wishes[var]);
-            is_pulled(var)
-                && blockers.all(|(position, row)| rivals[position] == 1 && row.wish(var) != UP | DOWN)
-        };
-        let parts: Vec<(usize, u8)> =
-            (0..rows_on.len()).filter(is_alone).map(|var| (var, wishes[var])).collect();
-        parts.into_iter().for_each(|(var, wish)| self.define_extreme(rows_on, var, wish, &mut wishes));
     }
 
     /// The rows that oppose a wish for a variable.

@@ -35,6 +35,9 @@ impl Row {
     }
 }
 
+/// The terms of a sum, its constant and its bounds.
+type Merged = (Vec<(i64, usize)>, i64, [i64; 2]);
+
 pub(super) struct Draft<'a> {
     pub(super) outline: &'a Outline,
     pub(super) nodes: Vec<Node>,
@@ -108,11 +111,7 @@ impl<'a> Draft<'a> {
 
     /// `constant + Σ coefficient * view` with like terms merged and fixed ones folded, and its bounds.
     /// `None` if that could overflow.
-    pub(super) fn merged(
-        &self,
-        parts: &[(i64, Affine)],
-        constant: i64,
-    ) -> Option<(Vec<(i64, usize)>, i64, [i64; 2])> {
+    pub(super) fn merged(&self, parts: &[(i64, Affine)], constant: i64) -> Option<Merged> {
         let (mut terms, mut constant) = (Vec::with_capacity(parts.len()), constant);
         for &(coefficient, x) in parts {
             let [min, max] = self.range(x);

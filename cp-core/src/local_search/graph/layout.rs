@@ -30,6 +30,8 @@ pub(in crate::local_search) enum Wake {
     Other,
 }
 
+type Readers = Lists<(u32, Wake)>;
+
 pub(in crate::local_search) struct Graph {
     pub(in crate::local_search) outline: Rc<Outline>,
     pub(in crate::local_search) nodes: Vec<Node>,
@@ -40,7 +42,7 @@ pub(in crate::local_search) struct Graph {
     has_holes: Vec<bool>,
     definers: Vec<u32>,
     /// By variable, the nodes that read it, but for those below.
-    pub(in crate::local_search) readers: Lists<(u32, Wake)>,
+    pub(in crate::local_search) readers: Readers,
     /// By variable, the nodes that only ask whether it has one value, by that value.
     pub(super) askers: Lists<(i64, u32)>,
     /// A variable that the cost must not exceed. Only the search's driver changes it.
@@ -56,8 +58,11 @@ impl Graph {
     pub(in crate::local_search) fn new(outline: &Rc<Outline>, searched: &[usize]) -> Self {
         let mut draft = Draft::new(outline);
         searched.iter().for_each(|&var| draft.is_taken[var] = true);
-        outline.forms.iter().for_each(|form| draft.translate(form));
+        outline.forms.iter().take_while(|_| !outline.should_stop()).for_each(|form| draft.translate(form));
         draft.define_by_rows(&permuted_variables(outline));
+        if outline.should_stop() {
+            draft.nodes.clear();
+        }
         let limit = draft.fresh(outline.cost.map_or([0, 0], |cost| draft.range(cost)));
         let (mut nodes, bounds) = (draft.nodes, draft.bounds);
         let mut definers = vec![NONE; bounds.len()];
@@ -175,6 +180,10 @@ fn find_levels(nodes: &mut [Node], definers: &mut [u32]) -> Vec<u32> {
         });
     }
     let inputs = Lists::new(nodes.len(), &pairs);
+    // Of equally sure definitions, that of the most read variable goes, as it is likely to be on the most cycles.
+    let mut reads = vec![0_u32; definers.len()];
+    pairs.iter().for_each(|pair| reads[pair.1 as usize] += 1);
+    let rank = |node: &Node| (node.claim, !reads[node.result.base.index()]);
     // A node is done once its cursor has passed its inputs. The cursor stays when a cycle unwinds the stack.
     let (mut levels, mut cursors) = (vec![0_u32; nodes.len()], vec![0; nodes.len()]);
     let (mut depths, mut stack) = (vec![NONE; nodes.len()], Vec::new());
@@ -194,7 +203,7 @@ fn find_levels(nodes: &mut [Node], definers: &mut [u32]) -> Vec<u32> {
             } else if depths[definer] != NONE {
                 let first = (depths[definer] as usize).max(stack.len().saturating_sub(MAX_CYCLE_SCAN));
                 let weakest =
-                    (first..stack.len()).min_by_key(|&depth| nodes[stack[depth]].claim).unwrap_or(first);
+                    (first..stack.len()).min_by_key(|&depth| rank(&nodes[stack[depth]])).unwrap_or(first);
                 let dropped = &mut nodes[stack[weakest]];
                 (dropped.claim, definers[dropped.result.base.index()]) = (None, NONE);
                 for node in stack.drain(weakest..) {
@@ -213,7 +222,7 @@ fn find_levels(nodes: &mut [Node], definers: &mut [u32]) -> Vec<u32> {
     levels
 }
 
-fn find_readers(nodes: &[Node], bounds: &[[i64; 2]]) -> (Lists<(u32, Wake)>, Lists<(i64, u32)>) {
+fn find_readers(nodes: &[Node], bounds: &[[i64; 2]]) -> (Readers, Lists<(i64, u32)>) {
     let (mut readers, mut askers) = (Vec::new(), Vec::new());
     for (position, node) in (0..).zip(nodes) {
         let mut places = 0_u32..;

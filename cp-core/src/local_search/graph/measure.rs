@@ -4,6 +4,9 @@ use super::node::read;
 use crate::form::{Dfa, Rows, Task};
 use crate::view::Affine;
 
+/// A longer table is searched by bisection.
+const MAX_SCANNED_ROWS: usize = 128;
+
 /// The nodes that are to be visited and are not on the walk from the first of them, plus one unless that walk
 /// closes. The successors need be no permutation.
 pub(in crate::local_search) fn tour_gap(values: &[i64], next: &[Affine], is_partial: bool) -> i64 {
@@ -20,15 +23,26 @@ pub(in crate::local_search) fn tour_gap(values: &[i64], next: &[Affine], is_part
     count as i64
 }
 
-/// The fewest cells in which a row differs from the views, and the cells looked at.
+/// The fewest cells in which a row differs from the views, up to `least`, and the cells looked at. For a long table it
+/// may be too many, unless it is none.
 pub(super) fn distance_to_rows(
     values: &[i64],
     views: &[Affine],
     rows: &Rows,
     mut least: usize,
 ) -> (usize, u64) {
-    let mut work = 0;
-    for row in rows.iter() {
+    let (mut work, mut near) = (0, 0..rows.len());
+    if rows.len() > MAX_SCANNED_ROWS && !rows.has_wildcards() {
+        // The rows ascend, so any match is among those around where the views' values would be.
+        let (mut low, mut high) = (0, rows.len());
+        while high - low > MAX_SCANNED_ROWS / 8 {
+            let middle = low.midpoint(high);
+            let is_after = views.iter().map(|&x| Some(read(values, x))).lt(rows.row(middle).iter().copied());
+            (low, high, work) = if is_after { (low, middle, work + 10) } else { (middle, high, work + 10) };
+        }
+        near = low..high;
+    }
+    for row in near.map(|row| rows.row(row)) {
         let mut differences = 0;
         for (cell, &x) in row.iter().zip(views) {
             work += 1;
@@ -43,6 +57,11 @@ pub(super) fn distance_to_rows(
         }
     }
     (least, work)
+}
+
+/// The work of finding a nearest accepted word.
+pub(in crate::local_search) fn word_work(views: &[Affine], dfa: &Dfa) -> u64 {
+    (100 + views.len() * dfa.symbols.len() * (10 + 2 * dfa.accepting.len())) as u64
 }
 
 fn matches(dfa: &Dfa, symbol: u32, value: i64) -> bool {

@@ -10,6 +10,6 @@ mod state;
 mod translate;
 
 pub(super) use self::layout::{Graph, Wake};
-pub(super) use self::measure::{mend_word, overload, tour_gap};
+pub(super) use self::measure::{mend_word, overload, tour_gap, word_work};
 pub(super) use self::node::{Function, Node, read};
 pub(super) use self::state::{Mark, State};

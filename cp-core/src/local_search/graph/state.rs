@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::layout::{Graph, Wake};
-use super::measure::{distance_to_rows, distance_to_words, overload, tour_gap};
+use super::measure::{distance_to_rows, distance_to_words, overload, tour_gap, word_work};
 use super::node::{Function, read, violation};
 use crate::view::{Affine, View, image};
 
@@ -112,6 +112,11 @@ impl State {
     #[inline]
     pub(in crate::local_search) fn sum(&self, node: usize) -> i64 {
         self.cells[node].memory
+    }
+
+    #[inline]
+    pub(in crate::local_search) fn weight(&self, node: usize) -> f64 {
+        self.cells[node].weight
     }
 
     #[inline]
@@ -239,7 +244,7 @@ impl State {
                 if *is_forbidden { i64::from(distance == 0) } else { distance as i64 }
             }
             Function::Word { views, dfa } => {
-                self.work += (views.len() * dfa.symbols.len() * (10 + 2 * dfa.accepting.len())) as u64;
+                self.work += word_work(views, dfa);
                 distance_to_words(values, (views, dfa), &|x, range| graph.allows(x, range), &mut self.costs)
             }
             Function::Disorder { pairs, is_strict } => {

@@ -228,4 +228,5 @@ impl Draft<'_> {
     }
 }
 
+/// A stride for each column, and a cell for each combination of their values.
 type Spread = (Vec<(i64, Affine)>, Vec<Option<i64>>);

@@ -3,10 +3,11 @@
 
 use fastrand::Rng;
 
+use super::jump::Jump;
 use crate::domain::Relation;
 use crate::form::{Comparison, Rows, Task};
-use crate::local_search::graph::{Function, Graph, State, Wake, mend_word, overload};
-use crate::view::{Affine, IntVar, Opposite, View};
+use crate::local_search::graph::{Function, Graph, State, Wake, mend_word, overload, word_work};
+use crate::view::{Affine, IntVar, Opposite, View, image};
 
 /// The most members of a list that are looked at for one that will do.
 const MAX_SCAN: usize = 64;
@@ -54,12 +55,13 @@ pub(super) struct Aim<'a> {
     graph: &'a Graph,
     state: &'a mut State,
     rng: &'a mut Rng,
+    jump: &'a mut Jump,
     depth: u32,
 }
 
 impl<'a> Aim<'a> {
-    pub(super) fn new(graph: &'a Graph, state: &'a mut State, rng: &'a mut Rng) -> Self {
-        Self { graph, state, rng, depth: 0 }
+    pub(super) fn new(graph: &'a Graph, state: &'a mut State, rng: &'a mut Rng, jump: &'a mut Jump) -> Self {
+        Self { graph, state, rng, jump, depth: 0 }
     }
 
     /// A change that should lessen a node's violation.
@@ -130,10 +132,17 @@ impl<'a> Aim<'a> {
             return None;
         }
         let Some(definer) = self.graph.definer(var) else {
-            return Some((var, if wish.is_exact { target } else { self.jump(var, target) }));
+            let is_wide = self.graph.bounds[var][1] - self.graph.bounds[var][0] > 1;
+            if is_wide
+                && self.rng.u8(..4) < if wish.is_exact { 1 } else { 2 }
+                && let Some(value) = self.jump.value(self.graph, self.state, var, self.rng)
+            {
+                return Some((var, value));
+            }
+            return Some((var, if wish.is_exact { target } else { self.overshoot(var, target) }));
         };
         let node = &self.graph.nodes[definer];
-        let target = crate::view::image(node.result, target);
+        let target = image(node.result, target);
         if node.relation == Comparison::AtMost {
             // The result is as high as the node lets it be, so only a higher function or a false guard will do.
             return match target > self.state.read(node.result) {
@@ -151,7 +160,7 @@ impl<'a> Aim<'a> {
 
     /// A value at or past `target`: that, a random one, or the last at which the inequalities on the variable that
     /// hold now still do.
-    fn jump(&mut self, var: usize, target: i64) -> i64 {
+    fn overshoot(&mut self, var: usize, target: i64) -> i64 {
         let now = self.state.values[var];
         let (is_upward, end) = (target > now, self.graph.bounds[var][usize::from(target > now)]);
         let mut room = end.abs_diff(now);
@@ -310,7 +319,7 @@ impl<'a> Aim<'a> {
                 self.shake_one(views.len(), &|place| views[place].base.index())
             }
             Function::Word { views, dfa } => {
-                self.state.work += (views.len() * dfa.symbols.len() * (20 + 2 * dfa.accepting.len())) as u64;
+                self.state.work += word_work(views, dfa);
                 let allows = |x, range| graph.allows(x, range);
                 let changes = mend_word(&self.state.values, (views, dfa), &allows, &mut |count| {
                     self.rng.usize(..count)

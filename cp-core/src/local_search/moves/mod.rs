@@ -2,6 +2,7 @@
 
 mod aim;
 mod annealing;
+mod jump;
 mod mover;
 mod search;
 mod structure;

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 
 use super::aim::{Aim, Change};
+use super::jump::Jump;
 use super::structure::Structure;
 use super::tours::Tours;
 use crate::local_search::graph::{Graph, Mark, State};
@@ -20,6 +21,7 @@ pub(super) struct Mover {
     pub(super) state: State,
     structure: Structure,
     tours: Tours,
+    jump: Jump,
     pub(super) rng: Rng,
     /// The move in hand.
     pub(super) changes: Vec<Change>,
@@ -53,6 +55,7 @@ impl Mover {
             structure: Structure::new(&graph),
             graph,
             tours,
+            jump: Jump::default(),
             rng,
             changes: Vec::new(),
             time: 0,
@@ -75,7 +78,7 @@ impl Mover {
     }
 
     pub(super) fn aim(&mut self) -> Aim<'_> {
-        Aim::new(&self.graph, &mut self.state, &mut self.rng)
+        Aim::new(&self.graph, &mut self.state, &mut self.rng, &mut self.jump)
     }
 
     /// Takes in hand a move for a change, and tells whether there is one.

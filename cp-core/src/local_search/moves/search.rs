@@ -8,6 +8,7 @@ use super::annealing::Annealing;
 use super::mover::Mover;
 use super::weighting::{Weighting, units};
 use crate::domain::Atom;
+use crate::local_search::graph::read;
 use crate::local_search::method::Method;
 use crate::local_search::outline::Outline;
 use crate::local_search::routing::Network;
@@ -162,8 +163,7 @@ impl Method for MoveSearch {
     }
 
     fn adopt(&mut self, solution: &[i64], is_own: bool) -> u64 {
-        let cost =
-            self.mover.graph.outline.cost.map_or(0, |cost| crate::local_search::graph::read(solution, cost));
+        let cost = self.mover.graph.outline.cost.map_or(0, |cost| read(solution, cost));
         self.adopted_cost = Some(cost);
         if !is_own && self.found_cost.is_none_or(|found| cost <= found) {
             self.origin =

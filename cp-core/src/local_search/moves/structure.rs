@@ -4,7 +4,8 @@ use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use super::aim::{Change, scan};
-use crate::local_search::graph::{Function, Graph, State, Wake};
+use crate::domain::ones;
+use crate::local_search::graph::{Function, Graph, State, Wake, mend_word, word_work};
 use crate::local_search::lists::Lists;
 use crate::view::{Affine, View, image};
 
@@ -18,6 +19,10 @@ pub(super) struct Structure {
     /// By variable, the nodes that keep it and other free variables different with few values to spare, and its place
     /// in each.
     permutations: Lists<(u32, u32)>,
+    /// By variable, the tables that it must match, and its column in each.
+    tables: Lists<(u32, u32)>,
+    /// By variable, the automata that read it.
+    words: Lists<u32>,
     /// By variable, the equations that it is a term of, with its coefficient.
     equations: Lists<(u32, i64)>,
     /// By variable, the elements that it is the index of and whose result is fixed.
@@ -44,10 +49,18 @@ fn change_to(graph: &Graph, x: Affine, value: i64) -> Option<Change> {
 impl Structure {
     pub(super) fn new(graph: &Graph) -> Self {
         let (mut permutations, mut equations, mut elements) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut tables, mut words) = (Vec::new(), Vec::new());
         for (position, node) in (0..).zip(&graph.nodes) {
             let views = permuted_views(graph, position as usize).unwrap_or_default();
             permutations
                 .extend((0..).zip(views).map(|(place, x)| (x.base.index() as u32, (position, place))));
+            if let Function::Table { views, is_forbidden: false, .. } = &node.function {
+                tables
+                    .extend((0..).zip(views).map(|(column, x)| (x.base.index() as u32, (position, column))));
+            }
+            if let Function::Word { views, .. } = &node.function {
+                words.extend(views.iter().map(|x| (x.base.index() as u32, position)));
+            }
             if let Function::Element { index, .. } = node.function
                 && graph.is_fixed(node.result.base.index())
             {
@@ -71,6 +84,8 @@ impl Structure {
         let count = graph.bounds.len();
         Self {
             permutations: Lists::new(count, &permutations),
+            tables: Lists::new(count, &tables),
+            words: Lists::new(count, &words),
             equations: Lists::new(count, &equations),
             pinned_elements: Lists::new(count, &elements),
             classes,
@@ -112,6 +127,12 @@ impl Structure {
         if !permutations.is_empty() {
             let (position, place) = permutations[rng.usize(..permutations.len())];
             permute(graph, state, (position as usize, place as usize), rng, changes);
+        } else if !self.tables[change.0].is_empty() && rng.u8(..4) > 0 {
+            let (position, column) = self.tables[change.0][rng.usize(..self.tables[change.0].len())];
+            match_row(graph, state, (position as usize, column as usize), rng, changes);
+        } else if !self.words[change.0].is_empty() && rng.bool() {
+            let position = self.words[change.0][rng.usize(..self.words[change.0].len())];
+            match_word(graph, state, position as usize, rng, changes);
         } else if !equations.is_empty() {
             let (position, coefficient) = equations[rng.usize(..equations.len())];
             if state.violation(position as usize) == 0 && rng.u8(..16) > 0 {
@@ -209,4 +230,51 @@ fn balance(
             return changes.push((other, target));
         }
     }
+}
+
+/// Moves the other views of a table to a near row that has the new value.
+fn match_row(
+    graph: &Graph,
+    state: &mut State,
+    (position, column): (usize, usize),
+    rng: &mut Rng,
+    changes: &mut Vec<Change>,
+) {
+    let Function::Table { views, rows, .. } = &graph.nodes[position].function else { return };
+    let (var, supports) = (changes[0].0, &rows.columns()[column]);
+    let Ok(value) = supports.values.binary_search(&image(views[column], changes[0].1)) else { return };
+    let differing = |row: usize| {
+        let cells = rows.row(row).iter().zip(views).filter_map(|(cell, &x)| Some((x, (*cell)?)));
+        cells.filter(|&(x, value)| x.base.index() != var && state.read(x) != value)
+    };
+    let mut words = Vec::new();
+    supports.for_each_word(value, |word, bits| words.extend((bits != 0).then_some((word, bits))));
+    let matching = scan(rng, words.len(), usize::MAX).flat_map(|place| {
+        let (word, bits) = words[place];
+        ones(bits).map(move |bit| 64 * word + bit as usize)
+    });
+    let mut work = supports.words;
+    let sample = matching.take(MAX_PARTNERS / 4).inspect(|_| work += 6 * views.len());
+    let within_reach = sample.filter(|&row| {
+        differing(row).all(|(x, value)| graph.contains(x.base.index(), x.equals(value).value))
+    });
+    if let Some(row) = within_reach.min_by_key(|&row| (differing(row).count(), rng.u8(..))) {
+        changes.extend(differing(row).filter_map(|(x, value)| change_to(graph, x, value)));
+    }
+    state.work += work as u64;
+}
+
+/// Moves the other views of an automaton to a nearest accepted word that has the new value.
+fn match_word(graph: &Graph, state: &mut State, position: usize, rng: &mut Rng, changes: &mut Vec<Change>) {
+    let Function::Word { views, dfa } = &graph.nodes[position].function else { return };
+    let (var, value) = changes[0];
+    let allows = |x: Affine, (min, max): (i64, i64)| match x.base.index() == var {
+        true => (min..=max).contains(&image(x, value)),
+        false => graph.allows(x, (min, max)),
+    };
+    let old = std::mem::replace(&mut state.values[var], value);
+    for (x, (min, _)) in mend_word(&state.values, (views, dfa), &allows, &mut |count| rng.usize(..count)) {
+        changes.extend(graph.outline.domains.next_value(x, min).and_then(|value| change_to(graph, x, value)));
+    }
+    (state.values[var], state.work) = (old, state.work + word_work(views, dfa));
 }

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::aim::Change;
 use crate::local_search::graph::{Graph, State, read, tour_gap};
 use crate::local_search::routing::Network;
-use crate::view::View;
+use crate::view::{Affine, View, image};
 
 /// How many of a node's nearest neighbours a move may take it to, most of the time.
 const BREADTH: usize = 12;
@@ -35,12 +35,18 @@ pub(super) struct Tours {
     times: Vec<f64>,
 }
 
+fn next_of(network: &Network) -> &[Affine] {
+    network.arcs.circuit().unwrap_or_default()
+}
+
 impl Tours {
     pub(super) fn new(networks: &[Rc<Network>], variables: usize) -> Self {
+        let networks: Vec<&Rc<Network>> =
+            networks.iter().filter(|network| network.arcs.circuit().is_some()).collect();
         let mut tours =
             Self { circuits: Vec::new(), roles: vec![None; variables], order: Vec::new(), times: Vec::new() };
         for (circuit, network) in networks.iter().enumerate() {
-            for (node, x) in network.next.iter().enumerate() {
+            for (node, x) in next_of(network).iter().enumerate() {
                 tours.roles[x.base.index()].get_or_insert(Role { circuit, node, is_successor: true });
             }
         }
@@ -82,7 +88,8 @@ impl Tours {
         for Circuit { network, .. } in &self.circuits {
             let mut link = |tail: usize, head: usize| {
                 if network.is_allowed[network.arc(tail, head)] {
-                    values[network.next[tail].base.index()] = network.next[tail].equals(head as i64).value;
+                    values[next_of(network)[tail].base.index()] =
+                        next_of(network)[tail].equals(head as i64).value;
                 }
             };
             (0..network.size()).for_each(|node| link(node, node));
@@ -104,9 +111,9 @@ impl Tours {
     fn walk(&mut self, values: &[i64], circuit: usize, start: usize) -> bool {
         let Circuit { network, is_partial, .. } = &self.circuits[circuit];
         self.order.clear();
-        let is_whole = tour_gap(values, &network.next, *is_partial) == 0;
+        let is_whole = tour_gap(values, next_of(network), *is_partial) == 0;
         let onward =
-            |&node: &usize| Some(read(values, network.next[node]) as usize).filter(|&head| head != start);
+            |&node: &usize| Some(read(values, next_of(network)[node]) as usize).filter(|&head| head != start);
         self.order.extend(std::iter::successors(is_whole.then_some(start), onward));
         is_whole
     }
@@ -129,12 +136,12 @@ impl Tours {
         let network = Rc::clone(&self.circuits[role.circuit].network);
         let near = &network.neighbours[role.node];
         let mut other = match rng.u8(..4) {
-            0 | 1 if role.is_successor => crate::view::image(network.next[role.node], value) as usize,
+            0 | 1 if role.is_successor => image(next_of(&network)[role.node], value) as usize,
             1.. if !near.is_empty() => near[rng.usize(..near.len().min(BREADTH))] as usize,
             _ => rng.usize(..network.size()),
         };
         let mut node = role.node;
-        let is_out = |node: usize| state.read(network.next[node]) == node as i64;
+        let is_out = |node: usize| state.read(next_of(&network)[node]) == node as i64;
         let is_insertion = is_out(node) != is_out(other);
         if is_out(node) || !role.is_successor && !is_insertion && rng.bool() {
             (node, other) = (other, node);
@@ -150,8 +157,11 @@ impl Tours {
                 changes.clear();
                 break;
             }
-            if state.read(network.next[tail]) != head as i64 {
-                changes.push((network.next[tail].base.index(), network.next[tail].equals(head as i64).value));
+            if state.read(next_of(&network)[tail]) != head as i64 {
+                changes.push((
+                    next_of(&network)[tail].base.index(),
+                    next_of(&network)[tail].equals(head as i64).value,
+                ));
             }
         }
         true
@@ -192,7 +202,7 @@ impl Tours {
     /// Gives the variables that follow a circuit the least values that its route allows.
     pub(super) fn follow(&mut self, graph: &Graph, state: &mut State, circuit: usize) {
         let network = Rc::clone(&self.circuits[circuit].network);
-        let start = (0..network.size()).find(|&node| state.read(network.next[node]) != node as i64);
+        let start = (0..network.size()).find(|&node| state.read(next_of(&network)[node]) != node as i64);
         if self.circuits[circuit].dimensions.is_empty()
             || !start.is_some_and(|start| self.walk(&state.values, circuit, start))
         {

@@ -1,10 +1,11 @@
 //! Descent on weighted violations. Where no move helps, the weights of the violated constraints rise until one does
 //! (Morris's breakout method; Luteberget and Sartor, "Feasibility Jump", 2023). The cost is one more constraint.
 
-use super::aim::Change;
+use super::aim::{Change, scan};
 use super::mover::Mover;
-use crate::local_search::graph::{Function, Graph};
-use crate::view::Affine;
+use crate::form::{Comparison, Task};
+use crate::local_search::graph::{Function, Graph, Node};
+use crate::view::{Affine, IntVar};
 
 /// The most weights that rise at one local minimum.
 const MAX_BUMPS: usize = 64;
@@ -22,14 +23,11 @@ pub(super) fn units(graph: &Graph) -> Vec<f64> {
             * if is_computed { ((max - min) as f64 / 4.0).max(1.0) } else { ((max - min) as f64).sqrt() }
     };
     let of_sum = |terms: &[(i64, usize)]| {
-        let views = terms.iter().map(|&(factor, var)| Affine {
-            base: crate::view::IntVar::internal(var),
-            factor,
-            shift: 0,
-        });
+        let views =
+            terms.iter().map(|&(factor, var)| Affine { base: IntVar::internal(var), factor, shift: 0 });
         views.map(step).sum::<f64>() / terms.len().max(1) as f64
     };
-    let unit = |(position, node): (usize, &crate::local_search::graph::Node)| {
+    let unit = |(position, node): (usize, &Node)| {
         let is_limit = position >= graph.first_limit_node;
         let source = if is_limit {
             graph.definer(node.result.base.index()).map(|definer| &graph.nodes[definer])
@@ -37,12 +35,11 @@ pub(super) fn units(graph: &Graph) -> Vec<f64> {
             Some(node)
         };
         match source.map(|source| &source.function) {
-            _ if node.relation == crate::form::Comparison::NotEqual => 1.0,
+            _ if node.relation == Comparison::NotEqual => 1.0,
             Some(Function::Sum { terms, .. }) => of_sum(terms),
             Some(Function::Overload { tasks, .. }) => {
-                let area = |task: &crate::form::Task| {
-                    graph.range(task.duration)[1] as f64 * graph.range(task.demand)[1] as f64
-                };
+                let area =
+                    |task: &Task| graph.range(task.duration)[1] as f64 * graph.range(task.demand)[1] as f64;
                 tasks.iter().map(area).sum::<f64>() / (2 * tasks.len().max(1)) as f64
             }
             _ => ((graph.range(node.result)[1] - graph.range(node.result)[0]) as f64).sqrt(),
@@ -68,10 +65,10 @@ impl Weighting {
     pub(super) fn new(mover: &mut Mover) -> Self {
         let rng = &mut mover.rng;
         Self {
-            breadth: [6, 16, 40][rng.usize(..3)],
-            depth: [0, 3, 8][rng.usize(..3)],
+            breadth: [8, 16, 48][rng.usize(..3)],
+            depth: [0, 3, 3, 8][rng.usize(..4)],
             bump: 1.0,
-            growth: [1.0, 1.001, 1.02][rng.usize(..3)],
+            growth: [1.0, 1.0, 1.001][rng.usize(..3)],
             best: Vec::new(),
         }
     }
@@ -113,7 +110,7 @@ impl Weighting {
 
     fn raise_weights(&mut self, mover: &mut Mover, units: &[f64]) {
         let state = &mut mover.state;
-        for place in super::aim::scan(&mut mover.rng, state.violated.len(), MAX_BUMPS) {
+        for place in scan(&mut mover.rng, state.violated.len(), MAX_BUMPS) {
             let node = state.violated[place] as usize;
             *state.weight_mut(node) += self.bump / units[node];
             state.work += 5;

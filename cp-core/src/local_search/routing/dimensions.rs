@@ -7,6 +7,7 @@ use super::network::{Dimension, Transit};
 use super::probe::{MAX_LOCAL_TERMS, Probe};
 use crate::form::{Comparison, Form};
 use crate::local_search::difference::{Difference, Signed};
+use crate::local_search::lists::Lists;
 use crate::local_search::outline::Outline;
 
 /// The most helper variables between the values at an arc's two ends.
@@ -49,8 +50,8 @@ impl Ownership {
         }
     }
 
-    /// Prepares the second pass, unless no variable belongs to a node.
-    pub(super) fn into_tracer(self, outline: &Outline, size: usize) -> Option<Tracer> {
+    /// Prepares the second pass, unless no variable belongs to a node. `peak` is the cost, if that is one variable.
+    pub(super) fn into_tracer(self, outline: &Outline, size: usize, peak: Option<usize>) -> Option<Tracer> {
         let (mut owners, mut owned) = (vec![None; outline.variable_count()], vec![Vec::new(); size]);
         for (var, owner) in owners.iter_mut().enumerate() {
             if let Some(mentions) = self.mentions.get(&var).filter(|mentions| mentions.is_in_difference)
@@ -61,7 +62,21 @@ impl Ownership {
             }
         }
         let has_any = owned.iter().any(|list| !list.is_empty());
-        has_any.then(|| Tracer { owners, owned, lags: Vec::new(), floors: Vec::new(), steps: 0 })
+        let peak = peak.filter(|&var| owners[var].is_none()).map(|var| Signed::new(var, false));
+        let mut standing = SmallVec::new();
+        peak.iter().for_each(|&peak| standing_differences(outline, peak, usize::MAX, &mut standing));
+        let by_node = standing.iter().filter_map(|&one| Some((owners[one.from.var()]?, one)));
+        let under_peak = Lists::new(size, &by_node.collect::<Vec<_>>());
+        has_any.then(|| Tracer {
+            peak,
+            under_peak,
+            peak_lags: Vec::new(),
+            owners,
+            owned,
+            lags: Vec::new(),
+            floors: Vec::new(),
+            steps: 0,
+        })
     }
 }
 
@@ -75,11 +90,21 @@ pub(super) struct Tracer {
     lags: Vec<(u32, Difference)>,
     /// With its arc, each least value of a variable of either node that its domain does not imply.
     floors: Vec<(u32, Signed, i64)>,
+    /// The variable that is minimized, if it belongs to no node; by node, the differences that hold it up whatever the
+    /// arcs are; and with its arc, each that does so from the tail.
+    peak: Option<Signed>,
+    under_peak: Lists<Difference>,
+    peak_lags: Vec<(u32, Difference)>,
     pub(super) steps: u64,
 }
 
 /// The differences into `to` that hold whatever the arcs are.
-fn standing_differences(outline: &Outline, to: Signed, found: &mut SmallVec<[Difference; 8]>) {
+fn standing_differences(
+    outline: &Outline,
+    to: Signed,
+    longest_list: usize,
+    found: &mut SmallVec<[Difference; 8]>,
+) {
     for &position in outline.positions_on(to.var()) {
         let mut add = |difference: Option<Difference>| {
             found.extend(
@@ -87,7 +112,7 @@ fn standing_differences(outline: &Outline, to: Signed, found: &mut SmallVec<[Dif
             );
         };
         if let Form::Maximum { list, result } = &outline.forms[position as usize]
-            && list.len() <= MAX_LOCAL_TERMS
+            && list.len() <= longest_list
         {
             list.iter().for_each(|&x| add(Difference::of_views(x, *result)));
         }
@@ -127,6 +152,11 @@ impl Tracer {
         is_forced: bool,
     ) {
         let arc = (tail * self.owned.len() + head) as u32;
+        let raises_peak =
+            |one: &&Difference| Some(one.to) == self.peak && self.owners[one.from.var()] == Some(tail as u32);
+        self.peak_lags.extend(
+            probe.differences.iter().filter(raises_peak).chain(&self.under_peak[tail]).map(|&one| (arc, one)),
+        );
         for node in [tail, head] {
             for place in 0..self.owned[node].len() {
                 let start = self.owned[node][place];
@@ -151,7 +181,7 @@ impl Tracer {
                     if depth == 0 && is_forced
                         || depth > 0 && outline.positions_on(x.var()).len() <= MAX_HELPER_FORMS
                     {
-                        standing_differences(outline, x, &mut steps);
+                        standing_differences(outline, x, MAX_LOCAL_TERMS, &mut steps);
                     }
                     let onward =
                         steps.iter().filter(|step| depth <= MAX_HELPERS && step.from.var() != previous);
@@ -167,11 +197,7 @@ impl Tracer {
     }
 
     /// Groups the variables that lags connect. `weights` holds each variable's weight in the cost.
-    pub(super) fn into_dimensions(
-        self,
-        outline: &Outline,
-        weights: &FxHashMap<usize, f64>,
-    ) -> Vec<Dimension> {
+    pub(super) fn dimensions(&self, outline: &Outline, weights: &FxHashMap<usize, f64>) -> Vec<Dimension> {
         let size = self.owned.len();
         let mut linked: FxHashMap<Signed, Vec<Signed>> = FxHashMap::default();
         for (_, difference) in &self.lags {
@@ -190,15 +216,29 @@ impl Tracer {
                     open.extend(linked.remove(&x).into_iter().flatten());
                 }
             }
-            let weigh = |(node, x): (usize, &Option<Signed>)| {
-                let weight =
-                    weights.get(&x.as_ref()?.var())? * if x.as_ref()?.is_opposite() { -1.0 } else { 1.0 };
-                (weight > 0.0).then_some((node, weight))
+            let weigh = |x: Signed| {
+                Some((weights.get(&x.var())? * if x.is_opposite() { -1.0 } else { 1.0 }).max(0.0))
             };
-            let weights = variables.iter().enumerate().filter_map(weigh).collect();
+            let mut weights: Vec<f64> = variables.iter().map(|x| x.and_then(weigh).unwrap_or(0.0)).collect();
+            if weights.iter().all(|&weight| weight == 0.0) {
+                weights.clear();
+            }
             dimensions.push(Dimension { transits: self.transits(outline, &variables), variables, weights });
         }
         dimensions
+    }
+
+    /// What holds the peak up, as a network has it.
+    pub(super) fn peak(&self, dimensions: &[Dimension]) -> Vec<(usize, usize, f64)> {
+        let entry = |&(arc, Difference { from, lag, .. }): &(u32, Difference)| {
+            let tail = arc as usize / self.owned.len();
+            Some((
+                dimensions.iter().position(|dimension| dimension.variables[tail] == Some(from))?,
+                arc as usize,
+                lag as f64,
+            ))
+        };
+        self.peak_lags.iter().filter_map(entry).collect()
     }
 
     fn transits(&self, outline: &Outline, variables: &[Option<Signed>]) -> Vec<Transit> {

@@ -1,6 +1,8 @@
 //! Circuits as routing problems, and the searches made for those.
 
+mod arcs;
 mod dimensions;
+mod find;
 mod network;
 mod probe;
 mod routes;
@@ -8,6 +10,8 @@ mod ruin;
 mod survey;
 mod tour;
 
+pub(super) use self::arcs::Arcs;
+pub(super) use self::find::find_arcs;
 pub(super) use self::network::Network;
 pub(super) use self::ruin::RuinSearch;
 pub(super) use self::survey::Survey;

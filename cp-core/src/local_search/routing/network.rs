@@ -1,9 +1,8 @@
 //! A circuit as a routing problem: what each arc costs, and what it does to the quantities that follow the route.
 
-use crate::domain::Atom;
+use super::arcs::Arcs;
 use crate::local_search::difference::Signed;
 use crate::sorting::sort_by;
-use crate::view::{Affine, View, image};
 
 /// The length of a list of neighbours.
 const NEIGHBOURS: usize = 48;
@@ -51,16 +50,18 @@ impl Transit {
 
 /// A quantity that builds up along the route, such as time or load. One that is bounded from above by its
 /// predecessor's is a dimension of opposites, and one tied by equations is two dimensions.
+#[derive(Clone)]
 pub(in crate::local_search) struct Dimension {
     /// The variable of each node that has one.
     pub(in crate::local_search) variables: Vec<Option<Signed>>,
     /// By arc.
     pub(in crate::local_search) transits: Vec<Transit>,
-    /// The nodes whose value is part of the cost, with its weight.
-    pub(super) weights: Vec<(usize, f64)>,
+    /// By node, the weight of its value in the cost. Empty if none has any.
+    pub(super) weights: Vec<f64>,
 }
 
 /// A limit on a sum over the arcs taken.
+#[derive(Clone)]
 pub(super) struct Budget {
     /// By arc.
     pub(super) amounts: Vec<f64>,
@@ -68,13 +69,18 @@ pub(super) struct Budget {
 }
 
 /// Arcs are numbered `tail * size + head`. A node whose own loop is allowed may stay out of the tour.
+#[derive(Clone)]
 pub(in crate::local_search) struct Network {
-    pub(in crate::local_search) next: Vec<Affine>,
+    pub(in crate::local_search) arcs: Arcs,
+    size: usize,
     pub(in crate::local_search) is_allowed: Vec<bool>,
     /// By arc, what it adds to the cost. One that is not allowed costs more than any tour without.
     pub(super) costs: Vec<f64>,
     pub(in crate::local_search) dimensions: Vec<Dimension>,
     pub(super) budgets: Vec<Budget>,
+    /// If the cost is the greatest of some values of dimensions, such as the last return: each dimension and arc that
+    /// holds it up, and by how much above the value at the tail. The costs are then only a guide.
+    pub(super) peak: Vec<(usize, usize, f64)>,
     /// By arc, its cost with an estimate of what it adds through the dimensions. Empty if that is nothing.
     estimates: Vec<f64>,
     /// For each node, the nearest others that are no depots.
@@ -89,21 +95,24 @@ pub(in crate::local_search) struct Network {
 
 impl Network {
     pub(super) fn new(
-        next: Vec<Affine>,
+        arcs: Arcs,
         is_allowed: Vec<bool>,
         costs: Vec<f64>,
         dimensions: Vec<Dimension>,
         budgets: Vec<Budget>,
+        peak: Vec<(usize, usize, f64)>,
     ) -> Self {
         let has_cost = costs.iter().any(|&cost| cost != 0.0)
             || dimensions.iter().any(|dimension| !dimension.weights.is_empty());
         let (estimates, neighbours, is_depot) = (Vec::new(), Vec::new(), Vec::new());
         let mut network = Self {
-            next,
+            size: arcs.size(),
+            arcs,
             is_allowed,
             costs,
             dimensions,
             budgets,
+            peak,
             estimates,
             neighbours,
             is_depot,
@@ -112,6 +121,9 @@ impl Network {
         };
         network.find_depots();
         network.estimate();
+        if !network.peak.is_empty() {
+            (network.costs, network.has_cost) = (std::mem::take(&mut network.estimates), true);
+        }
         network.find_neighbours();
         let dearest =
             network.costs.iter().chain(&network.estimates).fold(1.0, |most, cost| greater(most, cost.abs()));
@@ -124,7 +136,7 @@ impl Network {
 
     #[inline(always)]
     pub(in crate::local_search) fn size(&self) -> usize {
-        self.next.len()
+        self.size
     }
 
     #[inline(always)]
@@ -136,18 +148,16 @@ impl Network {
         self.is_allowed[self.arc(node, node)]
     }
 
+    /// Whether the cost rises with values along the routes, not only at their ends, which no estimate by arc can tell.
+    pub(super) fn weighs_delays(&self) -> bool {
+        let mut weights =
+            self.dimensions.iter().flat_map(|dimension| dimension.weights.iter().zip(&self.is_depot));
+        weights.any(|(&weight, &is_depot)| weight > 0.0 && !is_depot)
+    }
+
     /// By arc, the best guess at what it adds to the cost.
     pub(super) fn estimates(&self) -> &[f64] {
         if self.estimates.is_empty() { &self.costs } else { &self.estimates }
-    }
-
-    /// The successor of each node in a solution.
-    pub(super) fn successors_in(&self, solution: &[i64]) -> Vec<u32> {
-        self.next.iter().map(|&x| image(x, solution[x.base.index()]) as u32).collect()
-    }
-
-    pub(super) fn atoms_for(&self, successors: &[u32]) -> Vec<Atom> {
-        self.next.iter().zip(successors).map(|(x, &head)| x.equals(head.into())).collect()
     }
 
     fn find_depots(&mut self) {
@@ -168,9 +178,9 @@ impl Network {
     /// Takes an arc to delay one weighted node by its lag. Without any cost, short lags are likeliest to fit.
     fn estimate(&mut self) {
         for (position, dimension) in self.dimensions.iter().enumerate() {
-            let total: f64 = dimension.weights.iter().map(|entry| entry.1).sum();
-            let weight = match dimension.weights.len() {
-                0 if position == 0 && !self.has_cost => 1.0,
+            let total: f64 = dimension.weights.iter().sum();
+            let weight = match dimension.weights.iter().filter(|&&weight| weight > 0.0).count() {
+                0 if position == self.peak.first().map_or(0, |entry| entry.0) && !self.has_cost => 1.0,
                 0 => continue,
                 count => total / count as f64,
             };
@@ -198,18 +208,39 @@ impl Network {
                 })
                 .filter(|entry| entry.0.is_finite())
                 .collect();
-            if near.len() > NEIGHBOURS {
-                near.select_nth_unstable_by(NEIGHBOURS, |a, b| a.0.total_cmp(&b.0));
-                near.truncate(NEIGHBOURS);
+            // Only those within a sampled bound are sorted, if that leaves enough.
+            let mut sample: Vec<f64> = near.iter().step_by(8).map(|entry| entry.0).collect();
+            sort_by(&mut sample, f64::total_cmp);
+            let bound = sample.get(NEIGHBOURS / 4).copied().unwrap_or(f64::INFINITY);
+            if near.iter().filter(|entry| entry.0 <= bound).count() >= NEIGHBOURS {
+                near.retain(|entry| entry.0 <= bound);
             }
             sort_by(&mut near, |a, b| a.0.total_cmp(&b.0));
+            near.truncate(NEIGHBOURS);
             if let Some(far) = near.get(9).or(near.last()).filter(|_| !self.is_depot[node]) {
                 (spread, samples) = (spread + far.0 - near[0].0, samples + 1.0);
             }
             self.neighbours.push(near.iter().map(|entry| entry.1).collect());
         }
-        if spread > 0.0 {
+        let has_distances = |node: usize| {
+            let mut costs = (0..size)
+                .filter(|&head| head != node)
+                .map(|head| self.arc(node, head))
+                .filter(|&arc| self.is_allowed[arc])
+                .map(|arc| self.estimates()[arc]);
+            costs.next().is_some_and(|first| costs.any(|cost| cost != first))
+        };
+        if spread > 0.0 && (0..size).any(has_distances) {
             self.scale = spread / samples;
+        } else {
+            // All arcs out of a node cost the same, so it is the choice of nodes that counts.
+            let optional = (0..size).filter(|&node| self.is_optional(node));
+            let prize = |node: usize| {
+                self.neighbours[node].first().map_or(0.0, |&other| {
+                    (self.costs[self.arc(node, node)] - self.costs[self.arc(node, other as usize)]).abs()
+                })
+            };
+            self.scale = greater(optional.map(prize).sum::<f64>() / (4 * size) as f64, 0.25);
         }
     }
 }

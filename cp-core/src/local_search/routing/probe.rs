@@ -26,6 +26,9 @@ pub(super) struct Probe {
     /// The differences that it implies, and the domains do not.
     pub(super) differences: Vec<Difference>,
     is_refuted: bool,
+    /// The variable of the assumed atom and the value that it is otherwise presumed to have.
+    presumed: Option<(usize, i64)>,
+
     /// The forms on the variable in focus that any of its values may matter to.
     general: Vec<u32>,
     /// Those that only one value does, by that value.
@@ -44,6 +47,7 @@ impl Probe {
             floors: Vec::new(),
             differences: Vec::new(),
             is_refuted: false,
+            presumed: None,
             general: Vec::new(),
             by_value: Vec::new(),
             transits: (0..outline.forms.len())
@@ -101,17 +105,25 @@ impl Probe {
 
     fn clear(&mut self) {
         self.assigned.drain(..).for_each(|var| self.values[var] = None);
+        self.presumed.take().into_iter().for_each(|(var, value)| self.values[var] = Some(value));
         self.floors.clear();
         self.differences.clear();
         self.is_refuted = false;
     }
 
-    /// Finds what follows from `x == value`, for the successor of `tail`, which is in focus. Tells whether that
-    /// may hold.
-    pub(super) fn assume(&mut self, outline: &Outline, tail: usize, x: Affine, value: i64) -> bool {
+    /// Takes an atom on a Boolean to be false unless it is the one assumed, as nearly all arcs are.
+    pub(super) fn presume_false(&mut self, atom: Atom) {
+        self.values[atom.index()].get_or_insert(i64::from(atom.admits(0)));
+    }
+
+    /// Finds what follows from the atom of an arc out of `tail`, whose variable is in focus. Tells whether it may hold.
+    pub(super) fn assume(&mut self, outline: &Outline, tail: usize, atom: Atom) -> bool {
         self.clear();
-        let atom = x.equals(value);
-        self.assign(outline, atom.index(), atom.value);
+        let var = atom.index();
+        self.presumed = self.values[var].filter(|_| outline.is_boolean(var)).map(|value| (var, value));
+        self.presumed.iter().for_each(|_| self.values[var] = None);
+        // An atom on a Boolean is a bound, whose value is the one that it leaves.
+        self.assign(outline, var, atom.value);
         let first = self.by_value.partition_point(|entry| entry.0 < atom.value);
         for place in first..self.by_value.partition_point(|entry| entry.0 <= atom.value) {
             self.visit(outline, self.by_value[place].1);

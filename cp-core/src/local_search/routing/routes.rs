@@ -136,9 +136,15 @@ impl Routes {
     }
 
     /// What putting a node in after another adds to the excesses, at a price for each dimension and then each
-    /// budget.
+    /// budget, and to the use of the budgets, at their charges.
     #[inline]
-    pub(super) fn added_penalty(&self, network: &Network, prices: &[f64], node: usize, before: usize) -> f64 {
+    pub(super) fn added_penalty(
+        &self,
+        network: &Network,
+        (prices, charges): (&[f64], &[f64]),
+        node: usize,
+        before: usize,
+    ) -> f64 {
         let (size, after) = (network.size(), self.next[before] as usize);
         let (into, out, old) = (before * size + node, node * size + after, before * size + after);
         let mut penalty = 0.0;
@@ -153,14 +159,45 @@ impl Routes {
                 + excess(out.forward(middle), latest);
             penalty += price * (new - excess(start, old.ceiling) - excess(old.forward(start), latest));
         }
-        for ((budget, &left), price) in
-            network.budgets.iter().zip(&self.left).zip(&prices[network.dimensions.len()..])
-        {
+        let terms = prices[network.dimensions.len()..].iter().zip(charges);
+        for ((budget, &left), (price, charge)) in network.budgets.iter().zip(&self.left).zip(terms) {
             let amounts = &budget.amounts;
             let added = amounts[into] + amounts[out] - amounts[old] - amounts[node * size + node];
-            penalty += price * (excess(added, left) - excess(0.0, left));
+            penalty += price * (excess(added, left) - excess(0.0, left)) + charge * added;
         }
         penalty
+    }
+
+    /// What putting a node in after another adds to the weighted values, its own from its floor on, and the steps taken.
+    pub(super) fn added_delay(&self, network: &Network, node: usize, before: usize) -> (f64, u64) {
+        let (size, mut delay, mut steps) = (network.size(), 0.0, 0);
+        for (dimension, earliest) in network
+            .dimensions
+            .iter()
+            .zip(self.earliest.chunks(size))
+            .filter(|entry| !entry.0.weights.is_empty())
+        {
+            let (mut tail, mut head) = (node, self.next[before] as usize);
+            let mut value = dimension.transits[before * size + node].forward(earliest[before]);
+            delay += dimension.weights[node] * excess(value, dimension.transits[node * size + node].floor);
+            for _ in 0..self.count {
+                (value, steps) = (dimension.transits[tail * size + head].forward(value), steps + 1);
+                if value == earliest[head] {
+                    break;
+                }
+                delay += dimension.weights[head] * excess(value, earliest[head]);
+                (tail, head) = (head, self.next[head] as usize);
+            }
+        }
+        (delay, steps)
+    }
+
+    /// The value of the network's peak, if it has one.
+    pub(super) fn peak(&self, network: &Network) -> Option<f64> {
+        let size = network.size();
+        let taken = network.peak.iter().filter(|entry| self.next[entry.1 / size] as usize == entry.1 % size);
+        let values = taken.map(|&(dimension, arc, lag)| self.earliest[dimension * size + arc / size] + lag);
+        (!network.peak.is_empty()).then(|| values.fold(f64::NEG_INFINITY, f64::max))
     }
 
     /// The cost. Writes the excess of each dimension and then each budget.
@@ -181,7 +218,8 @@ impl Routes {
                     dimension.transits[node * size + node].floor
                 }
             };
-            cost += dimension.weights.iter().map(|&(node, weight)| weight * value(node)).sum::<f64>();
+            let weighted = dimension.weights.iter().enumerate().filter(|entry| *entry.1 > 0.0);
+            cost += weighted.map(|(node, weight)| weight * value(node)).sum::<f64>();
         }
         excesses.extend(self.left.iter().map(|&left| excess(0.0, left)));
         cost

@@ -39,12 +39,20 @@ pub(in crate::local_search) struct RuinSearch {
     /// The price of a unit of excess, for each dimension and then each budget, and the least that it may be.
     prices: Vec<f64>,
     least_prices: Vec<f64>,
+    /// For each budget, what is charged for using a unit of it while nodes are put back, and a typical cost per unit.
+    /// Without the charge, the first node that fits would take room that others would use better.
+    charges: Vec<f64>,
+    usual_charges: Vec<f64>,
+    has_optional_nodes: bool,
+    weighs_delays: bool,
     /// For each of those, the steps of this period that have ended with an excess.
     exceeded: Vec<u32>,
     steps: u32,
     cooling: Cooling,
     best: Vec<u32>,
     best_cost: f64,
+    /// What the ceilings keep the peak below.
+    peak_limit: f64,
     is_proposed: bool,
     rng: Rng,
     work: u64,
@@ -77,7 +85,19 @@ impl RuinSearch {
             network.dimensions.iter().map(|one| typical(&mut one.transits.iter().map(|transit| transit.lag)));
         let amounts = network.budgets.iter().map(|budget| typical(&mut budget.amounts.iter().copied()));
         // Exceeding a limit by what a typical arc adds costs as much as a long detour.
-        let prices: Vec<f64> = lags.chain(amounts).map(|unit| 20.0 * network.scale / unit).collect();
+        let mut prices: Vec<f64> = lags.chain(amounts).map(|unit| 20.0 * network.scale / unit).collect();
+        let allowed = network.costs.iter().zip(&network.is_allowed).filter(|arc| *arc.1);
+        let usual_cost = typical(&mut allowed.map(|arc| *arc.0));
+        let usual_charges: Vec<f64> = network
+            .budgets
+            .iter()
+            .map(|budget| usual_cost / typical(&mut budget.amounts.iter().copied()))
+            .collect();
+        prices
+            .iter_mut()
+            .skip(network.dimensions.len())
+            .zip(&usual_charges)
+            .for_each(|(price, charge)| *price = price.max(20.0 * charge));
         let trial = Routes::new(&network, next, origin);
         let mut removed: Vec<u32> = (0..size as u32).filter(|&node| !trial.contains(node as usize)).collect();
         rng.shuffle(&mut removed);
@@ -91,11 +111,16 @@ impl RuinSearch {
             removed,
             exceeded: vec![0; prices.len()],
             least_prices: prices.clone(),
+            has_optional_nodes: (0..size).any(|node| network.is_optional(node)),
+            weighs_delays: network.weighs_delays(),
+            charges: vec![0.0; usual_charges.len()],
+            usual_charges,
             prices,
             steps: 0,
             cooling: Cooling::new(2.0 * network.scale, 0.03 * network.scale, 20 * size),
             best: Vec::new(),
             best_cost: f64::INFINITY,
+            peak_limit: f64::INFINITY,
             is_proposed: true,
             rng,
             work: 0,
@@ -104,6 +129,11 @@ impl RuinSearch {
     }
 
     fn ruin(&mut self, network: &Network) {
+        for (charge, usual) in
+            self.charges.iter_mut().zip(&self.usual_charges).filter(|_| self.has_optional_nodes)
+        {
+            *charge = usual * 4.0 * self.rng.f64().powi(3);
+        }
         let seed = self.rng.usize(..network.size());
         let (target, longest) = (self.rng.usize(2..=MAX_RUIN), self.rng.usize(1..=MAX_STRING));
         for node in [seed].into_iter().chain(network.neighbours[seed].iter().map(|&node| node as usize)) {
@@ -152,7 +182,8 @@ impl RuinSearch {
 
     /// Puts a node where it costs least, which may be nowhere.
     fn put_back(&mut self, network: &Network, node: usize) {
-        let (size, estimates, routes) = (network.size(), network.estimates(), &self.trial);
+        let (size, routes) = (network.size(), &self.trial);
+        let estimates = if self.weighs_delays { &network.costs } else { network.estimates() };
         // Optional nodes that pay only together get their chance by a random discount.
         let discount = if network.is_optional(node) && self.rng.bool() {
             2.0 * network.scale * self.rng.f64()
@@ -171,10 +202,16 @@ impl RuinSearch {
             let added = estimates[before * size + node] + estimates[node * size + after]
                 - estimates[before * size + after];
             if added < best.0 && (best.1.is_none() || self.rng.u8(..BLINK) > 0) {
-                let penalty = routes.added_penalty(network, &self.prices, node, before);
+                let penalty = routes.added_penalty(network, (&self.prices, &self.charges), node, before);
                 work += 10 + 10 * self.prices.len() as u64;
-                if added + penalty < best.0 {
-                    *best = (added + penalty, Some(before), penalty);
+                let (delay, steps) = if self.weighs_delays && added + penalty < best.0 {
+                    routes.added_delay(network, node, before)
+                } else {
+                    (0.0, 0)
+                };
+                work += 5 * steps;
+                if added + penalty + delay < best.0 {
+                    *best = (added + penalty + delay, Some(before), penalty);
                 }
             }
         };
@@ -199,13 +236,17 @@ impl RuinSearch {
     fn judge(&mut self, network: &Network) {
         let cost = self.trial.measure(network, &mut self.trial_excesses);
         self.work += (network.size() * (3 + 4 * network.dimensions.len())) as u64;
-        if cost < self.best_cost
+        // With a peak, the ceilings leave room only for better routes.
+        if (cost < self.best_cost || !network.peak.is_empty())
             && self.trial_excesses.iter().all(|&excess| excess == 0.0)
             && (0..network.size())
                 .all(|node| network.is_allowed[network.arc(node, self.trial.next[node] as usize)])
         {
-            self.best.clone_from(&self.trial.next);
-            (self.best_cost, self.is_proposed) = (cost, false);
+            let cost = self.trial.peak(network).unwrap_or(cost);
+            if cost < self.best_cost {
+                self.best.clone_from(&self.trial.next);
+                (self.best_cost, self.is_proposed) = (cost, false);
+            }
         }
         let penalty = |excesses: &[f64]| {
             excesses.iter().zip(&self.prices).map(|(excess, price)| excess * price).sum::<f64>()
@@ -248,6 +289,21 @@ impl RuinSearch {
         Routes::new(network, next, origin)
     }
 
+    /// If the cost is a peak, makes its best value so far an excess.
+    fn lower_peak(&mut self) {
+        if self.network.peak.is_empty() || self.best_cost >= self.peak_limit {
+            return;
+        }
+        self.peak_limit = self.best_cost;
+        let Network { peak, dimensions, .. } = Rc::make_mut(&mut self.network);
+        for &(dimension, arc, lag) in peak.iter() {
+            let ceiling = &mut dimensions[dimension].transits[arc].ceiling;
+            *ceiling = ceiling.min(self.peak_limit - 1.0 - lag);
+        }
+        self.work += 5 * peak.len() as u64;
+        self.return_to_best(&Rc::clone(&self.network));
+    }
+
     fn return_to_best(&mut self, network: &Network) {
         self.current = self.routes_of(network, self.best.clone());
         self.current_cost = self.current.measure(network, &mut self.current_excesses);
@@ -258,8 +314,9 @@ impl RuinSearch {
 
 impl Method for RuinSearch {
     fn search(&mut self, work: u64) -> u64 {
-        let network = Rc::clone(&self.network);
         while self.work < work {
+            self.lower_peak();
+            let network = Rc::clone(&self.network);
             if let Some(node) = self.removed.pop() {
                 self.put_back(&network, node as usize);
             } else {
@@ -271,15 +328,20 @@ impl Method for RuinSearch {
         std::mem::take(&mut self.work)
     }
 
+    fn structure_size(&self) -> Option<usize> {
+        Some(self.network.size())
+    }
+
     fn propose(&mut self) -> Option<Vec<Atom>> {
-        (!std::mem::replace(&mut self.is_proposed, true)).then(|| self.network.atoms_for(&self.best))
+        (!std::mem::replace(&mut self.is_proposed, true)).then(|| self.network.arcs.atoms_for(&self.best))
     }
 
     fn adopt(&mut self, solution: &[i64], is_own: bool) -> u64 {
         let network = Rc::clone(&self.network);
-        if !is_own {
-            let routes = self.routes_of(&network, network.successors_in(solution));
-            let cost = routes.measure(&network, &mut self.trial_excesses);
+        if !is_own && let Some(successors) = network.arcs.successors_in(solution) {
+            let routes = self.routes_of(&network, successors);
+            let cost =
+                routes.peak(&network).unwrap_or_else(|| routes.measure(&network, &mut self.trial_excesses));
             if cost < self.best_cost {
                 (self.best, self.best_cost, self.is_proposed) = (routes.next, cost, true);
                 self.return_to_best(&network);

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::arcs::Arcs;
 use super::dimensions::{Ownership, Tracer};
 use super::network::{Budget, Network};
 use super::probe::{MAX_LOCAL_TERMS, Probe};
-use crate::domain::Relation;
+use crate::domain::{Atom, Relation};
 use crate::form::{Comparison, Form};
 use crate::local_search::outline::{Expansion, Outline};
 use crate::view::Affine;
@@ -26,7 +27,7 @@ struct Ledger {
 }
 
 impl Ledger {
-    fn new(outline: &Outline, sum: Expansion, arcs: usize) -> Self {
+    fn new(outline: &Outline, probe: &Probe, sum: Expansion, arcs: usize) -> Self {
         let mut ledger = Self { terms: FxHashMap::default(), base: sum.constant, amounts: vec![0.0; arcs] };
         for (var, weight) in sum.terms {
             // A probe does not mention the literals of the values that are not taken.
@@ -38,7 +39,10 @@ impl Ledger {
                 }
                 _ => None,
             });
-            let usual = untaken.unwrap_or(outline.domains.bound_of(var, usize::from(weight < 0.0)));
+            let usual = probe
+                .value(var)
+                .or(untaken)
+                .unwrap_or(outline.domains.bound_of(var, usize::from(weight < 0.0)));
             ledger.base += weight * usual as f64;
             ledger.terms.insert(var, (weight, usual));
         }
@@ -72,8 +76,7 @@ enum Pass {
 }
 
 pub(in crate::local_search) struct Survey {
-    next: Vec<Affine>,
-    is_partial: bool,
+    arcs: Arcs,
     probe: Probe,
     pass: Pass,
     /// The node whose arcs come next.
@@ -86,58 +89,88 @@ pub(in crate::local_search) struct Survey {
 
 impl Survey {
     /// `None` if the circuit is too small to search or too large to tabulate.
-    pub(in crate::local_search) fn new(outline: &Outline, next: &[Affine], is_partial: bool) -> Option<Self> {
-        if !(3..=MAX_NODES).contains(&next.len()) {
+    pub(in crate::local_search) fn new(outline: &Outline, arcs: Arcs) -> Option<Self> {
+        if !(3..=MAX_NODES).contains(&arcs.size()) {
             return None;
         }
-        let arcs = next.len() * next.len();
+        let count = arcs.size().pow(2);
+        let mut probe = Probe::new(outline);
+        let mut is_of_arc = vec![false; outline.variable_count()];
+        match &arcs {
+            Arcs::Successors { next, .. } => mark_functions(outline, next, &mut is_of_arc),
+            Arcs::Booleans { atoms, .. } => atoms.iter().flatten().for_each(|&atom| {
+                probe.presume_false(atom);
+                is_of_arc[atom.index()] = true;
+            }),
+        }
         let is_leaf = |var: usize| {
-            outline.forms_on(var).any(|form| {
-                matches!(
-                    form,
-                    Form::Element { .. }
-                        | Form::DataElement { .. }
-                        | Form::Literal { .. }
-                        | Form::Circuit { .. }
-                        | Form::Transits { .. }
-                )
-            })
+            is_of_arc[var]
+                || outline.forms_on(var).any(|form| {
+                    matches!(
+                        form,
+                        Form::Element { .. }
+                            | Form::DataElement { .. }
+                            | Form::Literal { .. }
+                            | Form::Circuit { .. }
+                            | Form::Transits { .. }
+                    )
+                })
         };
-        let cost = Ledger::new(outline, outline.expand_cost(&is_leaf), arcs);
-        let limited = limited_sums(outline, next, &is_leaf);
+        let cost = Ledger::new(outline, &probe, outline.expand_cost(&is_leaf), count);
+        // The degrees of Boolean arcs would pass for budgets.
+        let limited = if matches!(arcs, Arcs::Booleans { .. }) {
+            Vec::new()
+        } else {
+            limited_sums(outline, &is_of_arc, &is_leaf)
+        };
+        let limited = limited.into_iter().map(|sum| Ledger::new(outline, &probe, sum, count)).collect();
         Some(Self {
-            next: next.to_vec(),
-            is_partial,
-            probe: Probe::new(outline),
+            arcs,
+            probe,
             pass: Pass::First(Ownership::default()),
             tail: 0,
-            is_allowed: vec![false; arcs],
+            is_allowed: vec![false; count],
             cost,
-            limited: limited.into_iter().map(|sum| Ledger::new(outline, sum, arcs)).collect(),
+            limited,
         })
     }
 
+    pub(in crate::local_search) fn size(&self) -> usize {
+        self.arcs.size()
+    }
+
     pub(in crate::local_search) fn is_done(&self) -> bool {
-        self.tail == self.next.len()
+        self.tail == self.arcs.size()
     }
 
     /// Probes the arcs out of one node, and returns the work done.
     pub(in crate::local_search) fn advance(&mut self, outline: &Outline) -> u64 {
-        let (tail, size) = (self.tail, self.next.len());
-        let (x, domains) = (self.next[tail], &outline.domains);
-        self.probe.focus(outline, x.base.index());
-        for head in
-            (0..size).filter(|&head| domains.contains(x, head as i64) && (self.is_partial || head != tail))
-        {
+        let (tail, size) = (self.tail, self.arcs.size());
+        let mut focus = None;
+        for head in 0..size {
+            let Some(atom) = self.arcs.atom(tail, head).filter(|&atom| !outline.domains.refutes(atom)) else {
+                continue;
+            };
+            if focus.replace(atom.index()) != Some(atom.index()) {
+                self.probe.focus(outline, atom.index());
+            }
             let arc = tail * size + head;
-            self.is_allowed[arc] = self.probe.assume(outline, tail, x, head as i64);
+            // With Booleans, a contradiction may come of what is only presumed.
+            self.is_allowed[arc] =
+                self.probe.assume(outline, tail, atom) || matches!(self.arcs, Arcs::Booleans { .. });
             if !self.is_allowed[arc] {
                 continue;
             }
             match &mut self.pass {
                 _ if head == tail => {}
                 Pass::First(ownership) => ownership.note(&self.probe, tail, head),
-                Pass::Second(tracer) => tracer.note(outline, &self.probe, tail, head, domains.is_fixed(x)),
+                Pass::Second(tracer) => tracer.note(
+                    outline,
+                    &self.probe,
+                    tail,
+                    head,
+                    atom != Atom::TRUE && outline.domains.entails(atom),
+                ),
             }
             let is_owned = |var: usize| matches!(&self.pass, Pass::Second(tracer) if tracer.owns(var));
             self.limited
@@ -150,7 +183,11 @@ impl Survey {
         match &mut self.pass {
             Pass::Second(tracer) => work += 50 * std::mem::take(&mut tracer.steps),
             Pass::First(ownership) if self.tail == size => {
-                if let Some(tracer) = std::mem::take(ownership).into_tracer(outline, size) {
+                let is_one_term =
+                    self.cost.terms.len() == 1 && self.cost.amounts.iter().all(|&amount| amount == 0.0);
+                let peak =
+                    self.cost.terms.iter().find(|term| is_one_term && term.1.0 > 0.0).map(|term| *term.0);
+                if let Some(tracer) = std::mem::take(ownership).into_tracer(outline, size, peak) {
                     (self.pass, self.tail) = (Pass::Second(tracer), 0);
                 }
             }
@@ -161,19 +198,19 @@ impl Survey {
 
     pub(in crate::local_search) fn into_network(self, outline: &Outline) -> Network {
         let weights = self.cost.terms.iter().map(|(&var, term)| (var, term.0)).collect();
-        let dimensions = match self.pass {
-            Pass::First(_) => Vec::new(),
-            Pass::Second(tracer) => tracer.into_dimensions(outline, &weights),
-        };
+        let (mut dimensions, mut peak) = Default::default();
+        if let Pass::Second(tracer) = &self.pass {
+            dimensions = tracer.dimensions(outline, &weights);
+            peak = tracer.peak(&dimensions);
+        }
         let limited = self.limited.into_iter().filter(|sum| sum.amounts.iter().any(|&amount| amount != 0.0));
         let budgets = limited.map(|sum| Budget { amounts: sum.amounts, limit: -sum.base }).collect();
-        Network::new(self.next, self.is_allowed, self.cost.amounts, dimensions, budgets)
+        Network::new(self.arcs, self.is_allowed, self.cost.amounts, dimensions, budgets, peak)
     }
 }
 
-/// Long sums of functions of the successors that the domains do not keep within their bounds, less those bounds.
-fn limited_sums(outline: &Outline, next: &[Affine], is_leaf: &dyn Fn(usize) -> bool) -> Vec<Expansion> {
-    let mut is_of_arc = vec![false; outline.variable_count()];
+/// Marks the variables that are functions of one successor.
+fn mark_functions(outline: &Outline, next: &[Affine], is_of_arc: &mut [bool]) {
     for form in next.iter().flat_map(|x| outline.forms_on(x.base.index())) {
         match form {
             Form::DataElement { result, .. } => is_of_arc[result.base.index()] = true,
@@ -181,6 +218,10 @@ fn limited_sums(outline: &Outline, next: &[Affine], is_leaf: &dyn Fn(usize) -> b
             _ => {}
         }
     }
+}
+
+/// Long sums over the arcs that the domains do not keep within their bounds, less those bounds.
+fn limited_sums(outline: &Outline, is_of_arc: &[bool], is_leaf: &dyn Fn(usize) -> bool) -> Vec<Expansion> {
     let mut sums = Vec::new();
     for position in 0..outline.forms.len() {
         let Some(sum) = outline.required_sum(position).filter(|sum| sum.terms.len() > MAX_LOCAL_TERMS) else {

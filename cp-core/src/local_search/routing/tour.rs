@@ -289,12 +289,16 @@ impl Method for TourSearch {
         std::mem::take(&mut self.work)
     }
 
+    fn structure_size(&self) -> Option<usize> {
+        Some(self.network.size())
+    }
+
     fn propose(&mut self) -> Option<Vec<Atom>> {
-        self.unproposed.take().map(|successors| self.network.atoms_for(&successors))
+        self.unproposed.take().map(|successors| self.network.arcs.atoms_for(&successors))
     }
 
     fn adopt(&mut self, solution: &[i64], is_own: bool) -> u64 {
-        let successors = self.network.successors_in(solution);
+        let Some(successors) = self.network.arcs.successors_in(solution) else { return 0 };
         let length: f64 =
             successors.iter().enumerate().map(|(node, &head)| self.cost(node, head as usize)).sum();
         if !is_own && length < self.best_length {

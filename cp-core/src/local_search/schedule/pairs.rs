@@ -76,13 +76,13 @@ pub(super) fn add_machines(resources: &mut Vec<Resource>, events: usize, pairs: 
         }
     }
     let mut covered = FxHashSet::default();
-    for first in 0..events {
-        for (place, &second) in rivals[first].iter().enumerate() {
+    for (first, rivals) in rivals.iter().enumerate() {
+        for (place, &second) in rivals.iter().enumerate() {
             if covered.contains(&(first, second)) {
                 continue;
             }
             let mut clique = vec![first, second];
-            for &other in &rivals[first][place + 1..] {
+            for &other in &rivals[place + 1..] {
                 if clique
                     .iter()
                     .all(|&member| lags.contains_key(&(member, other)) && !covered.contains(&(member, other)))

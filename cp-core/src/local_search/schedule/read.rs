@@ -18,6 +18,9 @@ const MAX_COUNT: usize = 1 << 20;
 /// A longer sum is no precedence.
 const MAX_TERMS: usize = 6;
 
+/// The event of a variable that has one, and how much later than that it is.
+type Place = Option<(usize, i64)>;
+
 struct Reader<'a> {
     outline: &'a Outline,
     solution: Option<&'a [i64]>,
@@ -149,7 +152,7 @@ impl Reader<'_> {
 
     /// For each variable that is linked to a start, its event and how much later it is. Starts come first, so an
     /// event with a task is at that task's start.
-    fn find_events(&self, starts: &[usize]) -> Option<(Vec<Option<(usize, i64)>>, usize)> {
+    fn find_events(&self, starts: &[usize]) -> Option<(Vec<Place>, usize)> {
         let both_ways = |&(from, to, lag, is_exact): &(usize, usize, i64, bool)| {
             [(from as u32, (to, lag, is_exact)), (to as u32, (from, lag.saturating_neg(), is_exact))]
         };
@@ -181,11 +184,7 @@ impl Reader<'_> {
         (events <= MAX_COUNT).then_some((places, events))
     }
 
-    fn read_resources(
-        &mut self,
-        places: &[Option<(usize, i64)>],
-        releases: &mut [Vec<i64>; 2],
-    ) -> Option<Vec<Resource>> {
+    fn read_resources(&mut self, places: &[Place], releases: &mut [Vec<i64>; 2]) -> Option<Vec<Resource>> {
         let mut resources = Vec::new();
         for form in &self.outline.forms {
             let Some((tasks, capacity)) = resource_of(form) else { continue };

@@ -120,6 +120,10 @@ impl Method for ScheduleSearch {
         std::mem::take(&mut self.work)
     }
 
+    fn structure_size(&self) -> Option<usize> {
+        self.state.as_ref().map(|state| state.0.starts.len() / 2)
+    }
+
     fn is_idle(&self) -> bool {
         match &self.state {
             Some((_, Engine::Tabu(search))) => search.is_finished,

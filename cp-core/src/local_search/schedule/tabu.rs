@@ -70,7 +70,11 @@ pub(super) struct TabuSearch {
 
 impl TabuSearch {
     pub(super) fn suits(project: &Project) -> bool {
-        project.goals.len() <= 1
+        // Two tasks of one event could not change places on a machine.
+        let mut last_resource = vec![usize::MAX; project.len()];
+        let mut uses = project.resources.iter().flat_map(|resource| &resource.uses);
+        uses.all(|task| std::mem::replace(&mut last_resource[task.event], task.resource) != task.resource)
+            && project.goals.len() <= 1
             && project.resources.iter().all(|resource| resource.is_machine())
             && project.resources.iter().map(|resource| resource.uses.len().pow(2)).sum::<usize>() <= MAX_PAIRS
     }
@@ -361,10 +365,14 @@ impl TabuSearch {
     /// The place of the best candidate that is not tabu or beats the elite, or else of a random one.
     fn choose(&mut self, project: &Project, rng: &mut Rng) -> usize {
         let (mut best, mut least, mut ties) = (rng.usize(..self.candidates.len()), i64::MAX, 0);
+        // Most moves that leave the path as long as it is only reorder its first or last block, and there is no end to them.
+        let plateau = (rng.u8(..8) > 0).then_some(self.lateness);
         for place in 0..if self.shakes > 0 { 0 } else { self.candidates.len() } {
             match self.rate(project, self.candidates[place]) {
                 Some((lateness, is_tabu))
-                    if lateness <= least && (!is_tabu || lateness < self.least_lateness) =>
+                    if lateness <= least
+                        && Some(lateness) != plateau
+                        && (!is_tabu || lateness < self.least_lateness) =>
                 {
                     ties = if lateness < least { 1 } else { ties + 1 };
                     if rng.u32(..ties) == 0 {

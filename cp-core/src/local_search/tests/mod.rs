@@ -27,7 +27,12 @@ impl Case {
         builder.post(eq(cost, objective)).unwrap();
         let mut space = builder.problem.compile(Mode::Plain);
         assert_eq!(space.propagate(), Fixpoint::Reached);
-        let outline = Rc::new(Outline::new(&builder.problem, space.store().clone(), Some(Affine::of(cost))));
+        let outline = Rc::new(Outline::new(
+            &builder.problem,
+            space.store().clone(),
+            Some(Affine::of(cost)),
+            Default::default(),
+        ));
         Self { builder, cost, outline, confirmer: Confirmer::new(space, Some(Affine::of(cost)), 0) }
     }
 

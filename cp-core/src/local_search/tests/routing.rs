@@ -3,18 +3,17 @@ use std::rc::Rc;
 use fastrand::Rng;
 
 use super::Case;
-use crate::form::Form;
+
 use crate::local_search::moves::MoveSearch;
-use crate::local_search::routing::{Network, RuinSearch, Survey, TourSearch};
-use crate::model::{Builder, Expr, circuit, element, eq, ge, implies, le, lt, max, ne, subcircuit, sum};
+use crate::local_search::routing::{Network, RuinSearch, Survey, TourSearch, find_arcs};
+use crate::model::{
+    Builder, Expr, all_different, circuit, element, eq, ge, implies, le, lt, max, ne, route_length,
+    route_loads, route_times, subcircuit, sum,
+};
 use crate::view::IntVar;
 
 fn network(case: &Case) -> Rc<Network> {
-    let survey = case.outline.forms.iter().find_map(|form| match form {
-        Form::Circuit { next, is_partial } => Survey::new(&case.outline, next, *is_partial),
-        _ => None,
-    });
-    let mut survey = survey.unwrap();
+    let mut survey = Survey::new(&case.outline, find_arcs(&case.outline).0.remove(0)).unwrap();
     while !survey.is_done() {
         survey.advance(&case.outline);
     }
@@ -134,6 +133,79 @@ fn prizes_are_collected_within_a_budget() {
         builder.post(le(total(&distances(&mut rng, 9, 9, 0), &next), 70)).unwrap();
         let missed = sum((0..).zip(&next).map(|(node, &x)| Expr::from(eq(x, node)) * rng.i64(1..20)));
         let mut case = Case::new(builder, missed);
+        let mut search = RuinSearch::new(network(&case), rng);
+        assert_eq!(case.best_of(&mut search, 40), case.optimum(), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_permutation_whose_times_rule_out_subtours_is_a_route() {
+    let (mut builder, mut rng) = (Builder::new(), Rng::with_seed(4));
+    let (next, times) = (builder.ints(8, 0..8).unwrap(), builder.ints(8, 0..=300).unwrap());
+    let lengths = distances(&mut rng, 8, 8, 5);
+    builder.post(all_different(&next) & eq(times[0], 0) & le(times[5], 30)).unwrap();
+    for (tail, head) in (0..8).flat_map(|tail| (1..8).map(move |head| (tail, head))) {
+        builder
+            .post(implies(
+                eq(next[tail], head as i64),
+                ge(times[head], times[tail] + 1 + lengths[tail][head]),
+            ))
+            .unwrap();
+    }
+    let mut case = Case::new(builder, total(&lengths, &next));
+    let mut search = RuinSearch::new(network(&case), rng);
+    assert_eq!(case.best_of(&mut search, 20), case.optimum());
+}
+
+#[test]
+fn a_boolean_for_each_arc_makes_routes() {
+    // One tour, at most three routes, and just three.
+    for (seed, fleet) in [(0, 1..=1), (1, 0..=3), (2, 3..=3)] {
+        let (mut builder, mut rng, nodes) = (Builder::new(), Rng::with_seed(seed), 8);
+        let (lengths, capacity) = (distances(&mut rng, nodes, nodes, 4), if seed == 0 { 30 } else { 10 });
+        let demands: Vec<i64> = (0..nodes).map(|_| rng.i64(1..5)).collect();
+        let loads: Vec<IntVar> =
+            demands.iter().map(|&demand| builder.int(demand..=capacity).unwrap()).collect();
+        let pairs =
+            (0..nodes).flat_map(|tail| (0..nodes).map(move |head| (tail, head))).filter(|arc| arc.0 != arc.1);
+        let arcs: Vec<_> = pairs.map(|(tail, head)| (tail, head, builder.bool())).collect();
+        for node in 0..nodes {
+            let (least, most) = if node == 0 { (*fleet.start(), *fleet.end()) } else { (1, 1) };
+            for is_leaving in [true, false] {
+                let degree = sum(arcs
+                    .iter()
+                    .filter(|arc| node == if is_leaving { arc.0 } else { arc.1 })
+                    .map(|arc| arc.2));
+                builder.post(if least == most { eq(degree, most) } else { le(degree, most) }).unwrap();
+            }
+        }
+        for &(tail, head, taken) in arcs.iter().filter(|arc| arc.0 > 0 && arc.1 > 0) {
+            builder
+                .post(le(loads[tail] - loads[head] + Expr::from(taken) * capacity, capacity - demands[head]))
+                .unwrap();
+        }
+        let mut case = Case::new(
+            builder,
+            sum(arcs.iter().map(|&(tail, head, taken)| Expr::from(taken) * lengths[tail][head])),
+        );
+        let mut search = RuinSearch::new(network(&case), rng);
+        assert_eq!(case.best_of(&mut search, 20), case.optimum(), "seed {seed}");
+    }
+}
+
+#[test]
+fn the_routes_of_a_fleet_get_their_least_length_or_last_return() {
+    for seed in 0..4 {
+        let (mut builder, mut rng) = (Builder::new(), Rng::with_seed(seed));
+        let (routes, lengths) = (builder.routes(3, 7).unwrap(), distances(&mut rng, 7, 7, 0));
+        let mut starts = vec![builder.int(0..=400).unwrap()];
+        starts.extend((1..7).map(|_| rng.i64(0..60)).map(|opens| builder.int(opens..=opens + 90).unwrap()));
+        builder.post(route_loads(&routes, [0, 3, 4, 2, 5, 1, 3], [6, 10, 8])).unwrap();
+        builder.post(route_times(&routes, &starts, [0, 4, 4, 4, 4, 4, 4], &lengths, 0)).unwrap();
+        let mut case = Case::new(
+            builder,
+            if seed % 2 == 0 { route_length(&routes, &lengths) } else { starts[0].into() },
+        );
         let mut search = RuinSearch::new(network(&case), rng);
         assert_eq!(case.best_of(&mut search, 40), case.optimum(), "seed {seed}");
     }
