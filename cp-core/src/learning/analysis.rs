@@ -32,7 +32,7 @@ pub(super) struct Graph<'a> {
     pub(super) clauses: &'a Clauses,
 }
 
-impl Graph<'_> {
+impl<'a> Graph<'a> {
     #[inline(always)]
     pub(super) fn event(&self, time: u32) -> &Event {
         &self.space.core.journal.events[time as usize]
@@ -56,18 +56,21 @@ impl Graph<'_> {
         }
     }
 
+    /// The facts that made a clause imply its last literal at `time`.
+    #[inline(always)]
+    pub(super) fn clause_premises(self, clause: u32, time: u32) -> impl Iterator<Item = Fact> + 'a {
+        let literals = &self.clauses.literals;
+        // That leaves out the implied literal, and those that are false at the root.
+        let earlier = self.clauses.literals_of(clause).filter(move |&literal| literals.time(literal) < time);
+        earlier.map(|literal| Fact { atom: literals.atom(!literal), time: literals.time(literal) })
+    }
+
     /// Adds the facts from which `fact` followed.
     #[inline]
     pub(super) fn premises(&self, fact: Fact, scratch: &mut Vec<Atom>, facts: &mut Vec<Fact>) {
-        let (event, literals) = (self.event(fact.time), &self.clauses.literals);
+        let event = self.event(fact.time);
         if let Cause::Clause(clause) = event.cause {
-            for literal in self.clauses.literals_of(clause) {
-                let time = literals.time(literal);
-                // That leaves out the implied literal, and those that are false at the root.
-                if time < fact.time {
-                    facts.push(Fact { atom: literals.atom(!literal), time });
-                }
-            }
+            self.clause_premises(clause, fact.time).for_each(|premise| facts.push(premise));
         } else {
             self.space.explain(event, fact.time, fact.atom, scratch);
             self.date(scratch, fact.time, facts);

@@ -146,6 +146,9 @@ impl Literals {
 
     #[inline(always)]
     pub(super) fn atom(&self, literal: Literal) -> Atom {
+        if literal.id() < self.first_integer {
+            return Atom::of_boolean(literal.id(), !literal.is_negated());
+        }
         let atom = self.atoms[literal.id()];
         if literal.is_negated() { !atom } else { atom }
     }

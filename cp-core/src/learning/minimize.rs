@@ -30,15 +30,24 @@ impl Analysis {
 
     /// Whether earlier facts of the nogood imply `fact`.
     fn follows(&mut self, graph: Graph<'_>, fact: Fact, steps: u32) -> bool {
-        if self.budget == 0 || graph.event(fact.time).cause == Cause::Decision {
-            return false;
+        match graph.event(fact.time).cause {
+            _ if self.budget == 0 => false,
+            Cause::Decision => false,
+            // Most checks fail at one of the first premises, so a clause is read no further than needed.
+            Cause::Clause(clause) => graph.clause_premises(clause, fact.time).all(|premise| {
+                (self.budget, self.steps) = (self.budget.saturating_sub(1), self.steps + 1);
+                self.is_covered(graph, premise, steps)
+            }),
+            _ => {
+                let first = self.facts.len();
+                let premises = self.expand(graph, fact);
+                self.budget = self.budget.saturating_sub(premises);
+                let follows =
+                    (first..first + premises).all(|index| self.is_covered(graph, self.facts[index], steps));
+                self.facts.truncate(first);
+                follows
+            }
         }
-        let first = self.facts.len();
-        let premises = self.expand(graph, fact);
-        self.budget = self.budget.saturating_sub(premises);
-        let follows = (first..self.facts.len()).all(|index| self.is_covered(graph, self.facts[index], steps));
-        self.facts.truncate(first);
-        follows
     }
 
     /// Whether a premise is part of the nogood, or follows from it within so many steps.

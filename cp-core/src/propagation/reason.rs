@@ -149,6 +149,17 @@ impl Past<'_> {
         -self.min(crate::view::Opposite(x))
     }
 
+    /// The variable that the change was to.
+    pub(crate) fn changed_variable(&self) -> usize {
+        self.conclusion.index()
+    }
+
+    /// The least value now, which may be greater.
+    #[inline(always)]
+    pub(crate) fn current_min(&self, x: impl View) -> i64 {
+        self.store.min(x)
+    }
+
     /// A lower bound that needs no reason.
     #[inline(always)]
     pub fn root_min(&self, x: impl View) -> i64 {

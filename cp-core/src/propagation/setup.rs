@@ -54,6 +54,11 @@ impl Setup<'_> {
         self.compiler.mode() == Mode::Learning
     }
 
+    /// Whether reasons are ever asked for, so that state which only serves them is worth its memory.
+    pub(crate) fn explains(&self) -> bool {
+        self.compiler.mode().records()
+    }
+
     /// A value that backtracking restores.
     pub fn reversible<T: Storable>(&mut self, value: T) -> Rev<T> {
         self.compiler.store.state.add(value)

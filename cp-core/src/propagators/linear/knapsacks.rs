@@ -122,7 +122,7 @@ impl Knapsacks {
                 let buckets = &mut row.suspects[..=((weight - 1) >> row.shift) as usize];
                 buckets.iter_mut().for_each(|suspects| *suspects |= 1 << position);
             }
-            slacks[vars.len()][index] = sum.initial_slack();
+            slacks[vars.len()][index] = sum.initial_slack;
             rows.push(row);
         }
         let integers = sums.iter().map(|sum| sum.terms[0]).enumerate().filter(|entry| entry.1.var() != 0);

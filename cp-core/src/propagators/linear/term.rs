@@ -66,10 +66,73 @@ impl Term {
 pub(crate) const NEGATED: u32 = 1;
 pub(crate) const VIOLATED: u32 = 2;
 
-/// Explains a step of `guard => sum <= bound`. What the argument does not need, it gives back:
-/// first by dropping terms, then by weakening their bounds (Feydy and Stuckey,
-/// "Lazy clause generation reengineered", 2009).
-pub(crate) fn explain_sum(
+/// A term whose least value has risen since the root, by `gain`.
+#[derive(Clone, Copy)]
+pub(super) struct Risen {
+    pub(super) term: Term,
+    pub(super) least: i64,
+    pub(super) gain: i64,
+}
+
+/// A reason under construction: some terms together exceed what they may, with `slack` to spare.
+pub(super) struct SumReason {
+    pub(super) slack: i64,
+    pub(super) risen: SmallVec<[Risen; 32]>,
+}
+
+impl SumReason {
+    /// For a step of `guard => sum <= bound`.
+    pub(super) fn new(bound: i64, guard: BoolVar, tag: u32, why: &mut Why<'_>) -> Self {
+        if tag & VIOLATED == 0 {
+            why.literal(guard);
+        }
+        Self { slack: -bound - 1, risen: SmallVec::new() }
+    }
+
+    /// Counts a term at its least value, or, if the step capped it, at the first value beyond the cap.
+    #[inline(always)]
+    pub(super) fn add(&mut self, term: Term, tag: u32, past: &Past<'_>) {
+        if let Some(cap) = past.bound_to_explain(term.view()).filter(|_| tag & VIOLATED == 0) {
+            self.slack += cap + term.coefficient.abs();
+            return;
+        }
+        let root = past.root_min(term.view());
+        // Most terms of a long sum have not moved at all, which takes no look at their history to see.
+        let least = if past.current_min(term.view()) == root { root } else { past.min(term.view()) };
+        self.slack += least;
+        if least > root {
+            self.risen.push(Risen { term, least, gain: least - root });
+        }
+    }
+
+    /// Lists the premises. What the argument does not need, it gives back (Feydy and Stuckey, "Lazy clause
+    /// generation reengineered", 2009): first by dropping the terms that gained least, so that as many as
+    /// possible go, and then by weakening the bound of the term with the finest steps.
+    pub(super) fn finish(mut self, why: &mut Why<'_>) {
+        let (mut slack, risen) = (self.slack, &mut self.risen[..]);
+        let mut droppable = 0;
+        for position in 0..risen.len() {
+            if risen[position].gain <= slack {
+                risen.swap(droppable, position);
+                droppable += 1;
+            }
+        }
+        risen[..droppable].sort_unstable_by_key(|risen| risen.gain);
+        let mut dropped = 0;
+        while dropped < droppable && risen[dropped].gain <= slack {
+            slack -= risen[dropped].gain;
+            dropped += 1;
+        }
+        let kept = &mut risen[dropped..];
+        if let Some(finest) = kept.iter_mut().min_by_key(|risen| risen.term.coefficient.abs()) {
+            finest.least -= slack;
+        }
+        kept.iter().for_each(|risen| why.push(risen.term.view().at_least(risen.least)));
+    }
+}
+
+/// Explains a step of `guard => sum <= bound`, or of its negation if the tag says so.
+pub(super) fn explain_sum(
     terms: &[Term],
     bound: i64,
     guard: BoolVar,
@@ -77,42 +140,10 @@ pub(crate) fn explain_sum(
     past: &Past<'_>,
     why: &mut Why<'_>,
 ) {
-    let orient = |term: &Term| if tag & NEGATED == 0 { *term } else { term.negated() };
-    let cap_of = |term: Term| if tag & VIOLATED == 0 { past.bound_to_explain(term.view()) } else { None };
-    if tag & VIOLATED == 0 {
-        why.literal(guard);
+    let is_negated = tag & NEGATED != 0;
+    let mut reason = SumReason::new(if is_negated { -bound } else { bound }, guard, tag, why);
+    for &term in terms {
+        reason.add(if is_negated { term.negated() } else { term }, tag, past);
     }
-    let mut slack = if tag & NEGATED == 0 { -bound } else { bound } - 1;
-    let mut risen: SmallVec<[(Term, i64, i64); 32]> = SmallVec::new();
-    for term in terms.iter().map(orient) {
-        if let Some(cap) = cap_of(term) {
-            slack += cap + term.coefficient.abs();
-            continue;
-        }
-        let least = past.min(term.view());
-        let gain = least - past.root_min(term.view());
-        slack += least;
-        if gain > 0 {
-            risen.push((term, least, gain));
-        }
-    }
-    let mut weakest: Option<(Term, i64)> = None;
-    for (term, least, gain) in risen {
-        if gain <= slack {
-            slack -= gain;
-            continue;
-        }
-        // The term with the finest steps is kept back to take what slack remains.
-        let (kept, listed) = match weakest {
-            Some(held) if held.0.coefficient.abs() <= term.coefficient.abs() => (held, Some((term, least))),
-            held => ((term, least), held),
-        };
-        weakest = Some(kept);
-        if let Some((term, least)) = listed {
-            why.push(term.view().at_least(least));
-        }
-    }
-    if let Some((term, least)) = weakest {
-        why.push(term.view().at_least(least - slack));
-    }
+    reason.finish(why);
 }
