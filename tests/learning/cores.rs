@@ -15,7 +15,8 @@ fn many_small_cores_add_up() {
         (0..3).for_each(|i| builder.post(any([triangle[i], triangle[(i + 1) % 3]])).unwrap());
     }
     builder.minimize(sum(&chosen)).unwrap();
-    let outcome = builder.build(|_| ()).search().force(Technique::Cores).node_limit(20_000).solve();
+    let outcome =
+        builder.build(|_| ()).search().force(Technique::Cores).presolve(false).node_limit(20_000).solve();
     assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(80)));
 }
 
@@ -27,7 +28,8 @@ fn wide_terms_are_not_raised_value_by_value() {
         builder.post(ge(max([pair[0], pair[1]]), need * 1_234_567)).unwrap();
     }
     builder.minimize(sum(x.iter().zip([3, 5].iter().cycle()).map(|(&x, &weight)| x * weight))).unwrap();
-    let outcome = builder.build(|_| ()).search().force(Technique::Cores).node_limit(50_000).solve();
+    let outcome =
+        builder.build(|_| ()).search().force(Technique::Cores).presolve(false).node_limit(50_000).solve();
     assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(3 * 55 * 1_234_567)));
 }
 
@@ -81,13 +83,13 @@ fn optima_and_bounds_agree_with_brute_force() {
         let subtotal = builder.view(sum(&terms[..4])).unwrap();
         builder.maximize(7 - (sum(&terms[4..]) + subtotal) * 2).unwrap();
         let mut model = builder.build(|_| ());
-        for way in 0..3 {
-            let search = model.search().force(Technique::Cores).seed(seed);
+        for way in 0..4 {
+            let search = model.search().force(Technique::Cores).presolve(way == 0).seed(seed);
             let search = search.progress(|report| {
                 assert!(report.bound.zip(expected).is_none_or(|(bound, best)| bound >= best), "seed {seed}");
             });
             let outcome = match way {
-                0 => search.solve(),
+                0 | 2 => search.solve(),
                 1 => search.tiny_limits().solve(),
                 _ => search.tiny_limits().threads(2).solve(),
             };

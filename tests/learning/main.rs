@@ -13,15 +13,16 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
     0..std::env::var("ARCWISE_SEEDS").map_or(count, |seeds| seeds.parse().unwrap())
 }
 
-/// Solves without learning, with it, and with it and the least limits. Over a domain of a billion values,
+/// Solves plainly, and by learning with presolve, without it, and with the least limits. Over a domain of a billion values,
 /// each must do without trying them one by one, or it runs into the limit and proves nothing.
-fn solve_each_way<S>(model: &mut Model<S>) -> [Outcome<S>; 3] {
-    [0, 1, 2].map(|way| {
+fn solve_each_way<S>(model: &mut Model<S>) -> [Outcome<S>; 4] {
+    [0, 1, 2, 3].map(|way| {
         let search = model.search().time_limit(std::time::Duration::from_secs(20)).node_limit(20_000);
         match way {
-            0 => search.learning(false).solve(),
+            0 => search.learning(false).presolve(false).solve(),
             1 => search.learning(true).solve(),
-            _ => search.force(Technique::Learning).tiny_limits().solve(),
+            2 => search.learning(true).presolve(false).solve(),
+            _ => search.force(Technique::Learning).presolve(false).tiny_limits().solve(),
         }
     })
 }

@@ -72,7 +72,13 @@ fn optima_agree_with_plain_search() {
         let expected = model.search().learning(false).solve();
         solvable += usize::from(expected.status == Status::Optimal);
         for threads in [1, 3] {
-            let found = model.search().force(Technique::Learning).tiny_limits().threads(threads).solve();
+            let found = model
+                .search()
+                .force(Technique::Learning)
+                .presolve(false)
+                .tiny_limits()
+                .threads(threads)
+                .solve();
             assert_eq!((found.status, found.objective), (expected.status, expected.objective), "seed {seed}");
             conflicts += found.stats.learned;
         }
@@ -85,7 +91,8 @@ fn enumerations_agree_with_plain_search() {
     for seed in seeds(12) {
         let mut model = model_with_holes(seed, false);
         let mut expected: Vec<_> = model.search().learning(false).solutions().collect();
-        let mut found: Vec<_> = model.search().learning(true).tiny_limits().solutions().collect();
+        let mut found: Vec<_> =
+            model.search().learning(true).presolve(false).tiny_limits().solutions().collect();
         expected.sort();
         found.sort();
         assert_eq!(found, expected, "seed {seed}");
@@ -99,11 +106,41 @@ fn one_long_proof() {
     marks.windows(2).for_each(|pair| builder.post(lt(pair[0], pair[1])).unwrap());
     let marks_ref = &marks;
     let distances = (0..8).flat_map(|j| (0..j).map(move |i| marks_ref[j] - marks_ref[i]));
-    builder.post(all_different(distances)).unwrap();
+    let distances: Vec<_> = distances.map(|distance| builder.view(distance).unwrap()).collect();
+    for (position, &distance) in distances.iter().enumerate() {
+        distances[..position].iter().for_each(|&other| builder.post(ne(distance, other)).unwrap());
+    }
     builder.post(eq(marks[0], 0)).unwrap();
-    builder.post(lt(marks[1], marks[7] - marks[6])).unwrap();
     builder.minimize(marks[7]).unwrap();
-    let outcome = builder.build(|_| ()).search().force(Technique::Learning).tiny_limits().threads(2).solve();
+    let outcome = builder
+        .build(|_| ())
+        .search()
+        .force(Technique::Learning)
+        .presolve(false)
+        .tiny_limits()
+        .threads(2)
+        .solve();
     assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(34)));
     assert!(outcome.stats.learned > 10_000, "{}", outcome.stats.learned);
+}
+
+/// A bound that passes over a hole of the root must not be taken for the reason why that value is gone.
+#[test]
+fn tables_over_domains_with_holes_keep_their_solutions() {
+    for seed in seeds(20) {
+        let (mut builder, mut rng) = (Builder::new(), Rng::with_seed(seed));
+        let x = builder.ints(7, 0..8).unwrap();
+        for &var in &x {
+            (0..3).for_each(|_| builder.post(ne(var, rng.i64(1..7))).unwrap());
+        }
+        for (i, j) in (0..7).flat_map(|j| (0..j).map(move |i| (i, j))) {
+            let rows = (0..64).filter(|_| rng.u8(..10) < 7).map(|code| vec![code / 8, code % 8]);
+            builder.post(table([x[i], x[j]], rows.collect::<Vec<_>>())).unwrap();
+        }
+        builder.post(any(x.iter().map(|&var| le(var, 0)))).unwrap();
+        let mut model = builder.build(|_| ());
+        let expected = model.search().learning(false).count().solutions;
+        let found = model.search().free_search(true).presolve(false).tiny_limits().count();
+        assert_eq!((found.solutions, found.complete), (expected, true), "seed {seed}");
+    }
 }

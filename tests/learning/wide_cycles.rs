@@ -62,6 +62,14 @@ fn rings_through_maxima_elements_and_absolute_values() {
 }
 
 #[test]
+fn rings_through_lexicographic_orders() {
+    assert_most_that_hold(1, 4, |x| vec![lex_less(&x[..2], &x[2..]), lt(x[2], x[0])]);
+    assert_most_that_hold(2, 4, |x| {
+        vec![lex_less(&x[..2], &x[2..]), le(x[2], x[0]), le(x[1], 0) & ge(x[1], x[3])]
+    });
+}
+
+#[test]
 fn laps_end_where_a_maximum_meets_an_operand_that_stands_still() {
     let mut builder = Builder::new();
     let (x, top) = (builder.int(0..=WIDE).unwrap(), builder.int(0..=WIDE).unwrap());

@@ -49,8 +49,8 @@ impl Default for Limits {
             // Together these keep the database within about 100 MB.
             max_clauses: 200_000,
             max_literals: 20_000_000,
-            // A reduction costs about 10 ns for each word, so it takes at most a twentieth of the time.
-            work_per_word: 200,
+            // A reduction costs one step of 16 ns for each word, so it takes at most a twentieth of the time.
+            work_per_word: 320,
             // Fewer stale atoms than this cost less to keep in step than to look for.
             spare_atoms: 5_000,
             // About 50 MB of journal. Propagation that is not creeping moves a variable only a few times.

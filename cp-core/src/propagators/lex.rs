@@ -1,10 +1,12 @@
 //! Lexicographic order, at domain strength (Frisch, Hnich, Kiziltan, Miguel and Walsh,
 //! "Global constraints for lexicographic orderings", 2002).
 
-use crate::domain::Events;
-use crate::propagation::{Engine, Progress, Propagation, Propagator, Setup, Why};
+use smallvec::SmallVec;
+
+use crate::domain::{Atom, Events};
+use crate::propagation::{Engine, Inequalities, Progress, Propagation, Propagator, Setup, Why};
 use crate::state::Rev;
-use crate::view::{Affine, View};
+use crate::view::{Affine, Opposite, View};
 
 #[derive(Clone)]
 pub(crate) struct LexOrder {
@@ -76,5 +78,22 @@ impl Propagator for LexOrder {
         } else {
             Ok(Progress::Subsumed)
         }
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        let store = out.store;
+        let is_tied = |pair: &&(Affine, Affine)| store.min(pair.0) == store.max(pair.1);
+        let open = self.pairs.iter().take_while(is_tied).count();
+        let Some(&(x, y)) = self.pairs.get(open) else { return };
+        let end = open + 1 + self.pairs[open + 1..].iter().take_while(is_tied).count();
+        let must_be_less = self.pairs.get(end).map_or(self.is_strict, |&(x, y)| store.min(x) > store.max(y));
+        // The other pairs that this rests on are tied, but for a last one in the wrong order.
+        let others = self.pairs.iter().enumerate().take(if must_be_less { end + 1 } else { open });
+        let mut premises: SmallVec<[Atom; 16]> = SmallVec::new();
+        for (position, &(x, y)) in others.filter(|entry| entry.0 != open) {
+            premises.extend([x.at_least(store.min(x)), y.at_most(store.min(x) - i64::from(position == end))]);
+        }
+        let terms = [x, Affine::of(Opposite(y))];
+        out.sum_at_most(2, &|position| terms[position], -i64::from(must_be_less), &premises);
     }
 }

@@ -171,10 +171,11 @@ impl Space {
         let (propagator, owner) = &mut self.propagators[id as usize];
         let progress = if RECORDS {
             self.core.journal.enter(*owner);
-            let events = self.core.journal.events.len();
+            let (events, premises) = (self.core.journal.events.len(), self.core.journal.premises.len());
             let progress = propagator.run_recording(&mut self.core);
             let changes = (self.core.journal.events.len() - events) as u64;
-            self.steps += self.core.agenda.steps_of(id) + STEPS_PER_CHANGE * changes;
+            let listed = (self.core.journal.premises.len() - premises) as u64;
+            self.steps += self.core.agenda.steps_of(id) + STEPS_PER_CHANGE * changes + listed / 2;
             progress
         } else {
             propagator.run(&mut self.core)

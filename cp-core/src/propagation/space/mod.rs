@@ -17,7 +17,7 @@ use crate::domain::{Atom, Events, Pending, Store, StoreMark};
 use crate::state::Reserve;
 
 /// The typical time of one counted step in nanoseconds, cache misses included.
-pub(crate) const WORK_PER_STEP: u64 = 10;
+pub(crate) const WORK_PER_STEP: u64 = 16;
 
 /// A range of a batch that some events on one variable run.
 #[derive(Clone, Copy)]
