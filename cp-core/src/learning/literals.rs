@@ -3,7 +3,7 @@
 use std::ops::Not;
 
 use crate::domain::{Atom, Relation};
-use crate::propagation::{Cause, Core};
+use crate::propagation::{Cause, Core, Engine};
 
 /// Twice the number of an atom `x >= v` or `x == v`, plus one for its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -231,7 +231,7 @@ impl Literals {
     }
 
     /// Makes the first literals of the integer variables, for those atoms that are open.
-    /// Going by ascending value, each joins the end of its index instead of shifting it.
+    /// Going by ascending value, each joins the end of its index instead of shifting it. A stop ends this early.
     pub(super) fn intern_all(&mut self, core: &mut Core, atoms: impl Iterator<Item = Atom>) {
         self.sync(core);
         let mut values = vec![[Vec::new(), Vec::new()]; self.indexes.len()];
@@ -245,7 +245,7 @@ impl Literals {
             for (mut list, relation) in lists.into_iter().zip([Relation::AtLeast, Relation::Equal]) {
                 list.sort_unstable();
                 list.dedup();
-                for value in list {
+                for value in list.into_iter().take_while(|_| !core.should_stop()) {
                     self.intern(core, Atom::new(var, relation, value));
                 }
             }
