@@ -137,6 +137,7 @@ struct Trail<'a> {
 
 impl Assignment for Trail<'_> {
     const MIN_RESUMED_LENGTH: usize = 0;
+    const IS_GROWING: bool = true;
 
     #[inline(always)]
     fn is_true(&self, code: u32) -> bool {

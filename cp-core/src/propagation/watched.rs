@@ -21,6 +21,9 @@ pub(crate) trait Assignment {
     /// avoids a quadratic scan (Gent, "Optimal implementation of watched literals", 2013).
     const MIN_RESUMED_LENGTH: usize;
 
+    /// Whether clauses come and go. If not, none is binary and each list has [room](Room) for the worst case.
+    const IS_GROWING: bool;
+
     fn is_true(&self, code: u32) -> bool;
 
     /// Makes a literal true because all others of its clause are false. It is not true yet, and may be false.
@@ -110,8 +113,8 @@ impl WatchedClauses {
         let codes = self.codes(clause);
         let (first, second) = (codes[0], codes[1]);
         let clause = if codes.len() == 2 { clause | BINARY } else { clause };
-        self.add_watcher(first, Watcher { clause, blocker: second });
-        self.add_watcher(second, Watcher { clause, blocker: first });
+        self.add_watcher(first, Watcher { clause, blocker: second }, true);
+        self.add_watcher(second, Watcher { clause, blocker: first }, true);
     }
 
     /// Lays out all watch lists afresh. Binary clauses come first in each, as they give the shortest reasons.
@@ -175,9 +178,9 @@ impl WatchedClauses {
     }
 
     #[inline(always)]
-    fn add_watcher(&mut self, code: u32, watcher: Watcher) {
+    fn add_watcher(&mut self, code: u32, watcher: Watcher, may_be_full: bool) {
         let list = &mut self.lists[code as usize];
-        if list.end == list.limit {
+        if may_be_full && list.end == list.limit {
             move_to_end(list, &mut self.pool);
         }
         self.pool[list.end as usize] = watcher;
@@ -194,13 +197,13 @@ impl WatchedClauses {
     ) -> Result<(), Conflict> {
         let list = self.lists[falsified as usize];
         let (mut next, mut end, mut result) = (list.start as usize, list.end as usize, Ok(()));
-        while let Some(skipped) =
-            self.pool[next..end].iter().position(|watcher| !assignment.is_true(watcher.blocker))
-        {
-            let position = next + skipped;
-            let Watcher { clause, blocker: mut other } = self.pool[position];
-            next = position + 1;
-            if clause & BINARY == 0 {
+        while next < end {
+            let (position, Watcher { clause, blocker: mut other }) = (next, self.pool[next]);
+            next += 1;
+            if assignment.is_true(other) {
+                continue;
+            }
+            if !A::IS_GROWING || clause & BINARY == 0 {
                 let len = self.arena[clause as usize] as usize;
                 let (header, codes) = self.arena[clause as usize..][..HEADER + len].split_at_mut(HEADER);
                 other = codes[0] ^ codes[1] ^ falsified;
@@ -208,16 +211,18 @@ impl WatchedClauses {
                 if assignment.is_true(other) {
                     continue;
                 }
-                let cursor = if len < A::MIN_RESUMED_LENGTH { 2 } else { header[CURSOR] as usize };
-                let can_watch = |&code: &u32| !assignment.is_true(code ^ 1);
-                let later = codes[cursor..].iter().position(can_watch).map(|offset| cursor + offset);
-                if let Some(found) =
-                    later.or_else(|| codes[2..cursor].iter().position(can_watch).map(|offset| 2 + offset))
-                {
+                let can_watch = |&index: &usize| !assignment.is_true(codes[index] ^ 1);
+                let found = if len < A::MIN_RESUMED_LENGTH {
+                    (2..len).find(can_watch)
+                } else {
+                    let cursor = (header[CURSOR] as usize).min(len);
+                    let found = (cursor..len).find(can_watch).or_else(|| (2..cursor).find(can_watch));
+                    found.inspect(|&found| header[CURSOR] = found as u32)
+                };
+                if let Some(found) = found {
                     let replacement = codes[found];
                     (codes[0], codes[1], codes[found]) = (other, replacement, falsified);
-                    header[CURSOR] = found as u32;
-                    self.add_watcher(replacement, Watcher { clause, blocker: other });
+                    self.add_watcher(replacement, Watcher { clause, blocker: other }, A::IS_GROWING);
                     (next, end) = (position, end - 1);
                     self.pool[position] = self.pool[end];
                     continue;

@@ -78,6 +78,7 @@ struct Booleans<'a, E>(&'a mut E);
 impl<E: Engine> Assignment for Booleans<'_, E> {
     // Up to a few cache lines, a scan from the start costs no more.
     const MIN_RESUMED_LENGTH: usize = 64;
+    const IS_GROWING: bool = false;
 
     #[inline(always)]
     fn is_true(&self, code: u32) -> bool {
