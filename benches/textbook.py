@@ -57,12 +57,12 @@ def power_plants(rng, units=10, hours=24):
 array[U] of int: most = {most}; array[H] of int: load = {load};
 array[U] of int: fuel = {costs(15, 40)}; array[U] of int: idle = {costs(200, 900)};
 array[U] of int: ignition = {costs(500, 3000)};
-array[U, H] of var 0..400: output; array[U, H] of var 0..1: on; array[U, H] of var 0..1: starts;
-constraint forall(h in H)(sum(output[.., h]) = load[h]);
-constraint forall(u in U, h in H)(output[u, h] <= most[u] * on[u, h] /\\ output[u, h] >= most[u] div 3 * on[u, h]);
+array[U, H] of var 0..400: power; array[U, H] of var 0..1: on; array[U, H] of var 0..1: starts;
+constraint forall(h in H)(sum(power[.., h]) = load[h]);
+constraint forall(u in U, h in H)(power[u, h] <= most[u] * on[u, h] /\\ power[u, h] >= most[u] div 3 * on[u, h]);
 constraint forall(u in U, h in H where h > 1)(starts[u, h] >= on[u, h] - on[u, h - 1]);
 constraint forall(u in U, h in H)(sum(k in max(1, h - 2)..h)(starts[u, k]) <= on[u, h]);
-solve minimize sum(u in U, h in H)(fuel[u] * output[u, h] + idle[u] * on[u, h] + ignition[u] * starts[u, h]);"""
+solve minimize sum(u in U, h in H)(fuel[u] * power[u, h] + idle[u] * on[u, h] + ignition[u] * starts[u, h]);"""
 
 
 def paper_rolls(rng, widths=25, patterns=300, roll=1000):

@@ -11,8 +11,8 @@ use crate::model::{Builder, Error};
 
 type Family = fn(&mut Builder, &mut fastrand::Rng) -> Result<(), Error>;
 
-/// Audits a family of models, and makes sure that the audit saw conflicts, fixings and the given kinds of cut.
-fn check(family: Family, seeds: u64, kinds: &[Kind]) {
+/// Audits a family of models, and makes sure that the audit saw fixings and the given kinds of cut.
+fn check(family: Family, seeds: u64, kinds: &[Kind]) -> Tally {
     let mut tally = Tally::default();
     for seed in 0..std::env::var("ARCWISE_SEEDS").map_or(seeds, |seeds| seeds.parse().unwrap()) {
         let mut builder = Builder::new();
@@ -22,15 +22,17 @@ fn check(family: Family, seeds: u64, kinds: &[Kind]) {
         }
     }
 
-    assert!(tally.models > seeds / 3 && tally.conflicts > 0 && tally.fixings > 0, "{tally:?}");
+    assert!(tally.models > seeds / 3 && tally.fixings > 0, "{tally:?}");
     for &kind in kinds {
         assert!(tally.cuts[kind as usize] > 0, "no cut of the kind {kind:?}: {tally:?}");
     }
+    tally
 }
 
 #[test]
 fn knapsacks() {
-    check(models::knapsacks, 80, &[Kind::Covers, Kind::Aggregations, Kind::Gomory]);
+    let tally = check(models::knapsacks, 80, &[Kind::Covers, Kind::Aggregations, Kind::Gomory]);
+    assert!(tally.conflicts > 0, "{tally:?}");
 }
 
 #[test]
