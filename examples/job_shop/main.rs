@@ -2,15 +2,17 @@
 //!
 //! `cargo run --release --example job_shop [FILE [INSTANCE]]`
 //!
-//! The file is in OR-Library's format, as `examples/data/ft10.txt` is. `INSTANCE` picks one from a
-//! collection such as `jobshop1.txt`.
+//! The file is in OR-Library's format, as `examples/data/ft10.txt` is, or in Taillard's. `INSTANCE`
+//! picks one from a collection: by name from OR-Library's `jobshop1.txt`, by position from Taillard's.
 
 mod reader;
 #[path = "../support"]
 mod support {
     pub mod cli;
+    pub mod number;
     pub mod numbers;
     pub mod schedule;
+    pub mod source;
     pub mod text;
 }
 
@@ -18,8 +20,9 @@ use std::io::Write;
 
 use arcwise::model;
 
-use reader::Step;
+use reader::{Shop, Step};
 use support::schedule::{self, Bar};
+use support::source::Source;
 use support::{cli, text};
 
 model! {
@@ -54,12 +57,12 @@ fn main() -> std::process::ExitCode {
 }
 
 fn run(arguments: &[String], out: &mut dyn Write) -> cli::Result {
-    let lines = match arguments {
-        [] => text::split("ft06.txt", include_str!("../data/ft06.txt"))?,
-        [path] | [path, _] => text::read(path)?,
-        _ => return Err("usage: job_shop [FILE [INSTANCE]]".into()),
-    };
-    let jobs = reader::jobs(&lines, arguments.get(1).map(String::as_str))?;
+    if arguments.len() > 2 {
+        return Err("usage: job_shop [FILE [INSTANCE]]".into());
+    }
+    let source = Source::open(arguments.first(), ("ft06.txt", include_str!("../data/ft06.txt")))?;
+    let Shop { jobs, first_machine } =
+        reader::shop(&text::lines(&source)?, arguments.get(1).map(String::as_str))?;
     let machines = jobs[0].len();
     let horizon = jobs.iter().flatten().map(|step| step.duration).sum();
 
@@ -71,7 +74,9 @@ fn run(arguments: &[String], out: &mut dyn Write) -> cli::Result {
         duration: jobs[j][k].duration,
         mark: marks[j],
     };
-    let row = |machine| (format!("machine {machine}"), steps_on(machine, &jobs).map(bar).collect());
+    let row = |machine| {
+        (format!("machine {}", first_machine + machine), steps_on(machine, &jobs).map(bar).collect())
+    };
     schedule::draw_gantt(&(0..machines).map(row).collect::<Vec<_>>(), out)?;
     writeln!(out)?;
     for (mark, starts) in marks.iter().zip(&best.start) {

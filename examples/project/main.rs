@@ -9,8 +9,10 @@ mod reader;
 #[path = "../support"]
 mod support {
     pub mod cli;
+    pub mod number;
     pub mod numbers;
     pub mod schedule;
+    pub mod source;
     pub mod text;
 }
 
@@ -20,6 +22,7 @@ use arcwise::model;
 
 use reader::Project;
 use support::schedule::{self, Bar};
+use support::source::Source;
 use support::{cli, text};
 
 fn main() -> std::process::ExitCode {
@@ -27,12 +30,13 @@ fn main() -> std::process::ExitCode {
 }
 
 fn run(arguments: &[String], out: &mut dyn Write) -> cli::Result {
-    let lines = match arguments {
-        [] => text::split("j301_1.sm", include_str!("../data/j301_1.sm"))?,
-        [path] => text::read(path)?,
-        _ => return Err("usage: project [FILE]".into()),
-    };
-    let Project { tasks, capacities } = reader::project(&lines)?;
+    if arguments.len() > 1 {
+        return Err("usage: project [FILE]".into());
+    }
+    let source = Source::open(arguments.first(), ("j301_1.sm", include_str!("../data/j301_1.sm")))?;
+    let lines = text::lines(&source)?;
+    let Project { tasks, capacities, deadline } = reader::project(&lines)?;
+    // Not the file's horizon, so that one that is too short can be told by how much.
     let horizon: usize = tasks.iter().map(|task| task.duration).sum();
 
     let model = model! {
@@ -55,6 +59,12 @@ fn run(arguments: &[String], out: &mut dyn Write) -> cli::Result {
         minimize makespan;
     }?;
     let best = schedule::shortest(model, out)?;
+    if let Some((line, deadline)) = deadline.filter(|&(_, deadline)| best.makespan as usize > deadline) {
+        let makespan = best.makespan;
+        return Err(line.error(format!(
+            "a horizon of {deadline} is too short: the best schedule found takes {makespan}"
+        )));
+    }
 
     let row = |(i, &start): (usize, &i64)| {
         let bar = Bar { start: start as usize, duration: tasks[i].duration, mark: '#' };

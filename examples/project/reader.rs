@@ -1,12 +1,15 @@
 //! Reads PSPLIB's single-mode (`.sm`) files: a header, then three tables.
 
 use crate::support::cli::Result;
+use crate::support::number::whole;
 use crate::support::numbers::numbers;
 use crate::support::text::Line;
 
-pub struct Project {
+pub struct Project<'a> {
     pub tasks: Vec<Task>,
     pub capacities: Vec<usize>,
+    /// The header's horizon, by which all tasks must end, with its line.
+    pub deadline: Option<(&'a Line, usize)>,
 }
 
 pub struct Task {
@@ -21,10 +24,12 @@ pub struct Task {
 const TABLES: [(&str, &str); 3] =
     [("PRECEDENCE RELATIONS", "jobnr."), ("REQUESTS/DURATIONS", "jobnr."), ("RESOURCEAVAILABILITIES", "R")];
 
-pub fn project(lines: &[Line]) -> Result<Project> {
+pub fn project(lines: &[Line]) -> Result<Project<'_>> {
     let mut sections = lines.chunk_by(|_, next| !is_title(next)).peekable();
+    let mut deadline = None;
     if let Some(header) = sections.next_if(|section| !is_title(&section[0])) {
         header.iter().try_for_each(check_header_line)?;
+        deadline = header.iter().find_map(horizon).transpose()?;
     }
     let last = &lines[lines.len() - 1];
     let [precedences, requests, availabilities] = TABLES.map(|(title, columns)| match sections.next() {
@@ -60,7 +65,7 @@ pub fn project(lines: &[Line]) -> Result<Project> {
         let found = requests.len();
         return Err(requests_heading.error(format!("this table has {found} jobs, the one before it {count}")));
     }
-    Ok(Project { tasks, capacities })
+    Ok(Project { tasks, capacities, deadline })
 }
 
 fn is_title(line: &Line) -> bool {
@@ -71,8 +76,14 @@ fn is_rule(line: &Line) -> bool {
     line.text.chars().all(|c| matches!(c, '*' | '-'))
 }
 
-/// The tables repeat all that matters in the header, except for kinds of resource that are not
-/// modelled here and would pass for renewable ones.
+fn horizon(line: &Line) -> Option<Result<(&Line, usize)>> {
+    let (_, value) =
+        line.text.split_once(':').filter(|(key, _)| key.trim().eq_ignore_ascii_case("horizon"))?;
+    Some(whole(value.trim()).map(|horizon| (line, horizon)).map_err(|cause| line.error(cause)))
+}
+
+/// The tables repeat all that matters in the header, except for the horizon, and for kinds of resource
+/// that are not modelled here and would pass for renewable ones.
 fn check_header_line(line: &Line) -> Result {
     if let Some((key, value)) = line.text.split_once(':') {
         let is_other_kind = key.contains("nonrenewable") || key.contains("doubly");

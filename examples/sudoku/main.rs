@@ -8,6 +8,7 @@ mod reader;
 #[path = "../support"]
 mod support {
     pub mod cli;
+    pub mod source;
     pub mod text;
 }
 
@@ -15,7 +16,8 @@ use std::io::{self, Write};
 
 use arcwise::model;
 
-use support::{cli, text};
+use support::cli;
+use support::source::Source;
 
 const BUILT_IN: &str = "...2.5....9....73...2..9.6.2.....4.9....7....6.9.....1.8.4..1...63....8....6.8...";
 
@@ -42,12 +44,11 @@ fn main() -> std::process::ExitCode {
 }
 
 fn run(arguments: &[String], out: &mut dyn Write) -> cli::Result {
-    let lines = match arguments {
-        [] => text::split("built-in", BUILT_IN)?,
-        [path] => text::read(path)?,
-        _ => return Err("usage: sudoku [FILE]".into()),
-    };
-    for (number, given) in (1..).zip(reader::puzzles(&lines)?) {
+    if arguments.len() > 1 {
+        return Err("usage: sudoku [FILE]".into());
+    }
+    let source = Source::open(arguments.first(), ("built-in", BUILT_IN))?;
+    for (number, given) in (1..).zip(reader::puzzles(source)?) {
         let solutions: Vec<_> = Sudoku::model(&given)?.solutions().take(2).collect();
         let Some(first) = solutions.first() else {
             writeln!(out, "Puzzle {number} has no solution\n")?;

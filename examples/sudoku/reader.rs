@@ -1,22 +1,34 @@
 //! Reads puzzles written as lines of 81 cells or as 9 × 9 grids.
 //!
-//! A blank is `.`, `0`, `_`, or an empty field between commas or semicolons. Spaces, `|`, rules
-//! such as `---+---` and headings such as `Grid 01` are decoration.
+//! A blank is `.`, `0`, `_`, `-`, or an empty field between commas, semicolons or tabs. Spaces, `|`,
+//! rules such as `---+---` and headings such as `Grid 01` or `puzzle,rating` are decoration. So are
+//! the fields beside an unbroken run of 81 cells, such as a number, a rating or the solution.
 
 use crate::support::cli::Result;
-use crate::support::text::Line;
+use crate::support::source::Source;
+use crate::support::text::{self, Line};
 
 /// The digits by rows, with 0 for a blank.
 pub type Puzzle = [[u8; 9]; 9];
 
-pub fn puzzles(lines: &[Line]) -> Result<Vec<Puzzle>> {
+const BLANKS: [char; 4] = ['.', '0', '_', '-'];
+/// A longer word is meant as a puzzle, even with a few cells missing: no name or hash is as long.
+const LONGEST_NAME: usize = 64;
+
+pub fn puzzles(source: Source) -> Result<Vec<Puzzle>> {
+    let text = source.text.lines().map(with_commas).collect::<Vec<_>>().join("\n");
+    let lines = text::lines(&Source { text, ..source })?;
+    let has_dash_blanks = lines.iter().any(|line| {
+        line.text.contains('-') && line.text.contains(|c: char| c.is_ascii_digit()) && !is_heading(line)
+    });
+
     let mut puzzles = Vec::new();
     // The first line of the puzzle being read, and its cells so far.
     let (mut start, mut cells) = (&lines[0], Vec::new());
     let unfinished = |start: &Line, cells: &[u8]| {
         start.error(format!("the grid that starts here has {} rows, not 9", cells.len() / 9))
     };
-    for line in lines.iter().filter(|line| !is_rule(line)) {
+    for line in lines.iter().filter(|line| !is_rule(line, has_dash_blanks)) {
         let found = if is_heading(line) { Vec::new() } else { cells_of(line)? };
         if cells.is_empty() {
             start = line;
@@ -35,27 +47,50 @@ pub fn puzzles(lines: &[Line]) -> Result<Vec<Puzzle>> {
     Ok(puzzles)
 }
 
-fn is_rule(line: &Line) -> bool {
-    line.text.chars().all(|c| c.is_whitespace() || "-=+|*".contains(c))
+/// Drops quotes, and puts commas for tabs that part 9 or 81 cells, so that empty ones outlast trimming.
+fn with_commas(line: &str) -> String {
+    let line = line.replace('"', "");
+    let is_cell = |field: &str| field.trim().len() <= 1;
+    let is_row = matches!(line.split('\t').count(), 9 | 81) && line.split('\t').all(is_cell);
+    if is_row { line.replace('\t', ",") } else { line }
 }
 
+/// Nine dashes are an empty row where dashes are blanks, and otherwise a rule.
+fn is_rule(line: &Line, has_dash_blanks: bool) -> bool {
+    let is_empty_row =
+        has_dash_blanks && line.text.matches('-').count() == 9 && !line.text.contains(['=', '+', '*']);
+    !is_empty_row && line.text.chars().all(|c| c.is_whitespace() || "-=+|*".contains(c))
+}
+
+/// A title or the names of columns. Cells with one stray letter, as in `x x 3`, are neither.
 fn is_heading(line: &Line) -> bool {
-    line.text.strip_prefix("Grid").is_some_and(|rest| rest.trim().parse::<u32>().is_ok())
+    let text = &line.text;
+    let Some(first) = text.chars().next().filter(|c| c.is_alphabetic()) else {
+        return false;
+    };
+    let has_words = text.contains(|c: char| c.is_alphabetic() && c != first);
+    let has_columns = text.matches([',', ';', '\t']).count() >= 8
+        && text.split([',', ';', '\t']).all(|name| name.trim().starts_with(first));
+    has_columns || has_words && text.matches(|c| cell(c).is_some()).count() <= LONGEST_NAME
+}
+
+fn cell(symbol: char) -> Option<u8> {
+    if BLANKS.contains(&symbol) { Some(0) } else { symbol.to_digit(10).map(|digit| digit as u8) }
 }
 
 /// The 9 or 81 cells on a line.
 fn cells_of(line: &Line) -> Result<Vec<u8>> {
-    let fields: Vec<_> = line.text.split([',', ';']).map(str::trim).collect();
+    let words = line.text.split(|c: char| c.is_whitespace() || ",;|:".contains(c));
+    // Of a puzzle and its solution, the puzzle is the one with blanks.
+    let run = words.filter(|word| word.len() > LONGEST_NAME).min_by_key(|word| !word.contains(BLANKS));
+    let fields: Vec<_> = run.unwrap_or(&line.text).split([',', ';']).map(str::trim).collect();
     let is_spreadsheet_row = matches!(fields.len(), 9 | 81);
     let fields =
         fields.into_iter().map(|field| if is_spreadsheet_row && field.is_empty() { "." } else { field });
-    let cell = |symbol| match symbol {
-        '.' | '_' => Ok(0),
-        '0'..='9' => Ok(symbol as u8 - b'0'),
-        _ => Err(line.error(format!("expected a digit or `.`, found {symbol:?}"))),
-    };
+    let read =
+        |symbol| cell(symbol).ok_or_else(|| line.error(format!("expected a digit or `.`, found {symbol:?}")));
     let symbols = fields.flat_map(str::chars).filter(|&c| !c.is_whitespace() && c != '|');
-    let cells: Vec<u8> = symbols.map(cell).collect::<Result<_>>()?;
+    let cells: Vec<u8> = symbols.map(read).collect::<Result<_>>()?;
     match cells.len() {
         9 | 81 => Ok(cells),
         count => Err(line.error(format!("expected 9 or 81 cells, found {count}"))),

@@ -1,13 +1,15 @@
 //! Lines of whole numbers.
 
 use super::cli::Result;
+use super::number::whole;
 use super::text::Line;
 
-/// The numbers on a line. Each fits in 32 bits, so that sums of them cannot overflow.
+/// What stands between white space, commas and semicolons.
+pub fn words(line: &Line) -> impl Iterator<Item = &str> {
+    line.text.split(|c: char| c.is_whitespace() || c == ',' || c == ';').filter(|word| !word.is_empty())
+}
+
+/// The numbers on a line.
 pub fn numbers(line: &Line) -> Result<Vec<usize>> {
-    let number = |word: &str| match word.parse::<u32>() {
-        Ok(number) => Ok(number as usize),
-        Err(_) => Err(line.error(format!("expected a whole number from 0 to {}, found {word:?}", u32::MAX))),
-    };
-    line.text.split_whitespace().map(number).collect()
+    words(line).map(|word| whole(word).map_err(|cause| line.error(cause))).collect()
 }

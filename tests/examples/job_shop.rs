@@ -58,3 +58,28 @@ fn names_the_line_of_a_mistake() {
         assert_refuses("job_shop", &[&file("bad-shop", TINY.replace(from, to))], message);
     }
 }
+
+#[test]
+fn reads_taillards_layout_machines_from_one_and_commas() {
+    let jobs: Vec<_> = FT06.lines().skip(2).map(numbers).collect();
+    let table = |row: &dyn Fn(&[usize; 2]) -> String| -> String {
+        jobs.iter()
+            .map(|job| job.as_chunks().0.iter().map(row).collect::<Vec<_>>().join(" ") + "\n")
+            .collect()
+    };
+    let (times, machines) = (table(&|step| step[1].to_string()), table(&|step| (step[0] + 1).to_string()));
+    let title = "Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound";
+    let taillard = format!("{title}\n 6 6 840612802 398197754 55 52\nTimes\n{times}Machines\n{machines}");
+    let from_one = format!("6 6\n{}", table(&|step| format!("{} {}", step[0] + 1, step[1])));
+    for text in [&taillard, &format!("6 6\n{times}{machines}"), &from_one, &from_one.replace(' ', ", ")] {
+        let printed = output("job_shop", &[&file("layout", text)]);
+        assert!(printed.starts_with("Makespan 55 (optimal)\n\nmachine 1 |"), "{text}{printed}");
+    }
+
+    let path =
+        file("taillard", format!("{taillard}{title}\n2 2 1 1 6 6\nTimes\n3 2\n4 1\nMachines\n1 2\n2 1\n"));
+    assert!(output("job_shop", &[&path, "2"]).starts_with("Makespan 6 "));
+    assert_refuses("job_shop", &[&path], "name one of the file's instances: 1 to 2");
+    let short = file("taillard-short", "2 2\nTimes\n3 2\nMachines\n1 2\n2 1\n");
+    assert_refuses("job_shop", &[&short], ":1: expected 2 lines of times and 2 of machines, found 3 in all");
+}

@@ -1,8 +1,12 @@
 //! Runs each example, and checks what it prints with code that shares nothing with its model.
 
+mod configurator;
+mod flexible_job_shop;
 mod job_shop;
 mod planning;
 mod project;
 mod puzzles;
+mod roster;
 mod run;
 mod sudoku;
+mod vehicle_routing;

@@ -52,3 +52,19 @@ fn names_the_line_of_a_mistake() {
         assert_refuses("project", &[&file("bad-project", lines.join("\n"))], message);
     }
 }
+
+#[test]
+fn heeds_the_horizon() {
+    let with = |horizon| file("horizon", J301.replace(":  158", horizon));
+    assert!(output("project", &[&with(": 43")]).starts_with("Makespan 43 "));
+    assert_refuses(
+        "project",
+        &[&with(": 42")],
+        ":8: a horizon of 42 is too short: the best schedule found takes 43",
+    );
+    assert_refuses(
+        "project",
+        &[&with(": soon")],
+        ":8: expected a whole number from 0 to 4294967295, found \"soon\"",
+    );
+}

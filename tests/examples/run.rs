@@ -1,9 +1,10 @@
 //! Runs an example as a user would.
 
 use std::path::Path;
-use std::process::{Command, Output};
+use std::process::{Command, Output, Stdio};
 
-fn run(example: &str, arguments: &[&str]) -> Output {
+/// Runs the example with `input` as its standard input.
+pub fn run(example: &str, arguments: &[&str], input: Stdio) -> Output {
     // Through cargo, since `cargo test --test examples` alone would leave the programs stale.
     Command::new(env!("CARGO"))
         .args(["run", "--quiet", "--example", example])
@@ -12,6 +13,7 @@ fn run(example: &str, arguments: &[&str]) -> Output {
         .arg("--")
         .args(arguments)
         .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .stdin(input)
         .output()
         .expect("cargo starts")
 }
@@ -19,7 +21,7 @@ fn run(example: &str, arguments: &[&str]) -> Output {
 /// What the example prints when it succeeds.
 #[track_caller]
 pub fn output(example: &str, arguments: &[&str]) -> String {
-    let output = run(example, arguments);
+    let output = run(example, arguments, Stdio::null());
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
@@ -27,10 +29,18 @@ pub fn output(example: &str, arguments: &[&str]) -> String {
 /// Checks that the example fails, without a panic, and that its message ends with `expected`.
 #[track_caller]
 pub fn assert_refuses(example: &str, arguments: &[&str], expected: &str) {
-    let output = run(example, arguments);
+    let output = run(example, arguments, Stdio::null());
     let message = String::from_utf8_lossy(&output.stderr);
     assert_eq!(output.status.code(), Some(1), "{message}");
     assert!(message.trim_end().ends_with(expected), "{message}");
+}
+
+/// The picture that the example draws.
+#[track_caller]
+pub fn picture(example: &str, arguments: &[&str]) -> String {
+    let path = file(&format!("{example}.svg"), "");
+    output(example, &[arguments, &["--svg", &path]].concat());
+    std::fs::read_to_string(path).unwrap()
 }
 
 /// Writes a scratch file and returns its path.

@@ -55,3 +55,34 @@ fn names_the_line_of_a_mistake() {
         assert_refuses("sudoku", &[&file("bad-sudoku", text)], message);
     }
 }
+
+#[test]
+fn reads_tabs_dashes_headers_and_ratings() {
+    let quoted = rows("\",\"", "").iter().map(|row| format!("\"{}\"\n", row.trim_end())).collect();
+    let zeros = PUZZLE.replace('.', "0");
+    let layouts = [
+        rows("\t", "").concat(),
+        rows("", "-").concat(),
+        format!("A,B,C,D,E,F,G,H,I\n{}", rows(",", "").concat()),
+        format!("c1;c2;c3;c4;c5;c6;c7;c8;c9\n{}Rating: 3.4\n", rows(";", "0").concat()),
+        quoted,
+        format!("quizzes,solutions\n{zeros},{SOLVED}\n"),
+        format!("id,solution,puzzle,level\nab12,{SOLVED},{PUZZLE},hard\n"),
+        format!("{PUZZLE} 7.2\n"),
+        format!("{}\t3\n", PUZZLE.replace('.', "-")),
+    ];
+    let printed = output("sudoku", &[&file("exports", layouts.concat())]);
+    assert_eq!(printed.matches(&format!("has one solution:\n{SOLVED}")).count(), layouts.len(), "{printed}");
+    // A rating does not make up for a missing cell.
+    assert_refuses("sudoku", &[&file("rated", format!("{} 3", &PUZZLE[1..]))], "found 80");
+}
+
+#[test]
+fn keeps_a_row_of_blanks() {
+    let rows = SOLVED.as_bytes().chunks(9).skip(1).map(|row| row.iter().map(|&cell| char::from(cell)));
+    let tabbed: String =
+        rows.map(|row| row.map(String::from).collect::<Vec<_>>().join("\t") + "\n").collect();
+    let dashed = format!("---------\n-{}", &tabbed.replace('\t', "")[1..]);
+    let text = format!("{}\n{tabbed}{dashed}", "\t".repeat(8));
+    assert_eq!(output("sudoku", &[&file("blank-row", text)]).matches(SOLVED).count(), 2);
+}
