@@ -3,7 +3,7 @@
 //! The header has `name`, any of `min shifts`, `max shifts` and `max nights`, and a column for each day.
 //! The rows named `need early`, `need late` and `need night` say how many work that shift on each day.
 //! Each other row is a person, whose cells hold wishes: `off`, `not night`, `early 3` with a weight of 3,
-//! or `off!` for one that must be granted.
+//! or `off!` for one that must be granted. Rows and columns named `notes`, `total` or the like are skipped.
 
 use std::fmt;
 
@@ -69,6 +69,9 @@ impl fmt::Display for Wish {
 }
 
 const LIMITS: [&str; 3] = ["min shifts", "max shifts", "max nights"];
+/// Columns and rows that are there for people to read.
+const SKIPPED: [&str; 9] =
+    ["note", "notes", "remark", "remarks", "comment", "comments", "total", "totals", "sum"];
 
 /// A row that is not empty.
 struct Row {
@@ -90,8 +93,12 @@ impl Row {
 pub fn ward(source: &Source) -> Result<Ward> {
     let (header, name_column, rows) = table(source)?;
     let limit_columns = LIMITS.map(|name| header.column(name));
-    let is_day =
-        |&at: &usize| at != name_column && !limit_columns.contains(&Some(at)) && !header.cell(at).is_empty();
+    let is_day = |&at: &usize| {
+        at != name_column
+            && !limit_columns.contains(&Some(at))
+            && !header.cell(at).is_empty()
+            && !is_skipped(header.cell(at))
+    };
     let day_columns: Vec<_> = (0..header.cells.len()).filter(is_day).collect();
     if day_columns.is_empty() {
         return Err(format!("{}: expected a column for each day", header.place).into());
@@ -99,7 +106,7 @@ pub fn ward(source: &Source) -> Result<Ward> {
     let days = day_columns.iter().map(|&at| Day { name: header.cell(at).to_owned(), needs: Vec::new() });
     let mut ward = Ward { days: days.collect(), staff: Vec::new() };
 
-    for row in &rows {
+    for row in rows.iter().filter(|row| !is_skipped(row.cell(name_column))) {
         let error = |cause: String| format!("{}: {cause}", row.place);
         let in_column = |at: usize, cause: String| error(format!("under {:?}, {cause}", header.cell(at)));
         let number = |at: usize| whole(row.cell(at)).map_err(|cause| in_column(at, cause));
@@ -121,7 +128,7 @@ pub fn ward(source: &Source) -> Result<Ward> {
             }
             continue;
         }
-        if name.is_empty() || ward.names().any(|other| other == name) {
+        if !name.contains(char::is_alphanumeric) || ward.names().any(|other| other == name) {
             return Err(error(format!("each person needs a name of their own, found {name:?}")).into());
         }
         let limit = |which: usize, default| {
@@ -195,6 +202,10 @@ fn rows(source: &Source, separator: u8) -> Result<Vec<Row>> {
 /// `Max_Shifts` is `max shifts`.
 fn keyword(cell: &str) -> String {
     cell.to_lowercase().replace(['_', '-'], " ")
+}
+
+fn is_skipped(name: &str) -> bool {
+    SKIPPED.contains(&keyword(name).trim_end_matches(':'))
 }
 
 fn shift_named(name: &str) -> Option<Shift> {

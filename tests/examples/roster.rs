@@ -27,6 +27,7 @@ fn the_cheaper_wish_gives_way_however_the_file_is_saved() {
                     Wishes broken: 1\n   3  B & <C> wishes for \"off\" on Tue\n";
     for text in [
         PAIR.to_owned(),
+        PAIR.replace("Tue", "Tue,Remarks").replace("off 5", "off 5,asked twice") + "Total,,1,1\n",
         format!("\u{feff}sep=;\r\n{}", PAIR.replace(',', ";").replace('\n', ";;\r\n")),
         format!("Week 1\n\n{}\t\t\t\n", PAIR.replace(',', "\t")),
         PAIR.replace("max shifts", "Max_Shifts").replace(",1", ", 1.0").replace("off 5", "\"OFF 5\""),
@@ -62,6 +63,7 @@ fn names_the_line_of_a_mistake() {
         ),
         ("need early", "need day", ":2: expected `need early`, `need late` or `need night`"),
         ("B & <C>", "\n\nA", ":6: each person needs a name of their own, found \"A\""),
+        ("B & <C>,2,,off 3", "-----", ":4: each person needs a name of their own, found \"-----\""),
         ("off 5", "of", "`early 3` or `off!`, found \"of\""),
         ("off 5", "off,5", ":3: \"5\" is in a column without a header"),
     ] {
