@@ -4,13 +4,16 @@ use super::columns::Term;
 use super::simplex::Entry;
 use crate::modular::gcd;
 
+/// Columns with their coefficients.
+pub(super) type Terms = Vec<(u32, i64)>;
+
 /// `sides[0] <= Σ coefficient * column <= sides[1]`.
 ///
 /// No column occurs twice. Over the root's bounds, the magnitudes of the terms and of either side add up to
 /// no more than [`MAX_MAGNITUDE`].
 #[derive(Clone, Debug)]
 pub(super) struct Row {
-    pub(super) terms: Vec<(u32, i64)>,
+    pub(super) terms: Terms,
     pub(super) sides: [Option<i64>; 2],
     /// The Euclidean length of the coefficients.
     pub(super) norm: f64,
@@ -23,7 +26,7 @@ pub(super) struct Row {
 const MAX_MAGNITUDE: i128 = i64::MAX as i128;
 
 impl Row {
-    fn new(terms: Vec<(u32, i64)>, sides: [Option<i64>; 2]) -> Self {
+    fn new(terms: Terms, sides: [Option<i64>; 2]) -> Self {
         let norm = terms.iter().map(|term| (term.1 as f64).powi(2)).sum::<f64>().sqrt().max(1.0);
         Self { terms, sides, norm, is_cut: false, idle: 0 }
     }
@@ -150,7 +153,7 @@ impl Sum {
 
     /// Takes the terms that are not fixed, divided by their common factor, and returns them with that factor and the
     /// constant. `None` if they are too large for a row.
-    pub(super) fn take(&mut self, bounds: &[[i64; 2]]) -> Option<(Vec<(u32, i64)>, i64, i128)> {
+    pub(super) fn take(&mut self, bounds: &[[i64; 2]]) -> Option<(Terms, i64, i128)> {
         let (mut terms, mut divisor, mut magnitude) = (Vec::with_capacity(self.terms.len()), 0, 0_i128);
         for place in 0..self.terms.len() {
             let (column, coefficient) = self.terms[place];
