@@ -1,4 +1,4 @@
-//! Expressions, conditions and global constraints, for the [`Builder`].
+//! Expressions, conditions and global constraints, for the [`Builder`](crate::Builder).
 
 pub use arcwise_core::model::{
     Automaton, AutomatonError, IntoAutomaton, Table, all_different, all_different_except, circuit, forbidden,
