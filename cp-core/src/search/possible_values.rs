@@ -110,6 +110,7 @@ struct Inquiry<'a> {
     solution: Vec<i64>,
     /// For each variable with open values, one of them.
     wishes: Vec<Atom>,
+    rng: fastrand::Rng,
 }
 
 /// Gives a worker turns until it has an answer, a limit is reached, or it has had so many failures.
@@ -138,8 +139,10 @@ impl Inquiry<'_> {
     fn ask(&mut self, atoms: Vec<Atom>) -> Pause {
         let Self { instance, search, limits, signal, stats, solution, wishes, .. } = self;
         search.explorer.assume(atoms.clone());
-        // The wishes are dropped when a conflict is due to them, or after a usual run's failures.
-        let wishes = Neighbourhood { retained: 0, atoms: wishes.clone(), is_guided: false };
+        // The wishes are dropped when a conflict is due to them, or after a usual run's failures. In a tight
+        // model that is almost always, so they also guide the runs that follow.
+        wishes.iter().for_each(|wish| search.explorer.lean(IntVar::internal(wish.index()), wish.value));
+        let wishes = Neighbourhood { retained: 0, atoms: wishes.clone(), is_guided: true };
         search.explorer.start_run(FAILURES_FOR_WISHES, Some(wishes));
         let patience = if instance.settings.has_tiny_limits { 1 } else { FAILURES_PER_QUESTION };
         let mut pause = answer(search, patience, limits, signal, stats);
@@ -166,9 +169,14 @@ impl Inquiry<'_> {
         self.wishes.clear();
         for values in variables {
             values.show(self.solution[values.var.index()]);
-            let unseen = values.open.last().and_then(|range| root.next_value(values.var, range.0));
+            let unseen = self.rng.choice(&values.open).and_then(|&(first, last)| {
+                let next = |from| root.next_value(values.var, from).filter(|&value| value <= last);
+                next(self.rng.i64(first..=last)).or_else(|| next(first))
+            });
             self.wishes.extend(unseen.map(|value| values.var.equals(value)));
         }
+        // Random values in a random order, so that a wish that cannot be met holds up no others.
+        self.rng.shuffle(&mut self.wishes);
     }
 
     /// Settles every open value, given a first solution. Tells whether no limit came first.
@@ -215,6 +223,7 @@ fn possible_values(builder: &Builder, mut options: Options) -> PossibleValues {
             builder,
             error: None,
             wishes: Vec::new(),
+            rng: fastrand::Rng::with_seed(instance.settings.seed),
             instance,
             search,
             limits: options.limits,
