@@ -55,7 +55,11 @@ impl Builder {
         let is_open = |view: Affine| is_sound(view) && !store.is_fixed(view);
         // Two scaled views can chase each other's bounds for ever; the general way divides their factors out.
         let suits_equality = || (x.factor.abs() == 1 || y.factor.abs() == 1) && !prefers_domain(store, x, y);
-        if is_open(x) && is_open(y) && x.base != y.base && (relation != Relation::Equal || suits_equality()) {
+        if is_open(x)
+            && is_open(y)
+            && x.base.index() != y.base.index()
+            && (relation != Relation::Equal || suits_equality())
+        {
             return Ok(true);
         }
         if is_sound(x) && is_sound(y) {
