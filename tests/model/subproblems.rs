@@ -18,6 +18,7 @@ fn accepts<S>(source: &Model<impl Sized>, mut target: Model<S>) -> bool {
 }
 
 #[test]
+#[allow(clippy::erasing_op)] // A product with 0 still needs its other factor to be defined.
 fn models_that_differ_in_what_decides_their_solutions_refuse_each_others_parts() {
     let models: [Statements; 14] = [
         |b, [x, ..]| b.helper_int(0..3).and_then(|helper| b.post(eq(x, helper))),

@@ -18,7 +18,7 @@ impl Builder {
     /// ```
     ///
     /// # Errors
-    /// If a value lies beyond ±[`MAX_VALUE`].
+    /// If a value lies beyond ±[`MAX_VALUE`](crate::domain::MAX_VALUE).
     #[track_caller]
     pub fn int(&mut self, domain: impl Into<Domain>) -> Result<IntVar, Error> {
         self.note_caller();

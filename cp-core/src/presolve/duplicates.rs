@@ -133,7 +133,7 @@ impl Presolver<'_> {
         all.iter_mut().for_each(|allowed| allowed.excluded.sort_unstable());
         let always = &all[0];
         for (position, own) in all.iter().enumerate() {
-            let compared = &all[1..position.max(1).min(MAX_COMPARED_GUARDS)];
+            let compared = &all[1..position.clamp(1, MAX_COMPARED_GUARDS)];
             exclusions.extend(
                 compared.iter().filter(|other| own.clashes_with(other)).map(|other| [own.guard, other.guard]),
             );
