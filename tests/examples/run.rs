@@ -1,21 +1,35 @@
 //! Runs an example as a user would.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
+use std::sync::LazyLock;
+
+/// The path of each example. Cargo builds them, since `cargo test --test examples` alone would leave them stale.
+static PROGRAMS: LazyLock<HashMap<String, String>> = LazyLock::new(|| {
+    let output = Command::new(env!("CARGO"))
+        .args(["build", "--examples", "--message-format=json-render-diagnostics"])
+        // With the packages and features of the README's test command, the engine need not be compiled again.
+        .args(if cfg!(feature = "serde") { &["--workspace", "--all-features"][..] } else { &[] })
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .output()
+        .expect("cargo starts");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let program = |line: &str| {
+        let message: serde_json::Value = serde_json::from_str(line).ok()?;
+        Some((message["target"]["name"].as_str()?.to_owned(), message["executable"].as_str()?.to_owned()))
+    };
+    String::from_utf8_lossy(&output.stdout).lines().filter_map(program).collect()
+});
 
 /// Runs the example with `input` as its standard input.
 pub fn run(example: &str, arguments: &[&str], input: Stdio) -> Output {
-    // Through cargo, since `cargo test --test examples` alone would leave the programs stale.
-    Command::new(env!("CARGO"))
-        .args(["run", "--quiet", "--example", example])
-        // With the features of this build, the engine need not be compiled again.
-        .args(cfg!(feature = "serde").then_some("--all-features"))
-        .arg("--")
+    Command::new(&PROGRAMS[example])
         .args(arguments)
         .current_dir(env!("CARGO_MANIFEST_DIR"))
         .stdin(input)
         .output()
-        .expect("cargo starts")
+        .expect("the example starts")
 }
 
 /// What the example prints when it succeeds.
