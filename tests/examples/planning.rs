@@ -9,7 +9,7 @@ fn the_round_trip_visits_each_capital_once() {
     let legs: Vec<Vec<&str>> = legs.lines().map(|leg| leg.split_whitespace().collect()).collect();
     assert_eq!(legs.iter().map(|leg| leg[0]).collect::<HashSet<_>>().len(), 15);
     assert!((0..15).all(|at| legs[at][2] == legs[(at + 1) % 15][0]), "{printed}");
-    assert_eq!(numbers(heading), [legs.iter().map(|leg| leg[3].parse::<usize>().unwrap()).sum()]);
+    assert_eq!(numbers(heading), [legs.iter().map(|leg| leg[3].parse::<usize>().unwrap()).sum::<usize>()]);
     // By dynamic programming over subsets of the cities.
     assert_eq!(numbers(heading), [9796]);
 }

@@ -1,6 +1,7 @@
 //! Textbook problems with the default settings, against dynamic programs.
 
 use arcwise::expr::*;
+use arcwise::search::Technique;
 use arcwise::{Builder, Status};
 use fastrand::Rng;
 
@@ -107,4 +108,17 @@ fn lot_sizes_are_proved_over_wide_domains() {
     }
     builder.minimize(sum(&stock) + count(made.iter().map(|&lot| gt(lot, 0))) * setup).unwrap();
     assert_eq!(optimum(builder), least[n]);
+}
+
+#[test]
+fn an_objective_of_two_values_is_not_probed_as_a_boolean() {
+    let mut builder = Builder::new();
+    let (x, top) = (builder.ints(7, 0..3).unwrap(), builder.int(1..=2).unwrap());
+    for i in 0..7 {
+        builder.post(le(x[i], top) & ne(x[i], x[(i + 1) % 7])).unwrap();
+    }
+    builder.post(le(sum(&x), 10)).unwrap();
+    builder.minimize(top).unwrap();
+    let outcome = builder.build(|_| ()).search().presolve(false).force(Technique::Relaxation).solve();
+    assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(2)));
 }

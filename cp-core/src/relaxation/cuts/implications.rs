@@ -175,9 +175,11 @@ impl Implications {
         cuts: &mut Cuts,
     ) -> Vec<Row> {
         let (mut degrees, mut rows) = (vec![0; 2 * program.root.len()], Vec::new());
+        let can_decide =
+            |column: u32| program.is_boolean(column) && program.meanings[column as usize].is_visible();
         for row in program.waiting.iter().filter(|row| row.terms.len() == 2 && !self.inequalities.is_empty())
         {
-            for &(column, coefficient) in row.terms.iter().filter(|term| program.is_boolean(term.0)) {
+            for &(column, coefficient) in row.terms.iter().filter(|term| can_decide(term.0)) {
                 degrees[2 * column as usize + usize::from((coefficient > 0) == row.sides[1].is_some())] += 1;
             }
         }
