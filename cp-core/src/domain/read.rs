@@ -156,6 +156,18 @@ impl Store {
 
     /// A copy of the part of the domain within `min..=max`, in time that does not depend on the rest.
     pub(crate) fn domain_within(&self, var: usize, min: i64, max: i64) -> Domain {
+        let (record, state) = (&self.records[var], &self.state);
+        if record.form == Form::Sparse
+            && let (Some(first), Some(last)) = (self.value_from(var, min), self.value_until(var, max))
+            && first <= last
+        {
+            // Bit by bit, since each value that is looked up takes a binary search.
+            let bitset = record.bitset(state);
+            let [first, last] = [first, last].map(|value| bitset.bit(state, value));
+            let bits =
+                std::iter::successors(Some(first), |&bit| (bit < last).then(|| bitset.next(state, bit + 1)));
+            return Domain::from_ranges(bits.map(|bit| bitset.value(state, bit)).map(|value| value..=value));
+        }
         let run_from = |value: i64| {
             let first = self.value_from(var, value).filter(|&first| first <= max)?;
             Some(first..=self.run_end(var, first).min(max))
