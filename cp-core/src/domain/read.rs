@@ -145,6 +145,16 @@ impl Store {
             Form::Ranges => {
                 self.holes.next_hole(record.bits as u32, member).map_or(max, |hole| max.min(hole - 1))
             }
+            Form::Dense => {
+                let (bitset, mut end) = (record.bitset(&self.state), member);
+                loop {
+                    let run = i64::from(bitset.window(&self.state, end).trailing_ones());
+                    end += run;
+                    if run < 64 || end > max {
+                        return max.min(end - 1);
+                    }
+                }
+            }
             _ => (member..max).find(|&value| !self.has_value(var, value + 1)).unwrap_or(max),
         }
     }

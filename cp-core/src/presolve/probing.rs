@@ -138,6 +138,7 @@ impl Presolver<'_> {
         (0..findings).for_each(|_| self.count(Reduction::Probed));
         for var in 1..self.domains.len() {
             if self.is_open(var) && space.store().size_of(var) < self.domains[var].size() {
+                self.check_stop()?;
                 self.restrict(var, &space.store().domain_of(var))?;
             }
         }
