@@ -1,15 +1,17 @@
 //! The propagation and search engine of Arcwise. Depend on `arcwise` instead.
 //!
-//! Each module uses only those before it: sorting, modular, state, domain, view, propagation, propagators,
-//! form, encode, learning, presolve, relaxation, local_search, model, search.
+//! Each module uses only those before it: platform, sorting, lists, modular, state, domain, view, propagation,
+//! propagators, form, encode, learning, presolve, relaxation, local_search, model, search.
 
 pub mod domain;
 mod encode;
 mod form;
 mod learning;
+mod lists;
 mod local_search;
 pub mod model;
 mod modular;
+mod platform;
 pub mod presolve;
 pub mod propagation;
 mod propagators;

@@ -1,11 +1,11 @@
 //! What every encoding works with.
 
 use std::any::type_name;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::FxHashMap;
 
 use crate::domain::{Atom, Store};
+use crate::platform::StopFlag;
 use crate::propagation::{Compiler, Install, Mode, Owner, Propagator, Queued};
 use crate::view::BoolVar;
 
@@ -19,11 +19,11 @@ pub(crate) struct Encoder<'a> {
     pub(super) atom_literals: FxHashMap<Atom, BoolVar>,
     /// The type of each propagator chosen, if the model is being printed.
     pub(super) chosen: Option<Vec<(Owner, &'static str)>>,
-    stop: &'a AtomicBool,
+    stop: &'a StopFlag,
 }
 
 impl<'a> Encoder<'a> {
-    pub(super) fn new(domains: &'a Store, mode: Mode, stop: &'a AtomicBool) -> Self {
+    pub(super) fn new(domains: &'a Store, mode: Mode, stop: &'a StopFlag) -> Self {
         let compiler = Compiler::new(domains.clone(), mode);
         Self { compiler, domains, mode, atom_literals: FxHashMap::default(), chosen: None, stop }
     }
@@ -31,7 +31,7 @@ impl<'a> Encoder<'a> {
     /// Whether the search has been told to stop. A long encoding may then end early: the space is discarded.
     #[inline]
     pub(super) fn should_stop(&self) -> bool {
-        self.stop.load(Ordering::Relaxed)
+        self.stop.is_raised()
     }
 
     /// Whether clauses go to a learner, which makes them cheap and their literals worth having.

@@ -2,12 +2,12 @@
 
 use std::any::{Any, TypeId};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use super::constraint::{BooleanClause, Constraint};
 use super::encoder::Encoder;
 use crate::domain::{Store, StoreMark};
 use crate::form::{Comparison, Form, Linear};
+use crate::platform::StopFlag;
 use crate::propagation::{Mode, Owner, Space};
 use crate::sorting::sort_by_key;
 use crate::view::{Affine, BoolVar, IntVar};
@@ -178,7 +178,7 @@ impl Problem {
     }
 
     /// Likewise for a space that heeds `stop`; `None` if that is raised first.
-    pub(crate) fn compile_until(&self, mode: Mode, stop: &Arc<AtomicBool>) -> Option<Space> {
+    pub(crate) fn compile_until(&self, mode: Mode, stop: &Arc<StopFlag>) -> Option<Space> {
         let mut encoder = Encoder::new(&self.store, mode, stop);
         self.encode(&mut encoder).then(|| {
             let mut space = Space::new(encoder.compiler);
@@ -189,7 +189,7 @@ impl Problem {
 
     /// The owner and the full type name of each kernel that plain search would use, in the order of posting.
     pub(crate) fn kernels(&self) -> Vec<(Owner, &'static str)> {
-        let stop = AtomicBool::new(false);
+        let stop = StopFlag::default();
         let mut encoder = Encoder::new(&self.store, Mode::Plain, &stop);
         encoder.chosen = Some(Vec::new());
         self.encode(&mut encoder);

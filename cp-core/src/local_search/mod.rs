@@ -8,7 +8,6 @@ mod cooling;
 mod difference;
 mod driver;
 mod graph;
-mod lists;
 mod method;
 mod moves;
 mod outline;

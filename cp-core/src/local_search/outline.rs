@@ -1,14 +1,14 @@
 //! The model as local search reads it: normal forms over the domains that propagation leaves at the root.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lists::Lists;
 use crate::domain::Store;
 use crate::encode::Problem;
 use crate::form::{Comparison, Form, Linear};
+use crate::lists::Lists;
+use crate::platform::StopFlag;
 use crate::view::{Affine, BoolVar};
 
 pub(super) struct Outline {
@@ -20,7 +20,7 @@ pub(super) struct Outline {
     pub(super) size: u64,
     /// For each variable of the problem, the forms on it. Empty for a fixed one.
     occurrences: Lists<u32>,
-    stop: Arc<AtomicBool>,
+    stop: Arc<StopFlag>,
 }
 
 /// `Σ weight * variable + constant`. It only guides a search, so it may be rounded.
@@ -31,12 +31,7 @@ pub(super) struct Expansion {
 }
 
 impl Outline {
-    pub(super) fn new(
-        problem: &Problem,
-        domains: Store,
-        cost: Option<Affine>,
-        stop: Arc<AtomicBool>,
-    ) -> Self {
+    pub(super) fn new(problem: &Problem, domains: Store, cost: Option<Affine>, stop: Arc<StopFlag>) -> Self {
         let forms: Vec<Form> = problem.forms().map(|entry| entry.1).collect();
         let variables = problem.store.variable_count();
         let (mut pairs, mut size) = (Vec::new(), 0);
@@ -55,7 +50,7 @@ impl Outline {
 
     /// Whether the search is over, so that whatever is being set up may be left incomplete.
     pub(super) fn should_stop(&self) -> bool {
-        self.stop.load(Ordering::Relaxed)
+        self.stop.is_raised()
     }
 
     pub(super) fn variable_count(&self) -> usize {

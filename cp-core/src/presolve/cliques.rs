@@ -3,8 +3,8 @@
 //! An edge may have a distance, as `x + 2 != y` has. The members of a clique then each have an offset, and between
 //! any two there is an edge with the difference of their offsets.
 
-use super::occurrences::Occurrences;
 use super::presolver::Budget;
+use crate::lists::Lists;
 
 /// `from` at offset 0 is adjacent to `to` at the offset `distance`.
 #[derive(Clone, Copy)]
@@ -37,11 +37,10 @@ impl Graph {
     pub(super) fn new(nodes: usize, edges: &[Edge]) -> Self {
         let ends: Vec<_> =
             (0..).zip(edges).flat_map(|(number, edge)| [(edge.from, number), (edge.to, number)]).collect();
-        let (incident, mut neighbours) =
-            (Occurrences::of_pairs(nodes, &ends), Vec::with_capacity(ends.len()));
+        let (incident, mut neighbours) = (Lists::new(nodes, &ends), Vec::with_capacity(ends.len()));
         let mut starts = vec![0];
         for node in 0..nodes {
-            neighbours.extend(incident.of(node).iter().map(|&number| {
+            neighbours.extend(incident[node].iter().map(|&number| {
                 let Edge { from, to, distance } = edges[number as usize];
                 (if from as usize == node { (to, distance) } else { (from, -distance) }, number)
             }));

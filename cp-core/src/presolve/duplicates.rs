@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::key::{VIEW_LENGTH, hash, result_of, write_key};
-use super::occurrences::Occurrences;
 use super::presolver::{Outcome, Presolver};
 use super::stats::Reduction;
 use crate::form::{Comparison, Form, Linear, Sum};
+use crate::lists::Lists;
 use crate::sorting::sort_by_key;
 use crate::view::{Affine, BoolVar};
 
@@ -60,10 +60,10 @@ impl Presolver<'_> {
                 pairs.extend((key == other).then_some((first, id as u32)));
             }
         }
-        let (followers, mut exclusions) = (Occurrences::of_pairs(self.forms.len(), &pairs), Vec::new());
-        for first in (0..self.forms.len()).filter(|&first| !followers.of(first).is_empty()) {
+        let (followers, mut exclusions) = (Lists::new(self.forms.len(), &pairs), Vec::new());
+        for first in (0..self.forms.len()).filter(|&first| !followers[first].is_empty()) {
             self.check_stop()?;
-            let later = followers.of(first).iter().map(|&id| id as usize);
+            let later = followers[first].iter().map(|&id| id as usize);
             match &self.forms[first] {
                 Some(Form::Linear(_)) => {
                     self.merge_sums([first].into_iter().chain(later).collect(), &mut exclusions)?
@@ -182,11 +182,11 @@ impl Presolver<'_> {
         for (id, form) in self.live().filter(|entry| atoms_at(self, entry.0) > 2) {
             form.for_each_view(&mut |x| pairs.push((x.base.index() as u32, id as u32)));
         }
-        let (long, mut budget) = (Occurrences::of_pairs(self.domains.len(), &pairs), self.budget(4));
+        let (long, mut budget) = (Lists::new(self.domains.len(), &pairs), self.budget(4));
         let mut subsumed = Vec::new();
         for (_, form) in self.live() {
             let Form::Clause(atoms) = form else { continue };
-            let rarest = atoms.iter().map(|atom| long.of(atom.index())).min_by_key(|list| list.len());
+            let rarest = atoms.iter().map(|atom| &long[atom.index()]).min_by_key(|list| list.len());
             let candidates = rarest.unwrap_or_default();
             if !budget.spend(candidates.len()) {
                 break;

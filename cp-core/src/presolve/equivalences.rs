@@ -1,13 +1,13 @@
 //! Literals that imply each other, found as the strongly connected components of the binary clauses.
 
-use super::occurrences::Occurrences;
 use super::presolver::{Outcome, Presolver};
 use super::stats::Reduction;
 use crate::form::{Comparison, Form, Sum};
+use crate::lists::Lists;
 use crate::view::{Affine, BoolVar};
 
 /// For each node, the first node of its component that the walk met (Tarjan, 1972), without recursion.
-fn components(count: usize, successors: &Occurrences) -> Vec<u32> {
+fn components(count: usize, successors: &Lists<u32>) -> Vec<u32> {
     const UNSEEN: u32 = u32::MAX;
     let (mut leaders, mut entered, mut lowest) = (vec![UNSEEN; count], vec![UNSEEN; count], vec![0; count]);
     let (mut open, mut path, mut time) = (Vec::new(), Vec::new(), 0);
@@ -18,11 +18,11 @@ fn components(count: usize, successors: &Occurrences) -> Vec<u32> {
                 (entered[node], lowest[node], time) = (time, time, time + 1);
                 open.push(node);
             } else if let Some(&done) =
-                successors.of(node).get(position - 1).filter(|&&done| leaders[done as usize] == UNSEEN)
+                successors[node].get(position - 1).filter(|&&done| leaders[done as usize] == UNSEEN)
             {
                 lowest[node] = lowest[node].min(lowest[done as usize]);
             }
-            if let Some(&next) = successors.of(node).get(position) {
+            if let Some(&next) = successors[node].get(position) {
                 path.push((node, position + 1));
                 path.extend((entered[next as usize] == UNSEEN).then_some((next as usize, 0)));
             } else if lowest[node] == entered[node] {
@@ -54,8 +54,7 @@ impl Presolver<'_> {
             |given: BoolVar, excluded: BoolVar| (given.code() as u32, (!excluded).code() as u32);
         let edges: Vec<_> = pairs.flat_map(|[a, b]| [implication(a, b), implication(b, a)]).collect();
         let count = if edges.is_empty() { 0 } else { 2 * self.domains.len() };
-        for (code, leader) in components(count, &Occurrences::of_pairs(count, &edges)).into_iter().enumerate()
-        {
+        for (code, leader) in components(count, &Lists::new(count, &edges)).into_iter().enumerate() {
             if leader as usize != code {
                 let [a, b] = [code, leader as usize].map(|code| Affine::of(BoolVar::from_code(code)));
                 self.add_sum(Sum::of(&[(1, a), (-1, b)], Comparison::Equal, 0))?;

@@ -1,7 +1,6 @@
 //! The problem while it is being reduced, and the few ways to change it.
 
 use std::collections::VecDeque;
-use std::sync::atomic::Ordering;
 
 use super::postsolve::{Step, compose};
 use super::request::Request;
@@ -128,7 +127,7 @@ impl<'a> Presolver<'a> {
     }
 
     pub(super) fn check_stop(&self) -> Outcome {
-        if self.request.stop.load(Ordering::Relaxed) { Err(Halt::Abandoned) } else { Ok(()) }
+        if self.request.stop.is_raised() { Err(Halt::Abandoned) } else { Ok(()) }
     }
 
     /// A size below which structure does not pay, or the least that is structure at all in tests.

@@ -1,9 +1,9 @@
 //! What a search tells presolve.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use crate::domain::Atom;
+use crate::platform::StopFlag;
 use crate::view::{Affine, IntVar};
 
 /// What must survive presolve, and what may be lost.
@@ -24,5 +24,5 @@ pub(crate) struct Request<'a> {
     pub(crate) learns: bool,
     /// For tests: whether to look for structure too small to pay.
     pub(crate) has_tiny_limits: bool,
-    pub(crate) stop: &'a Arc<AtomicBool>,
+    pub(crate) stop: &'a Arc<StopFlag>,
 }

@@ -2,11 +2,11 @@
 
 use std::ops::Deref;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::agenda::Agenda;
 use super::{Cause, Cost, Journal, Watch, Why};
 use crate::domain::{Atom, Mask, Store, ones, shift};
+use crate::platform::StopFlag;
 use crate::state::{Rev, State, Storable};
 use crate::view::{BoolVar, View};
 
@@ -19,7 +19,7 @@ pub struct Core {
     pub(crate) store: Store,
     pub(crate) agenda: Agenda,
     pub(crate) journal: Journal,
-    pub(crate) stop: Arc<AtomicBool>,
+    pub(crate) stop: Arc<StopFlag>,
     /// The variable whose domain last ran out.
     pub(super) emptied: usize,
 }
@@ -207,7 +207,7 @@ pub trait Engine: Backend + Deref<Target = Store> {
     /// and returns early with any [`Progress`](super::Progress): its result is then discarded.
     #[inline(always)]
     fn should_stop(&self) -> bool {
-        self.core().stop.load(Ordering::Relaxed)
+        self.core().stop.is_raised()
     }
 }
 

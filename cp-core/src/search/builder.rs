@@ -7,10 +7,10 @@ use std::time::Duration;
 use super::control::{CancelToken, ProgressCallback, Report, progress_line};
 use super::observe::Observer;
 use super::options::{Options, Restoration, Strategy, Technique};
-use super::platform::core_count;
 use super::restarts::Restarts;
 use crate::domain::Atom;
 use crate::model::{Assignment, Condition, Error, ErrorKind, Expr, Model, Objective, Scope};
+use crate::platform::{HAS_THREADS, core_count};
 use crate::view::{Affine, View};
 
 /// The settings of one search, ended by [`solve`](Self::solve), [`solutions`](Self::solutions) or [`count`](Self::count).
@@ -45,7 +45,7 @@ impl<S> Model<S> {
 }
 
 /// The most threads that a search starts.
-const MAX_THREADS: usize = 256;
+const MAX_THREADS: usize = if HAS_THREADS { 256 } else { 1 };
 
 impl<'a, S> Search<'a, S> {
     fn with(mut self, change: impl FnOnce(&mut Options)) -> Self {
@@ -85,7 +85,7 @@ impl<'a, S> Search<'a, S> {
         self.with(|options| options.limits.cancel = Some(token.clone()))
     }
 
-    /// Searches on this many threads, at most 256; 0 means one for each core.
+    /// Searches on this many threads, at most 256; 0 means one for each core. WebAssembly has one, whatever is asked.
     /// Plain search shares out its tree; with learning, each thread searches in another way, and they share what they find.
     pub fn threads(self, threads: usize) -> Self {
         self.with(|options| {

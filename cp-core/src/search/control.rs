@@ -2,11 +2,10 @@
 
 use std::fmt;
 use std::io::{IsTerminal, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, Weak};
 
 use super::outcome::Stats;
-use super::platform::lock;
+use crate::platform::{StopFlag, lock};
 
 /// Stops searches from any thread. Clones share one state, and a cancelled token stays so.
 ///
@@ -24,7 +23,7 @@ pub struct CancelToken(Arc<Mutex<Cancellation>>);
 #[derive(Debug, Default)]
 struct Cancellation {
     is_cancelled: bool,
-    flags: Vec<Weak<AtomicBool>>,
+    flags: Vec<Weak<StopFlag>>,
 }
 
 impl CancelToken {
@@ -38,11 +37,7 @@ impl CancelToken {
     pub fn cancel(&self) {
         let mut state = lock(&self.0);
         state.is_cancelled = true;
-        state
-            .flags
-            .drain(..)
-            .filter_map(|flag| flag.upgrade())
-            .for_each(|flag| flag.store(true, Ordering::Relaxed));
+        state.flags.drain(..).filter_map(|flag| flag.upgrade()).for_each(|flag| flag.raise());
     }
 
     /// Whether [`cancel`](Self::cancel) has been called.
@@ -50,9 +45,12 @@ impl CancelToken {
         lock(&self.0).is_cancelled
     }
 
-    pub(super) fn flag(&self) -> Arc<AtomicBool> {
+    pub(super) fn flag(&self) -> Arc<StopFlag> {
         let mut state = lock(&self.0);
-        let flag = Arc::new(AtomicBool::new(state.is_cancelled));
+        let flag = Arc::new(StopFlag::default());
+        if state.is_cancelled {
+            flag.raise();
+        }
         state.flags.retain(|flag| flag.strong_count() > 0);
         state.flags.push(Arc::downgrade(&flag));
         flag

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicI64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use super::platform::lock;
 use crate::learning::{Learner, SharedClause};
+use crate::platform::lock;
 
 /// The most clauses that are kept for readers who are behind: a few megabytes.
 const MAX_CLAUSES: usize = 50_000;

@@ -2,7 +2,6 @@
 //! know nothing else of the model.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::exchange::Exchange;
 use super::options::{Options, Settings, Strategy, Technique};
@@ -10,6 +9,7 @@ use super::restarts::Restarts;
 use crate::domain::{Atom, Store};
 use crate::encode::Problem;
 use crate::model::{ArrayRow, Builder, Phase, ValueChoice, VariableOrder};
+use crate::platform::StopFlag;
 use crate::propagation::{Mode, Owner, Space};
 use crate::view::{Affine, IntVar, View};
 
@@ -58,7 +58,7 @@ pub(crate) struct Instance {
     /// Whether one assignment of the solution's variables may be reached twice.
     pub(crate) may_repeat: bool,
     /// Raised when the workers are to stop, even inside a turn.
-    pub(crate) stop: Arc<AtomicBool>,
+    pub(crate) stop: Arc<StopFlag>,
     pub(crate) exchange: Arc<Exchange>,
 }
 
@@ -68,7 +68,7 @@ impl Instance {
         options: &Options,
         cost: Option<Affine>,
         goal: Goal,
-        stop: &Arc<AtomicBool>,
+        stop: &Arc<StopFlag>,
         is_observed: bool,
     ) -> Self {
         let (own_phases, settings) = (&builder.plan.phases, &options.settings);
@@ -180,7 +180,7 @@ impl Instance {
     }
 
     pub(crate) fn should_stop(&self) -> bool {
-        self.stop.load(Ordering::Relaxed)
+        self.stop.is_raised()
     }
 
     /// A space that is not yet propagated, unless the search is stopped first. `given` and `assumptions` are not in it.

@@ -2,7 +2,7 @@
 //!
 //! Each part uses only those before it:
 //!
-//! - `platform`, `outcome`, `control`, `worker`: the clock and threads, results, and what every technique implements;
+//! - `outcome`, `control`, `worker`: results, reports, and what every technique implements;
 //! - `restarts`, `options`, `exchange`, `instance`, `presolved`: the settings of a call, and what its workers share;
 //! - `branching`, `observe`, `tree`, `learning`: the two explorers, plain depth-first search and clause learning;
 //! - `neighbourhood`, `workers`, `portfolio`: the other techniques, and how they share time and threads;
@@ -23,7 +23,6 @@ mod observe;
 mod options;
 mod outcome;
 mod pareto;
-mod platform;
 mod portfolio;
 mod possible_values;
 mod presolved;

@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use super::control::CancelToken;
 use super::outcome::Stats;
-use super::platform::StopSignal;
 use super::restarts::Restarts;
 use crate::domain::Atom;
 use crate::model::{Assignment, Objective};
+use crate::platform::StopSignal;
 
 /// How plain search gets back to an earlier node. All ways give the same tree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -3,9 +3,9 @@
 use super::builder::Search;
 use super::instance::Goal;
 use super::outcome::Stats;
-use super::platform::Stopwatch;
 use super::run::Run;
 use crate::model::{Assignment, Error, ErrorKind, Expr, Objective, any, lt};
+use crate::platform::Stopwatch;
 use crate::sorting::sort_by;
 
 /// The nodes that the search for one point may take at first: about a second. When they run out, its best

@@ -10,12 +10,12 @@ use super::instance::{Goal, Instance};
 use super::learning::LearningSearch;
 use super::options::{Limits, Options, Settings};
 use super::outcome::{Stats, Status};
-use super::platform::{StopSignal, Stopwatch};
 use super::portfolio;
 use super::restarts::Restarting;
 use super::worker::{Explorer, NODES_PER_TURN, Neighbourhood, Pause, Turn, Worker};
 use crate::domain::{Atom, Domain, Store};
 use crate::model::{Builder, Error, Model};
+use crate::platform::{StopSignal, Stopwatch};
 use crate::view::{Affine, IntVar, View};
 
 /// The failures that the learning search gets for one question, about a tenth of a second.

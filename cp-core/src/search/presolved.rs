@@ -1,12 +1,12 @@
 //! Puts an instance through presolve.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use super::instance::Instance;
 use super::options::Strategy;
 use crate::domain::Atom;
 use crate::model::Phase;
+use crate::platform::StopFlag;
 use crate::presolve::{Postsolve, PresolveStats, Request, presolve};
 use crate::view::{Affine, IntVar};
 
@@ -20,7 +20,7 @@ impl Instance {
     }
 
     /// Replaces the problem by a presolved one, if it is to be and can be. Returns the way back, and what was done.
-    pub(super) fn presolve(&mut self, stop: &Arc<AtomicBool>) -> Option<(Postsolve, PresolveStats)> {
+    pub(super) fn presolve(&mut self, stop: &Arc<StopFlag>) -> Option<(Postsolve, PresolveStats)> {
         if !self.wants_presolve() {
             return None;
         }

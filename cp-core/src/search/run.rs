@@ -10,10 +10,10 @@ use super::instance::{Goal, Instance};
 use super::observe::Observer;
 use super::options::Options;
 use super::outcome::{Stats, Status};
-use super::platform::{StopSignal, Stopwatch};
 use super::portfolio;
 use super::worker::{NO_COST, NODES_PER_TURN, Pause, Turn, Worker};
 use crate::model::{Assignment, Builder, Error, Objective};
+use crate::platform::{StopSignal, Stopwatch};
 use crate::presolve::Postsolve;
 use crate::view::View;
 

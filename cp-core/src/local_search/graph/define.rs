@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::draft::{Draft, Row};
 use super::node::{Claim, Function, Node, opposite, variable};
 use crate::form::{Comparison, Form};
-use crate::local_search::lists::Lists;
+use crate::lists::Lists;
 use crate::view::{Affine, BoolVar, IntVar};
 
 /// How deeply helpers that are defined in one direction are looked for within each other.

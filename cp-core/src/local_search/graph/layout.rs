@@ -6,7 +6,7 @@ use super::draft::Draft;
 use super::node::{Function, Node};
 use crate::domain::Relation;
 use crate::form::{Comparison, Form};
-use crate::local_search::lists::Lists;
+use crate::lists::Lists;
 use crate::local_search::outline::Outline;
 use crate::sorting::sort_by_key;
 use crate::view::{Affine, BoolVar, image};

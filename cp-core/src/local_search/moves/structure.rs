@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::aim::{Change, scan};
 use crate::domain::ones;
+use crate::lists::Lists;
 use crate::local_search::graph::{Function, Graph, State, Wake, mend_word, word_work};
-use crate::local_search::lists::Lists;
 use crate::view::{Affine, View, image};
 
 /// The most variables that are looked at for a partner.

@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 use super::network::{Dimension, Transit};
 use super::probe::{MAX_LOCAL_TERMS, Probe};
 use crate::form::{Comparison, Form};
+use crate::lists::Lists;
 use crate::local_search::difference::{Difference, Signed};
-use crate::local_search::lists::Lists;
 use crate::local_search::outline::Outline;
 
 /// The most helper variables between the values at an arc's two ends.

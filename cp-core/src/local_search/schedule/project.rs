@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::domain::Atom;
-use crate::local_search::lists::Lists;
+use crate::lists::Lists;
 use crate::view::{IntVar, View};
 
 /// Tables that come in pairs hold the forward direction first. In the backward one, time is negated.

@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 use super::pairs::{Pair, add_machines};
 use super::project::{FORWARD, Project, Resource, Use};
 use crate::form::{Comparison, Form, Linear, Task};
+use crate::lists::Lists;
 use crate::local_search::difference::Difference;
-use crate::local_search::lists::Lists;
 use crate::local_search::outline::Outline;
 use crate::view::{Affine, Constant, IntVar, View, image};
 

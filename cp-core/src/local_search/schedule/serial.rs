@@ -4,8 +4,8 @@
 use fastrand::Rng;
 
 use super::project::{BACKWARD, FORWARD, Project, Use};
+use crate::lists::Lists;
 use crate::local_search::cooling::Cooling;
-use crate::local_search::lists::Lists;
 
 /// What a resource has free from each time on, ascending. The first time is before all others.
 struct Profile(Vec<(i64, i64)>);

@@ -6,7 +6,7 @@
 use fastrand::Rng;
 
 use super::project::{BACKWARD, FORWARD, Project, Use};
-use crate::local_search::lists::Lists;
+use crate::lists::Lists;
 
 /// The most pairs of tasks on one machine each, for the table of forbidden orders to stay at 64 MB.
 const MAX_PAIRS: usize = 1 << 24;

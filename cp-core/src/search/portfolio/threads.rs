@@ -8,12 +8,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use crate::model::Assignment;
+use crate::platform::{lock, spawn};
 use crate::search::instance::{Goal, Instance};
 use crate::search::outcome::Stats;
-use crate::search::platform::{JoinHandle, lock, spawn};
 use crate::search::worker::{NO_COST, NODES_PER_TURN, Pause, Turn, Worker};
 
 /// How long the caller waits for a message before it looks at the limits again.
@@ -76,13 +77,13 @@ impl Threads {
         let start = |thread| {
             let (instance, shared) = (Arc::clone(instance), Arc::clone(&shared));
             let (job, outbox) = (Arc::clone(&job), outbox.clone());
-            spawn(move || {
+            spawn(Box::new(move || {
                 let work = || drive(&mut *job(&instance, thread)?, &instance, &shared, thread, &outbox);
                 if let Err(payload) = catch_unwind(AssertUnwindSafe(work)) {
                     // Nobody listens once the search has finished.
                     drop(outbox.send(Message::Panic(payload)));
                 }
-            })
+            }))
         };
         Self {
             handles: (0..count).map(start).collect(),
@@ -194,7 +195,7 @@ impl Worker for Threads {
     }
 
     fn finish(&mut self, stats: &mut Stats) {
-        self.instance.stop.store(true, Ordering::Relaxed);
+        self.instance.stop.raise();
         self.inbox = None;
         // A thread's panic is caught, and sent as a message.
         self.handles.drain(..).for_each(|handle| drop(handle.join()));

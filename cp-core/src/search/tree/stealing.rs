@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread::sleep;
 use std::time::Duration;
 
 use crossbeam_deque::{Injector, Steal};
@@ -9,7 +10,6 @@ use crossbeam_deque::{Injector, Steal};
 use super::path::Decision;
 use super::state::Tree;
 use crate::search::outcome::Stats;
-use crate::search::platform::sleep;
 use crate::search::worker::{Pause, Turn, Worker, forward_reports};
 
 /// How long an idle thread sleeps between looks for work: about one turn of a busy thread.

@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-pub(super) struct Lists<T> {
+pub(crate) struct Lists<T> {
     /// Where each list starts, and at last where all end.
     starts: Vec<u32>,
     items: Vec<T>,
@@ -10,7 +10,7 @@ pub(super) struct Lists<T> {
 
 impl<T: Copy> Lists<T> {
     /// Files each item under its list, keeping their order.
-    pub(super) fn new(count: usize, pairs: &[(u32, T)]) -> Self {
+    pub(crate) fn new(count: usize, pairs: &[(u32, T)]) -> Self {
         let mut starts = vec![0; count + 1];
         pairs.iter().for_each(|pair| starts[pair.0 as usize] += 1);
         for list in 1..=count {
@@ -24,11 +24,11 @@ impl<T: Copy> Lists<T> {
         Self { starts, items }
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.starts.len() - 1
     }
 
-    pub(super) fn item_count(&self) -> usize {
+    pub(crate) fn item_count(&self) -> usize {
         self.items.len()
     }
 }
