@@ -289,7 +289,7 @@ fn the_whole_library_loads_and_optimizes() {
 #[test]
 fn the_library_and_the_documented_annotations_give_no_warning() {
     let model = "include \"globals.mzn\"; array [1..3] of var 1..3: x; array [1..2, 1..2] of var set of 1..2: s;
-        var int: total :: bounds = sum(x); constraint all_different(x) :: value_propagation;
+        annotation random_order; var int: total :: bounds = sum(x); constraint all_different(x) :: value_propagation;
         solve :: seq_search([int_search(x, random_order, indomain_split_random), int_search(x, impact, outdomain_max),
             set_search(s, input_order, indomain_min), float_search([], 0.1, input_order, indomain_split)])
           :: warm_start([s[1, 1]], [{2}]) :: restart_luby(10) :: relax_and_reconstruct(x, 50) minimize total;";
