@@ -69,6 +69,31 @@ fn a_gap_limit_goes_on_to_later_objectives() {
 }
 
 #[test]
+fn the_penalty_of_soft_constraints_is_one_more_objective_of_a_front() {
+    let mut model = model! {
+        var x, y in 0..=2;
+        x + y >= 2;
+        #[soft(5)]
+        x >= 2 && y >= 1;
+        #[soft]
+        y != 2;
+    }
+    .unwrap();
+    let (x, y) = (model.vars().x, model.vars().y);
+    let front = model.search().pareto([x, y]).unwrap();
+    assert_eq!(
+        (front.points, front.complete),
+        ([[0, 2, 6], [1, 1, 5], [2, 0, 5], [2, 1, 0]].map(Vec::from).into(), true)
+    );
+    let weights =
+        |broken: &Vec<arcwise::Violation>| broken.iter().map(|soft| soft.weight).collect::<Vec<_>>();
+    assert_eq!(
+        front.violated.iter().map(weights).collect::<Vec<_>>(),
+        [vec![5, 1], vec![5], vec![5], vec![]]
+    );
+}
+
+#[test]
 fn a_stopped_front_is_incomplete() {
     let mut model = model! { var x, y in 0..=30; x + y >= 30; }.unwrap();
     let (x, y) = (model.vars().x, model.vars().y);

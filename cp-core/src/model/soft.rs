@@ -104,13 +104,15 @@ impl Builder {
         ))
     }
 
+    /// The weights of the soft constraints that are broken, if the model has any.
+    pub(crate) fn penalties(&self) -> Option<Expr> {
+        let weighted = self.softs.iter().filter(|soft| soft.weight > 0);
+        (!self.softs.is_empty()).then(|| sum(weighted.map(|soft| !soft.holds * soft.weight)))
+    }
+
     /// Makes the penalties part of the objective. A search does this inside its scope, once for each objective.
     pub(crate) fn add_penalties(&mut self) {
-        if self.softs.is_empty() {
-            return;
-        }
-        let penalties =
-            sum(self.softs.iter().filter(|soft| soft.weight > 0).map(|soft| !soft.holds * soft.weight));
+        let Some(penalties) = self.penalties() else { return };
         let stated = self.objective.map_or_else(Expr::default, |objective| objective.cost.into());
         let cost = self.view_of(&(penalties + stated)).expect("the range of the cost was checked as it grew");
         self.objective =

@@ -4,7 +4,7 @@ use super::builder::Search;
 use super::instance::Goal;
 use super::outcome::Stats;
 use super::run::Run;
-use crate::model::{Assignment, Error, ErrorKind, Expr, Objective, any, lt};
+use crate::model::{Assignment, Error, ErrorKind, Expr, Objective, Violation, any, lt};
 use crate::platform::Stopwatch;
 use crate::sorting::sort_by;
 
@@ -18,8 +18,10 @@ const FIRST_BUDGET: u64 = 100_000;
 pub struct Pareto<S> {
     /// One solution for each point, in ascending order of the points. None dominates another.
     pub solutions: Vec<S>,
-    /// For each solution, the value of each objective.
+    /// For each solution, the value of each objective, and last its penalty if the model has soft constraints.
     pub points: Vec<Vec<i64>>,
+    /// For each solution, the soft constraints that it breaks.
+    pub violated: Vec<Vec<Violation>>,
     /// Whether this is the whole front. If not, a point may be missing, and may dominate some of these.
     pub complete: bool,
     /// The work done.
@@ -38,6 +40,8 @@ impl<S> IntoIterator for Pareto<S> {
 impl<S> Search<'_, S> {
     /// Minimizes each objective, in place of the model's own: finds the solutions that no other dominates, one
     /// for each point. The limit on solutions counts points. It neither reports progress nor tells an observer.
+    ///
+    /// If the model has soft constraints, the sum of their penalties is one more objective, after those given.
     ///
     /// ```
     /// let mut model = arcwise::model! { var cost, quality in 0..=4; cost >= 2 * quality; }?;
@@ -61,6 +65,9 @@ impl<S> Search<'_, S> {
                 .model
                 .builder
                 .error(ErrorKind::Invalid, "`pareto` needs at least one objective"));
+        }
+        if let Some(penalties) = self.model.builder.penalties() {
+            costs.push(self.model.builder.view(penalties)?);
         }
         let mut order: Vec<_> = costs.iter().map(|&cost| Objective { cost, maximize: false }).collect();
         // Each point, with the values of its solution. Every solution that is left beats each in some objective.
@@ -96,6 +103,14 @@ impl<S> Search<'_, S> {
         }
         sort_by(&mut front, |a, b| a.0.cmp(&b.0));
         let solutions = front.iter().map(|(_, values)| (self.model.read)(&Assignment(values))).collect();
-        Ok(Pareto { solutions, points: front.into_iter().map(|entry| entry.0).collect(), complete, stats })
+        let violated =
+            front.iter().map(|(_, values)| self.model.builder.violations(Assignment(values))).collect();
+        Ok(Pareto {
+            solutions,
+            points: front.into_iter().map(|entry| entry.0).collect(),
+            violated,
+            complete,
+            stats,
+        })
     }
 }
