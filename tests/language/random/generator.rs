@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::term::{Boolean, Integer, Point, at, binary, list, map, points, term};
+use super::term::{Boolean, Integer, RandomModel, at, binary, list, map, points, term};
 
 /// The Rust data that the models may mention.
 pub const DATA: &str = "let (none, two, minus, yes) = (0_usize, 2_u8, -3_i32, true);
@@ -11,16 +11,10 @@ pub const DATA: &str = "let (none, two, minus, yes) = (0_usize, 2_u8, -3_i32, tr
 const COSTS: [i64; 3] = [2, -1, 0];
 const GRID: [[i64; 2]; 2] = [[1, 3], [0, 2]];
 
-pub struct RandomModel {
-    /// The statements, on one line.
-    pub text: String,
-    /// The values of `x`, `y`, `q[0]`, `q[1]` and `b`, by brute force and in ascending order.
-    pub solutions: Vec<Point>,
-}
-
 pub struct Generator(Rng);
 
 impl Generator {
+    /// Its points are the values of `x`, `y`, `q[0]`, `q[1]` and `b`.
     pub fn model(seed: u64) -> RandomModel {
         let mut generator = Self(Rng::with_seed(seed));
         let [(x_text, xs), (y_text, ys), (q_text, qs)] = [(); 3].map(|()| generator.domain());

@@ -3,23 +3,29 @@
 //! Set `ARCWISE_FIRST_SEED` to try another batch.
 
 mod generator;
+mod routes;
+mod tasks;
 mod term;
 mod typed;
 
 use std::{collections::BTreeSet, fmt::Write};
 
-use self::generator::{DATA, Generator, RandomModel};
+use self::generator::{DATA, Generator};
+use self::term::RandomModel;
 use crate::project::Project;
 
 const MANIFEST: &str = "edition = \"2024\"\n[dependencies]\narcwise = { path = {arcwise} }";
 
 const COMPARE: &str = "
 macro_rules! compare {
-    ($name:expr, $model:expr, $expected:expr) => {
+    ($name:expr, $model:expr, $point:expr, $expected:expr) => {
         let mut model = $model.expect($name);
         for learning in [false, true] {
             let found = model.search().learning(learning).solutions();
-            check($name, learning, found.map(|s| [s.x, s.y, s.q[0], s.q[1], s.b.into()]).collect(), $expected);
+            check($name, learning, found.map($point).collect(), $expected);
+        }
+        if let Some(solution) = model.solve().solution {
+            assert_eq!(model.check(&solution), Ok(vec![]), \"{}\", $name);
         }
     };
 }
@@ -63,13 +69,15 @@ fn run(project: &str, prelude: &str, bodies: impl Iterator<Item = String>) {
     project.expect_success("run");
 }
 
-/// Compares the solutions of both engines with those of brute force.
+/// Compares the solutions of both engines with those of brute force. `point` is a closure that reads a solution.
+fn comparison(RandomModel { text, solutions }: &RandomModel, point: &str) -> String {
+    let model = format!("arcwise::model! {{ #![allow(infeasible)] {text} }}");
+    format!("compare!({text:?}, {model}, {point}, \"{solutions:?}\");")
+}
+
 fn compare_with_engines<'a>(project: &str, models: impl Iterator<Item = &'a RandomModel>) {
-    let comparisons = models.map(|RandomModel { text, solutions }| {
-        let model = format!("arcwise::model! {{ #![allow(infeasible)] {text} }}");
-        format!("{DATA} compare!({text:?}, {model}, \"{solutions:?}\");")
-    });
-    run(project, COMPARE, comparisons);
+    let point = "|s| [s.x, s.y, s.q[0], s.q[1], s.b.into()]";
+    run(project, COMPARE, models.map(|model| format!("{DATA} {}", comparison(model, point))));
 }
 
 #[test]
@@ -87,6 +95,16 @@ fn so_they_do_in_the_users_own_types() {
         format!("compare!({text:?}, arcwise::model! {{ #![allow(infeasible)] {text} }}, {solutions:?}, {least_cost:?}.map(|cost: i64| cost));")
     });
     run("random_typed", &format!("{}{COMPARE_TYPED}", typed::PRELUDE), comparisons);
+}
+
+#[test]
+fn so_they_do_with_tasks_and_routes() {
+    let (schedules, plans) = (batch(40, tasks::model), batch(20, routes::model));
+    for models in [&schedules, &plans] {
+        assert!(2 * models.iter().filter(|model| !model.solutions.is_empty()).count() > models.len());
+    }
+    let schedules = schedules.iter().map(|model| comparison(model, tasks::POINT));
+    run("random_tasks", COMPARE, schedules.chain(plans.iter().map(|model| comparison(model, routes::POINT))));
 }
 
 #[test]

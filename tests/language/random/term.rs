@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use fastrand::Rng;
+
 /// The values of the variables of a model.
 pub type Point = [i64; 5];
 
@@ -54,4 +56,38 @@ pub fn points(domains: [&[i64]; 5]) -> Vec<Point> {
         };
         points.into_iter().flat_map(extend).collect()
     })
+}
+
+pub struct RandomModel {
+    /// The statements.
+    pub text: String,
+    /// By brute force, in ascending order.
+    pub solutions: Vec<Point>,
+}
+
+/// A model that requires, negates and combines some of the constraints that `constraint` draws.
+pub fn combined(
+    rng: &mut Rng,
+    declarations: &str,
+    mut solutions: Vec<Point>,
+    constraint: fn(&mut Rng) -> Boolean,
+) -> RandomModel {
+    let mut text = declarations.to_owned();
+    for _ in 0..rng.u32(1..4) {
+        let (a, b) = (constraint(rng), constraint(rng));
+        let statement = match rng.u32(0..7) {
+            0 => map(a, "!({a})", |a, _| !a),
+            1 => binary(a, b, "({a}) => ({b})", |a, b| !a || b),
+            2 => binary(a, b, "({a}) != ({b})", |a, b| a != b),
+            _ => a,
+        };
+        solutions.retain(|point| (statement.value)(point));
+        text += &format!(" {};", statement.text);
+    }
+    RandomModel { text, solutions }
+}
+
+/// A square matrix of numbers below `limit`.
+pub fn matrix(rng: &mut Rng, size: usize, limit: i64) -> Vec<Vec<i64>> {
+    (0..size).map(|_| (0..size).map(|_| rng.i64(0..limit)).collect()).collect()
 }
