@@ -20,17 +20,36 @@ impl Domain {
 
     /// The union of some ranges, which may be empty, overlap and come in any order.
     pub fn from_ranges(ranges: impl IntoIterator<Item = RangeInclusive<i64>>) -> Self {
-        let mut ranges: SmallVec<[(i64, i64); 1]> =
-            ranges.into_iter().filter(|range| !range.is_empty()).map(RangeInclusive::into_inner).collect();
-        ranges.sort_unstable();
-        ranges.dedup_by(|next, kept| {
-            let touches = next.0 <= kept.1.saturating_add(1);
-            if touches {
-                kept.1 = kept.1.max(next.1);
+        let (mut domain, mut is_ascending) = (Self::default(), true);
+        for range in ranges.into_iter().filter(|range| !range.is_empty()) {
+            is_ascending &= domain.append(*range.start(), *range.end());
+        }
+        if !is_ascending {
+            domain.sort_and_merge();
+        }
+        domain
+    }
+
+    /// Adds a range, as part of the last if it meets that. Tells whether it starts no earlier than the last.
+    fn append(&mut self, min: i64, max: i64) -> bool {
+        let is_ascending = match self.ranges.last_mut() {
+            Some(last) if (last.0..=last.1.saturating_add(1)).contains(&min) => {
+                last.1 = last.1.max(max);
+                return true;
             }
-            touches
-        });
-        Self { ranges }
+            Some(last) => last.0 < min,
+            None => true,
+        };
+        self.ranges.push((min, max));
+        is_ascending
+    }
+
+    fn sort_and_merge(&mut self) {
+        let mut unsorted = std::mem::take(&mut self.ranges);
+        unsorted.sort_unstable();
+        for &(min, max) in &unsorted {
+            self.append(min, max);
+        }
     }
 
     /// Whether the set has no value.

@@ -178,10 +178,15 @@ impl Builder {
         self.view_of(&expr.into())
     }
 
+    #[inline]
     pub(super) fn view_of(&mut self, expr: &Expr) -> Result<Affine, Error> {
-        if let Some(view) = expr.as_view().filter(|&view| self.check(view).is_ok()) {
-            return Ok(view);
+        match expr.as_view() {
+            Some(view) if self.variables.accepts(view, &self.problem.store) => Ok(view),
+            _ => self.define_view(expr),
         }
+    }
+
+    fn define_view(&mut self, expr: &Expr) -> Result<Affine, Error> {
         let view = self.statement(|lowering| lowering.view_of(expr))?;
         self.statements.define_view(self.last_owner(), view, expr);
         Ok(view)
@@ -287,6 +292,22 @@ impl Builder {
 
     pub(crate) fn constraint_count(&self) -> usize {
         self.origins.len()
+    }
+
+    /// For each constraint, the numbers of the variables that it was stated on. Some may be repeated.
+    pub(crate) fn scopes(&self) -> Vec<Vec<usize>> {
+        let mut scopes = vec![Vec::new(); self.constraint_count()];
+        let mut visit = |owner: Owner, var: usize| {
+            if var != IntVar::ZERO.index() {
+                scopes[owner.0 as usize].push(var);
+            }
+        };
+        self.statements.for_each_variable(&mut visit);
+        for (owner, (x, _, y)) in self.problem.typed_comparisons() {
+            visit(owner, x.base.index());
+            visit(owner, y.base.index());
+        }
+        scopes
     }
 
     pub(crate) fn origin(&self, owner: Owner) -> Option<Origin> {

@@ -5,7 +5,7 @@ use super::{Builder, Condition, Error, Expr, eq, le, ne};
 use crate::encode::Constraint;
 use crate::form::Comparison;
 use crate::propagators::{Equal, LessEqual, NotEqual};
-use crate::view::{Affine, BoolVar, View, is_representable};
+use crate::view::{Affine, BoolVar, View};
 
 /// How a sum compares with zero.
 #[doc(hidden)]
@@ -51,8 +51,7 @@ impl Builder {
     fn needs_own_propagator(&mut self, x: Affine, y: Affine, relation: Relation) -> Result<bool, Error> {
         self.note_terms(&[(1, x), (-1, y)], 0, relation);
         let store = &self.problem.store;
-        let is_sound = |view: Affine| self.variables.owns(view.base) && is_representable(view, store);
-        let is_open = |view: Affine| is_sound(view) && !store.is_fixed(view);
+        let is_open = |view: Affine| self.variables.accepts(view, store) && !store.is_fixed(view);
         // Two scaled views can chase each other's bounds for ever; the general way divides their factors out.
         let suits_equality = || (x.factor.abs() == 1 || y.factor.abs() == 1) && !prefers_domain(store, x, y);
         if is_open(x)
@@ -62,14 +61,18 @@ impl Builder {
         {
             return Ok(true);
         }
-        if is_sound(x) && is_sound(y) {
-            self.post_terms(&[(1, x), (-1, y)], 0, relation)?;
-        } else {
-            let condition = compare(x - y, relation);
-            self.statement(|lowering| lowering.enforce(&condition, true, BoolVar::TRUE))?;
-            self.statements.require(self.last_owner(), &condition);
+        self.post_untyped(x, y, relation).map(|()| false)
+    }
+
+    #[inline(never)]
+    fn post_untyped(&mut self, x: Affine, y: Affine, relation: Relation) -> Result<(), Error> {
+        if [x, y].iter().all(|&view| self.variables.accepts(view, &self.problem.store)) {
+            return self.post_terms(&[(1, x), (-1, y)], 0, relation);
         }
-        Ok(false)
+        let condition = compare(x - y, relation);
+        self.statement(|lowering| lowering.enforce(&condition, true, BoolVar::TRUE))?;
+        self.statements.require(self.last_owner(), &condition);
+        Ok(())
     }
 
     /// Relates `Σ coefficient * view + constant` to zero.

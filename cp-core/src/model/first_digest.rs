@@ -29,8 +29,9 @@ impl Digest {
         }
     }
 
+    #[inline]
     pub(super) fn add_domain(&mut self, domain: &Domain) {
-        self.add(domain.ranges().flat_map(|range| [*range.start(), *range.end()]));
+        domain.ranges().for_each(|range| self.add([*range.start(), *range.end()]));
     }
 
     #[inline]
@@ -72,14 +73,28 @@ impl Walk<'_> {
 
     fn list<'e>(&mut self, tag: i64, list: impl IntoIterator<Item = &'e Expr>) {
         self.digest.add([tag]);
-        for expr in list {
-            self.digest.add([expr.constant as i64, expr.terms.len() as i64]);
-            for (coefficient, operand) in &expr.terms {
-                self.digest.add([*coefficient]);
-                match operand {
-                    Operand::Variable(var) => self.digest.add([self.variables.ordinal(*var)]),
-                    Operand::Function(node) => self.node(node, Self::function),
-                }
+        list.into_iter().for_each(|expr| self.expr(expr));
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        let terms = &expr.terms[..];
+        self.digest.add([expr.constant as i64, terms.len() as i64]);
+        match *terms {
+            [(coefficient, Operand::Variable(var))] => {
+                self.digest.add([coefficient, self.variables.ordinal(var)])
+            }
+            _ => self.terms(terms),
+        }
+    }
+
+    /// Out of line, so that a plain variable does not pay for its stack frame.
+    #[inline(never)]
+    fn terms(&mut self, terms: &[(i64, Operand)]) {
+        for (coefficient, operand) in terms {
+            self.digest.add([*coefficient]);
+            match operand {
+                Operand::Variable(var) => self.digest.add([self.variables.ordinal(*var)]),
+                Operand::Function(node) => self.node(node, Self::function),
             }
         }
     }

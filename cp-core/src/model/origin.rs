@@ -150,7 +150,10 @@ impl Origins {
 
     pub(super) fn push(&mut self, place: &Place, caller: &'static Location<'static>) -> Owner {
         let owner = Owner(self.entries.len() as u32);
-        self.loop_values.extend_from_slice(&place.loop_values);
+        // They are too few for a call of `memcpy` to pay.
+        for &value in &place.loop_values {
+            self.loop_values.push(value);
+        }
         self.entries.push((place.source(caller), self.loop_values.len()));
         if let Some(label) = &place.label {
             self.labels.push((owner, label.clone()));

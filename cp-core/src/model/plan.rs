@@ -122,6 +122,22 @@ impl Builder {
         Ok(())
     }
 
+    /// Like [`branch`](Self::branch), with no expression in between.
+    #[doc(hidden)]
+    pub fn branch_on_views(
+        &mut self,
+        views: Vec<Affine>,
+        order: VariableOrder,
+        choice: ValueChoice,
+    ) -> Result<(), Error> {
+        if let Some(&refused) = views.iter().find(|&&view| !self.variables.accepts(view, &self.problem.store))
+        {
+            self.check(refused)?;
+        }
+        self.plan.phases.push(Phase::List(views.into(), order, choice));
+        Ok(())
+    }
+
     /// Adds a search phase that reads the current domains and returns the alternatives to try, in order,
     /// or none when it is done. Each alternative holds until the search backtracks.
     ///

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::{Error, ErrorKind};
 use crate::domain::{Domain, MAX_VALUE, Store};
-use crate::view::{BoolVar, IntVar, View, is_representable};
+use crate::view::{Affine, BoolVar, IntVar, View, is_representable};
 
 /// The engine packs a variable's number into 28 bits.
 const MAX_VARIABLES: usize = 1 << 27;
@@ -23,6 +23,11 @@ const ANY: u32 = 0;
 fn new_stamp() -> u32 {
     static NEXT: AtomicU32 = AtomicU32::new(1);
     NEXT.fetch_add(1, Ordering::Relaxed).max(1)
+}
+
+#[cold]
+fn too_many() -> Error {
+    Error::new(ErrorKind::Invalid, format!("a model has at most {MAX_VARIABLES} variables"))
 }
 
 impl Variables {
@@ -46,22 +51,21 @@ impl Variables {
         self.origins.get(var.index()).is_some_and(|&origin| origin == var.origin() || origin == ANY)
     }
 
+    #[inline]
     pub(super) fn set_ordinal(&mut self, var: IntVar, ordinal: usize) {
-        self.ordinals.resize(var.index(), 0);
+        if self.ordinals.len() != var.index() {
+            self.ordinals.resize(var.index(), 0);
+        }
         self.ordinals.push(ordinal as u32);
     }
 
+    #[inline]
     pub(super) fn make_room(&self, count: usize) -> Result<(), Error> {
-        if count > MAX_VARIABLES.saturating_sub(self.origins.len()) {
-            return Err(Error::new(
-                ErrorKind::Invalid,
-                format!("a model has at most {MAX_VARIABLES} variables"),
-            ));
-        }
-        Ok(())
+        if count > MAX_VARIABLES.saturating_sub(self.origins.len()) { Err(too_many()) } else { Ok(()) }
     }
 
     /// Adds a variable to the store. One with an empty domain gets the value 0, and the caller posts the failure.
+    #[inline]
     pub(super) fn declare(&mut self, store: &mut Store, domain: &Domain) -> Result<IntVar, Error> {
         self.make_room(1)?;
         match domain.bounds() {
@@ -82,7 +86,13 @@ impl Variables {
         IntVar::new(store.add_variable(domain), self.stamp)
     }
 
-    /// Checks that a view is of this model and that the engine can represent it.
+    /// Whether a view is of this model and the engine can represent it.
+    #[inline]
+    pub(super) fn accepts(&self, view: Affine, store: &Store) -> bool {
+        self.owns(view.base) && is_representable(view, store)
+    }
+
+    /// Like [`accepts`](Self::accepts), with an error that says which is not so.
     pub(super) fn check(&self, view: impl View, store: &Store) -> Result<(), Error> {
         self.check_handle(view.base())?;
         if is_representable(view, store) {

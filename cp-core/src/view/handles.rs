@@ -69,7 +69,8 @@ impl Shape for IntVar {
 /// Like [`IntVar`], it compares as a handle. The type parameter is always left out.
 // `BoolVar::TRUE` can be a pattern only if `PartialEq` is derived, and a derived `==` cannot note its caller.
 // With the parameter, the derived impl does not apply to `Handle`, which leaves room for the one below.
-#[derive(Clone, Copy, PartialEq)]
+// Every other impl is for `Handle` alone, so that Rust infers the parameter in a path such as `BoolVar::clone`.
+#[derive(PartialEq)]
 pub struct BoolVar<H = Handle> {
     /// Twice the variable's index, plus one if negated.
     code: u32,
@@ -78,10 +79,17 @@ pub struct BoolVar<H = Handle> {
 }
 
 /// The parameter of every [`BoolVar`]. It must not be `PartialEq`.
-#[derive(Clone, Copy)]
 pub struct Handle;
 
-order!(BoolVar, |literal| u64::from(literal.code) << 32 | u64::from(literal.origin), literal.origin != 0);
+order!(BoolVar, |literal| literal.key(), literal.origin != 0);
+
+impl Copy for BoolVar {}
+impl Clone for BoolVar {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        *self
+    }
+}
 
 impl fmt::Debug for BoolVar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -104,6 +112,17 @@ impl BoolVar {
     #[inline(always)]
     pub(crate) fn from_code(code: usize) -> Self {
         Self { code: code as u32, ..Self::FALSE }
+    }
+
+    /// What handles are compared by. It is not negative, since a code has at most 28 bits.
+    #[inline(always)]
+    pub(crate) fn key(self) -> i64 {
+        i64::from(self.code) << 32 | i64::from(self.origin)
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_key(key: i64) -> Self {
+        Self { code: (key >> 32) as u32, origin: key as u32, handle: PhantomData }
     }
 
     #[inline(always)]

@@ -159,6 +159,11 @@ impl Affine {
     /// Stands for a composition that overflowed, so that a model still refuses it.
     pub(crate) const OVERFLOWED: Self = Self { base: IntVar::ZERO, factor: 0, shift: i64::MIN };
 
+    #[inline]
+    pub(crate) fn has_overflowed(self) -> bool {
+        key(self) == key(Self::OVERFLOWED)
+    }
+
     /// The same view with its type erased.
     #[inline]
     pub fn of(view: impl View) -> Self {

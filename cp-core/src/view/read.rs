@@ -1,6 +1,6 @@
 //! Reading domains through views.
 
-use super::{BoolVar, View, sealed::Shape};
+use super::{Affine, BoolVar, View, sealed::Shape};
 use crate::domain::{Atom, Domain, Relation, Store};
 
 /// The view's value when its base is `value`.
@@ -169,6 +169,14 @@ impl Store {
 
     /// A copy of the domain. This allocates; for a scaled view it takes time in the number of values.
     pub fn domain(&self, x: impl View) -> Domain {
+        self.domain_of_view(Affine { base: x.base(), factor: x.factor(), shift: x.shift() })
+    }
+
+    fn domain_of_view(&self, x: Affine) -> Domain {
+        let (min, max) = (self.min(x), self.max(x));
+        if self.size(x) - 1 == max.abs_diff(min) {
+            return Domain::interval(min, max);
+        }
         let base = self.domain_of(x.base().index());
         if x.factor().abs() > 1 {
             return base.values().map(|value| image(x, value)).collect();

@@ -43,6 +43,7 @@ pub(super) fn deepest<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> u32 {
 }
 
 impl Expr {
+    #[inline]
     fn single(coefficient: i64, operand: Operand, constant: i128) -> Self {
         let mut terms = SmallVec::new();
         terms.push((coefficient, operand));
@@ -111,6 +112,15 @@ impl Expr {
             }
         }
         self.constant.checked_mul(factor).map_or_else(Self::overflowed, |constant| Self { constant, ..self })
+    }
+
+    /// Like `times(-1)`, which every difference and comparison takes, in 64 bits.
+    pub(super) fn negated(mut self) -> Self {
+        for term in &mut self.terms {
+            let Some(opposite) = term.0.checked_neg() else { return Self::overflowed() };
+            term.0 = opposite;
+        }
+        self.constant.checked_neg().map_or_else(Self::overflowed, |constant| Self { constant, ..self })
     }
 
     /// The greatest of a list that is not all constants. It takes apart each maximum that nothing else refers to.

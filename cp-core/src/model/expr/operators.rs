@@ -6,7 +6,7 @@ use super::{Condition, Expr, Function, all, any, xor};
 use crate::view::{Affine, Arguments, BoolVar, IntVar};
 
 fn difference(a: Expr, b: Expr) -> Expr {
-    a.plus(b.times(-1))
+    a.plus(b.negated())
 }
 
 fn product(a: Expr, b: Expr) -> Expr {
@@ -45,7 +45,7 @@ macro_rules! arithmetic {
         impl Neg for $kind {
             type Output = Expr;
             fn neg(self) -> Expr {
-                Expr::from(self).times(-1)
+                Expr::from(self).negated()
             }
         }
     )*};

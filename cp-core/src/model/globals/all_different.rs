@@ -46,6 +46,12 @@ pub(super) struct Distinct {
 
 impl Global for Distinct {
     fn holds(&self, args: &[&[i64]]) -> bool {
+        // Values that differ modulo 64 are different, which settles most short lists without a sort.
+        if args[0].iter().fold(0_u64, |seen, value| seen | 1 << (value & 63)).count_ones() as usize
+            == args[0].len()
+        {
+            return true;
+        }
         let mut values: SmallVec<[i64; 32]> = args[0].into();
         values.sort_unstable();
         values.windows(2).all(|pair| pair[0] != pair[1] || Some(pair[0]) == self.except)

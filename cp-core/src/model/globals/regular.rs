@@ -1,11 +1,10 @@
 //! `regular`.
 
-use std::collections::BTreeMap;
-
 use super::{Automaton, IntoAutomaton};
 use crate::domain::Domain;
 use crate::form::{Dfa, Form};
 use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, exprs, is_in};
+use crate::sorting::sort_by_key;
 use crate::view::{Affine, BoolVar};
 
 /// The most transitions, over all positions of the list, that one constraint may unroll into.
@@ -75,18 +74,19 @@ impl Global for Accepted {
     fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let mut reached = vec![(0, BoolVar::TRUE)];
         for &x in &args[0] {
-            let mut ways: BTreeMap<usize, Vec<Condition>> = BTreeMap::new();
+            let mut steps = Vec::new();
             for &(state, is_there) in &reached {
-                for &(symbol, next) in &self.0.dfa.transitions[state] {
-                    let (min, max) = self.0.dfa.symbols[symbol as usize];
-                    ways.entry(next as usize)
-                        .or_default()
-                        .push(all([is_there.into(), is_in(x, Domain::interval(min, max))]));
-                }
+                let transitions = self.0.dfa.transitions[state].iter();
+                steps.extend(transitions.map(|&(symbol, next)| (next as usize, symbol as usize, is_there)));
             }
+            sort_by_key(&mut steps, |step| step.0);
             reached.clear();
-            for (state, ways) in ways {
-                reached.push((state, lowering.literal(any(ways))?));
+            for into_state in steps.chunk_by(|a, b| a.0 == b.0) {
+                let ways = into_state.iter().map(|&(_, symbol, is_there)| {
+                    let (min, max) = self.0.dfa.symbols[symbol];
+                    all([is_there.into(), is_in(x, Domain::interval(min, max))])
+                });
+                reached.push((into_state[0].0, lowering.literal(any(ways))?));
             }
         }
         Ok(any(reached.into_iter().filter(|entry| self.0.dfa.accepting[entry.0]).map(|entry| entry.1)))

@@ -108,6 +108,17 @@ pub(super) fn none_negative<'a>(sizes: impl IntoIterator<Item = &'a Affine>) -> 
     all(sizes.into_iter().map(|size| ge(size, 0)))
 }
 
+/// Requires that no duration is negative, and gives the tasks of a machine, each of which demands all of it.
+pub(super) fn machine_tasks(
+    lowering: &mut Lowering<'_>,
+    starts: &[Affine],
+    durations: &[Affine],
+) -> Result<Vec<Task>, Error> {
+    lowering.post(none_negative(durations))?;
+    let units = vec![Affine::of(Constant(1)); starts.len()];
+    tasks(lowering, starts, durations, &units).ok_or_else(|| lowering.overflow())
+}
+
 /// The tasks that can take anything, if no sum of their times or demands can overflow.
 pub(super) fn tasks(
     lowering: &Lowering<'_>,
@@ -238,9 +249,7 @@ impl Global for Machine {
         args: &[Vec<Affine>],
         _: Option<Strength>,
     ) -> Result<(), Error> {
-        lowering.post(none_negative(&args[1]))?;
-        let units = vec![Affine::of(Constant(1)); args[0].len()];
-        let tasks = tasks(lowering, &args[0], &args[1], &units).ok_or_else(|| lowering.overflow())?;
+        let tasks = machine_tasks(lowering, &args[0], &args[1])?;
         post_machine(lowering, tasks)
     }
 

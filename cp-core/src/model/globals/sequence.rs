@@ -7,7 +7,7 @@
 use std::borrow::Borrow;
 
 use super::matrix::{Matrix, numbers};
-use super::scheduling::{none_negative, tasks};
+use super::scheduling::{machine_tasks, none_negative};
 use super::task_constraints::{parts, task_list};
 use super::{Global, TaskVar, subcircuit};
 use crate::domain::{Domain, Integer, Store};
@@ -171,9 +171,7 @@ impl Global for Sequence {
         args: &[Vec<Affine>],
         _: Option<Strength>,
     ) -> Result<(), Error> {
-        lowering.post(none_negative(&args[1]))?;
-        let units = vec![Affine::of(Constant(1)); args[0].len()];
-        let tasks = tasks(lowering, &args[0], &args[1], &units).ok_or_else(|| lowering.overflow())?;
+        let tasks = machine_tasks(lowering, &args[0], &args[1])?;
         let machine = Machine::new(&lowering.problem.store, args, &self.0);
         let setups = machine.gaps.cells.iter().any(|&gap| gap > 0).then(|| machine.gaps.cells.clone());
         lowering.add(Form::Disjunctive { tasks, ends: machine.ends.clone(), setups });

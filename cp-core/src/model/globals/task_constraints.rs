@@ -1,12 +1,12 @@
 //! Constraints on tasks: `precedes`, `alternative`, and the resources.
 
 use std::borrow::Borrow;
-use std::collections::BTreeMap;
 
 use super::{Global, TaskVar, cumulative, disjunctive};
 use crate::domain::Domain;
 use crate::model::{Condition, Error, Expr, Lowering, Strength, all, any, eq, implies, is_in, le, ne, sum};
 use crate::propagators::union_of;
+use crate::sorting::sort_by_key;
 use crate::view::Affine;
 
 pub(super) fn task_list(tasks: impl IntoIterator<Item: Borrow<TaskVar>>) -> Vec<TaskVar> {
@@ -87,24 +87,26 @@ impl Global for Alternative {
     ) -> Result<(), Error> {
         let (store, present, durations) = (&lowering.problem.store, &args[0], &args[2]);
         let (is_absent, mut implied) = (eq(present[0], 0), Vec::new());
-        let (mut by_length, mut variable) = (BTreeMap::<i64, Vec<Condition>>::new(), Vec::new());
+        let (mut by_length, mut variable) = (Vec::new(), Vec::new());
         for option in 1..present.len() {
             let longest = store.max(durations[option]);
             let follows_presence = durations[option].base.index() == present[option].base.index();
             if follows_presence || store.is_fixed(durations[option]) {
-                by_length.entry(longest).or_default().push(eq(present[option], 1));
+                by_length.push((longest, option));
             } else {
                 variable.push(durations[option]);
             }
         }
+        sort_by_key(&mut by_length, |entry| entry.0);
         let others = union_of(store, &variable);
         let lengths =
-            Domain::from_ranges(by_length.keys().map(|&length| length..=length).chain(others.ranges()));
+            Domain::from_ranges(by_length.iter().map(|&(length, _)| length..=length).chain(others.ranges()));
         let (earliest, latest) = store.hull(args[1][1..].iter().copied());
         let fits = is_in(durations[0], lengths) & is_in(args[1][0], Domain::interval(earliest, latest));
         implied.push(if store.min(present[0]) == 1 { fits } else { is_absent.clone() | fits });
-        for (length, options) in by_length.into_iter().filter(|entry| !others.contains(entry.0)) {
-            implied.push(any(options.into_iter().chain([is_absent.clone(), ne(durations[0], length)])));
+        for alike in by_length.chunk_by(|a, b| a.0 == b.0).filter(|alike| !others.contains(alike[0].0)) {
+            let chosen = alike.iter().map(|&(_, option)| eq(present[option], 1));
+            implied.push(any(chosen.chain([is_absent.clone(), ne(durations[0], alike[0].0)])));
         }
         let definition = self.decompose(lowering, args)?;
         lowering.post(definition & all(implied))

@@ -5,6 +5,7 @@ use super::{LinearExpr, Terms};
 use crate::domain::{Domain, MAX_VALUE};
 use crate::form::{Comparison, Form};
 use crate::model::{Error, Lowering, Strength};
+use crate::sorting::sort_by_key;
 use crate::view::{Affine, BoolVar, Constant, Opposite, View};
 
 type Multiply<'a> = dyn FnMut(&mut Lowering<'_>, Affine, Affine) -> Result<Affine, Error> + 'a;
@@ -54,9 +55,10 @@ impl Lowering<'_> {
         let is_square = a == b;
         let (a, b) = if is_square { self.absolute(a, None, None).map(|size| (size, size))? } else { (a, b) };
         let ((a_min, a_max), (b_min, b_max)) = (self.range(a), self.range(b));
-        let mut corners = [a_min * b_min, a_min * b_max, a_max * b_min, a_max * b_max];
-        corners.sort_unstable();
-        let declare = |lowering: &mut Self| lowering.helper_between(corners[0], corners[3]);
+        let corners = [a_min * b_min, a_min * b_max, a_max * b_min, a_max * b_max];
+        let (least, most) =
+            (corners.into_iter().fold(i128::MAX, i128::min), corners.into_iter().fold(i128::MIN, i128::max));
+        let declare = |lowering: &mut Self| lowering.helper_between(least, most);
         self.result(Key::of_views(Meaning::Product, &[a, b]), target, declare, |lowering, z| {
             if is_square {
                 lowering.add(Form::Square { x: a, result: z })
@@ -243,7 +245,7 @@ impl Lowering<'_> {
         let store = &self.problem.store;
         let min = list.iter().map(|&x| store.min(x)).fold(i64::MIN, i64::max);
         list.retain(|&x| store.max(x) >= min);
-        list.sort_unstable();
+        sort_by_key(&mut list, |x| (x.base.index(), x.factor, x.shift));
         list.dedup();
         if let [only] = list[..] {
             return Ok(only);

@@ -40,7 +40,7 @@ impl LinearExpr {
         self.constant = self
             .constant
             .checked_add(coefficient * i128::from(view.shift))
-            .filter(|_| view != Affine::OVERFLOWED)?;
+            .filter(|_| !view.has_overflowed())?;
         self.terms.push((coefficient * i128::from(view.factor), view.base));
         Some(())
     }

@@ -13,6 +13,14 @@ use crate::view::{Affine, BoolVar, IntVar, View};
 /// values, where the ranges of a larger one only move its bounds, but takes a literal for each value.
 const MAX_LISTED_VALUES: u64 = 128;
 
+/// Each of the literals once, ascending. They are sorted as integers, for which a sort is compiled anyway.
+pub(super) fn distinct(literals: &[BoolVar]) -> SmallVec<[BoolVar; 4]> {
+    let mut keys: SmallVec<[i64; 4]> = literals.iter().map(|literal| literal.key()).collect();
+    keys.sort_unstable();
+    keys.dedup();
+    keys.into_iter().map(BoolVar::from_key).collect()
+}
+
 impl Lowering<'_> {
     pub(super) fn clause(&mut self, literals: impl IntoIterator<Item = BoolVar>) {
         let store = &self.problem.store;
@@ -35,12 +43,16 @@ impl Lowering<'_> {
         literals: impl IntoIterator<Item = BoolVar>,
     ) -> Result<BoolVar, Error> {
         let store = &self.problem.store;
-        let mut literals: SmallVec<[BoolVar; 4]> =
+        let open: SmallVec<[BoolVar; 4]> =
             literals.into_iter().filter(|&literal| !store.is_true(literal)).collect();
-        literals.sort_unstable();
-        literals.dedup();
+        self.conjunction_of(&distinct(&open))
+    }
+
+    /// Likewise for literals that ascend and are not known to be true.
+    fn conjunction_of(&mut self, literals: &[BoolVar]) -> Result<BoolVar, Error> {
+        let store = &self.problem.store;
         if literals.iter().any(|&literal| store.is_false(literal))
-            || literals.windows(2).any(|pair| pair[0] == !pair[1])
+            || literals.windows(2).any(|pair| pair[0].key() == (!pair[1]).key())
         {
             return Ok(BoolVar::FALSE);
         }
@@ -50,7 +62,7 @@ impl Lowering<'_> {
             _ => self.shared_literal(
                 Key::new(Meaning::All, literals.iter().map(|literal| literal.code() as i64)),
                 |lowering, gate| {
-                    lowering.equate_conjunction(gate, &literals);
+                    lowering.equate_conjunction(gate, literals);
                     Ok(())
                 },
             ),

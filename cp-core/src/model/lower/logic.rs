@@ -8,7 +8,7 @@ use super::sharing::literal_of;
 use crate::domain::Domain;
 use crate::form::{Comparison, Form};
 use crate::model::{Condition, Error, Expr, Global, Logic, Lowering, Operand, Shape, Strength};
-use crate::view::{Affine, BoolVar, is_representable};
+use crate::view::{Affine, BoolVar};
 
 /// A condition's shape, whether that is to hold or to fail, and at what strength.
 #[derive(Clone, Copy)]
@@ -126,9 +126,7 @@ impl Lowering<'_> {
         };
         let target =
             (Expr { terms: rest.iter().cloned().collect(), constant: expr.constant } * -sign).as_view();
-        let Some(target) = target
-            .filter(|&view| self.variables.owns(view.base) && is_representable(view, &self.problem.store))
-        else {
+        let Some(target) = target.filter(|&view| self.variables.accepts(view, &self.problem.store)) else {
             return Ok(false);
         };
         let Some(result) = unless_overflow(self.lower_node(node, terms, Some(target)))? else {

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::LinearExpr;
+use super::literals::distinct;
 use super::sharing::{Key, Meaning};
 use crate::domain::Domain;
 use crate::model::{Error, Expr, Function, Lowering, Node, Operand, Strength};
-use crate::view::{Affine, BoolVar, Constant, is_representable};
+use crate::view::{Affine, BoolVar, Constant};
 
 /// The context of the terms of one comparison.
 pub(in crate::model) struct Terms {
@@ -55,13 +56,18 @@ impl Lowering<'_> {
         Ok(sum)
     }
 
+    #[inline]
     pub(in crate::model) fn lower_view(&mut self, expr: &Expr, terms: &mut Terms) -> Result<Affine, Error> {
         match expr.as_view() {
-            Some(view) if self.variables.owns(view.base) && is_representable(view, &self.problem.store) => {
-                Ok(view)
-            }
-            _ => self.lower_sum(expr, terms).and_then(|sum| self.sum_view(sum, terms.strength)),
+            Some(view) if self.variables.accepts(view, &self.problem.store) => Ok(view),
+            _ => self.lower_compound(expr, terms),
         }
+    }
+
+    /// Out of line, so that a plain variable does not pay for its stack frame.
+    #[inline(never)]
+    fn lower_compound(&mut self, expr: &Expr, terms: &mut Terms) -> Result<Affine, Error> {
+        self.lower_sum(expr, terms).and_then(|sum| self.sum_view(sum, terms.strength))
     }
 
     pub(super) fn lower_views(&mut self, list: &[Expr], terms: &mut Terms) -> Result<Vec<Affine>, Error> {
@@ -85,9 +91,7 @@ impl Lowering<'_> {
         }
         let mut own = Terms::new(terms.are_required(), terms.strength);
         let view = self.lower_function(self.operation(node)?, &mut own, target)?;
-        let mut defined_if = own.defined_if.unwrap_or_default();
-        defined_if.sort_unstable();
-        defined_if.dedup();
+        let defined_if = distinct(own.defined_if());
         self.sharing.remember(node, terms.are_required(), view, &defined_if);
         terms.defined_if.iter_mut().for_each(|literals| literals.extend(&defined_if));
         Ok(view)

@@ -7,6 +7,7 @@ use crate::domain::saturate;
 use crate::encode::Problem;
 use crate::form::Comparison;
 use crate::propagation::Owner;
+use crate::sorting::sort_by_key;
 use crate::view::Affine;
 
 /// What an assignment makes of the statements, each in the order of posting.
@@ -68,8 +69,10 @@ pub(in crate::model) fn evaluate(
     for (owner, (x, comparison, y)) in problem.typed_comparisons() {
         note(owner, evaluator.view(x).and_then(|x| Ok(compare(x - evaluator.view(y)?, comparison))));
     }
-    verdict.broken.sort_unstable();
-    verdict.undecided.sort_unstable();
+    for owners in [&mut verdict.broken, &mut verdict.undecided].into_iter().filter(|owners| owners.len() > 1)
+    {
+        sort_by_key(owners, |&owner| owner);
+    }
     verdict
 }
 
@@ -111,8 +114,20 @@ impl Evaluator<'_> {
         }
     }
 
+    #[inline]
     fn term(&self, operand: &Operand) -> Value {
-        Ok(self.source(operand.source)?.saturating_mul(operand.coefficient.into()))
+        let coefficient = i128::from(operand.coefficient);
+        match operand.source {
+            // A product of two 64-bit numbers needs no saturation, which is slow.
+            Source::Variable(var) => Ok(coefficient * self.variable(var as usize)?),
+            Source::One => Ok(coefficient),
+            source => self.scaled(source, coefficient),
+        }
+    }
+
+    #[inline(never)]
+    fn scaled(&self, source: Source, coefficient: i128) -> Value {
+        Ok(self.source(source)?.saturating_mul(coefficient))
     }
 
     fn sum(&self, operands: &[Operand]) -> Value {
@@ -167,12 +182,21 @@ impl Evaluator<'_> {
 
     fn global(&self, global: usize, operands: &[Operand]) -> Result<bool, Gap> {
         let global = &self.statements.globals[global];
-        let mut values: SmallVec<[i64; 32]> = SmallVec::with_capacity(operands.len());
-        for operand in operands {
-            values.push(saturate(self.term(operand)?));
+        let mut values: SmallVec<[i64; 32]> = SmallVec::from_elem(0, operands.len());
+        for (value, operand) in values.iter_mut().zip(operands) {
+            *value = match *operand {
+                Operand { coefficient: 1, source: Source::Variable(var) } => {
+                    self.variables[var as usize].ok_or(Gap::Unknown)?
+                }
+                _ => saturate(self.term(operand)?),
+            };
         }
-        let mut rest = &values[..];
-        let lists = global.lengths.iter().filter_map(|&length| rest.split_off(..length as usize));
-        Ok(global.meaning.holds(&lists.collect::<SmallVec<[&[i64]; 4]>>()))
+        let (mut rest, mut lists) = (&values[..], SmallVec::<[&[i64]; 4]>::new());
+        for &length in &global.lengths {
+            let (list, later) = rest.split_at(length as usize);
+            lists.push(list);
+            rest = later;
+        }
+        Ok(global.meaning.holds(&lists))
     }
 }

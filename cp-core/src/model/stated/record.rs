@@ -162,6 +162,16 @@ impl<'a> Recorder<'a> {
         self.into.pending.push(operand);
     }
 
+    fn push_list(&mut self, list: &[Expr]) {
+        for expr in list {
+            if let (&[(coefficient, expr::Operand::Variable(var))], 0) = (&expr.terms[..], expr.constant) {
+                self.into.pending.push(Operand { coefficient, source: variable(var) });
+            } else {
+                self.push(expr);
+            }
+        }
+    }
+
     fn node<'e>(&mut self, operator: Operator, operands: impl IntoIterator<Item = &'e Expr>) -> Source {
         let first = self.into.pending.len();
         operands.into_iter().for_each(|expr| self.push(expr));
@@ -190,7 +200,7 @@ impl<'a> Recorder<'a> {
                     self.into.pending.push(constant(*size as i64));
                     self.push(subscript);
                 }
-                cells.iter().for_each(|cell| self.push(cell));
+                self.push_list(cells);
                 self.into.finish(Operator::Element(subscripts.len() as u32), first)
             }
         }
@@ -225,7 +235,10 @@ impl<'a> Recorder<'a> {
             Logic::Global(name, args, global) => {
                 let lengths = args.iter().map(|list| list.len() as u32).collect();
                 self.into.globals.push(StatedGlobal { name, meaning: Arc::clone(global), lengths });
-                self.node(Operator::Global(self.into.globals.len() as u32 - 1), args.iter().flatten())
+                let (operator, first) =
+                    (Operator::Global(self.into.globals.len() as u32 - 1), self.into.pending.len());
+                args.iter().for_each(|list| self.push_list(list));
+                self.into.finish(operator, first)
             }
         }
     }

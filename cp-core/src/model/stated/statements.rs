@@ -118,6 +118,20 @@ impl Statements {
         })
     }
 
+    /// Visits each variable that a statement mentions or defines, as often as it does.
+    pub(in crate::model) fn for_each_variable(&self, visit: &mut dyn FnMut(Owner, usize)) {
+        for (statement, nodes) in self.iter() {
+            for operand in nodes.flat_map(|node| self.operands_of(node)) {
+                if let Source::Variable(var) = operand.source {
+                    visit(statement.owner, var as usize);
+                }
+            }
+            if let Claim::Equals(view) = statement.claim {
+                visit(statement.owner, self.definitions[view as usize].base.index());
+            }
+        }
+    }
+
     pub(in crate::model) fn mark(&self) -> StatementsMark {
         StatementsMark([
             self.list.len(),
