@@ -3,7 +3,7 @@
 use arcwise_core::model::Table;
 
 use super::{
-    Domain, Expr, Fault, MAX_VALUE, Number, build,
+    Comparisons, Domain, Expr, Fault, MAX_VALUE, Number, build,
     nested::{HoldsIntegers, Nested, Span},
     operand::Operand,
 };
@@ -11,10 +11,19 @@ use super::{
 /// More items than a model could be solved with, so that a size from bad data is an error and not an abort.
 pub(super) const MAX_ITEMS: usize = 1 << 28;
 
+/// The bytes that a list of unknown length starts with: sixteen handles, which spares a short one any regrowth.
+const FIRST_BYTES: usize = 128;
+
+/// The most items that room is made for ahead. Growing costs little beside filling a longer list.
+const MAX_RESERVED: usize = 1 << 12;
+
 pub struct Cells<C> {
     items: Vec<C>,
-    /// For each depth, the length of each list at that depth.
-    lengths: Vec<Vec<usize>>,
+    /// The length of the outermost list, once it is begun. Most lists have no others, and so need no more memory.
+    length: Option<usize>,
+    /// For each depth from 1 on, the length of each list at that depth.
+    inner_lengths: Vec<Vec<usize>>,
+    /// How many lists are begun and not ended.
     depth: usize,
     /// The first, which is reported when the list is used.
     fault: Option<Fault>,
@@ -24,7 +33,14 @@ pub struct Cells<C> {
 
 impl<C> Default for Cells<C> {
     fn default() -> Self {
-        Self { items: Vec::new(), lengths: Vec::new(), depth: 0, fault: None, table: None }
+        Self {
+            items: Vec::new(),
+            length: None,
+            inner_lengths: Vec::new(),
+            depth: 0,
+            fault: None,
+            table: None,
+        }
     }
 }
 
@@ -35,18 +51,37 @@ impl<C> Cells<C> {
         cells
     }
 
+    /// The length of each list at this depth.
+    fn lengths(&self, depth: usize) -> &[usize] {
+        match depth.checked_sub(1) {
+            None => self.length.as_slice(),
+            Some(inner) => self.inner_lengths.get(inner).map_or(&[], Vec::as_slice),
+        }
+    }
+
+    #[inline]
     fn count_child(&mut self) {
-        if let Some(length) = self.depth.checked_sub(1).and_then(|parent| self.lengths[parent].last_mut()) {
+        let length = match self.depth {
+            0 => None,
+            1 => self.length.as_mut(),
+            depth => self.inner_lengths[depth - 2].last_mut(),
+        };
+        if let Some(length) = length {
             *length += 1;
         }
     }
 
+    #[cold]
     fn fail(&mut self, fault: Fault) {
         self.fault.get_or_insert(fault);
     }
 
+    #[inline]
     pub fn push(&mut self, item: Result<C, Fault>) {
         self.count_child();
+        if self.items.capacity() == 0 {
+            self.items.reserve_exact((FIRST_BYTES / size_of::<C>().max(1)).max(4));
+        }
         match item {
             Ok(item) => self.items.push(item),
             Err(fault) => self.fail(fault),
@@ -64,10 +99,11 @@ impl<C> Cells<C> {
 
     pub fn open(&mut self) {
         self.count_child();
-        if self.lengths.len() == self.depth {
-            self.lengths.push(Vec::new());
+        match self.depth.checked_sub(1) {
+            None => self.length = Some(0),
+            Some(inner) if inner == self.inner_lengths.len() => self.inner_lengths.push(vec![0]),
+            Some(inner) => self.inner_lengths[inner].push(0),
         }
-        self.lengths[self.depth].push(0);
         self.depth += 1;
     }
 
@@ -76,9 +112,19 @@ impl<C> Cells<C> {
     }
 
     pub(super) fn add_list(&mut self, items: impl Iterator<Item: Nested<C>>) {
+        self.items.reserve(items.size_hint().0.min(MAX_RESERVED));
         self.open();
         items.for_each(|item| item.visit(self));
         self.close();
+    }
+
+    /// Adds the items of a Rust iterator, whose code runs only now and may compare handles for them.
+    pub(super) fn add_drawn<I: Iterator<Item: Nested<C>>>(&mut self, items: I) {
+        let before = Comparisons::so_far();
+        self.add_list(items);
+        if let Some(Err(fault)) = I::Item::KIND.map(|kind| kind.vet(before)) {
+            self.fail(fault);
+        }
     }
 
     pub fn range(&mut self, start: Option<Number>, end: Option<Number>, inclusive: bool)
@@ -107,19 +153,25 @@ impl<C> Cells<C> {
 
     /// Makes one item of each list at `depth`.
     pub fn grouped(mut self, depth: usize) -> Cells<Vec<C>> {
-        let lengths = self.lengths.get(depth).cloned().unwrap_or_default();
-        let lists: usize = self.lengths.get(depth - 1).into_iter().flatten().sum();
+        let (lengths, lists) = (self.lengths(depth).to_vec(), self.lengths(depth - 1).iter().sum::<usize>());
         if lengths.len() != lists || lengths.iter().sum::<usize>() != self.items.len() {
             self.fail(Fault::invalid(format!("expected a list of {} dimensions", depth + 1)));
         }
         let mut items = self.items.into_iter();
         let items = lengths.into_iter().map(|length| items.by_ref().take(length).collect()).collect();
-        Cells { items, lengths: self.lengths, depth: 0, fault: self.fault, table: None }
+        Cells {
+            items,
+            length: self.length,
+            inner_lengths: self.inner_lengths,
+            depth: 0,
+            fault: self.fault,
+            table: None,
+        }
     }
 
     pub(super) fn map<D>(self, change: impl FnMut(C) -> D) -> Cells<D> {
-        let Self { items, lengths, depth, fault, table } = self;
-        Cells { items: items.into_iter().map(change).collect(), lengths, depth, fault, table }
+        let Self { items, length, inner_lengths, depth, fault, table } = self;
+        Cells { items: items.into_iter().map(change).collect(), length, inner_lengths, depth, fault, table }
     }
 
     pub(super) fn share(&mut self, table: &Table) {
@@ -128,7 +180,7 @@ impl<C> Cells<C> {
 
     /// The rows, if they were given ready made.
     pub(super) fn shared(&mut self) -> Result<Option<Table>, Fault> {
-        if self.table.is_some() && !self.lengths.is_empty() {
+        if self.table.is_some() && self.length.is_some() {
             return Err(Fault::invalid(
                 "a `Table` stands for all the rows, so it cannot be in a list".to_owned(),
             ));
@@ -146,7 +198,7 @@ impl Cells<Expr> {
     pub fn element(self, subscripts: &[Expr]) -> Result<Expr, Fault> {
         let mut shape = Vec::new();
         for depth in 0..subscripts.len() {
-            let lengths = self.lengths.get(depth).map_or(&[][..], Vec::as_slice);
+            let lengths = self.lengths(depth);
             if let Some(other) = lengths.iter().find(|&&length| length != lengths[0]) {
                 let message =
                     format!("variables subscript rows of unequal length, {} and {other}", lengths[0]);

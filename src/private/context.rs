@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use arcwise_core::{domain::Store, propagation::Propagator, view::View};
 
 use super::{
-    Affine, BoolVar, Condition, Domain, Draft, EnumVar, Expr, Fault, IntVar, Number, Relation, RoutesVar,
-    SetVar, Site, Strength, TaskVar, ValueChoice, VariableOrder, build, item_name, sizes,
+    Affine, BoolVar, Condition, Domain, Draft, EnumVar, Expr, Fault, IntVar, Number, Of, Relation, RoutesVar,
+    SetVar, Site, Strength, TaskVar, Value, ValueChoice, VariableOrder, build, item_name, sizes,
 };
 
 /// Whether a variable is part of a solution.
@@ -103,8 +103,14 @@ impl<'a> Context<'a> {
         var
     }
 
-    pub fn enum_var<E>(&mut self, domain: &Domain, name: impl Name, subscripts: &[usize]) -> EnumVar<E> {
-        EnumVar::at(self.int(domain, name, subscripts))
+    pub fn enum_var<E: Value>(
+        &mut self,
+        domain: &Of<E, Domain>,
+        name: impl Name,
+        subscripts: &[usize],
+    ) -> EnumVar<E> {
+        let position = self.int(&domain.0, name, subscripts);
+        self.draft.builder.as_enum_var(position)
     }
 
     pub fn set(&mut self, universe: &Domain, name: impl Name, subscripts: &[usize]) -> Result<SetVar, Fault> {
@@ -236,6 +242,11 @@ impl<'a> Context<'a> {
 
     pub fn branch(&mut self, list: Vec<impl Into<Expr>>, order: VariableOrder, choice: ValueChoice) {
         self.draft.attempt(|builder| builder.branch(list, order, choice));
+    }
+
+    pub fn branch_on_views(&mut self, list: Vec<impl View>, order: VariableOrder, choice: ValueChoice) {
+        let views = list.into_iter().map(Affine::of).collect();
+        self.draft.attempt(|builder| builder.branch_on_views(views, order, choice));
     }
 
     pub fn branch_with(&mut self, phase: impl Fn(&Store) -> Vec<Condition> + Send + Sync + 'static) {

@@ -17,14 +17,25 @@ impl Draft {
         if self.error.is_some() {
             return None;
         }
-        work(&mut self.builder).map_err(|error| self.error = Some(error)).ok()
+        work(&mut self.builder).map_err(|error| self.keep(error)).ok()
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn keep(&mut self, error: Error) {
+        self.error = Some(error);
     }
 }
 
-pub fn finish<S: Generated>(draft: Draft, built: Result<S::Tuple, Fault>) -> Result<Model<S>, Error> {
-    match (draft.error, built) {
-        (Some(error), _) => Err(error),
-        (None, Err(Fault(fault))) => Err(draft.builder.error(fault.0, fault.1)),
-        (None, Ok(tuple)) => Ok(draft.builder.build_with_vars(S::vars(tuple), S::read)),
+/// The variables of a model, or the fault that ended its building.
+pub struct Built<T>(pub Result<T, Fault>);
+
+impl<T> Built<T> {
+    pub fn finish<S: Generated<Tuple = T>>(self, draft: Draft) -> Result<Model<S>, Error> {
+        match (draft.error, self.0) {
+            (Some(error), _) => Err(error),
+            (None, Err(Fault(fault))) => Err(draft.builder.error(fault.0, fault.1)),
+            (None, Ok(tuple)) => Ok(draft.builder.build_with_vars(S::vars(tuple), S::read)),
+        }
     }
 }

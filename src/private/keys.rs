@@ -1,6 +1,8 @@
 //! Arrays that are declared item by item: with a name for the subscript, or by keys.
 
-use std::{borrow::Borrow, collections::BTreeMap, fmt::Debug};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Mutex, PoisonError};
+use std::{borrow::Borrow, fmt::Debug};
 
 use super::{Fault, Lent, Number, Shown, cells::MAX_ITEMS};
 
@@ -34,6 +36,20 @@ impl<T: Clone> Lent<'_, &T> {
     /// What a reference refers to. `&str` is left as it is.
     pub fn owned(self) -> T {
         T::clone(self.0)
+    }
+}
+
+impl Lent<'_, &str> {
+    /// A key that outlives the text it was taken from. Types cannot tell a literal from borrowed text, and a
+    /// literal must stay a `&str`, so each distinct text is interned for the rest of the program.
+    pub fn lasting(self) -> &'static str {
+        static TEXTS: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+        let mut texts = TEXTS.lock().unwrap_or_else(PoisonError::into_inner);
+        texts.get(*self.0).copied().unwrap_or_else(|| {
+            let text: &str = Box::leak(Box::from(*self.0));
+            texts.insert(text);
+            text
+        })
     }
 }
 
@@ -95,7 +111,7 @@ pub fn item_name(array: &str, subscripts: &[usize], key: Option<&str>) -> String
 pub mod fallbacks {
     use super::{Keyed, Lent, Shown};
 
-    pub trait Cloned<T> {
+    pub trait Cloned<T>: Sized {
         /// An iterator or a range, which is run over as a copy.
         fn each(self) -> T
         where
@@ -104,6 +120,13 @@ pub mod fallbacks {
         fn owned(self) -> T
         where
             T: Clone;
+
+        fn lasting(self) -> T
+        where
+            T: Clone,
+        {
+            self.owned()
+        }
     }
 
     impl<T> Cloned<T> for Lent<'_, T> {

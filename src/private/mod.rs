@@ -46,7 +46,7 @@ pub use arcwise_core::{
         Assignment, Condition, EnumVar, Error, Expr, Model, Pairs, Relation, Route, RoutesVar, SetExpr,
         SetVar, Site, Solution, Strength, Task, TaskVar, Value, ValueChoice, VariableOrder,
     },
-    view::{Affine, BoolVar, Comparisons, Const, IntVar, Offset, Opposite, Scale, Variable},
+    view::{Affine, BoolVar, Comparisons, Const, IntVar, Offset, Opposite, Scale},
 };
 pub use arcwise_macros::compile_model;
 #[cfg(feature = "serde")]
@@ -57,7 +57,7 @@ pub use self::{
     cells::{Cells, array, sequence, sizes},
     columns::{Columns, Tagged},
     context::{Context, Role},
-    draft::{Draft, finish},
+    draft::{Built, Draft},
     fault::Fault,
     keys::{IntoKey, Key, Keyed, axis, integer_key, item_name, missing_key, repeated_key},
     nested::{Entry, Known, Nested, Span},
@@ -65,12 +65,10 @@ pub use self::{
     operand::{Logical, Operand, logical, operand},
     predicate::{Body, Predicate, Returned, predicate},
     probe::{Items, Lent, Pair, Shown, Subscripted, fallbacks, item, slice},
-    publish::{Output, Published, pair_derived, publish},
+    publish::{Output, Published, publish},
     solution::{Generated, Read},
-    sorts::{
-        Datum, HoldsVariant, Of, Sort, Sorted, Term, Terms, all_variants, datum, integer_term, position, term,
-    },
+    sorts::{Datum, Enums, HoldsVariant, Of, Sort, Sorted, Term, Terms, datum, integer_term, position, term},
     tasks::{OneRoutes, OneTask, routes, task},
-    vetting::{Made, Rehearsal},
+    vetting::Made,
 };
 pub use crate::{__value as value, expr};

@@ -9,7 +9,7 @@ use std::{
 
 use super::{
     Affine, BoolVar, Cells, Condition, Expr, Fault, IntVar, Integer, Number, RoutesVar, SetExpr, SetVar,
-    Tagged, TaskVar, number::for_each_integer, solution::Variables,
+    Tagged, TaskVar, number::for_each_integer, solution::Variables, vetting::Kind,
 };
 
 /// A cell of a table: a value, or `None` for any.
@@ -64,6 +64,7 @@ impl HoldsIntegers for Span {
 macro_rules! impl_holds {
     ($($cell:ty: $value:ty => $convert:expr;)*) => {$(
         impl Holds<$value> for $cell {
+            #[inline]
             fn hold(value: $value) -> Result<Self, Fault> {
                 Ok($convert(value))
             }
@@ -97,6 +98,9 @@ impl_holds! {
     note = "items are integers and Booleans, or variants of one enum, or further lists; `count`, `all` and `any` take only Booleans"
 )]
 pub trait Nested<C> {
+    /// Its kind, if it is plain data.
+    const KIND: Option<Kind> = None;
+
     fn visit(&self, cells: &mut Cells<C>);
 }
 
@@ -108,6 +112,8 @@ macro_rules! impl_integer {
         impl Known for $integer {}
         #[diagnostic::do_not_recommend]
         impl<C: HoldsIntegers> Nested<C> for $integer {
+            const KIND: Option<Kind> = Some(Kind::Number);
+
             fn visit(&self, cells: &mut Cells<C>) {
                 cells.push(C::hold(self.number()));
             }
@@ -118,17 +124,21 @@ for_each_integer!(impl_integer);
 impl_integer!(Number);
 
 macro_rules! impl_item {
-    ($($item:ty),*) => {$(
+    ($kind:expr; $($item:ty),*) => {$(
         impl Known for $item {}
         #[diagnostic::do_not_recommend]
         impl<C: Holds<$item>> Nested<C> for $item {
+            const KIND: Option<Kind> = $kind;
+
+            #[inline]
             fn visit(&self, cells: &mut Cells<C>) {
                 cells.push(C::hold(self.clone()));
             }
         }
     )*};
 }
-impl_item!(bool, TaskVar, RoutesVar, IntVar, BoolVar, Affine, Expr, Condition);
+impl_item!(Some(Kind::Truth); bool);
+impl_item!(None; TaskVar, RoutesVar, IntVar, BoolVar, Affine, Expr, Condition);
 
 impl Known for SetVar {}
 impl Known for SetExpr {}

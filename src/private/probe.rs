@@ -11,7 +11,7 @@ use std::{
     sync::Arc,
 };
 
-use super::{Cells, Comparisons, Datum, Fault, Integer, Nested, Number, Value, vetting::no_comparison};
+use super::{Cells, Comparisons, Datum, Fault, Integer, Nested, Number, Value, vetting::Kind};
 
 /// A loop variable, for messages.
 pub struct Shown<'a, T: ?Sized>(pub &'a T);
@@ -43,7 +43,7 @@ macro_rules! comparisons {
             fn $name(self) -> Result<bool, Fault> where A: $bound<B> {
                 // Data may have handles in it.
                 let (before, holds) = (Comparisons::so_far(), *self.0 $operator *self.1);
-                no_comparison(before, true).map(|()| holds)
+                Kind::Truth.vet(before).map(|()| holds)
             }
         )*}
     };
@@ -259,11 +259,8 @@ pub mod fallbacks {
     pub use super::{CompareReferent as _, CompareValues as _};
     pub use crate::__private::keys::fallbacks::{ByKey as _, Cloned as _, Unprintable as _};
     pub use crate::__private::predicate::Plain as _;
-    pub use crate::__private::sorts::Unnamed as _;
-    pub use crate::__private::vetting::fallbacks::{
-        Anyhow as _, Blindly as _, Harmless as _, OfOutcome as _, OfVerdict as _, WithSlice as _,
-        WithVector as _,
-    };
+    pub use crate::__private::sorts::{Declarable as _, Unnamed as _};
+    pub use crate::__private::vetting::fallbacks::{Harmless as _, OfOutcome as _};
 
     pub use self::traits::{
         AddClone as _, AddIterable as _, AnyKey as _, AnyList as _, AnyVariant as _, MapVariant as _,
@@ -339,7 +336,7 @@ pub mod fallbacks {
             where
                 T: Iterable<Item: Nested<C>>,
             {
-                cells.add_list(self.0.items());
+                cells.add_drawn(self.0.items());
             }
         }
 
@@ -354,7 +351,7 @@ pub mod fallbacks {
             where
                 T: Clone + Iterable<Item: Nested<C>>,
             {
-                cells.add_list(self.0.clone().items());
+                cells.add_drawn(self.0.clone().items());
             }
         }
     }

@@ -1,9 +1,9 @@
 //! The fields of `pub let`.
 
-use std::fmt::{Debug, Display};
+use std::fmt::Debug;
 
 use super::{
-    Affine, BoolVar, Condition, Context, Expr, Fault, IntVar, Logical, Number, Operand, Pairs, Read,
+    Affine, BoolVar, Condition, Context, Expr, Fault, IntVar, Logical, Number, Operand, Read,
     number::for_each_integer,
 };
 
@@ -90,11 +90,4 @@ impl<T: Publish + ?Sized> Publish for &T {
     fn publish(&self, context: &mut Context<'_>) -> Result<<T::Value as Published>::Handle, Fault> {
         T::publish(self, context)
     }
-}
-
-/// Like [`Read::pair`], for values that follow from the variables.
-pub fn pair_derived<V>(handle: &impl Read<V>, value: &V, name: &dyn Display, pairs: &mut Pairs) {
-    std::mem::swap(&mut pairs.values, &mut pairs.derived);
-    handle.pair(value, name, pairs);
-    std::mem::swap(&mut pairs.values, &mut pairs.derived);
 }

@@ -212,12 +212,38 @@ impl<S> Sort<S> {
     }
 }
 
-/// The positions of all variants, and their sort.
-pub fn all_variants<E: Value>() -> (Domain, Sort<E>) {
-    ((0..E::VARIANTS.len()).into(), Sort(PhantomData))
+/// Gives the sort of a declared enum. For a type that is no `Value` the constant is missing, which is the one error
+/// that a forgotten derive gets.
+pub trait Declarable: Sized {
+    const ARCWISE_SORT: Sort<Self> = Sort(PhantomData);
+}
+
+impl<E: Value> Declarable for E {}
+
+/// The sorts of all the enums that a model declares.
+pub struct Enums<T>(pub T);
+
+impl<T> Enums<T> {
+    /// The value as it is. If one of the sorts is in error, the compiler checks nothing of the result.
+    #[inline]
+    pub fn pass<V>(&self, value: V) -> V {
+        value
+    }
 }
 
 impl<E: Value> Sort<E> {
+    pub fn all(&self) -> Of<E, Domain> {
+        Of::new((0..E::VARIANTS.len()).into())
+    }
+
+    pub fn position(&self, variant: E) -> i64 {
+        variant.position() as i64
+    }
+
+    pub fn listed(&self, variants: Cells<Of<E, Span>>) -> Result<Of<E, Domain>, Fault> {
+        variants.unsorted().domain().map(Of::new)
+    }
+
     pub fn regular(&self, list: Vec<Expr>, pattern: &(impl Pattern + ?Sized)) -> Condition {
         pattern.matches(list, E::NAMES)
     }

@@ -72,6 +72,39 @@ fn the_map_owns_its_keys() {
 }
 
 #[test]
+fn keys_outlive_the_text_that_they_were_borrowed_from() {
+    let model = {
+        let text = String::from("a,b");
+        let (names, price): (Vec<&str>, _) =
+            (text.split(',').collect(), BTreeMap::from([("a", 2), ("b", 3)]));
+        model! {
+            var pick{name in names}: bool;
+            var owned{name: String in text.split(',')}: bool;
+            var placed{(name, place) in names.iter().zip(0..)} in [place];
+            sum(price[name] * x for (name, x) in pick) == 3;
+            for name in &names { owned[name] == pick[name] && placed[("b", 1)] == 1; }
+        }
+    };
+    let found = solutions(model).remove(0);
+    assert_eq!(found.pick, BTreeMap::from([("a", false), ("b", true)]));
+    assert_eq!(found.owned, BTreeMap::from([("a".to_owned(), false), ("b".to_owned(), true)]));
+    assert_eq!(found.placed, BTreeMap::from([(("a", 0), 0), (("b", 1), 1)]));
+}
+
+#[test]
+fn a_variable_picks_what_is_needed_of_a_set_or_a_task() {
+    let model = model! {
+        var team[2]: set of 0..2;
+        var step[length in [1, 2]]: task(length) in 0..=2;
+        var x in 0..2;
+        team[0] == [0] && step[0].start == 0;
+        [card(s) for s in team][x] == 1 && [1 in s for s in team][x];
+        pub let end = [task.end for task in step][x];
+    };
+    assert_eq!(each(model, |s| (s.x, s.team[1].clone(), s.end)), [(1, [1].into(), 2)]);
+}
+
+#[test]
 fn keys_are_tuples_numbers_and_enums() {
     /// Neither `Debug` nor `Hash`.
     #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]

@@ -231,3 +231,22 @@ fn the_builder_has_enum_variables() -> Result<(), arcwise::Error> {
     assert_eq!(row[0].variants(&[1, 3].into()), [Early, Night]);
     Ok(())
 }
+
+#[test]
+fn an_enum_variable_gets_the_propagators_of_an_integer() {
+    let chosen = |model: String| {
+        Vec::from_iter(model.lines().map(|line| line.rsplit(" => ").next().unwrap().to_owned()))
+    };
+    let mut enums = model! {
+        var a[3]: Shift;
+        a[0] != a[1];
+        a[2] == a[0];
+        a[1] == Shift::Early;
+        a[0] != Shift::Off;
+        a[0] == Shift::Late => a[2] in [Shift::Off, Shift::Night];
+    }
+    .unwrap();
+    let integers = model! { var a[3] in 0..4; a[0] != a[1]; a[2] == a[0]; a[1] == 1; a[0] != 0; a[0] == 2 => a[2] in [0, 3]; };
+    assert_eq!(chosen(enums.to_string()), chosen(integers.unwrap().to_string()));
+    assert_eq!(Vec::from_iter(enums.solutions().map(|s| s.a)), [[Shift::Night, Shift::Early, Shift::Night]]);
+}

@@ -1,7 +1,7 @@
 //! Rust compares handles, not values. That must never become a model without a word, and must stay possible.
 //! What the compiler refuses is in `tests/ui/fail/handles_*.rs`.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use arcwise::expr::{all, all_different, any, count, eq, if_then_else, iff, implies, lt, ne, sum};
 use arcwise::view::{Affine, Offset, Opposite, Scale};
@@ -77,9 +77,20 @@ fn a_comparison_of_handles_is_an_error_in_any_part_of_a_condition() {
 }
 
 #[test]
-fn comparing_references_to_handles_in_a_loop_is_an_error() {
+fn references_to_handles_are_compared_before_each_bool_of_a_loop() -> Result<(), Error> {
     let (mut builder, x, _) = three();
-    assert_shows(x.iter().zip(&x[1..]).try_for_each(|(a, b)| builder.post(a < b)), "lt");
+    for a in &x {
+        for b in &x {
+            if a != b {
+                builder.post(true)?;
+            }
+            if a < b {
+                builder.post(true)?;
+            }
+        }
+    }
+    assert_eq!(builder.build(|_| ()).count().solutions, 54);
+    Ok(())
 }
 
 #[test]
@@ -137,6 +148,87 @@ fn the_constant_literals_are_patterns() {
         _ => None,
     };
     assert_eq!([!BoolVar::FALSE, BoolVar::FALSE, three().2].map(known), [Some(true), Some(false), None]);
+}
+
+#[test]
+fn the_name_of_a_boolean_handle_needs_no_type_argument() {
+    trait Named {
+        const NAME: &str = "a handle";
+    }
+    impl<T: Copy> Named for T {}
+    #[derive(PartialEq)]
+    struct Wrapper(BoolVar);
+    const ALWAYS: Wrapper = Wrapper(BoolVar::TRUE);
+
+    let b = three().2;
+    assert_eq!(
+        [b].map(BoolVar::from).iter().map(BoolVar::clone).map(<BoolVar as std::ops::Not>::not).max(),
+        Some(!b)
+    );
+    assert!(!matches!(Wrapper(b), ALWAYS) && !BoolVar::eq(&b, &BoolVar::TRUE));
+    assert_eq!(BoolVar::NAME, "a handle");
+    assert!(std::any::type_name::<BoolVar>().ends_with("::BoolVar"));
+}
+
+#[test]
+fn a_function_that_compares_handles_for_a_bool_is_an_error() {
+    fn less<T: PartialOrd>(a: T, b: T) -> bool {
+        a < b
+    }
+    fn largest<T: Ord + Copy>(list: &[T]) -> T {
+        *list.iter().max().unwrap()
+    }
+    fn are_distinct(list: Vec<IntVar>) -> bool {
+        list.iter().collect::<HashSet<_>>().len() == list.len()
+    }
+    fn rises(list: Vec<IntVar>) -> Vec<bool> {
+        list.windows(2).map(|pair| pair[0] < pair[1]).collect()
+    }
+    let (said, differ) = (["handles, not their values"], |p, q| p != q);
+    assert_error(model! { var y, z in 0..3; less(y, z); }, &["less(y, z)", said[0]]);
+    assert_error(model! { var y, z in 0..3; differ(y, z) => y == 0; }, &said);
+    assert_error(model! { var y, z in 0..3; { less(Affine::of(y), Affine::of(z)) }; }, &said);
+    assert_error(model! { var y, z in 0..3; let is_less = less(y, z); is_less; }, &said);
+    assert_error(model! { var y, z in 0..3; if less(y, z) { y == 0; } }, &said);
+    assert_error(model! { var x[3], y in 0..3; count(x.iter().map(|v| less(*v, y))) == 1; }, &said);
+    assert_error(
+        model! { var x[3], y in 0..3; let ranks = x.iter().map(|v| u8::from(less(*v, y))); sum(ranks) == y; },
+        &said,
+    );
+    assert_error(model! { var x[3], y in 0..3; x.iter().all(|v| less(*v, y)); }, &said);
+    assert_error(model! { var x[3] in 0..3; { largest(&x) } == 2; }, &said);
+    assert_error(model! { var x[3] in 0..3; are_distinct(x); }, &said);
+    assert_error(model! { var x[3] in 0..3; all(rises(x)); }, &said);
+    assert_error(
+        model! { var x[3] in 0..3; let s = { let mut s = x.clone(); s.sort(); s }; s[0] == 1; },
+        &said,
+    );
+    assert_error(model! { var x[3] in 0..3; minimize { let mut s = x.clone(); s.sort(); s[2] }; }, &said);
+}
+
+#[test]
+fn rust_code_may_test_lists_sort_them_and_look_variables_up() {
+    fn is_long(list: &[IntVar]) -> bool {
+        list.len() > 2
+    }
+    fn other<T: PartialEq + Copy>(pair: &[T]) -> T {
+        *pair.iter().find(|&&item| item != pair[0]).unwrap()
+    }
+    let model = model! {
+        var x[3] in 0..3;
+        let once = { let mut list = vec![x[2], x[0], x[2], x[1]]; list.sort(); list.dedup(); list };
+        all_different(once);
+        sum({ let mut list = x.clone(); list.sort_by(|a, b| b.cmp(a)); list }) == 3;
+        is_long(x.as_slice()) => x[0] == 2;
+        if { is_long(&x[1..]) } { x[0] == 1; }
+        count(x.chunks(2).map(|part| !is_long(part))) == 2;
+        all(x.chunks(1).filter(|part| is_long(part)).map(|part| eq(part[0], 7)));
+        other(x.as_slice()) == 0;
+        let ordered = { x.iter().copied().zip([5, 6, 7]).collect::<BTreeMap<_, _>>() };
+        let hashed = { x.iter().copied().zip([5, 6, 7]).collect::<HashMap<_, _>>() };
+        x[2] == { ordered[&x[2]] - hashed[&x[1]] };
+    };
+    assert_eq!(each(model, |s| s.x), [[2, 0, 1]]);
 }
 
 #[test]

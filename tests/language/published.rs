@@ -49,6 +49,9 @@ fn a_field_adds_no_solutions_and_must_be_defined() {
 fn a_named_model_has_such_fields_too() {
     let expected = Totals { q: vec![0, 1], total: 3, is_small: vec![true, false] };
     assert_eq!(solutions(Totals::model(&[2, 3])), std::slice::from_ref(&expected));
-    let pairs = Totals::model(&[2, 3]).unwrap().pairs(&expected);
-    assert_eq!((pairs.values.len(), pairs.derived.len()), (2, 3));
+    // Only the variables are checked and hinted, so the other fields may be stale.
+    let stale = Totals { total: 0, is_small: Vec::new(), ..expected.clone() };
+    let mut model = Totals::model(&[2, 3]).unwrap();
+    assert_eq!(model.check(&stale), Ok(vec![]));
+    assert_eq!(model.search().start_from(&stale).unwrap().solve().solution, Some(expected));
 }

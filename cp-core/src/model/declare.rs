@@ -130,6 +130,11 @@ impl Builder {
         self.names.get(var)
     }
 
+    /// A value of a variable as its user writes it: a number, or a variant.
+    pub(crate) fn value_name(&self, var: usize, value: i64) -> String {
+        self.names.variant(var, value).map_or_else(|| value.to_string(), str::to_owned)
+    }
+
     pub(crate) fn array_rows(&self) -> Vec<super::ArrayRow> {
         self.names.array_rows()
     }

@@ -33,12 +33,6 @@ fn positions<E: Value>(variants: impl IntoIterator<Item: Borrow<E>>) -> Domain {
 }
 
 impl<E> EnumVar<E> {
-    /// `position` must lie within the positions of `E`.
-    #[doc(hidden)]
-    pub fn at(position: IntVar) -> Self {
-        Self(position, PhantomData)
-    }
-
     #[doc(hidden)]
     pub fn position(&self) -> IntVar {
         self.0
@@ -142,7 +136,7 @@ impl Builder {
     /// If the model has too many variables.
     #[track_caller]
     pub fn enum_var<E: Value>(&mut self, variants: impl AsRef<[E]>) -> Result<EnumVar<E>, Error> {
-        self.int(positions::<E>(variants.as_ref())).map(EnumVar::at)
+        self.int(positions::<E>(variants.as_ref())).map(|var| self.as_enum_var(var))
     }
 
     /// Likewise for a variable that is no part of a solution.
@@ -151,6 +145,15 @@ impl Builder {
     /// As [`enum_var`](Self::enum_var).
     #[track_caller]
     pub fn helper_enum_var<E: Value>(&mut self, variants: impl AsRef<[E]>) -> Result<EnumVar<E>, Error> {
-        self.helper_int(positions::<E>(variants.as_ref())).map(EnumVar::at)
+        self.helper_int(positions::<E>(variants.as_ref())).map(|var| self.as_enum_var(var))
+    }
+
+    /// `position` is the newest variable, and lies within the positions of `E`. After an error it is the placeholder.
+    #[doc(hidden)]
+    pub fn as_enum_var<E: Value>(&mut self, position: IntVar) -> EnumVar<E> {
+        if position.index() != IntVar::ZERO.index() {
+            self.names.add_variants(position.index(), E::NAMES);
+        }
+        EnumVar(position, PhantomData)
     }
 }

@@ -9,8 +9,6 @@ use crate::view::Affine;
 pub struct Pairs {
     /// Each declared variable that the solution has a value for. The value may lie outside its domain.
     pub values: Vec<(Affine, i64)>,
-    /// Likewise for the fields of `pub let`, which follow from the variables.
-    pub derived: Vec<(Affine, i64)>,
     /// The times of absent tasks, which are the least of their domains. [`Model::pairs`] moves them to `values`.
     pub at_least_value: Vec<Affine>,
     /// A sentence for each place where the solution lacks a value, or has one that no variable takes.

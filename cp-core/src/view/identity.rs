@@ -3,7 +3,8 @@
 //! Handles are ordered, so that they sort and serve as keys. That makes `x < y` a `bool`, and a `bool` is a
 //! condition. So each comparison notes its place in the source, and a `bool` that becomes part of a model is
 //! refused if the last comparison is written in the arguments of the call that takes it. A comparison that
-//! stands before the call, or inside a sort or a map, is the program's own business.
+//! stands before the call, or inside a sort or a map, is the program's own business. So is one of references,
+//! whose place is in the standard library: `post(a < b)` on them looks just like `if a < b { post(true) }`.
 
 use std::cell::{Cell, RefCell};
 use std::panic::Location;
@@ -33,27 +34,26 @@ struct Note {
     place: Place,
     operator: Operator,
     result: bool,
-    /// Whether the comparison before it was made at the same place, as in a sort.
-    is_repeated: bool,
-    /// The call of the builder that came next.
-    statement: Option<Place>,
+    /// Whether a call of the builder has started since.
+    is_claimed: bool,
 }
 
-/// How often this thread has compared two different handles.
+/// How often this thread has told handles apart.
 #[doc(hidden)]
 #[derive(Clone, Copy)]
 pub struct Comparisons {
     pub for_equality: u64,
     pub for_order: u64,
+    /// As the keys of a map or a set.
+    pub for_lookup: u64,
 }
 
 thread_local! {
-    static COUNTS: Cell<Comparisons> = const { Cell::new(Comparisons { for_equality: 0, for_order: 0 }) };
+    static COUNTS: Cell<Comparisons> =
+        const { Cell::new(Comparisons { for_equality: 0, for_order: 0, for_lookup: 0 }) };
     static LAST: Cell<Option<Note>> = const { Cell::new(None) };
     /// The innermost [`Arguments`] that is alive.
     static CALL: Cell<Option<Place>> = const { Cell::new(None) };
-    /// The statement whose last `bool` equalled a comparison of references made just before it.
-    static SUSPECT: Cell<Option<Place>> = const { Cell::new(None) };
     /// The calls that have taken a `bool` with no comparison in their arguments.
     static INNOCENT: RefCell<Vec<Place>> = const { RefCell::new(Vec::new()) };
 }
@@ -70,11 +70,22 @@ pub(super) fn note(place: Place, operator: Operator, result: bool) {
     let mut counts = COUNTS.get();
     match operator {
         Operator::Equal | Operator::NotEqual => counts.for_equality += 1,
+        Operator::Order if is_in_btree(place) => counts.for_lookup += 1,
         _ => counts.for_order += 1,
     }
     COUNTS.set(counts);
-    let is_repeated = LAST.get().is_some_and(|last| std::ptr::eq(last.place, place));
-    LAST.set(Some(Note { place, operator, result, is_repeated, statement: None }));
+    LAST.set(Some(Note { place, operator, result, is_claimed: false }));
+}
+
+#[inline(never)]
+pub(super) fn note_hash() {
+    let counts = COUNTS.get();
+    COUNTS.set(Comparisons { for_lookup: counts.for_lookup + 1, ..counts });
+}
+
+/// Whether this is where the standard library's ordered maps and sets compare their keys.
+fn is_in_btree(place: Place) -> bool {
+    place.file().strip_suffix("search.rs").is_some_and(|folder| folder.contains("btree"))
 }
 
 fn is_in_library(place: Place) -> bool {
@@ -87,14 +98,6 @@ impl Note {
         (self.place.line(), self.place.column()) > (call.line(), call.column())
             && self.place.line() <= call.line() + ARGUMENT_LINES
             && self.place.file() == call.file()
-    }
-
-    /// Whether it may be `a < b` on references, whose place is that of the standard library's forwarding impl.
-    /// `==` is left out, since assertions and maps use it.
-    fn is_of_references(&self) -> bool {
-        !self.is_repeated
-            && !matches!(self.operator, Operator::Equal | Operator::Order)
-            && Path::new(self.place.file()).ends_with("core/src/cmp.rs")
     }
 
     /// Whether the `bool` that `call` takes comes from this comparison.
@@ -136,8 +139,8 @@ impl Note {
 #[inline]
 pub(crate) fn start_statement(call: Place) {
     if let Some(last) = LAST.get() {
-        let is_kept = last.statement.is_none() && (last.follows(call) || last.is_of_references());
-        LAST.set(is_kept.then_some(Note { statement: Some(call), ..last }));
+        let is_kept = !last.is_claimed && last.follows(call);
+        LAST.set(is_kept.then_some(Note { is_claimed: true, ..last }));
     }
 }
 
@@ -173,13 +176,7 @@ pub(crate) fn mistaken_bool(value: bool) -> Option<String> {
         acquit(call);
         return None;
     };
-    let is_mistaken = if last.is_of_references() {
-        // One such coincidence proves nothing. References come from loops, where it happens in each round.
-        let is_suspect = last.statement == Some(call) && last.result == value && !is_in_library(call);
-        SUSPECT.replace(is_suspect.then_some(call)) == Some(call) && is_suspect
-    } else {
-        last.is_argument(call, value) || last.is_receiver(call, value)
-    };
+    let is_mistaken = last.is_argument(call, value) || last.is_receiver(call, value);
     if !is_mistaken {
         acquit(call);
     }
@@ -213,6 +210,9 @@ macro_rules! equality {
             #[inline]
             fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
                 let $this = self;
+                if $is_users {
+                    $crate::view::identity::note_hash();
+                }
                 std::hash::Hash::hash(&$key, state);
             }
         }

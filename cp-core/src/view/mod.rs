@@ -5,14 +5,12 @@ mod handles;
 mod identity;
 mod kinds;
 mod read;
-mod stand_in;
 
 pub use handles::{BoolVar, IntVar};
 pub use identity::Comparisons;
 pub(crate) use identity::{Arguments, mistaken_bool, start_statement};
 pub use kinds::{Affine, Const, Constant, Offset, Opposite, Parameter, Scale};
 pub(crate) use read::image;
-pub use stand_in::Variable;
 
 use crate::domain::{Atom, Events, MAX_VALUE, Relation, Store};
 
@@ -95,16 +93,20 @@ pub(crate) fn base_events(view: impl View, events: Events) -> Events {
 
 /// Whether the view's factor is not zero, and its parameters and values lie within ±[`MAX_VALUE`].
 /// The engine relies on this of every view it is given.
+#[inline]
 pub(crate) fn is_representable(view: impl View, store: &Store) -> bool {
-    let fits = |value: i128| value.abs() <= i128::from(MAX_VALUE);
+    // A variable's own values lie within the limit.
     view.exact().is_some_and(|(factor, shift)| {
-        let (factor, shift) = (i128::from(factor), i128::from(shift));
-        let bounds = store.bounds_of(view.base().index());
-        factor != 0
-            && fits(factor)
-            && fits(shift)
-            && bounds.iter().all(|&bound| fits(factor * i128::from(bound) + shift))
+        (factor, shift) == (1, 0) || is_within_limit(factor, shift, store.bounds_of(view.base().index()))
     })
+}
+
+fn is_within_limit(factor: i64, shift: i64, [min, max]: [i64; 2]) -> bool {
+    let fits = |value: i64| (-MAX_VALUE..=MAX_VALUE).contains(&value);
+    // A product beyond 64 bits is more than twice the limit, so no shift within the limit brings it back.
+    let has_image =
+        |bound: i64| bound.checked_mul(factor).and_then(|x| x.checked_add(shift)).is_some_and(fits);
+    factor != 0 && fits(factor) && fits(shift) && has_image(min) && has_image(max)
 }
 
 /// The quotient, rounded down.

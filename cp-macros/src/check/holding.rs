@@ -54,6 +54,10 @@ impl Holding {
         if let Self::Items(item) = self { Self::clone(item) } else { Self::Unknown }
     }
 
+    pub fn is_handle(&self) -> bool {
+        matches!(self, Self::Handle)
+    }
+
     /// Whether comparing two such values comes down to comparing handles. In a pair that starts with data, they
     /// only break ties.
     pub fn compares_handles(&self) -> bool {

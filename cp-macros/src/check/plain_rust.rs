@@ -17,8 +17,6 @@ const PICKING: &str = "first last next next_back nth get pop find remove swap_re
 /// Methods whose closure takes items, and nothing else.
 const VISITING: &str = "all any filter find position rposition map flat_map filter_map find_map for_each skip_while \
     take_while inspect retain partition reduce";
-/// Methods that tell only how many items there are.
-const MEASURING: &str = "len is_empty is_some is_none count";
 const KEYWORDS: &str = "if else while loop return break unsafe const in mut";
 
 fn is_among(name: &str, names: &str) -> bool {
@@ -34,7 +32,7 @@ pub struct Reader<'a> {
     advice: Option<String>,
     /// The first mistake.
     pub finding: Option<syn::Error>,
-    /// Whether variables are handed to code that is out of sight.
+    /// Whether a single variable is handed to code that is out of sight, which can tell only which one it is.
     pub hands_on: bool,
     /// Whether the code has an assertion, which may compare handles as it likes.
     pub asserts: bool,
@@ -171,7 +169,7 @@ impl<'a> Reader<'a> {
                     "write a condition of the model, as in `x in [1, 2]` or `x == y`",
                 );
             }
-            self.hands_on |= items.iter().any(Holding::compares_handles);
+            self.hands_on |= items.iter().any(Holding::is_handle);
         } else if let Some(arguments) = input.group(Delimiter::Parenthesis) {
             let arguments = self.items(arguments);
             self.call(&path, &arguments, &input.since(start));
@@ -188,7 +186,7 @@ impl<'a> Reader<'a> {
         if !arguments.iter().any(Holding::compares_handles) {
             return;
         }
-        self.hands_on = true;
+        self.hands_on |= arguments.iter().any(Holding::is_handle);
         let words: Vec<String> = path.tokens().iter().map(ToString::to_string).collect();
         let Some((name, modules)) = words.split_last() else { return };
         // The builder's `max` takes one list.
@@ -281,6 +279,8 @@ impl<'a> Reader<'a> {
         let is_keyed = name.ends_with("_by_key") || name.ends_with("_cached_key");
         let parameters = match name {
             "fold" => [Holding::Unknown, item.clone()],
+            // A list may be sorted and rid of duplicates. What is picked from it afterwards is vetted.
+            _ if name.starts_with("sort") || name.starts_with("dedup") => Default::default(),
             _ if is_keyed || name.ends_with("_by") || is_among(name, VISITING) => {
                 [item.clone(), item.clone()]
             }
@@ -332,8 +332,7 @@ impl<'a> Reader<'a> {
             _ if is_among(name, KEEPING) => holds,
             _ if is_among(name, PICKING) => item,
             _ => {
-                self.hands_on |=
-                    last.compares_handles() || holds.compares_handles() && !is_among(name, MEASURING);
+                self.hands_on |= last.is_handle() || holds.is_handle() && !is_among(name, "is_some is_none");
                 Holding::Unknown
             }
         }
@@ -427,10 +426,6 @@ fn method_advice(name: &str, operands: &str, sought: &str) -> Option<String> {
         "clamp" | "minmax" => "write it with `min(a, b)` and `max(a, b)`".to_owned(),
         "contains" | "binary_search" => format!("write `any(item == {sought} for item in {operands})`"),
         "is_sorted" | "is" => format!("write `increasing({operands})`"),
-        "sort" | "sort_unstable" | "select_nth_unstable" => {
-            "to require an order, write `increasing(list)`; to sort the handles, call a function".to_owned()
-        }
-        "dedup" => "to require different values, write `all_different(list)`".to_owned(),
         "cmp" | "partial_cmp" | "eq" | "ne" | "lt" | "le" | "gt" | "ge" | "starts_with" | "ends_with" => {
             "write `a == b`, `a < b`, `all(… for …)` or `lex_less(a, b)` in the model".to_owned()
         }

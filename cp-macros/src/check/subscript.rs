@@ -50,7 +50,18 @@ impl Checker<'_> {
                     root.source,
                     root.describe()
                 );
-                let help = "state the constraint for each item, as in `for i in 0..n { x == i => … }`";
+                let (name, rest) = (&root.source, &expr.source.to_string()[root.source.to_string().len()..]);
+                let help = match (scalar, subscripts.len()) {
+                    (Scalar::Set, 1) => format!(
+                        "pick what you need of it, as in `[card(s) for s in {name}]{rest}` or `[v in s for s in {name}]{rest}`"
+                    ),
+                    (Scalar::Task, 1) => {
+                        format!("pick what you need of it, as in `[task.end for task in {name}]{rest}`")
+                    }
+                    _ => {
+                        "state the constraint for each item, as in `for i in 0..n { x == i => … }`".to_owned()
+                    }
+                };
                 self.report.error(expr.source.advise(message, help));
                 Type::Invalid
             }

@@ -1,11 +1,9 @@
 //! Where variables reach plain Rust: reports the comparisons that the text shows, and marks the rest for vetting.
 
-use proc_macro2::{Delimiter, TokenTree};
-
 use super::{Checker, plain_rust::Reader};
 use crate::{
-    parse::{self, Cursor},
-    tree::{Expr, Holding, Kind, Pattern, SymbolId, Type, Vetting},
+    parse::Cursor,
+    tree::{Expr, Holding, Kind, Pattern, SymbolId, Type},
 };
 
 impl Checker<'_> {
@@ -30,9 +28,6 @@ impl Checker<'_> {
             Kind::Postfix(base, _) => {
                 let mut input = Cursor::new(expr.source.clone());
                 input.position = base.source.tokens().len();
-                reader.hands_on = base.vetting == Vetting::NoBool
-                    && expr.method().is_some_and(|(_, name)| !name.starts_with("is_"))
-                    && base.holds.compares_handles();
                 reader.suffixes(&mut input, 0, base.holds.clone())
             }
             Kind::Call(callee, Ok(arguments)) => {
@@ -44,10 +39,7 @@ impl Checker<'_> {
                         reader = Reader::new(None);
                         reader.closure(&mut Cursor::new(closure.clone()), &arguments)
                     }
-                    Kind::Name(..) => {
-                        reader.hands_on = arguments.iter().any(Holding::compares_handles);
-                        Holding::Unknown
-                    }
+                    Kind::Name(..) => Holding::Unknown,
                     _ => {
                         reader.call(&callee.source, &arguments, &expr.source);
                         Holding::Unknown
@@ -57,17 +49,13 @@ impl Checker<'_> {
             Kind::Rust => reader.code(expr.source.clone()),
             _ => Holding::Unknown,
         };
-        expr.vetting = match &expr.kind {
-            Kind::Paren(inner) => inner.vetting,
-            Kind::Name(..) | Kind::Match(_) => Vetting::None,
-            Kind::Index(base, _) | Kind::Prefix(_, base) if base.vetting == Vetting::None => Vetting::None,
-            _ if reader.hands_on => Vetting::NoBool,
-            _ if reader.asserts => Vetting::None,
-            _ => Vetting::WhileBuilding,
+        expr.is_vetted = match &expr.kind {
+            Kind::Paren(inner) | Kind::Index(inner, _) | Kind::Prefix(_, inner) => inner.is_vetted,
+            Kind::Name(..) | Kind::Match(_) => false,
+            _ => reader.hands_on || !reader.asserts,
         };
-        match reader.finding {
-            Some(error) => self.report.error(error),
-            None => expr.sole_call = self.sole_call(expr),
+        if let Some(error) = reader.finding {
+            self.report.error(error);
         }
     }
 
@@ -75,24 +63,9 @@ impl Checker<'_> {
     /// be used as a whole, but the handle at some position of it is no outcome that the model can mean.
     pub(super) fn note_maker(&mut self, pattern: &Pattern, value: &Expr) -> Option<SymbolId> {
         let first = self.scope.symbols.len() - pattern.names.len();
-        let is_made = value.ty == Type::Opaque && value.vetting != Vetting::None && !pattern.names.is_empty();
+        let is_made = value.ty == Type::Opaque && value.is_vetted && !pattern.names.is_empty();
         let maker = is_made.then_some(first);
         self.scope.symbols[first..].iter_mut().for_each(|symbol| symbol.made_by = maker);
         maker
-    }
-
-    /// The call in `{ f(&x) }`, with the types of its arguments.
-    fn sole_call(&mut self, block: &Expr) -> Option<Box<Expr>> {
-        let (Kind::Rust, [TokenTree::Group(group)]) = (&block.kind, block.source.tokens()) else {
-            return None;
-        };
-        let mut call =
-            parse::expression(group.stream()).ok().filter(|_| group.delimiter() == Delimiter::Brace)?;
-        let Kind::Call(_, Ok(arguments)) = &mut call.kind else { return None };
-        let errors = self.report.errors.len();
-        arguments.iter_mut().for_each(|argument| self.infer(argument));
-        // The arguments are Rust, so it does not matter if they are no model code.
-        self.report.errors.truncate(errors);
-        Some(Box::new(call))
     }
 }

@@ -281,14 +281,11 @@ impl Emitter<'_> {
 
     /// A call of Rust code, or of a predicate that is yet to be applied.
     pub(super) fn invocation(&self, callee: &Expr, arguments: &[Expr]) -> TokenStream {
-        let arguments_are_data = arguments.iter().all(|argument| argument.ty.is_data());
         let arguments = arguments.iter().map(|argument| self.owned(argument));
         let function = self.place(callee);
         // Only the Rust compiler knows whether the name exists. If not, this gives it something to suggest.
         let Some(lookalike) = lookalike(callee) else {
-            // Vetting may mention the function again. In parentheses it is a value here too, so that the compiler
-            // gives one error for both if it is missing.
-            let is_bare = matches!(callee.kind, Kind::Name(..) | Kind::Rust) && arguments_are_data;
+            let is_bare = matches!(callee.kind, Kind::Name(..) | Kind::Rust);
             let function = if is_bare { function } else { parenthesized(function, &callee.source) };
             return quote_spanned!(located(callee.source.span())=> #function(#(#arguments),*));
         };
@@ -297,7 +294,7 @@ impl Emitter<'_> {
 }
 
 /// The function of the model that a name may be a slip for.
-pub fn lookalike(callee: &Expr) -> Option<Ident> {
+fn lookalike(callee: &Expr) -> Option<Ident> {
     let Kind::Name(name, None) = &callee.kind else { return None };
     catalogue::nearest_name(&name.to_string()).map(|nearest| Ident::new(nearest, name.span()))
 }

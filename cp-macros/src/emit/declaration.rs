@@ -78,9 +78,9 @@ impl Emitter<'_> {
             Domain::Integers(set) | Domain::Subsets(set) => self.integers(set),
             Domain::Variants(enumeration, variants) => {
                 let listed = variants.as_ref().map(|variants| self.cells(variants, Cell::SortedSpan));
-                let value =
-                    listed.map_or(quote!(#values), |cells| attempt(quote!(#cells.unsorted().domain())));
-                quote_spanned!(located(enumeration.span())=> { let (#values, #sort) = __arcwise::all_variants::<#enumeration>(); #value })
+                let value = listed.map_or(quote!(#sort.all()), |cells| attempt(quote!(#sort.listed(#cells))));
+                let of_enum = self.sort_of(enumeration);
+                quote!({ let #sort = #of_enum; #value })
             }
         };
         Some(quote!(let #values = #value;))
@@ -216,7 +216,7 @@ fn variable_in(domain: &Domain, ItemName { name, subscripts }: &ItemName) -> Tok
     match domain {
         Domain::Integers(_) => quote!(#context.int(&#values, #name)),
         Domain::Booleans => quote!(#context.bool(#name)),
-        Domain::Variants(enumeration, _) => quote!(#context.enum_var::<#enumeration>(&#values, #name)),
+        Domain::Variants(..) => quote!(#context.enum_var(&#values, #name)),
         Domain::Subsets(_) => attempt(quote!(#context.set(&#values, #name))),
         Domain::Tasks { is_optional, .. } => attempt(quote!(#context.task(&#values, #is_optional, #name))),
         Domain::Routes { .. } => attempt(quote!(#context.routes(&#values))),
@@ -233,7 +233,7 @@ fn key_binding(header: &Loop, ty: Option<&TokenStream>) -> TokenStream {
     let (key, entry, pattern) = (hidden("key"), hidden("entry"), &header.pattern);
     let owned = |name: &Ident| match ty {
         Some(_) => key_part(&quote!(&#name)),
-        None => quote!(__arcwise::Lent(&#name).owned()),
+        None => quote!(__arcwise::Lent(&__arcwise::Lent(&#name).owned()).lasting()),
     };
     let (ty, source) = (ty.iter(), &pattern.source);
     let is_flat = |tuple| {

@@ -19,6 +19,8 @@ pub struct Field<'a> {
     pub value: TokenStream,
     /// Its type among the variables.
     pub handle: TokenStream,
+    /// The enum in it, unless that is among the parameters.
+    pub enumeration: Option<TokenStream>,
     pub is_derived: bool,
     /// Whether serde's own impls do not do for it.
     pub needs_portable: bool,
@@ -85,6 +87,7 @@ impl<'a> Field<'a> {
             symbol,
             value,
             handle,
+            enumeration: None,
             is_derived: false,
             needs_portable: false,
             parameters: Vec::new(),
@@ -117,12 +120,13 @@ impl<'a> Field<'a> {
                 (self.value, self.handle) = (quote!(#support::bool), quote!(#support::BoolVar))
             }
             Domain::Variants(enumeration, _) => {
-                // As a parameter, a type that is no `Value` gets one error and not one for each impl.
+                // As a parameter or under a bound, a type that is no `Value` gets no error for each impl.
                 let mut enumeration = enumeration.to_token_stream();
-                if !is_named {
-                    enumeration = self
-                        .add_parameter("Enum", quote!(#support::Value), Some(enumeration))
-                        .into_token_stream();
+                if is_named {
+                    self.enumeration = Some(enumeration.clone());
+                } else {
+                    enumeration =
+                        self.add_parameter("Enum", quote!(#support::Value), None).into_token_stream();
                 }
                 (self.value, self.handle) =
                     (enumeration.to_token_stream(), quote!(#support::EnumVar<#enumeration>));

@@ -98,6 +98,9 @@ impl Emitter<'_> {
         let (mut cells, span) = (hidden("cells"), located(list.source.span()));
         cells.set_span(span);
         let enclosed = |fill: TokenStream| quote!(#cells.open(); #fill #cells.close(););
+        let may_be_enum =
+            matches!(cell, Cell::SortedNumber | Cell::SortedSpan | Cell::Term | Cell::Column | Cell::Entry);
+        let passed = |value| if may_be_enum { self.passed(value, &list.source) } else { value };
         let item = match (&list.kind, list.ty, cell) {
             (_, Type::Invalid, _) => return TokenStream::new(),
             (Kind::Paren(inner), ..) => return self.gather(inner, cell),
@@ -126,10 +129,10 @@ impl Emitter<'_> {
             (_, Type::Scalar(_), Cell::Term | Cell::Column) if list.is_open() => self.term(list),
             (Kind::Call(..), Type::Opaque, Cell::Condition { positive: true }) => self.call(list, "positive"),
             _ if list.is_stored() => {
-                let reference = self.vetted_reference(list);
+                let reference = passed(self.vetted_reference(list));
                 return quote_spanned!(span=> __arcwise::Lent(#reference).add_to(&mut #cells););
             }
-            _ => self.vetted_value(list, self.place(list)),
+            _ => passed(self.vetted_value(list, self.place(list))),
         };
         quote_spanned!(span=> __arcwise::Items(#item).add_to(&mut #cells);)
     }

@@ -69,15 +69,21 @@ impl Emitter<'_> {
     fn building(&self, library: &TokenStream, body: &Body, fields: &[Field<'_>]) -> TokenStream {
         let (builder, context, built, exit) = (hidden("builder"), hidden("context"), hidden("built"), exit());
         let statements = self.block(&body.statements, &Surroundings::default());
-        let tuple = solution::kept_tuple(fields, &self.invalid);
+        let (enums, tuple) = (self.enums(), solution::kept_tuple(fields, &self.invalid));
+        let passed = enums.is_some().then(|| {
+            let enums = hidden("enums");
+            quote!(let #built = #enums.pass(#built);)
+        });
         quote! {
             use #library::__private::{self as __arcwise, fallbacks::*};
             let mut #builder = __arcwise::Draft::default();
-            let #built = #exit: {
+            #enums
+            let #built = __arcwise::Built(#exit: {
                 let #context = &mut __arcwise::Context::new(&mut #builder);
                 #statements
                 __arcwise::Ok(#tuple)
-            };
+            });
+            #passed
         }
     }
 
@@ -91,7 +97,7 @@ impl Emitter<'_> {
             Definition { library, attributes, visibility, name: &name, fields: &fields, generics: None };
         // The struct has a block of its own, where it cannot hide a type of the user's.
         let solution = definition.solution_type();
-        quote!(#building { #definition __arcwise::finish::<#solution>(#builder, #built) })
+        quote!(#building { #definition #built.finish::<#solution>(#builder) })
     }
 
     fn named_model(&self, library: &TokenStream, item: &Item) -> TokenStream {
@@ -123,7 +129,7 @@ impl Emitter<'_> {
                 #bounds
                 {
                     #building
-                    __arcwise::finish(#builder, #built)
+                    #built.finish(#builder)
                 }
             }
         }
@@ -151,7 +157,7 @@ impl Emitter<'_> {
             };
             Some(quote!(let #name = #value;))
         });
-        let statements = self.block(&body.statements, &Surroundings::of_predicate());
+        let (enums, statements) = (self.enums(), self.block(&body.statements, &Surroundings::of_predicate()));
         let parameters = parameters.iter().map(parameter(library));
         let (bounds, has_helpers) = (&generics.where_clause, declares_variables(&body.statements));
         quote! {
@@ -161,6 +167,7 @@ impl Emitter<'_> {
             {
                 use #support::{self as __arcwise, fallbacks::*};
                 __arcwise::predicate(move |#context| #exit: {
+                    #enums
                     #(#conversions)*
                     #statements
                     __arcwise::Ok(())

@@ -88,7 +88,8 @@ impl Emitter<'_> {
             ["values", "arms", "value", "arm", "case", "condition"].map(hidden);
         let subjects = selection.subjects().unwrap_or_default();
         let cases = subjects.iter().map(|subject| match subject.ty {
-            Type::ENUM => converted("Cases::of_enum", &self.term(subject), &subject.source),
+            Type::ENUM => self
+                .passed(converted("Cases::of_enum", &self.term(subject), &subject.source), &subject.source),
             ty if ty.is_data() => converted("Cases::of_data", &self.place(subject), &subject.source),
             _ => converted("Cases::of_condition", &self.condition(subject, false), &subject.source),
         });

@@ -39,10 +39,10 @@ impl ToTokens for Definition<'_> {
         let derives = derives.filter(|derive| !self.derives(derive)).map(|derive| format_ident!("{derive}"));
         let (serde_import, serde) = self.serde();
         let [tuple, handle, assignment, pairs] = ["tuple", "vars", "assignment", "pairs"].map(hidden);
-        let texts = names.iter().map(|name| name.to_string().replace("r#", ""));
-        let pair = fields
-            .iter()
-            .map(|field| if field.is_derived { quote!(pair_derived) } else { quote!(Read::pair) });
+        // The other fields follow from these.
+        let variables: Vec<&Ident> =
+            fields.iter().filter(|field| !field.is_derived).map(|field| field.name).collect();
+        let texts = variables.iter().map(|name| name.to_string().replace("r#", ""));
         let (kept, unpacked): (Vec<_>, Vec<_>) = fields
             .iter()
             .enumerate()
@@ -58,6 +58,9 @@ impl ToTokens for Definition<'_> {
         let arguments = self.parameters(|TypeParameter { name, .. }| quote!(#name));
         let bounded = self.parameters(|TypeParameter { name, bound, .. }| quote!(#name: #bound));
         let declared = self.parameters(|parameter| self.declared(parameter));
+        // The compiler takes a bound with `for` as given, and checks it only where the impl is used.
+        let enums = fields.iter().filter_map(|field| field.enumeration.as_ref());
+        let given = quote!(where #(for<'__arcwise> #enums: #support::Value,)*);
         tokens.extend(quote! {
             #serde_import
             #[derive(#(#support::#derives),*)]
@@ -72,15 +75,15 @@ impl ToTokens for Definition<'_> {
                 #[allow(non_snake_case)]
                 #visibility struct #vars #bounded { #(#docs pub #names: #handles,)* }
 
-                impl #bounded #support::Solution for #name #arguments {
+                impl #bounded #support::Solution for #name #arguments #given {
                     type Vars = #vars #arguments;
 
                     fn pair_with(&self, #handle: &Self::Vars, #pairs: &mut #support::Pairs) {
-                        #(#support::#pair(&#handle.#names, &self.#names, &#texts, #pairs);)*
+                        #(#support::Read::pair(&#handle.#variables, &self.#variables, &#texts, #pairs);)*
                     }
                 }
 
-                impl #bounded #support::Generated for #name #arguments {
+                impl #bounded #support::Generated for #name #arguments #given {
                     type Tuple = (#(#kept,)*);
 
                     fn vars(#tuple: Self::Tuple) -> Self::Vars {
@@ -158,8 +161,14 @@ impl Definition<'_> {
         let bounds = |of_enum: &str, of_other: &str| -> String {
             let parameters = self.fields.iter().flat_map(|field| &field.parameters);
             let bound = |parameter: &TypeParameter| if parameter.is_enum { of_enum } else { of_other };
+            // A bound is text, which cannot hold the `$crate` of a macro.
+            let enums = self.fields.iter().filter_map(|field| Some(field.enumeration.as_ref()?.to_string()));
+            let given = enums
+                .filter(|name| !name.contains('$'))
+                .map(|name| format!("for<'__arcwise> {name}: {alias}::{of_enum},"));
             parameters
                 .map(|parameter| format!("{}: {alias}::{},", parameter.name, bound(parameter)))
+                .chain(given)
                 .collect()
         };
         let saved = bounds("portable::Save", "serde::Serialize");

@@ -1,6 +1,8 @@
 //! Enums and sets. A value that may be an enum becomes a `Term`, whose sort the Rust compiler checks.
 
-use proc_macro2::{Ident, TokenStream};
+use std::collections::BTreeSet;
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
 use super::{
@@ -10,10 +12,45 @@ use super::{
 };
 use crate::{
     catalogue::{Builtin, Role},
+    source::Source,
     tree::{Comparison, Expr, Kind, Operator, Scalar, Type},
 };
 
 impl Emitter<'_> {
+    /// The first mention of each enum that is declared. At that place, the compiler merges all errors about it.
+    fn enumerations(&self) -> Vec<&Source> {
+        let (mut seen, mentions) =
+            (BTreeSet::new(), self.symbols.iter().filter_map(|symbol| symbol.enumeration.as_ref()));
+        mentions.filter(|mention| seen.insert(mention.to_string())).collect()
+    }
+
+    /// The `Sort` of a declared enum.
+    pub(super) fn sort_of(&self, enumeration: &Source) -> TokenStream {
+        let first =
+            self.enumerations().into_iter().find(|first| first.to_string() == enumeration.to_string());
+        let first = first.unwrap_or(enumeration);
+        quote_spanned!(first.span()=> <#first>::ARCWISE_SORT)
+    }
+
+    /// The statement that starts a body which declares enum variables.
+    pub(super) fn enums(&self) -> Option<TokenStream> {
+        let (enums, sorts) = (
+            hidden("enums"),
+            Vec::from_iter(self.enumerations().into_iter().map(|first| self.sort_of(first))),
+        );
+        (!sorts.is_empty()).then(|| quote!(let #enums = __arcwise::Enums((#(#sorts,)*));))
+    }
+
+    /// A value that needs the enums to be `Value`s, so that it raises no error of its own if one is not.
+    pub(super) fn passed(&self, value: TokenStream, source: &Source) -> TokenStream {
+        if self.symbols.iter().all(|symbol| symbol.enumeration.is_none()) {
+            return value;
+        }
+        let mut enums = hidden("enums");
+        enums.set_span(located(source.span()));
+        quote_spanned!(enums.span()=> #enums.pass(#value))
+    }
+
     /// A `Term`.
     pub(super) fn term(&self, expr: &Expr) -> TokenStream {
         match &expr.kind {
@@ -21,7 +58,9 @@ impl Emitter<'_> {
             _ if expr.ty != Type::ENUM && !expr.is_open() => {
                 converted("integer_term", &self.integer(expr), &expr.source)
             }
-            _ if expr.ty.is_data() => attempt(converted("term", &self.reference(expr), &expr.source)),
+            _ if expr.ty.is_data() => {
+                attempt(converted("term", &self.passed(self.reference(expr), &expr.source), &expr.source))
+            }
             Kind::Paren(inner) | Kind::Prefix(_, inner) if expr.ty != Type::Opaque => self.term(inner),
             Kind::If(condition, then, otherwise) if condition.ty.is_data() => {
                 self.choice(condition, &self.term(then), &self.term(otherwise))
@@ -93,6 +132,46 @@ impl Emitter<'_> {
         })
     }
 
+    /// The statement that posts `==` or `!=` as directly as for integers, if the text shows it to be between a
+    /// declared enum variable and another of that enum or one of its variants.
+    pub(super) fn enum_comparison(&self, constraint: &Expr) -> Option<TokenStream> {
+        let Kind::Binary(Operator::Compare(comparison), left, right, _) = &constraint.peeled().kind else {
+            return None;
+        };
+        let (method, relation) = match comparison {
+            Comparison::Equal => (quote!(equal), quote!(Equal)),
+            Comparison::NotEqual => (quote!(not_equal), quote!(NotEqual)),
+            _ => return None,
+        };
+        let is_variable = |side: &Expr| side.ty == Type::ENUM && side.is_stored();
+        let enumeration = self.enumeration_of(left).filter(|_| is_variable(left))?;
+        let (context, first, second) = (hidden("context"), hidden("term_0"), hidden("term_1"));
+        let (name, variable) = (enumeration.to_string(), self.place(left));
+        let (other, post) = if is_variable(right) && self.enumeration_of(right)?.to_string() == name {
+            let other = self.place(right);
+            (quote!(#other.position()), quote!(#method(#first, #second)))
+        } else if matches!(right.kind, Kind::Rust)
+            && let [path @ .., _, _, TokenTree::Ident(_)] = right.source.tokens()
+            && right.source.slice(0..path.len()).to_string() == name
+        {
+            let (sort, variant) = (self.sort_of(enumeration), &right.source);
+            let terms = quote!(&[(1, __arcwise::Affine::of(#first))]);
+            (
+                quote!(#sort.position(#variant)),
+                quote!(linear(#terms, -#second, __arcwise::Relation::#relation)),
+            )
+        } else {
+            return None;
+        };
+        Some(quote!({ let (#first, #second) = (#variable.position(), #other); #context.#post; }))
+    }
+
+    /// The enum of a declared variable, of an array of them, or of a part of one.
+    fn enumeration_of(&self, variables: &Expr) -> Option<&Source> {
+        let Kind::Name(_, Some(symbol)) = variables.subscripted().0.kind else { return None };
+        self.symbols[symbol].enumeration.as_ref()
+    }
+
     /// Whether `value`, which has a sort, is in a set of data of the same sort.
     pub(super) fn sorted_membership(&self, value: &TokenStream, set: &Expr) -> TokenStream {
         let (member, sort, set) = (hidden("member"), hidden("sort"), self.cells(set, Cell::SortedSpan));
@@ -122,8 +201,10 @@ impl Emitter<'_> {
         };
         let values = others.iter().zip(&builtin.parameters[1..]).map(|(argument, (_, role))| match role {
             Role::Item if argument.ty == Type::Data => {
-                let (value, method) =
-                    (self.reference(argument), Ident::new("value", located(argument.source.span())));
+                let (value, method) = (
+                    self.passed(self.reference(argument), &argument.source),
+                    Ident::new("value", located(argument.source.span())),
+                );
                 attempt(quote!(#sort.#method(#value)))
             }
             Role::Values => {
@@ -152,8 +233,7 @@ impl Emitter<'_> {
     fn variant_names(&self, list: &Expr, pattern: &Expr) -> Option<TokenStream> {
         let Kind::Text(text) = &pattern.kind else { return None };
         let item = if let Kind::Generator(item, _) = &list.kind { item } else { list };
-        let Kind::Name(_, Some(symbol)) = item.subscripted().0.kind else { return None };
-        let enumeration = self.symbols[symbol].enumeration.as_ref()?;
+        let enumeration = self.enumeration_of(item)?;
         let words = text.split(|symbol: char| !symbol.is_alphanumeric() && symbol != '_' && symbol != ':');
         let names = words.filter_map(|word| syn::parse_str::<Ident>(word.rsplit("::").next()?).ok());
         let names = names.map(|name| Ident::new(&name.to_string(), pattern.source.span()));

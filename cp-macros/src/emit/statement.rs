@@ -12,7 +12,7 @@ use super::{
 use crate::{
     lower,
     source::Source,
-    tree::{Code, Expr, Kind, Soft, Statement, StatementKind, SymbolId, Type},
+    tree::{Code, Expr, Kind, Scalar, Soft, Statement, StatementKind, SymbolId, Type},
 };
 
 /// What a statement inherits from the blocks around it.
@@ -117,14 +117,17 @@ impl Emitter<'_> {
             }
             StatementKind::Branch { list, order, choice } => {
                 // Handles are a tenth of the size of expressions.
-
-                let cell = match list.ty {
-                    _ if list.ty.special().is_some() || list.may_be_enum() => Cell::Column,
-                    Type::List(scalar, _) if matches!(list.kind, Kind::Name(..)) => Cell::of(scalar),
-                    _ => Cell::Expr,
+                let (cell, method) = match list.ty {
+                    _ if list.ty.special().is_some() || list.may_be_enum() => (Cell::Column, quote!(branch)),
+                    Type::List(scalar @ (Scalar::IntVar | Scalar::BoolVar), _)
+                        if matches!(list.kind, Kind::Name(..)) =>
+                    {
+                        (Cell::Handle(scalar), quote!(branch_on_views))
+                    }
+                    _ => (Cell::Expr, quote!(branch)),
                 };
                 let (list, order, choice) = (self.flat(list, cell), variant(order), variant(choice));
-                quote!(let #value = #list; #context.branch(#value, __arcwise::VariableOrder::#order, __arcwise::ValueChoice::#choice);)
+                quote!(let #value = #list; #context.#method(#value, __arcwise::VariableOrder::#order, __arcwise::ValueChoice::#choice);)
             }
             StatementKind::BranchWith(closure) => self.with_code(&quote!(branch_with), closure),
             StatementKind::Post(propagator) => {
@@ -181,6 +184,9 @@ impl Emitter<'_> {
         let is_plain = !around.conditional && around.strength.is_none() && around.soft.is_none();
         if let Some(form) = lower::linear(condition).filter(|_| is_plain) {
             return self.linear(&form);
+        }
+        if is_plain && let Some(post) = self.enum_comparison(condition) {
+            return post;
         }
         // Rust code that gives `()` has been run, and that is all there is to do.
         let (code, usage) = (condition.peeled(), if around.guarded { "require" } else { "run" });

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenTree};
 
 use super::{
     operator::Operator,
-    types::{Axes, Holding, Scalar, SymbolId, Type, Vetting},
+    types::{Axes, Holding, Scalar, SymbolId, Type},
 };
 use crate::{catalogue::Builtin, source::Source};
 
@@ -71,22 +71,13 @@ pub struct Expr {
     /// The value, if it follows from literals alone.
     pub constant: Option<i128>,
     pub holds: Holding,
-    pub vetting: Vetting,
-    /// The call that is all there is to this block of Rust.
-    pub sole_call: Option<Box<Expr>>,
+    /// Whether it is Rust code that reaches variables, so that building fails if it compared handles for its value.
+    pub is_vetted: bool,
 }
 
 impl Expr {
     pub fn new(kind: Kind, source: Source) -> Self {
-        Self {
-            kind,
-            source,
-            ty: Type::Data,
-            constant: None,
-            holds: Holding::Unknown,
-            vetting: Vetting::None,
-            sole_call: None,
-        }
+        Self { kind, source, ty: Type::Data, constant: None, holds: Holding::Unknown, is_vetted: false }
     }
 
     /// The expression inside any parentheses.

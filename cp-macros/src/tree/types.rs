@@ -18,16 +18,6 @@ pub enum Holding {
     Pair(Rc<Holding>, Rc<Holding>),
 }
 
-/// How Rust code that reaches variables is kept from passing off a comparison of handles as its value.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Vetting {
-    None,
-    /// Building fails if it compared handles and gave data or a handle.
-    WhileBuilding,
-    /// Besides, it does not compile if it gives a `bool`: handles are all that it could have looked at.
-    NoBool,
-}
-
 /// The type of one value that depends on variables.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scalar {

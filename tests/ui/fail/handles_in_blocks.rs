@@ -10,7 +10,6 @@ fn main() {
         let differ = |p, q| p != q;
         differ(y, z);
         let before = |i: usize| x[i] < y;
-        let sorted = { let mut x = x.clone(); x.sort(); x };
         matches!(y, v if v == z);
         { y.max(z) } == 1;
         if let Some(least) = x.iter().min() { least == 0; }

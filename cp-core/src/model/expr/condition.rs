@@ -7,7 +7,7 @@ use super::{Expr, Node, Operands};
 use crate::domain::{Atom, Domain, MAX_VALUE};
 use crate::form::Comparison;
 use crate::model::{ErrorKind, Global};
-use crate::view::{Affine, BoolVar, IntVar, Variable, View, mistaken_bool};
+use crate::view::{Affine, BoolVar, IntVar, View, mistaken_bool};
 
 /// How much a constraint prunes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -154,13 +154,6 @@ impl Not for Condition {
 impl From<BoolVar> for Condition {
     fn from(literal: BoolVar) -> Self {
         Self::new(Shape::Literal(literal))
-    }
-}
-
-#[doc(hidden)]
-impl From<Variable> for Condition {
-    fn from(variable: Variable) -> Self {
-        match variable {}
     }
 }
 
