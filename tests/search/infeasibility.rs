@@ -92,6 +92,42 @@ fn a_diagnosis_shows_the_assumptions_that_take_part() {
 }
 
 #[test]
+fn an_assumption_on_an_enum_shows_its_variant() {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, arcwise::Value)]
+    enum Frame {
+        Road,
+        Touring,
+        Cargo,
+    }
+    let mut model =
+        model! { var frame[2]: Frame; var gears in 0..3; frame[1] == Frame::Touring => gears > 1; }.unwrap();
+    let vars = model.vars();
+    let choices = [vars.frame[1].is(Frame::Touring), eq(vars.gears, 1)];
+    let diagnosis = model.search().assume(choices).unwrap().explain_infeasibility().to_string();
+    assert!(diagnosis.contains("frame[1] == Touring") && diagnosis.contains("gears == 1"), "{diagnosis}");
+}
+
+#[test]
+fn a_conflict_is_found_at_any_distance_from_the_assumptions() {
+    let mut model = model! {
+        var on[60]: bool;
+        for i in 1..60 {
+            on[i - 1] => on[i];
+        }
+    }
+    .unwrap();
+    let on = model.vars().on;
+    for distance in [1, 2, 5, 8, 9, 40] {
+        let choices = [on[59], on[10], !on[0], !on[10 + distance]];
+        let diagnosis = model.search().assume(choices).unwrap().explain_infeasibility();
+        let links =
+            diagnosis.constraints.iter().flat_map(|origin| origin.loop_values()).map(|(_, i)| i as usize);
+        assert_eq!(links.collect::<Vec<_>>(), Vec::from_iter(11..=10 + distance));
+        assert_eq!((&diagnosis.assumptions[..], diagnosis.is_minimal), (&[1, 3][..], true));
+    }
+}
+
+#[test]
 fn an_understaffed_roster_is_blamed_on_cover_and_workload() {
     // Each case has the people, the days, the cover, the workload, and how many days it takes to exceed the staff.
     for (people, days, cover, workload, needed_days) in [(8, 7, 6, 5, 7), (30, 28, 19, 17, 27)] {

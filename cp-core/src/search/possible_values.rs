@@ -21,6 +21,8 @@ use crate::view::{Affine, IntVar, View};
 /// The failures that the learning search gets for one question, about a tenth of a second.
 /// A harder one goes to the whole portfolio, which has to be set up for it.
 const FAILURES_PER_QUESTION: u64 = 5_000;
+
+/// The failures after which a question goes on without the values that it wishes for: those of a first restart.
 const FAILURES_FOR_WISHES: u64 = 50;
 
 /// The result of [`Search::possible_values`].

@@ -41,7 +41,7 @@ fn describe(builder: &Builder, position: usize, atom: Atom) -> String {
     let is_one_value =
         [(Relation::AtMost, min), (Relation::AtLeast, max)].contains(&(atom.relation, atom.value));
     let relation = if is_one_value { Relation::Equal } else { atom.relation };
-    format!("assumption {position}: {name} {} {}", relation.symbol(), atom.value)
+    format!("assumption {position}: {name} {} {}", relation.symbol(), builder.value_name(var, atom.value))
 }
 
 fn diagnose(builder: &Builder, mut options: Options) -> Diagnosis {
@@ -54,7 +54,8 @@ fn diagnose(builder: &Builder, mut options: Options) -> Diagnosis {
         Pause::Solution => Status::Feasible,
         Pause::Yield | Pause::Stopped => Status::Unknown,
     };
-    let is_minimal = status == Status::Infeasible && shrinker.shrink(&statements(builder)).is_some();
+    let is_minimal =
+        status == Status::Infeasible && shrinker.shrink(&statements(builder), &builder.scopes()).is_some();
     let is_blamed = |member: usize| status == Status::Infeasible && shrinker.is_kept[member];
     let constraints = (0..count).filter(|&member| is_blamed(member));
     let assumptions: Vec<usize> = (0..options.assumptions.len()).filter(|at| is_blamed(count + at)).collect();

@@ -13,6 +13,10 @@ use crate::search::worker::{NODES_PER_TURN, Pause, Turn, Worker};
 /// Harder checks are put off, and get more in a later pass, when the set is smaller.
 const FIRST_BUDGET: u64 = 200_000_000;
 
+/// How far from the assumptions a conflict is looked for first. Each step takes a check, and one that succeeds saves
+/// about two for each halving of the set, so a few are a small stake.
+const MAX_DISTANCE: usize = 4;
+
 /// A *member* is a constraint by its number, or an assumption by its position after all constraints.
 /// The kept members conflict at all times, so stopping early leaves a true answer.
 pub(super) struct Shrinker {
@@ -92,12 +96,43 @@ impl Shrinker {
         Some(undecided)
     }
 
+    /// A conflict with assumptions mostly lies near them. This tries the constraints on their variables alone, then
+    /// also those on the variables of these, and so on, while that leaves out half of all. `None` if stopped.
+    fn close_in(&mut self, scopes: &[Vec<usize>], budget: u64) -> Option<()> {
+        let mut is_reached = vec![false; self.instance.variable_count()];
+        for (atom, &is_kept) in self.instance.assumptions.iter().zip(&self.is_kept[self.constraints..]) {
+            is_reached[atom.index()] |= is_kept;
+        }
+        let mut tried = 0;
+        for _ in 0..MAX_DISTANCE {
+            let is_near = |scope: &Vec<usize>| scope.iter().any(|&var| is_reached[var]);
+            let near: Vec<usize> = (0..self.constraints).filter(|&member| is_near(&scopes[member])).collect();
+            if near.len() == tried || 2 * near.len() > self.constraints {
+                break;
+            }
+            self.is_kept[..self.constraints].fill(false);
+            near.iter().for_each(|&member| self.is_kept[member] = true);
+            let pause = self.check(budget);
+            if pause == Pause::Exhausted {
+                break;
+            }
+            self.is_kept[..self.constraints].fill(true);
+            if pause == Pause::Stopped {
+                return None;
+            }
+            near.iter().flat_map(|&member| &scopes[member]).for_each(|&var| is_reached[var] = true);
+            tried = near.len();
+        }
+        Some(())
+    }
+
     /// Shrinks the set, after a first check that has shown it to conflict. Returns `None` if stopped before it is minimal.
     ///
     /// Whole statements go first: that takes few checks, and leaves an answer that names few rules.
-    pub(super) fn shrink(&mut self, statements: &[Vec<usize>]) -> Option<()> {
+    pub(super) fn shrink(&mut self, statements: &[Vec<usize>], scopes: &[Vec<usize>]) -> Option<()> {
         let has_tiny_limits = self.instance.settings.has_tiny_limits;
         let mut budget = if has_tiny_limits { 1 } else { FIRST_BUDGET + 4 * self.work };
+        self.close_in(scopes, budget)?;
         if statements.iter().any(|members| members.len() > 1) {
             self.sweep(statements, budget)?;
         }
