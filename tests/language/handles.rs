@@ -203,6 +203,10 @@ fn a_function_that_compares_handles_for_a_bool_is_an_error() {
         model! { var x[3] in 0..3; let s = { let mut s = x.clone(); s.sort(); s }; s[0] == 1; },
         &said,
     );
+    assert_error(
+        model! { var x[3] in 0..3; let s = { let mut s = x.clone(); s.sort(); s }; for i in 1..3 { s[i] - s[i - 1] <= 1; } },
+        &said,
+    );
     assert_error(model! { var x[3] in 0..3; minimize { let mut s = x.clone(); s.sort(); s[2] }; }, &said);
 }
 
@@ -218,6 +222,7 @@ fn rust_code_may_test_lists_sort_them_and_look_variables_up() {
         var x[3] in 0..3;
         let once = { let mut list = vec![x[2], x[0], x[2], x[1]]; list.sort(); list.dedup(); list };
         all_different(once);
+        for i in 0..3 { once[i] < 3; }
         sum({ let mut list = x.clone(); list.sort_by(|a, b| b.cmp(a)); list }) == 3;
         is_long(x.as_slice()) => x[0] == 2;
         if { is_long(&x[1..]) } { x[0] == 1; }

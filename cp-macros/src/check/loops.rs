@@ -48,6 +48,7 @@ impl Checker<'_> {
         };
         destructure(&header.pattern, &yielded, &mut types);
         header.symbols = types.iter().map(|(name, ty)| self.scope.bind(name, *ty)).collect();
+        header.symbols.iter().for_each(|&id| self.scope.symbols[id].is_looped = true);
         self.scope.fill(&header.pattern, &header.iterator.holds.item());
     }
 

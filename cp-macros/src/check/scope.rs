@@ -25,6 +25,7 @@ impl Scope {
             name: name.clone(),
             ty,
             is_variable: false,
+            is_looped: false,
             mentioned: false,
             used_by_rust: false,
             sizes: Vec::new(),

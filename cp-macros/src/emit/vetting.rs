@@ -31,8 +31,12 @@ impl Emitter<'_> {
 
     /// A reference to the vetted value, which is not moved if it is stored somewhere.
     pub(super) fn vetted_reference(&self, expr: &Expr) -> TokenStream {
-        let root = &expr.peeled().subscripted().0.kind;
-        if let (Kind::Name(_, Some(id)), Type::Opaque, true) = (root, expr.ty, expr.peeled().is_stored())
+        let (root, subscripts) = expr.peeled().subscripted();
+        // A loop over the positions of a list uses it as a whole, as one over its items does.
+        let is_looped = |subscript: &&Expr| matches!(subscript.kind, Kind::Name(_, Some(id)) if self.symbols[id].is_looped);
+        if let (Kind::Name(_, Some(id)), Type::Opaque, true) =
+            (&root.kind, expr.ty, expr.peeled().is_stored())
+            && !subscripts.last().is_some_and(is_looped)
             && let Some(maker) = self.symbols[*id].made_by
         {
             let (item, reference, has_ordered) = (hidden("item"), self.reference(expr), has_ordered(maker));

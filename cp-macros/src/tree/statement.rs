@@ -225,6 +225,8 @@ pub struct Symbol {
     pub ty: Type,
     /// Declared by `var`.
     pub is_variable: bool,
+    /// Whether a loop binds it.
+    pub is_looped: bool,
     /// Whether anything but a search phase mentions it.
     pub mentioned: bool,
     /// Whether it is passed to Rust code as it is.
