@@ -2,11 +2,7 @@
 
 use arcwise_core::model::Table;
 
-use super::{
-    Comparisons, Domain, Expr, Fault, MAX_VALUE, Number, build,
-    nested::{HoldsIntegers, Nested, Span},
-    operand::Operand,
-};
+use super::{Domain, Expr, Fault, MAX_VALUE, Number, build, operand::Operand};
 
 /// More items than a model could be solved with, so that a size from bad data is an error and not an abort.
 pub(super) const MAX_ITEMS: usize = 1 << 28;
@@ -16,6 +12,19 @@ const FIRST_BYTES: usize = 128;
 
 /// The most items that room is made for ahead. Growing costs little beside filling a longer list.
 const MAX_RESERVED: usize = 1 << 12;
+
+/// Inclusive bounds within a set of values.
+pub struct Span(pub(super) i128, pub(super) i128);
+
+/// A kind of list item that integers can become.
+pub trait HoldsIntegers: Sized {
+    fn hold(value: Number) -> Result<Self, Fault>;
+
+    /// One item for a whole range, if this kind has such.
+    fn whole_range(_first: i128, _last: i128) -> Option<Self> {
+        None
+    }
+}
 
 pub struct Cells<C> {
     items: Vec<C>,
@@ -45,12 +54,6 @@ impl<C> Default for Cells<C> {
 }
 
 impl<C> Cells<C> {
-    pub fn of(list: &impl Nested<C>) -> Self {
-        let mut cells = Self::default();
-        list.visit(&mut cells);
-        cells
-    }
-
     /// The length of each list at this depth.
     fn lengths(&self, depth: usize) -> &[usize] {
         match depth.checked_sub(1) {
@@ -72,7 +75,7 @@ impl<C> Cells<C> {
     }
 
     #[cold]
-    fn fail(&mut self, fault: Fault) {
+    pub(super) fn fail(&mut self, fault: Fault) {
         self.fault.get_or_insert(fault);
     }
 
@@ -111,20 +114,10 @@ impl<C> Cells<C> {
         self.depth -= 1;
     }
 
-    pub(super) fn add_list(&mut self, items: impl Iterator<Item: Nested<C>>) {
-        self.items.reserve(items.size_hint().0.min(MAX_RESERVED));
-        self.open();
-        items.for_each(|item| item.visit(self));
-        self.close();
-    }
-
-    /// Adds the items of a Rust iterator, whose code runs only now and may compare handles for them.
-    pub(super) fn add_drawn<I: Iterator<Item: Nested<C>>>(&mut self, items: I) {
-        let before = Comparisons::so_far();
-        self.add_list(items);
-        if let Some(Err(fault)) = I::Item::KIND.map(|kind| kind.vet(before)) {
-            self.fail(fault);
-        }
+    /// Makes room for so many more items, if they are few.
+    #[inline]
+    pub(super) fn expect(&mut self, items: usize) {
+        self.items.reserve(items.min(MAX_RESERVED));
     }
 
     pub fn range(&mut self, start: Option<Number>, end: Option<Number>, inclusive: bool)

@@ -5,8 +5,9 @@ use std::any::type_name;
 use arcwise_core::model::Table;
 
 use super::{
-    Cells, Datum, Entry, Expr, Fault, HoldsVariant, Nested, Number,
-    nested::{Holds, HoldsIntegers, Known},
+    Cells, Datum, Entry, Expr, Fault, HoldsVariant, Nested, Number, SetVar,
+    cells::HoldsIntegers,
+    nested::{Holds, Known},
     sorts::HoldsTerm,
 };
 
@@ -40,6 +41,14 @@ impl From<Tagged<Expr>> for Expr {
 impl<S> HoldsTerm<S> for Tagged<Expr> {
     fn hold(term: Expr) -> Self {
         Self(term, type_name::<S>())
+    }
+}
+
+/// A search phase decides a set value by value.
+#[diagnostic::do_not_recommend]
+impl Nested<Tagged<Expr>> for SetVar {
+    fn visit(&self, cells: &mut Cells<Tagged<Expr>>) {
+        cells.add_list(self.members().map(|member| member.1));
     }
 }
 

@@ -54,17 +54,17 @@ pub use serde;
 
 pub use self::{
     cases::{Cases, each_arm},
-    cells::{Cells, array, sequence, sizes},
+    cells::{Cells, Span, array, sequence, sizes},
     columns::{Columns, Tagged},
     context::{Context, Role},
     draft::{Built, Draft},
     fault::Fault,
     keys::{IntoKey, Key, Keyed, axis, integer_key, item_name, missing_key, repeated_key},
-    nested::{Entry, Known, Nested, Span},
+    nested::{Entry, Known, Nested},
     number::{Integer, Number, data, number, truth},
     operand::{Logical, Operand, logical, operand},
     predicate::{Body, Predicate, Returned, predicate},
-    probe::{Items, Lent, Pair, Shown, Subscripted, fallbacks, item, slice},
+    probe::{Items, Lent, Pair, Shown, Subscripted, item, slice},
     publish::{Output, Published, publish},
     solution::{Generated, Read},
     sorts::{Datum, Enums, HoldsVariant, Of, Sort, Sorted, Term, Terms, datum, integer_term, position, term},
@@ -72,3 +72,16 @@ pub use self::{
     vetting::Made,
 };
 pub use crate::{__value as value, expr};
+
+/// The traits that method lookup goes on to where an inherent method does not apply. Expansions import them all.
+pub mod fallbacks {
+    pub use super::keys::fallbacks::{ByKey as _, Cloned as _, Unprintable as _};
+    pub use super::predicate::Plain as _;
+    pub use super::probe::fallbacks::{
+        AddClone as _, AddIterable as _, AnyKey as _, AnyList as _, AnyVariant as _, MapVariant as _,
+        Unshown as _,
+    };
+    pub use super::probe::{CompareReferent as _, CompareValues as _};
+    pub use super::sorts::{Declarable as _, Unnamed as _};
+    pub use super::vetting::fallbacks::{Harmless as _, OfOutcome as _};
+}

@@ -8,29 +8,16 @@ use std::{
 };
 
 use super::{
-    Affine, BoolVar, Cells, Condition, Expr, Fault, IntVar, Integer, Number, RoutesVar, SetExpr, SetVar,
-    Tagged, TaskVar, number::for_each_integer, solution::Variables, vetting::Kind,
+    Affine, BoolVar, Cells, Comparisons, Condition, EnumVar, Expr, Fault, IntVar, Integer, Number, RoutesVar,
+    SetExpr, SetVar, Span, TaskVar, cells::HoldsIntegers, number::for_each_integer, vetting::Kind,
 };
 
 /// A cell of a table: a value, or `None` for any.
 pub type Entry = Option<i64>;
 
-/// Inclusive bounds within a set of values.
-pub struct Span(pub(super) i128, pub(super) i128);
-
 /// A kind of list item that a `T` can become.
 pub trait Holds<T>: Sized {
     fn hold(value: T) -> Result<Self, Fault>;
-}
-
-/// A kind of list item that integers can become.
-pub trait HoldsIntegers: Sized {
-    fn hold(value: Number) -> Result<Self, Fault>;
-
-    /// One item for a whole range, if this kind has such.
-    fn whole_range(_first: i128, _last: i128) -> Option<Self> {
-        None
-    }
 }
 
 impl HoldsIntegers for i64 {
@@ -104,6 +91,30 @@ pub trait Nested<C> {
     fn visit(&self, cells: &mut Cells<C>);
 }
 
+impl<C> Cells<C> {
+    pub fn of(list: &impl Nested<C>) -> Self {
+        let mut cells = Self::default();
+        list.visit(&mut cells);
+        cells
+    }
+
+    pub(super) fn add_list(&mut self, items: impl Iterator<Item: Nested<C>>) {
+        self.expect(items.size_hint().0);
+        self.open();
+        items.for_each(|item| item.visit(self));
+        self.close();
+    }
+
+    /// Adds the items of a Rust iterator, whose code runs only now and may compare handles for them.
+    pub(super) fn add_drawn<I: Iterator<Item: Nested<C>>>(&mut self, items: I) {
+        let before = Comparisons::so_far();
+        self.add_list(items);
+        if let Some(Err(fault)) = I::Item::KIND.map(|kind| kind.vet(before)) {
+            self.fail(fault);
+        }
+    }
+}
+
 /// The types that implement [`Nested`] for some kind of list.
 pub trait Known {}
 
@@ -157,13 +168,16 @@ impl Nested<SetExpr> for SetVar {
     }
 }
 
-/// A search phase decides a set value by value.
-#[diagnostic::do_not_recommend]
-impl Nested<Tagged<Expr>> for SetVar {
-    fn visit(&self, cells: &mut Cells<Tagged<Expr>>) {
-        cells.add_list(self.members().map(|member| member.1));
-    }
+/// A variable, or an array of them.
+pub trait Variables {}
+
+macro_rules! impl_variables {
+    ($($handle:ty),*) => { $(impl Variables for $handle {})* };
 }
+impl_variables!(IntVar, BoolVar, SetVar, TaskVar, RoutesVar);
+impl<E> Variables for EnumVar<E> {}
+impl<T: Variables> Variables for Vec<T> {}
+impl<K, T: Variables> Variables for BTreeMap<K, T> {}
 
 /// A keyed array is a list of its variables. A map of data is a list of its entries, like any other iterable.
 impl<K, T: Variables> Known for BTreeMap<K, T> {}

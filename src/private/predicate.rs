@@ -1,6 +1,6 @@
 //! Calls of predicates. A predicate is a Rust function that returns its body, to be run where it is used.
 
-use super::{Condition, Context, Fault, Logical};
+use super::{Comparisons, Condition, Context, Fault, Logical, Made};
 
 pub trait Body: FnOnce(&mut Context<'_>) -> Result<(), Fault> {}
 
@@ -15,6 +15,18 @@ where
     F: FnOnce(&mut Context<'_>) -> Result<(), Fault>,
 {
     Predicate(body)
+}
+
+/// A predicate needs no vetting. This is also what the compiler settles on for the result of
+/// an unknown function, without further errors.
+impl<F, const HELPERS: bool> Made<'_, Predicate<F, HELPERS>> {
+    pub fn vet(self, _: Comparisons) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    pub fn vet_position(self, _: bool) -> Result<(), Fault> {
+        Ok(())
+    }
 }
 
 /// Whether a predicate has helper variables, as a type.

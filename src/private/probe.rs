@@ -256,103 +256,87 @@ impl<T: super::nested::Known + ?Sized> Lent<'_, T> {
 }
 
 pub mod fallbacks {
-    pub use super::{CompareReferent as _, CompareValues as _};
-    pub use crate::__private::keys::fallbacks::{ByKey as _, Cloned as _, Unprintable as _};
-    pub use crate::__private::predicate::Plain as _;
-    pub use crate::__private::sorts::{Declarable as _, Unnamed as _};
-    pub use crate::__private::vetting::fallbacks::{Harmless as _, OfOutcome as _};
+    use super::{Cells, Fault, Items, Iterable, Lent, Map, Nested, Number, Shown, Subscripted, Value};
 
-    pub use self::traits::{
-        AddClone as _, AddIterable as _, AnyKey as _, AnyList as _, AnyVariant as _, MapVariant as _,
-        Unshown as _,
-    };
+    pub trait Unshown: Sized {
+        fn integer(self) -> Option<i64> {
+            None
+        }
+    }
 
-    mod traits {
-        use super::super::{
-            Cells, Fault, Items, Iterable, Lent, Map, Nested, Number, Shown, Subscripted, Value,
-        };
+    impl<T: ?Sized> Unshown for Shown<'_, T> {}
 
-        pub trait Unshown: Sized {
-            fn integer(self) -> Option<i64> {
-                None
-            }
+    /// A map, or a container of the user's, is subscripted as in Rust.
+    pub trait AnyKey: Sized {
+        fn key<K>(self, key: K) -> Result<K, Fault> {
+            Ok(key)
         }
 
-        impl<T: ?Sized> Unshown for Shown<'_, T> {}
-
-        /// A map, or a container of the user's, is subscripted as in Rust.
-        pub trait AnyKey: Sized {
-            fn key<K>(self, key: K) -> Result<K, Fault> {
-                Ok(key)
-            }
-
-            fn position(self, index: Number) -> Result<usize, Fault> {
-                let index = index.exact()?;
-                usize::try_from(index)
-                    .map_err(|_| Fault::invalid(format!("subscript {index} is out of range")))
-            }
+        fn position(self, index: Number) -> Result<usize, Fault> {
+            let index = index.exact()?;
+            usize::try_from(index).map_err(|_| Fault::invalid(format!("subscript {index} is out of range")))
         }
+    }
 
-        impl<T: ?Sized> AnyKey for Subscripted<'_, T> {}
+    impl<T: ?Sized> AnyKey for Subscripted<'_, T> {}
 
-        pub trait MapVariant<E> {
-            fn variant(self, variant: &E) -> Result<&E, Fault>;
+    pub trait MapVariant<E> {
+        fn variant(self, variant: &E) -> Result<&E, Fault>;
+    }
+
+    impl<T: Map<Key: Value> + ?Sized> MapVariant<T::Key> for Subscripted<'_, T> {
+        fn variant(self, variant: &T::Key) -> Result<&T::Key, Fault> {
+            let missing = || Fault::invalid(format!("this map has no key {variant:?}"));
+            self.0.has(variant).then_some(variant).ok_or_else(missing)
         }
+    }
 
-        impl<T: Map<Key: Value> + ?Sized> MapVariant<T::Key> for Subscripted<'_, T> {
-            fn variant(self, variant: &T::Key) -> Result<&T::Key, Fault> {
-                let missing = || Fault::invalid(format!("this map has no key {variant:?}"));
-                self.0.has(variant).then_some(variant).ok_or_else(missing)
-            }
+    /// A container of the user's takes the variant itself.
+    pub trait AnyVariant: Sized {
+        fn variant<E: Copy>(self, variant: &E) -> Result<E, Fault> {
+            Ok(*variant)
         }
+    }
 
-        /// A container of the user's takes the variant itself.
-        pub trait AnyVariant: Sized {
-            fn variant<E: Copy>(self, variant: &E) -> Result<E, Fault> {
-                Ok(*variant)
-            }
+    impl<T: ?Sized> AnyVariant for &Subscripted<'_, T> {}
+
+    pub trait AnyList<'a, T: ?Sized> {
+        fn listed(self) -> &'a T;
+    }
+
+    impl<'a, T: ?Sized> AnyList<'a, T> for Subscripted<'a, T> {
+        fn listed(self) -> &'a T {
+            self.0
         }
+    }
 
-        impl<T: ?Sized> AnyVariant for &Subscripted<'_, T> {}
+    pub trait AddIterable<T> {
+        fn add_to<C>(self, cells: &mut Cells<C>)
+        where
+            T: Iterable<Item: Nested<C>>;
+    }
 
-        pub trait AnyList<'a, T: ?Sized> {
-            fn listed(self) -> &'a T;
+    impl<T> AddIterable<T> for Items<T> {
+        fn add_to<C>(self, cells: &mut Cells<C>)
+        where
+            T: Iterable<Item: Nested<C>>,
+        {
+            cells.add_drawn(self.0.items());
         }
+    }
 
-        impl<'a, T: ?Sized> AnyList<'a, T> for Subscripted<'a, T> {
-            fn listed(self) -> &'a T {
-                self.0
-            }
-        }
+    pub trait AddClone<T> {
+        fn add_to<C>(self, cells: &mut Cells<C>)
+        where
+            T: Clone + Iterable<Item: Nested<C>>;
+    }
 
-        pub trait AddIterable<T> {
-            fn add_to<C>(self, cells: &mut Cells<C>)
-            where
-                T: Iterable<Item: Nested<C>>;
-        }
-
-        impl<T> AddIterable<T> for Items<T> {
-            fn add_to<C>(self, cells: &mut Cells<C>)
-            where
-                T: Iterable<Item: Nested<C>>,
-            {
-                cells.add_drawn(self.0.items());
-            }
-        }
-
-        pub trait AddClone<T> {
-            fn add_to<C>(self, cells: &mut Cells<C>)
-            where
-                T: Clone + Iterable<Item: Nested<C>>;
-        }
-
-        impl<T> AddClone<T> for Lent<'_, T> {
-            fn add_to<C>(self, cells: &mut Cells<C>)
-            where
-                T: Clone + Iterable<Item: Nested<C>>,
-            {
-                cells.add_drawn(self.0.clone().items());
-            }
+    impl<T> AddClone<T> for Lent<'_, T> {
+        fn add_to<C>(self, cells: &mut Cells<C>)
+        where
+            T: Clone + Iterable<Item: Nested<C>>,
+        {
+            cells.add_drawn(self.0.clone().items());
         }
     }
 }

@@ -16,17 +16,6 @@ pub trait Generated: Solution + Sized + 'static {
     fn read(vars: &Self::Vars, assignment: &Assignment<'_>) -> Self;
 }
 
-/// A variable, or an array of them.
-pub trait Variables {}
-
-macro_rules! impl_variables {
-    ($($handle:ty),*) => { $(impl Variables for $handle {})* };
-}
-impl_variables!(IntVar, BoolVar, SetVar, TaskVar, RoutesVar);
-impl<E> Variables for EnumVar<E> {}
-impl<T: Variables> Variables for Vec<T> {}
-impl<K, T: Variables> Variables for BTreeMap<K, T> {}
-
 /// Variables whose value in a solution is a `V`.
 pub trait Read<V> {
     fn read(&self, assignment: &Assignment<'_>) -> V;

@@ -7,7 +7,8 @@ use arcwise_core::model::{Automaton, regular_by_names};
 use super::{
     Affine, BoolVar, Cells, Condition, Domain, EnumVar, Expr, Fault, IntVar, Integer, Nested, Number,
     Operand, Span, Value, build,
-    nested::{Holds, HoldsIntegers, Known},
+    cells::HoldsIntegers,
+    nested::{Holds, Known},
     number::for_each_integer,
 };
 

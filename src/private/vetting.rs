@@ -4,21 +4,10 @@
 //! counting the comparisons that it makes. As in `probe`, method lookup picks the check for the type at hand, and
 //! goes on to one that does nothing for others.
 
-use super::{Affine, BoolVar, Comparisons, Fault, IntVar, Predicate, number::for_each_integer};
+use super::{Affine, BoolVar, Comparisons, Fault, IntVar, number::for_each_integer};
 
 /// The value of such code.
 pub struct Made<'a, T>(pub &'a T);
-
-/// This is also what the compiler settles on for the result of an unknown function, without further errors.
-impl<F, const HELPERS: bool> Made<'_, Predicate<F, HELPERS>> {
-    pub fn vet(self, _: Comparisons) -> Result<(), Fault> {
-        Ok(())
-    }
-
-    pub fn vet_position(self, _: bool) -> Result<(), Fault> {
-        Ok(())
-    }
-}
 
 /// The kinds of value that may be the outcome of comparing handles. An `Expr` or a `Condition` is taken to be meant,
 /// and so is a list of handles, which may have been sorted or rid of duplicates.

@@ -6,7 +6,6 @@ use super::first_digest::Digest;
 use super::lower::{Lowering, Sharing};
 use super::names::Names;
 use super::origin::Origins;
-use super::soft::Soft;
 use super::stated::{Statements, StatementsMark};
 use super::variables::Variables;
 use super::{Condition, Error, ErrorKind, Expr, Origin, Place, Plan, Site, exprs};
@@ -21,6 +20,15 @@ pub(crate) struct Objective {
     /// What is minimized: the objective, or its negation.
     pub(crate) cost: Affine,
     pub(crate) maximize: bool,
+}
+
+/// A constraint that may be broken at a price.
+pub(super) struct Soft {
+    pub(super) holds: BoolVar,
+    pub(super) weight: i64,
+    /// The weights of this one and all before it.
+    pub(super) total: i64,
+    pub(super) owner: Owner,
 }
 
 /// Collects variables and constraints; [`build`](Self::build) turns it into a [`Model`](super::Model).

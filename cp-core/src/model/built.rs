@@ -77,7 +77,20 @@ impl<S: Solution> Model<S> {
         self.kept_vars().cloned().expect("only a model from `model!` keeps its variables")
     }
 
-    pub(super) fn kept_vars(&self) -> Option<&S::Vars> {
+    /// Matches a solution with the variables by field, subscript and key.
+    #[doc(hidden)]
+    pub fn pairs(&self, solution: &S) -> Pairs {
+        let mut pairs = Pairs::default();
+        match self.kept_vars() {
+            Some(vars) => solution.pair_with(vars, &mut pairs),
+            None => pairs.mismatches.push("only a model from `model!` keeps its variables".to_owned()),
+        }
+        let store = &self.builder.problem.store;
+        pairs.values.extend(pairs.at_least_value.drain(..).map(|view| (view, store.min(view))));
+        pairs
+    }
+
+    fn kept_vars(&self) -> Option<&S::Vars> {
         self.vars.as_ref().and_then(|vars| vars.downcast_ref())
     }
 }

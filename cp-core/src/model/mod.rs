@@ -1,5 +1,6 @@
 //! Models: variables, constraints as expressions, and their translation to stored constraints.
 
+mod branch;
 mod builder;
 mod built;
 mod callback;
@@ -31,7 +32,7 @@ pub use enums::{EnumVar, Value, regular_by_names};
 pub use error::{Error, ErrorKind};
 pub use expr::*;
 pub use globals::*;
-use lower::Lowering;
+use lower::{Global, Lowering};
 pub(crate) use names::ArrayRow;
 pub use origin::{Origin, Place, Site};
 pub use pairs::Pairs;

@@ -2,23 +2,14 @@
 
 use std::fmt;
 
-use super::builder::Objective;
+use super::builder::{Objective, Soft};
 use super::{Assignment, Builder, Condition, Error, ErrorKind, Expr, Origin, sum};
 use crate::domain::MAX_VALUE;
-use crate::propagation::Owner;
-use crate::view::{Affine, BoolVar};
+use crate::view::Affine;
 
 /// The most that the objective and all weights may come to. Their sum is stated with negated literals and a helper
 /// for the total, so its terms reach up to four times as far, and that must not overflow.
 const MAX_COST: i64 = MAX_VALUE / 4;
-
-pub(super) struct Soft {
-    holds: BoolVar,
-    weight: i64,
-    /// The weights of this one and all before it.
-    total: i64,
-    pub(super) owner: Owner,
-}
 
 /// A soft constraint that a solution breaks. It prints as its place, text, label and loop values, and its weight.
 #[derive(Clone, Debug, PartialEq, Eq)]

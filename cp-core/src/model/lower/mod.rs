@@ -6,6 +6,7 @@
 mod arithmetic;
 mod clamped;
 mod element;
+mod global;
 mod linear;
 mod literals;
 mod logic;
@@ -13,6 +14,7 @@ mod lowering;
 mod sharing;
 mod terms;
 
+pub(crate) use global::Global;
 pub(super) use linear::{LinearExpr, prefers_domain};
 pub(crate) use lowering::Lowering;
 pub(super) use sharing::Sharing;
