@@ -3,48 +3,61 @@
 
 #include "search.hh"
 
-inline void langford(const Rows& data, Tally& tally) {
+inline void all_interval(const Rows& data, Tally& tally) {
   const int n = data[0][0];
   Model home;
-  IntVarArgs place(home, 2 * n, 0, 2 * n - 1), item(home, 2 * n, 0, 2 * n - 1);
-  for (int k = 0; k < n; k++)
-    linear(home, {1, -1}, IntVarArgs{place[n + k], place[k]}, IRT_EQ, k + 2, IPL_DOM);
-  channel(home, place, item, IPL_DOM);
-  branch(home, place, INT_VAR_SIZE_MIN(), INT_VAL_MIN());
+  IntVarArgs note(home, n, 0, n - 1), step(home, n - 1, -n, n), interval(home, n - 1, 1, n - 1);
+  for (int i = 1; i < n; i++) {
+    linear(home, {1, -1}, IntVarArgs{note[i], note[i - 1]}, IRT_EQ, step[i - 1], IPL_BND);
+    abs(home, step[i - 1], interval[i - 1], IPL_BND);
+  }
+  distinct(home, note, IPL_VAL);
+  distinct(home, interval, IPL_VAL);
+  branch(home, note, INT_VAR_SIZE_MIN(), INT_VAL_MIN());
   tally.count(home);
 }
 
-inline void block_design(const Rows& data, Tally& tally) {
-  const int points = 7, block_size = 3, meetings = data[0][0];
-  const int blocks = 7 * meetings, repeats = 3 * meetings;
+inline void warehouses(const Rows& data, Tally& tally) {
+  const Row &rents = data[0], &capacities = data[1];
+  const int sites = rents.size(), stores = data.size() - 2;
   Model home;
-  BoolVarArgs cell(home, points * blocks, 0, 1);
-  Matrix<BoolVarArgs> member(cell, blocks, points);
-  for (int p = 0; p < points; p++) {
-    linear(home, member.row(p), IRT_EQ, repeats);
-    if (p > 0) rel(home, member.row(p), IRT_LQ, member.row(p - 1));
+  IntVarArgs supplier(home, stores, 0, sites - 1), terms;
+  BoolVarArgs open(home, sites, 0, 1);
+  IntArgs weights;
+  for (int s = 0; s < stores; s++) {
+    element(home, open, supplier[s], 1);
+    IntVar cost(home, 0, 1000000);
+    element(home, IntArgs(data[2 + s]), supplier[s], cost);
+    terms << cost;
+    weights << 1;
+  }
+  for (int w = 0; w < sites; w++) {
+    count(home, supplier, w, IRT_LQ, capacities[w]);
+    terms << channel(home, open[w]);
+    weights << rents[w];
+  }
+  IntVar total(home, 0, 100000000);
+  linear(home, weights, terms, IRT_EQ, total, IPL_BND);
+  branch(home, supplier, INT_VAR_NONE(), INT_VAL_MIN());
+  branch(home, open, BOOL_VAR_NONE(), BOOL_VAL_MIN());
+  tally.minimize(home, total);
+}
+
+inline void golfers(const Rows& data, Tally& tally) {
+  const int groups = 3, size = 3, weeks = data[0][0], players = groups * size;
+  Model home;
+  IntVarArgs cell(home, weeks * players, 0, groups - 1);
+  Matrix<IntVarArgs> group(cell, players, weeks);
+  for (int w = 0; w < weeks; w++) {
+    rel(home, group(0, w), IRT_EQ, 0);
+    for (int g = 0; g < groups; g++) count(home, group.row(w), g, IRT_EQ, size);
+  }
+  for (int p = 0; p < players; p++)
     for (int q = 0; q < p; q++) {
-      BoolVarArgs both(home, blocks, 0, 1);
-      for (int b = 0; b < blocks; b++) rel(home, member(b, p), BOT_AND, member(b, q), both[b]);
-      linear(home, both, IRT_EQ, meetings);
+      BoolVarArgs meet(home, weeks, 0, 1);
+      for (int w = 0; w < weeks; w++) rel(home, group(p, w), IRT_EQ, group(q, w), meet[w], IPL_DOM);
+      linear(home, meet, IRT_LQ, 1);
     }
-  }
-  for (int b = 0; b < blocks; b++) {
-    linear(home, member.col(b), IRT_EQ, block_size);
-    if (b > 0) rel(home, member.col(b), IRT_LQ, member.col(b - 1));
-  }
-  branch(home, cell, BOOL_VAR_NONE(), BOOL_VAL_MAX());
-  tally.count(home);
-}
-
-inline void pythagoras(const Rows& data, Tally& tally) {
-  const int n = data[0][0];
-  Model home;
-  IntVarArgs side(home, 4, 1, n), square(home, 4, 1, n * n);
-  for (int i = 0; i < 4; i++) sqr(home, side[i], square[i], IPL_BND);
-  rel(home, side[0], IRT_LQ, side[1]);
-  rel(home, side[1], IRT_LQ, side[2]);
-  linear(home, {1, 1, 1, -1}, square, IRT_EQ, 0, IPL_BND);
-  branch(home, side, INT_VAR_NONE(), INT_VAL_MIN());
+  branch(home, cell, INT_VAR_NONE(), INT_VAL_MIN());
   tally.count(home);
 }

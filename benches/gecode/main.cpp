@@ -11,6 +11,7 @@
 
 #include "controls.hh"
 #include "grids.hh"
+#include "logic.hh"
 #include "planning.hh"
 #include "puzzles.hh"
 
@@ -32,6 +33,9 @@ static const std::map<std::string, void (*)(const Rows&, Tally&)> models = {
     {"langford", langford},
     {"block-design", block_design},
     {"pythagoras", pythagoras},
+    {"all-interval", all_interval},
+    {"warehouses", warehouses},
+    {"golfers", golfers},
     {"queens-first", queens_first},
     {"chain", chain},
     {"chain-pairs", chain_pairs},

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::instances::{self, Rows, size_only};
-use crate::models::{controls, grids, planning, puzzles};
+use crate::models::{controls, grids, logic, planning, puzzles};
 use crate::tally::Tally;
 
 /// Builds and solves an instance with Arcwise.
@@ -83,14 +83,17 @@ pub const RACE: &[Entry] = &[
     entry("project", "Project of {} tasks", 16, instances::project, planning::project),
     entry("tour", "Tour of {} cities", 21, instances::tour, planning::tour),
     entry("bin-packing", "Bin packing, {} items", 20, instances::bin_packing, planning::bin_packing),
+    entry("langford", "Langford pairs {}", 11, size_only, logic::langford),
+    entry("block-design", "Block designs (7, 3, {})", 5, size_only, logic::block_design),
+    entry("pythagoras", "Pythagorean quadruples to {}", 300, size_only, logic::pythagoras),
 ];
 
 /// Models of other kinds, which show whether tuning carries over. Never tune on these.
 #[rustfmt::skip]
 pub const CONTROLS: &[Entry] = &[
-    entry("langford", "Langford pairs {}", 11, size_only, controls::langford),
-    entry("block-design", "Block designs (7, 3, {})", 5, size_only, controls::block_design),
-    entry("pythagoras", "Pythagorean quadruples to {}", 300, size_only, controls::pythagoras),
+    entry("all-interval", "All-interval series of {}", 12, size_only, controls::all_interval),
+    entry("warehouses", "Warehouses for {} stores", 16, instances::warehouses, controls::warehouses),
+    entry("golfers", "Nine golfers for {} weeks", 4, size_only, controls::golfers),
 ];
 
 /// Models in which building or size counts for more than search.

@@ -57,6 +57,14 @@ pub fn knapsack(items: i64) -> Rows {
     [vec![values, capacities], weights].concat()
 }
 
+/// The rents of eight warehouses; their capacities; then for each store, what supplying it from each costs.
+#[must_use]
+pub fn warehouses(stores: i64) -> Rows {
+    let mut rng = seeded();
+    let sites = vec![draw(&mut rng, 8, 40..=80), draw(&mut rng, 8, stores / 8 + 1..=stores / 3 + 1)];
+    sites.into_iter().chain((0..stores).map(|_| draw(&mut rng, 8, 1..=100))).collect()
+}
+
 /// One puzzle a row, 0 for a blank: famous hard ones with their lines and digits shuffled.
 #[must_use]
 pub fn hard_sudokus(puzzles: i64) -> Rows {

@@ -3,5 +3,6 @@
 
 pub(crate) mod controls;
 pub(crate) mod grids;
+pub(crate) mod logic;
 pub(crate) mod planning;
 pub(crate) mod puzzles;
