@@ -67,3 +67,15 @@ fn reaches_domain_strength_with_an_exception() {
             });
     }
 }
+
+#[test]
+fn lists_that_share_their_variables() {
+    let tilted = |v: &[i64], slope: i64| (0..).zip(v).map(|(i, v)| v + slope * i).collect::<Vec<_>>();
+    Harness::new(5, |v| [0, 1, -2].iter().all(|&slope| distinct(&tilted(v, slope), None)))
+        .values(0..=5)
+        .check(|builder, x| {
+            [0, 1, -2].iter().try_for_each(|&slope: &i64| {
+                builder.post(all_different((0..).zip(x).map(|(i, &x)| x + slope * i).collect::<Vec<_>>()))
+            })
+        });
+}

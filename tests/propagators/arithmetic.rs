@@ -170,6 +170,28 @@ fn element_of_data() {
 }
 
 #[test]
+fn element_of_data_with_few_values_in_several_words() {
+    for data in
+        [(0..300).map(|i| i * i % 7 - 3).collect::<Vec<i64>>(), (0..200).map(|i| i / 45 * 2).collect()]
+    {
+        Harness::new(2, |v| at(&data, v[0]) == Some(v[1]))
+            .values_of([0], -3..=data.len() as i64)
+            .values_of([1], -4..=9)
+            .strength(Strength::Domain)
+            .check(|model, x| model.post(eq(element(&data, x[0]), x[1])));
+    }
+}
+
+#[test]
+fn many_elements_on_one_variable() {
+    let holds = |v: &[i64]| (0..5).map(|turn| v[1 + (v[0] as usize + turn) % 3]).sum::<i64>() == v[4];
+    Harness::new(5, holds).values_of([0], 0..=2).without_fixpoint_check().check(|model, x| {
+        let turned = |turn: usize| element((0..3).map(|i| x[1 + (i + turn) % 3]), x[0]);
+        model.post(eq(arcwise::expr::sum((0..5).map(turned)), x[4]))
+    });
+}
+
+#[test]
 fn element_of_variables() {
     for range in [-2..=2, -50..=90] {
         let harness = || {

@@ -98,3 +98,40 @@ fn long_sums_keep_a_running_range() {
         });
     }
 }
+
+#[test]
+fn exact_counts_have_domain_strength() {
+    for weights in [&[1, 1, 1][..], &[1, -1, 1, 1], &[1, 1, -1, 1, -1, 1, 1]] {
+        for total in -1..=3 {
+            Harness::new(weights.len(), |v| dot(weights, v) == total)
+                .values(0..=1)
+                .strength(Strength::Domain)
+                .seeds(0..15)
+                .check(|model, x| model.post(eq(weighted(weights, x), total)));
+        }
+    }
+}
+
+#[test]
+fn a_subscript_that_spans_several_words_has_domain_strength() {
+    for weights in [[23, 1, -1], [-23, 1, 1], [31, -1, -1]] {
+        Harness::new(3, |v| dot(&weights, v) == 2)
+            .values_of([0], -2..=4)
+            .values_of([1], -3..=17)
+            .values_of([2], -70..=130)
+            .strength(Strength::Domain)
+            .check(|model, x| model.post(eq(weighted(&weights, x), 2).with_strength(Strength::Domain)));
+    }
+}
+
+#[test]
+fn a_term_that_is_decided_from_the_start_counts_once() {
+    let model = arcwise::model! {
+        var x in 5..=9;
+        var y in 0..=3;
+        var g, b, c, d, e: bool;
+        g == (x <= y);
+        g + b + c + d + e >= 4;
+    };
+    assert_eq!(model.unwrap().count().solutions, 5 * 4);
+}

@@ -68,3 +68,18 @@ fn membership() {
         .values(-200..=200)
         .check_condition(|x| is_in(x[0] + x[1], &scattered));
 }
+
+/// A variable with this many rules sets aside those that can do nothing more.
+#[test]
+fn many_guarded_relations_on_one_variable() {
+    let holding = |v: &[i64]| {
+        let below = (-12..12).flat_map(|gap| [v[0] + gap <= v[1], v[0] + gap <= v[2]]);
+        let equal = (-5..5).flat_map(|gap| [v[0] + gap == v[1], v[0] + gap == v[2]]);
+        below.chain(equal).map(i64::from).sum::<i64>()
+    };
+    Harness::new(3, |v| holding(v) % 3 == 1).values(-4..=5).without_fixpoint_check().check(|model, x| {
+        let below = (-12..12).flat_map(|gap| [le(x[0] + gap, x[1]), le(x[0] + gap, x[2])]);
+        let equal = (-5..5).flat_map(|gap| [eq(x[0] + gap, x[1]), eq(x[0] + gap, x[2])]);
+        model.post(eq(count(below.chain(equal)) % 3, 1))
+    });
+}

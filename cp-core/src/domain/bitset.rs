@@ -83,6 +83,18 @@ impl Bitset {
         state.set(Rev::at(self.first_word + bit / 64), self.word(state, bit / 64) & !(1 << (bit % 64)));
     }
 
+    /// Removes `value + i` from a dense bitset for each bit `i` of `mask`.
+    #[inline]
+    pub(super) fn remove_window(self, state: &mut State, value: i64, mask: u64) {
+        let bit = (value - self.header) as usize;
+        let pair = u128::from(mask) << (bit % 64);
+        for (word, gone) in [(bit / 64, pair as u64), (bit / 64 + 1, (pair >> 64) as u64)] {
+            if gone != 0 {
+                state.set(Rev::at(self.first_word + word), self.word(state, word) & !gone);
+            }
+        }
+    }
+
     /// The first set bit from `bit` on, which must exist.
     #[inline]
     pub(super) fn next(self, state: &State, bit: usize) -> usize {

@@ -57,6 +57,12 @@ impl Pending {
         Self((events * 0x11 + 0x88) as u8)
     }
 
+    /// What fixing a Boolean amounts to.
+    #[inline(always)]
+    pub(super) fn of_boolean(value: bool) -> Self {
+        Self((Events::FIX.0 | Events::ANY.0 | Events::MAX.0 >> u8::from(value)) * 0x11)
+    }
+
     #[inline(always)]
     pub(crate) fn rules(self) -> Events {
         Events(self.0 & 15)

@@ -1,7 +1,7 @@
 //! Narrowing one variable's domain. Each operation removes a value and leaves a value.
 
 use super::bitset::{Bitset, MAX_DENSE_SPAN};
-use super::changes::Pending;
+use super::changes::{Events, Pending};
 use super::holes::NO_HOLES;
 use super::store::{Form, Saved, Store};
 use super::{Atom, Relation, bits_through};
@@ -82,7 +82,7 @@ impl Store {
         if first > last {
             return false;
         }
-        let muted = if is_settled { record.private.0 } else { 0 };
+        let muted = if is_settled { record.private.0 & Events::BOUNDS.0 } else { 0 };
         match record.form {
             Form::Word => {
                 let kept = record.bits >> (first - record.bounds[0]) & bits_through((last - first) as u32);
@@ -103,6 +103,23 @@ impl Store {
     #[inline(always)]
     pub(crate) fn assign(&mut self, var: usize, value: i64) {
         self.commit(var, Form::Word, [value, value], 1);
+    }
+
+    /// Fixes an open Boolean. If `is_known`, a rule that alone listens for `ANY` has no need to hear of that.
+    #[inline(always)]
+    pub(crate) fn assign_boolean(&mut self, var: usize, value: bool, is_known: bool) {
+        let (record, depth) = (&mut self.records[var], self.state.depth());
+        debug_assert!(record.bounds == [0, 1]);
+        // It changes only once, so it is on the trail already only at the root, which has none.
+        if depth > 0 {
+            self.trail.push(Saved::of(record, var));
+        }
+        let muted = if is_known { record.private.0 & Events::ANY.0 } else { 0 };
+        let events = Pending::of_boolean(value).0 & record.interest.0 & !muted;
+        let newly_changed = (record.pending.0 == 0) & (events != 0);
+        record.pending.0 |= events;
+        (record.form, record.bounds, record.bits, record.stamp) = (Form::Word, [value.into(); 2], 1, depth);
+        self.changed.push_if(newly_changed, var);
     }
 
     #[inline]
@@ -160,6 +177,27 @@ impl Store {
         }
         self.commit(var, record.form, [min, max], record.bits);
         true
+    }
+
+    /// Removes `base + i` for each bit `i` of `mask`, if the domain is a dense bitset; `None` if it is not.
+    /// Like [`clip`](Self::clip), it changes nothing and returns `false` if no value would be left.
+    pub(crate) fn remove_from_dense(&mut self, var: usize, base: i64, mask: u64) -> Option<bool> {
+        let mut record = Some(self.records[var]).filter(|record| record.form == Form::Dense)?;
+        let (gone, size) = (mask & self.window_of(var, base), record.bits >> 32);
+        if gone == 0 || u64::from(gone.count_ones()) == size {
+            return Some(gone == 0);
+        }
+        let (bitset, state) = (record.bitset(&self.state), &mut self.state);
+        bitset.remove_window(state, base + i64::from(gone.trailing_zeros()), gone >> gone.trailing_zeros());
+        let min = bitset.value(state, bitset.next(state, bitset.bit(state, record.bounds[0])));
+        let max = bitset.value(state, bitset.previous(state, bitset.bit(state, record.bounds[1])));
+        record.set_bitset_size(size - u64::from(gone.count_ones()));
+        if max - min < 64 {
+            (record.form, record.bits) =
+                (Form::Word, bitset.window(state, min) & bits_through((max - min) as u32));
+        }
+        self.commit(var, record.form, [min, max], record.bits);
+        Some(true)
     }
 
     #[inline(always)]

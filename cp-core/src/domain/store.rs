@@ -42,7 +42,7 @@ pub(super) struct Record {
     pub(super) interest: Pending,
     /// The events not yet passed on. The variable is in the queue just when there are some.
     pub(super) pending: Pending,
-    /// The bound events of the rules, if just one rule listens for any. That rule need not see its own changes.
+    /// Events that just one rule listens for, which need not hear what it knows: the bound events, and `ANY`.
     pub(super) private: Pending,
 }
 
@@ -226,9 +226,9 @@ impl Store {
         self.records[var].interest.0 |= events.0;
     }
 
-    /// Notes that a single rule is all that follows the bounds of `var`, propagators apart.
-    pub(crate) fn keep_bounds_private(&mut self, var: usize) {
-        self.records[var].private = Pending::new(Events::BOUNDS, Events::NONE);
+    /// Notes that a single rule is all that listens for any of these events of `var`, propagators apart.
+    pub(crate) fn keep_private(&mut self, var: usize, events: Events) {
+        self.records[var].private.0 |= Pending::new(events, Events::NONE).0;
     }
 
     /// Takes the memory for a search and reports every variable as changed.
@@ -270,6 +270,12 @@ impl Store {
     pub(crate) fn next_change(&mut self) -> Option<(usize, Pending)> {
         let var = self.changed.pop()?;
         Some((var, std::mem::take(&mut self.records[var].pending)))
+    }
+
+    /// Whether the variable has a change that its rules have yet to see.
+    #[inline(always)]
+    pub(crate) fn awaits_rules(&self, var: usize) -> bool {
+        self.records[var].pending.rules() != Events::NONE
     }
 
     /// Puts back the rules' share of a change that was just taken.

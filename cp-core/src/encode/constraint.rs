@@ -96,7 +96,7 @@ impl Constraint for SameValues {
     }
 
     fn encode(&self, encoder: &mut Encoder<'_>) {
-        encoder.install(self.clone());
+        encoder.same_values(self.clone());
     }
 }
 

@@ -7,8 +7,8 @@ use crate::domain::Atom;
 use crate::form::{Comparison, Form, Linear, Sum};
 use crate::propagation::{Install, MIN_CREEPING_WIDTH};
 use crate::propagators::linear::{
-    BooleanSum, Divisibility, Goal, LongSum, RunningSum, ShortSum, SumDiffers, SupportedSum, Term,
-    UnitEquation,
+    BooleanSum, Divisibility, ExactCount, Goal, LongSum, RunningSum, ShortSum, SumDiffers, SupportedSum,
+    Term, UnitEquation,
 };
 use crate::propagators::{
     Equal, GuardedLessEqual, GuardedNotEqual, LessEqual, NotEqual, SameValues, TernarySum,
@@ -23,15 +23,32 @@ impl Encoder<'_> {
         if let (true, &[x, y]) = (by_domain, &terms[..]) {
             let (x, y) = (Affine { shift: -bound, ..x.view() }, y.negated().view());
             if is_representable(x, self.domains) {
-                return self.install(SameValues { guard, x, y });
+                return self.same_values(SameValues { guard, x, y });
             }
         }
-        self.on_bounds(&terms, comparison, bound, guard);
-        if comparison == Comparison::Equal && self.needs_divisibility(&terms) {
-            self.propagator(Divisibility::new(&terms, bound, guard));
+        let supports = <[Term; 3]>::try_from(&terms[..]).ok().filter(|_| by_domain);
+        let supports =
+            supports.map(|terms| SupportedSum::new(terms.map(Term::view), bound, guard, self.domains));
+        if !(self.fuses() && supports.as_ref().is_some_and(SupportedSum::covers_bounds)) {
+            self.on_bounds(&terms, comparison, bound, guard);
+            if comparison == Comparison::Equal && self.needs_divisibility(&terms) {
+                self.propagator(Divisibility::new(&terms, bound, guard));
+            }
         }
-        if let (true, &[x, y, z]) = (by_domain, &terms[..]) {
-            self.propagator(SupportedSum { terms: [x, y, z].map(Term::view), total: bound, guard });
+        supports.into_iter().for_each(|supports| self.propagator(supports));
+    }
+
+    pub(super) fn same_values(&mut self, equation: SameValues) {
+        let as_literal = |x: Affine| {
+            let is_literal = self.domains.bounds_of(x.base.index()) == [0, 1]
+                && matches!((x.factor, x.shift), (1, 0) | (-1, 1));
+            is_literal.then(|| BoolVar::of_atom(x.at_least(1)))
+        };
+        match (as_literal(equation.x), as_literal(equation.y)) {
+            (Some(x), Some(y)) => [[x, !y], [!x, y]]
+                .into_iter()
+                .for_each(|[a, b]| self.boolean_clause(&[!equation.guard, a, b])),
+            _ => self.install(equation),
         }
     }
 
@@ -54,6 +71,11 @@ impl Encoder<'_> {
         let unguarded = guard == BoolVar::TRUE;
         let is_unit = unguarded && terms.iter().all(|term| term.coefficient.abs() == 1);
         let integers = terms.iter().filter(|term| self.domains.bounds_of(term.var()) != [0, 1]).count();
+        let may_count =
+            self.fuses() && is_unit && integers == 0 && comparison == Comparison::Equal && terms.len() > 2;
+        if let Some(count) = may_count.then(|| ExactCount::of(terms, bound)).flatten() {
+            return self.install(count);
+        }
         match (terms, comparison) {
             (&[x], Comparison::AtMost) => self.unary(x.view().at_most(bound)),
             (&[x], Comparison::Equal) => self.unary(x.view().equals(bound)),
@@ -81,7 +103,11 @@ impl Encoder<'_> {
             }
             _ => {
                 let goal = Goal { bound, equal: comparison == Comparison::Equal, guard };
+                // Measured on the MiniZinc Challenge, guarded sums and equations of three are faster in a queue.
+                let suits_rules = unguarded && self.fuses() && !self.needs_divisibility(terms);
                 match terms.len() {
+                    3 if suits_rules && !goal.equal => self.install(ShortSum::<3>::new(terms, goal)),
+                    4 if suits_rules => self.install(ShortSum::<4>::new(terms, goal)),
                     3 => self.propagator(ShortSum::<3>::new(terms, goal)),
                     4 => self.propagator(ShortSum::<4>::new(terms, goal)),
                     5 => self.propagator(ShortSum::<5>::new(terms, goal)),

@@ -4,7 +4,6 @@ use smallvec::SmallVec;
 
 use super::encoder::Encoder;
 use crate::domain::{Atom, Relation};
-use crate::propagation::Mode;
 use crate::propagators::{AtomLiteral, Clause, Parity};
 use crate::view::{BoolVar, IntVar};
 
@@ -70,8 +69,7 @@ impl Encoder<'_> {
             self.learner_clause([(!literal).atom(), atom]);
             self.learner_clause([literal.atom(), !atom]);
         } else {
-            // An observer is told the constraint behind each change, so each literal needs its own propagator.
-            self.install(AtomLiteral { literal, atom, shares_propagator: self.mode != Mode::Observed });
+            self.install(AtomLiteral { literal, atom });
         }
     }
 

@@ -248,9 +248,10 @@ impl Agenda {
             }
             return;
         }
-        for first in subscriptions.clone().step_by(64) {
+        let (mut first, end) = (subscriptions.start, subscriptions.end);
+        while first < end {
             // A first pass without writes or erratic branches finds those that the events concern.
-            let chunk = &self.subscriptions[first..subscriptions.end.min(first + 64)];
+            let chunk = &self.subscriptions[first..end.min(first + 64)];
             let due = chunk
                 .iter()
                 .rev()
@@ -258,6 +259,7 @@ impl Agenda {
             for position in ones(due) {
                 self.notify(self.subscriptions[first + position as usize]);
             }
+            first += 64;
         }
     }
 
@@ -288,7 +290,7 @@ impl Agenda {
             self.heads[queue] = self.heads[queue].wrapping_add(1);
             self.occupied &= !(u8::from(self.heads[queue] == self.tails[queue]) << queue);
             let node = &mut self.nodes[task as usize >> 1];
-            node.flags &= !WAITING[task as usize & 1];
+            node.flags &= !(WAITING[0] << (task & 1));
             if node.flags & SUBSUMED == 0 {
                 self.running = Task(task);
                 return Some(self.running);

@@ -8,7 +8,7 @@ use super::{Cause, Cost, Journal, Watch, Why};
 use crate::domain::{Atom, Mask, Store, ones, shift};
 use crate::platform::StopFlag;
 use crate::state::{Rev, State, Storable};
-use crate::view::{BoolVar, View};
+use crate::view::{Affine, BoolVar, View};
 
 /// Proof that a domain would become empty. Pass it up with `?`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,18 +113,10 @@ pub trait Engine: Backend + Deref<Target = Store> {
     /// Makes a literal true.
     #[inline(always)]
     fn set_true(&mut self, literal: BoolVar, reason: impl FnOnce(&mut Why<'_>)) -> Result<(), Conflict> {
-        if self.is_true(literal) {
-            return Ok(());
+        if !Self::EXPLAINS {
+            return self.core_mut().set_literal(literal, false);
         }
-        if Self::EXPLAINS {
-            return self.impose(literal.equals(1), reason);
-        }
-        let (core, var) = (self.core_mut(), literal.code() / 2);
-        if core.is_false(literal) {
-            return Err(core.conflict_on(var));
-        }
-        core.store.assign(var, i64::from(!literal.is_negated()));
-        Ok(())
+        if self.is_true(literal) { Ok(()) } else { self.impose(literal.equals(1), reason) }
     }
 
     /// Removes `base + i` for each bit `i` of `mask`, in one step where the domain is a word.
@@ -149,7 +141,10 @@ pub trait Engine: Backend + Deref<Target = Store> {
             }
             return Ok(());
         }
-        remove_each(self, x, base, mask, &mut reason)
+        if Self::EXPLAINS {
+            return remove_each(self, Affine::of(x), base, mask, &mut reason);
+        }
+        self.core_mut().remove_from_wide(Affine::of(x), base, mask)
     }
 
     /// Reports that the constraint cannot hold: `return Err(engine.fail(reason))`.
@@ -214,10 +209,10 @@ pub trait Engine: Backend + Deref<Target = Store> {
 #[inline(never)]
 fn remove_each<E: Engine + ?Sized>(
     engine: &mut E,
-    x: impl View,
+    x: Affine,
     base: i64,
     mask: u64,
-    reason: &mut impl FnMut(&mut Why<'_>, i64),
+    reason: &mut dyn FnMut(&mut Why<'_>, i64),
 ) -> Result<(), Conflict> {
     let present = if mask.is_power_of_two() { mask } else { mask & engine.window(x, base) };
     for bit in ones(present) {
@@ -232,6 +227,19 @@ impl Core {
     pub(crate) fn conflict_on(&mut self, var: usize) -> Conflict {
         self.emptied = var;
         Conflict(())
+    }
+
+    /// Makes a literal true, as [`Store::assign_boolean`] does. For plain search only.
+    #[inline(always)]
+    pub(crate) fn set_literal(&mut self, literal: BoolVar, is_known: bool) -> Result<(), Conflict> {
+        let (var, value) = (literal.code() / 2, !literal.is_negated());
+        let [min, max] = self.bounds_of(var);
+        if min != max {
+            self.store.assign_boolean(var, value, is_known);
+        } else if min != i64::from(value) {
+            return Err(self.conflict_on(var));
+        }
+        Ok(())
     }
 
     /// Narrows a variable to a range within its bounds and returns the new bounds. For plain search only.
@@ -262,6 +270,17 @@ impl Core {
             }
         }
         Ok(())
+    }
+
+    /// [`Engine::remove_window`] for a domain that is not a word. For plain search only.
+    #[inline(never)]
+    fn remove_from_wide(&mut self, x: Affine, base: i64, mask: u64) -> Result<(), Conflict> {
+        let var = x.base.index();
+        match (x.factor == 1).then(|| self.store.remove_from_dense(var, base.saturating_sub(x.shift), mask)) {
+            Some(Some(true)) => Ok(()),
+            Some(Some(false)) => Err(self.conflict_on(var)),
+            _ => remove_each(self, x, base, mask, &mut |_, _| {}),
+        }
     }
 
     /// Applies masks for a fixed variable. It gives no reasons, so it is for plain search only.

@@ -4,12 +4,27 @@ use std::ops::Range;
 
 use super::engine::Recording;
 use super::{Compiler, Conflict, Core, Engine, Gatherer, Inequalities, Owner};
-use crate::domain::Events;
+use crate::domain::{Events, Store};
+use crate::state::Rev;
 
 /// A small step of propagation with its operands inline. It runs whenever its trigger fires,
 /// its own changes included, and once at the start (on `FIX`: only if the variable is fixed).
 pub(crate) trait Rule: Copy + Send + 'static {
+    /// In a range of so many rules or more, those that are [entailed](Self::is_entailed) retire. Each that does costs
+    /// a misprediction, which the passes that it is spared must make up for.
+    const RETIRES_FROM: usize = usize::MAX;
+
+    /// A condition for running it that is the same for all rules with its trigger, and so is tested once.
+    fn applies(&self, _store: &Store) -> bool {
+        true
+    }
+
     fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict>;
+
+    /// Whether it can do nothing more until the search backtracks.
+    fn is_entailed(&self, _store: &Store) -> bool {
+        false
+    }
 
     /// States how it passes bounds on, so that the engine can cut short a cycle through it.
     fn inequalities(&self, _out: &mut Inequalities<'_>) {}
@@ -56,6 +71,8 @@ struct Triggers {
     keys: Vec<u64>,
     /// Empty in plain search.
     owners: Vec<Owner>,
+    /// For rules that may retire, at the start of each long range: how many of it have not. They come first in it.
+    active: Vec<Rev<usize>>,
 }
 
 impl Triggers {
@@ -65,7 +82,7 @@ impl Triggers {
     }
 
     /// Sorts the triggers and hands their ranges to the compiler's next batch.
-    fn register(&mut self, compiler: &mut Compiler) {
+    fn register(&mut self, compiler: &mut Compiler, retires_from: usize) {
         self.keys.sort_unstable();
         let mut start = 0;
         for group in self.keys.chunk_by(|a, b| a >> 32 == b >> 32) {
@@ -74,6 +91,10 @@ impl Triggers {
                 Events((group[0] >> 32) as u8 & 15),
                 start..start + group.len(),
             );
+            if group.len() >= retires_from {
+                self.active.resize(start, Rev::default());
+                self.active.push(compiler.store.state.add(group.len()));
+            }
             start += group.len();
         }
         if compiler.mode().records() {
@@ -102,7 +123,7 @@ impl<R> Rules<R> {
 impl<R: Rule> Gatherer for Rules<R> {
     fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
         let was_sorted = self.triggers.keys.is_sorted();
-        self.triggers.register(compiler);
+        self.triggers.register(compiler, R::RETIRES_FROM);
         if !was_sorted {
             self.rules = self.triggers.sorted(&self.rules);
         }
@@ -111,15 +132,52 @@ impl<R: Rule> Gatherer for Rules<R> {
     }
 }
 
+impl<R: Rule> Rules<R> {
+    /// Runs the rules of a range that have not retired, and moves those that are entailed behind them.
+    #[inline(always)]
+    fn run_active<E: Engine>(&mut self, engine: &mut E, first: usize) -> Result<(), Conflict> {
+        let cell = self.triggers.active[first];
+        let before = first + engine.get(cell);
+        let mut end = before;
+        for position in (first..before).rev() {
+            if !self.rules[position].is_entailed(engine) {
+                self.run_one(engine, &self.rules[position], position)?;
+                continue;
+            }
+            end -= 1;
+            self.rules.swap(position, end);
+            if E::EXPLAINS {
+                self.triggers.owners.swap(position, end);
+            }
+        }
+        if end != before {
+            engine.set(cell, end - first);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn run_one<E: Engine>(&self, engine: &mut E, rule: &R, position: usize) -> Result<(), Conflict> {
+        if E::EXPLAINS {
+            engine.core_mut().journal.enter(self.triggers.owners[position]);
+        }
+        rule.run(engine)
+    }
+}
+
 impl<R: Rule> Batch for Rules<R> {
     #[inline(always)]
     fn run<E: Engine>(&mut self, engine: &mut E, _: usize, entries: Range<usize>) -> Result<(), Conflict> {
         let first = entries.start;
-        for (offset, rule) in self.rules[entries].iter().enumerate() {
-            if E::EXPLAINS {
-                engine.core_mut().journal.enter(self.triggers.owners[first + offset]);
-            }
-            rule.run(engine)?;
+        if R::RETIRES_FROM != usize::MAX && entries.len() >= R::RETIRES_FROM {
+            return self.run_active(engine, first);
+        }
+        let rules = &self.rules[entries];
+        if rules.first().is_some_and(|rule| !rule.applies(engine)) {
+            return Ok(());
+        }
+        for (offset, rule) in rules.iter().enumerate() {
+            self.run_one(engine, rule, first + offset)?;
         }
         Ok(())
     }

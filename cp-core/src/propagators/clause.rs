@@ -1,8 +1,8 @@
-//! Clauses: implications for two literals, two watched literals for more.
+//! Clauses: rules for two or three literals, which covers gates, and two watched literals for more.
 
 use std::ops::Range;
 
-use crate::domain::Events;
+use crate::domain::{Events, Store};
 use crate::propagation::{
     Assignment, Batch, Compiler, Conflict, Engine, Gatherer, Owner, Room, Rule, WatchedClauses,
 };
@@ -16,6 +16,10 @@ impl Clause<'_> {
         if let [a, b] = *self.0 {
             compiler.rule(a, Events::MAX, Implication { given: !a, then: b });
             compiler.rule(b, Events::MAX, Implication { given: !b, then: a });
+        } else if let [a, b, c] = *self.0 {
+            for (given, others) in [(a, [b, c]), (b, [a, c]), (c, [a, b])] {
+                compiler.rule(given, Events::MAX, TernaryClause { given, others });
+            }
         } else {
             self.0.iter().for_each(|literal| compiler.involve(literal.base().index()));
             let (codes, notes) = (self.0.iter().map(|literal| literal.code() as u32), [compiler.owner.0, 0]);
@@ -32,16 +36,43 @@ struct Implication {
 
 impl Rule for Implication {
     #[inline(always)]
+    fn applies(&self, store: &Store) -> bool {
+        store.is_true(self.given)
+    }
+
+    #[inline(always)]
     fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
-        if engine.is_true(self.given) {
-            engine.set_true(self.then, |why| why.literal(self.given))
-        } else {
-            Ok(())
-        }
+        engine.set_true(self.then, |why| why.literal(self.given))
     }
 }
 
-/// The clauses of three or more literals. The first note of each is its owner.
+/// A clause of three literals, as one of them sees it.
+#[derive(Clone, Copy)]
+struct TernaryClause {
+    given: BoolVar,
+    others: [BoolVar; 2],
+}
+
+impl Rule for TernaryClause {
+    #[inline(always)]
+    fn applies(&self, store: &Store) -> bool {
+        store.is_false(self.given)
+    }
+
+    #[inline(always)]
+    fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
+        let [a, b] = self.others;
+        let (last, other) = std::hint::select_unpredictable(engine.is_false(b), (a, b), (b, a));
+        if engine.is_false(other) & !engine.is_true(last) {
+            engine.set_true(last, |why| {
+                [!self.given, !other].into_iter().for_each(|premise| why.literal(premise))
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// The clauses of four or more literals. The first note of each is its owner.
 #[derive(Default)]
 struct LongClauses(WatchedClauses);
 

@@ -1,6 +1,6 @@
 //! `x <= y` and `x == y` on bounds, and `guard => x <= y`.
 
-use crate::domain::Events;
+use crate::domain::{Events, Store};
 use crate::propagation::{Compiler, Conflict, Engine, Inequalities, Install, Rule, Why};
 use crate::view::{Affine, BoolVar, Opposite, View};
 
@@ -82,6 +82,13 @@ impl<X: View, Y: View> GuardedRaise<X, Y> {
 }
 
 impl<X: View, Y: View> Rule for GuardedRaise<X, Y> {
+    const RETIRES_FROM: usize = 40;
+
+    #[inline(always)]
+    fn is_entailed(&self, store: &Store) -> bool {
+        store.is_false(self.guard) | (store.max(self.raise.from) <= store.min(self.raise.to))
+    }
+
     #[inline(always)]
     fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
         let Raise { from, to } = self.raise;

@@ -1,12 +1,12 @@
 //! Constraints on one variable, and literals that stand for `x == v` or `x >= v`.
 //!
-//! All literals of one variable share a propagator, which touches only those whose value or bound was passed.
+//! All literals of one variable share a channel, which runs straight from its changes and
+//! touches only those whose value or bound was passed.
+
+use std::ops::Range;
 
 use crate::domain::{Atom, Domain, Events, Relation, ones};
-use crate::propagation::{
-    Compiler, Conflict, Cost, Engine, Gatherer, Install, Owner, Progress, Propagation, Propagator, Rule,
-    Setup,
-};
+use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer, Install, Owner, Rule};
 use crate::sorting::sort_by_key;
 use crate::state::Rev;
 use crate::view::{BoolVar, IntVar};
@@ -24,17 +24,15 @@ impl Install for InDomain {
 pub(crate) struct AtomLiteral {
     pub(crate) literal: BoolVar,
     pub(crate) atom: Atom,
-    /// Whether one propagator may serve all the literals of the variable.
-    pub(crate) shares_propagator: bool,
 }
 
 impl Install for AtomLiteral {
     fn install(&self, compiler: &mut Compiler) {
         let (link, owner) = (Link { atom: self.atom, literal: self.literal }, compiler.owner);
         compiler.involve(self.atom.index());
-        compiler.rule(self.literal, Events::FIX, link);
+        // For a Boolean this is the same as `FIX`, but few other rules listen for it, so the channel can mute it.
+        compiler.rule(self.literal, Events::ANY, link);
         let links = compiler.gatherer::<Links>();
-        links.share_propagators = self.shares_propagator;
         if self.atom.relation == Relation::Equal { &mut links.values } else { &mut links.bounds }
             .push((link, owner));
     }
@@ -49,21 +47,19 @@ struct Link {
 impl Rule for Link {
     #[inline(always)]
     fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
-        let (atom, literal) = if engine.is_true(self.literal) {
-            (self.atom, self.literal)
-        } else {
-            (!self.atom, !self.literal)
-        };
+        if !engine.is_fixed(self.literal) {
+            return Ok(());
+        }
+        let (atom, literal) = self.as_known(engine.is_true(self.literal));
         engine.enforce(atom, |why| why.literal(literal))
     }
 }
 
 impl Link {
-    /// Sets the literal, given whether the atom is known to be true or false.
+    /// The atom and the literal if they hold, or else their negations.
     #[inline(always)]
-    fn settle<E: Engine>(&self, engine: &mut E, holds: bool) -> Result<(), Conflict> {
-        let literal = if holds { self.literal } else { !self.literal };
-        engine.set_true(literal, |why| why.push(if holds { self.atom } else { !self.atom }))
+    fn as_known(&self, holds: bool) -> (Atom, BoolVar) {
+        if holds { (self.atom, self.literal) } else { (!self.atom, !self.literal) }
     }
 }
 
@@ -71,117 +67,123 @@ impl Link {
 struct Links {
     values: Vec<(Link, Owner)>,
     bounds: Vec<(Link, Owner)>,
-    share_propagators: bool,
+}
+
+/// Sets a link's literal, given whether its atom is known to be true or false.
+#[inline(always)]
+fn settle<E: Engine>(engine: &mut E, &(link, owner): &(Link, Owner), holds: bool) -> Result<(), Conflict> {
+    let (atom, literal) = link.as_known(holds);
+    if !E::EXPLAINS {
+        return engine.core_mut().set_literal(literal, true);
+    }
+    engine.core_mut().journal.enter(owner);
+    engine.set_true(literal, |why| why.push(atom))
 }
 
 impl Gatherer for Links {
     fn finish(self: Box<Self>, compiler: &mut Compiler) {
-        let shares = self.share_propagators;
-        for (mut links, by_value) in [(self.values, true), (self.bounds, false)] {
-            sort_by_key(&mut links, |entry| entry.0.atom);
-            for group in links.chunk_by(|a, b| shares && a.0.atom.var == b.0.atom.var && a.0.atom != b.0.atom)
-            {
-                let x = IntVar::internal(group[0].0.atom.index());
-                let links = group.iter().map(|entry| entry.0).collect();
-                compiler.owner = group[0].1;
-                if by_value {
-                    compiler.propagator(ValueChannel { x, links, windows: Vec::new() });
-                } else {
-                    compiler.propagator(BoundChannel {
-                        x,
-                        links,
-                        first_open: Rev::default(),
-                        end_open: Rev::default(),
-                    });
-                }
-            }
-        }
+        let Self { mut values, mut bounds } = *self;
+        [&mut values, &mut bounds].into_iter().for_each(|links| sort_by_key(links, |entry| entry.0.atom));
+        ValueChannels::add(values, compiler);
+        BoundChannels::add(bounds, compiler);
     }
 }
 
-/// The literals whose values lie within 64 of `base`.
-#[derive(Clone)]
+/// Literals of one variable, for different values that lie within 64 of `base`.
 struct Window {
     base: i64,
-    /// The position in the channel's links of each bit's literal.
-    links: Box<[u32]>,
-    /// The values whose literal has not been made false.
+    /// The values whose literal has not been set.
     open: Rev<u64>,
+    /// Where its entries of [`ValueChannels::positions`] start.
+    first: u32,
 }
 
-#[derive(Clone)]
-struct ValueChannel {
-    x: IntVar,
-    links: Vec<Link>,
+/// A variable's entries are its windows.
+struct ValueChannels {
+    links: Vec<(Link, Owner)>,
     windows: Vec<Window>,
+    /// For each bit of each window, the position of its link.
+    positions: Vec<u32>,
 }
 
-impl Propagator for ValueChannel {
-    fn attach(&mut self, setup: &mut Setup<'_>) {
-        setup.watch(self.x, Events::ANY);
-        setup.set_cost(Cost::Constant);
-        let mut next = 0;
-        while let Some(first) = self.links.get(next) {
-            let (base, mut links, mut open) = (first.atom.value, Vec::new(), 0_u64);
-            for link in self.links[next..].iter().take_while(|link| link.atom.value - base < 64) {
-                links.resize((link.atom.value - base) as usize + 1, next as u32);
-                open |= 1 << (link.atom.value - base);
-                next += 1;
+impl ValueChannels {
+    fn add(links: Vec<(Link, Owner)>, compiler: &mut Compiler) {
+        let (mut windows, mut positions, mut next) = (Vec::new(), Vec::new(), 0);
+        for of_one in links.chunk_by(|a, b| a.0.atom.var == b.0.atom.var) {
+            let (first_window, end) = (windows.len(), next + of_one.len());
+            while next < end {
+                let (base, first, mut open) = (links[next].0.atom.value, positions.len(), 0_u64);
+                while let Some(bit @ ..64) = (next < end).then(|| links[next].0.atom.value.abs_diff(base))
+                    && open >> bit == 0
+                {
+                    positions.resize(first + bit as usize + 1, next as u32);
+                    (open, next) = (open | 1 << bit, next + 1);
+                }
+                windows.push(Window { base, open: compiler.store.state.add(open), first: first as u32 });
             }
-            self.windows.push(Window { base, links: links.into(), open: setup.reversible(open) });
+            compiler.trigger_next_batch(of_one[0].0.atom.index(), Events::ANY, first_window..windows.len());
         }
+        compiler.add_batch(Self { links, windows, positions });
     }
+}
 
-    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
-        let fixed = engine.is_fixed(self.x);
-        for window in &self.windows {
+impl Batch for ValueChannels {
+    #[inline(always)]
+    fn run<E: Engine>(&mut self, engine: &mut E, var: usize, entries: Range<usize>) -> Result<(), Conflict> {
+        let is_fixed = engine.is_fixed(IntVar::internal(var));
+        for window in &self.windows[entries] {
             let open = engine.get(window.open);
             if open == 0 {
                 continue;
             }
-            let present = engine.window(self.x, window.base);
-            let settled = if fixed { open } else { open & !present };
+            let present = engine.window_of(var, window.base);
+            let settled = if is_fixed { open } else { open & !present };
             if settled != 0 {
                 engine.set(window.open, open & !settled);
                 for bit in ones(settled) {
-                    self.links[window.links[bit as usize] as usize]
-                        .settle(engine, present >> bit & 1 == 1)?;
+                    let link = &self.links[self.positions[(window.first + bit) as usize] as usize];
+                    settle(engine, link, present >> bit & 1 == 1)?;
                 }
             }
         }
-        Ok(Progress::NoFixpoint)
+        Ok(())
     }
 }
 
-#[derive(Clone)]
-struct BoundChannel {
-    x: IntVar,
-    links: Vec<Link>,
-    /// The links that the bounds have not passed.
-    first_open: Rev<usize>,
-    end_open: Rev<usize>,
+/// A variable's entries are its links, ascending.
+struct BoundChannels {
+    links: Vec<(Link, Owner)>,
+    /// At the first link of each variable: the first and the end of those that its bounds have not passed.
+    open: Vec<[Rev<usize>; 2]>,
 }
 
-impl Propagator for BoundChannel {
-    fn attach(&mut self, setup: &mut Setup<'_>) {
-        setup.watch(self.x, Events::BOUNDS);
-        setup.set_cost(Cost::Constant);
-        (self.first_open, self.end_open) = (setup.reversible(0), setup.reversible(self.links.len()));
+impl BoundChannels {
+    fn add(links: Vec<(Link, Owner)>, compiler: &mut Compiler) {
+        let mut open = Vec::new();
+        for of_one in links.chunk_by(|a, b| a.0.atom.var == b.0.atom.var) {
+            let (first, end) = (open.len(), open.len() + of_one.len());
+            open.resize(end, [first, end].map(|position| compiler.store.state.add(position)));
+            compiler.trigger_next_batch(of_one[0].0.atom.index(), Events::BOUNDS, first..end);
+        }
+        compiler.add_batch(Self { links, open });
     }
+}
 
-    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
-        let (mut first, mut end) = (engine.get(self.first_open), engine.get(self.end_open));
-        let (min, max) = (engine.min(self.x), engine.max(self.x));
-        while first < end && self.links[first].atom.value <= min {
-            self.links[first].settle(engine, true)?;
+impl Batch for BoundChannels {
+    #[inline(always)]
+    fn run<E: Engine>(&mut self, engine: &mut E, var: usize, entries: Range<usize>) -> Result<(), Conflict> {
+        let cells = self.open[entries.start];
+        let ([mut first, mut end], [min, max]) = (cells.map(|cell| engine.get(cell)), engine.bounds_of(var));
+        while first < end && self.links[first].0.atom.value <= min {
+            settle(engine, &self.links[first], true)?;
             first += 1;
-            engine.set(self.first_open, first);
+            engine.set(cells[0], first);
         }
-        while first < end && self.links[end - 1].atom.value > max {
+        while first < end && self.links[end - 1].0.atom.value > max {
             end -= 1;
-            self.links[end].settle(engine, false)?;
-            engine.set(self.end_open, end);
+            settle(engine, &self.links[end], false)?;
+            engine.set(cells[1], end);
         }
-        Ok(if first == end { Progress::Subsumed } else { Progress::NoFixpoint })
+        Ok(())
     }
 }

@@ -1,9 +1,7 @@
-//! `max(list) == result` and `|x| == result` on bounds.
+//! `max(list) == result` on bounds.
 
 use crate::domain::Events;
-use crate::propagation::{
-    Conflict, Cost, Engine, Inequalities, Progress, Propagation, Propagator, Setup, Watch, Why,
-};
+use crate::propagation::{Cost, Engine, Inequalities, Progress, Propagation, Propagator, Setup, Watch, Why};
 use crate::state::Rev;
 use crate::view::{Affine, Opposite, View};
 
@@ -48,15 +46,11 @@ impl Maximum {
 }
 
 /// The reason for passing on the least value of `from` to `to`.
-fn passed_on(why: &mut Why<'_>, from: impl View, to: impl View) {
+pub(super) fn passed_on(why: &mut Why<'_>, from: impl View, to: impl View) {
     why.min_of(from);
     if from.factor().abs() == 1 && to.factor().abs() == 1 {
         why.last_slides();
     }
-}
-
-fn progress(met_no_hole: bool) -> Progress {
-    if met_no_hole { Progress::Fixpoint } else { Progress::NoFixpoint }
 }
 
 impl Propagator for Maximum {
@@ -110,100 +104,39 @@ impl Propagator for Maximum {
             })?;
             met_no_hole &= engine.min(operands[winner].0) == least;
         }
-        Ok(if floor == top { Progress::Subsumed } else { progress(met_no_hole) })
+        Ok(if floor == top {
+            Progress::Subsumed
+        } else if met_no_hole {
+            Progress::Fixpoint
+        } else {
+            Progress::NoFixpoint
+        })
     }
 
     fn inequalities(&self, out: &mut Inequalities<'_>) {
-        let (store, result) = (out.store, self.result);
-        let operands = || self.operands.iter().map(|operand| operand.0);
-        operands().for_each(|x| out.less_equal(x, result, &[]));
-        let opposite = |x| Affine::of(Opposite(x));
-        out.at_least_one_of(opposite(result), &mut operands().map(opposite), &mut std::iter::empty());
-        // The only operand that can reach the result is as great as it.
-        let least = store.min(result);
-        let mut contenders = operands().filter(|&x| store.max(x) >= least);
-        if let (Some(winner), None) = (contenders.next(), contenders.next()) {
-            let losers = operands().filter(|&x| store.max(x) < least).map(|x| x.at_most(least - 1));
-            out.at_least_one_of(
-                winner,
-                &mut std::iter::once(result),
-                &mut losers.chain([result.at_least(least)]),
-            );
-        }
+        self.operands.iter().for_each(|operand| out.less_equal(operand.0, self.result, &[]));
+        at_most_any(self.result, self.operands.len(), &|position| self.operands[position].0, out);
     }
 }
 
-#[derive(Clone)]
-pub(crate) struct Absolute {
-    pub(crate) x: Affine,
-    pub(crate) result: Affine,
-}
-
-/// `result` is `x`, since it is greater than `-x` or `x` is not negative. Tells whether their bounds now agree.
-#[inline(always)]
-fn follow<E: Engine>(engine: &mut E, x: impl View, result: Affine) -> Result<bool, Conflict> {
-    let least = engine.min(result);
-    engine.set_min(x, least, |why| {
-        why.push(x.at_least((1 - least).min(0)));
-        why.push(result.at_least(least));
-    })?;
-    engine.set_max(x, engine.max(result), |why| passed_on(why, Opposite(result), x))?;
-    let (min, max) = (engine.min(x), engine.max(x));
-    engine.set_bounds(
-        result,
-        (min, max),
-        |why| passed_on(why, x, result),
-        |why| [x.at_least(-max), x.at_most(max)].into_iter().for_each(|atom| why.push(atom)),
-    )?;
-    Ok((engine.min(result), engine.max(result)) == (min, max))
-}
-
-impl Propagator for Absolute {
-    fn attach(&mut self, setup: &mut Setup<'_>) {
-        setup.watch_all(&[self.x, self.result], Events::BOUNDS);
-        setup.set_cost(Cost::Constant);
-    }
-
-    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
-        let Self { x, result } = *self;
-        engine.set_min(result, 0, |_| {})?;
-        let (min, max, excluded) = (engine.min(x), engine.max(x), (engine.min(result) - 1).max(0));
-        if min >= -excluded {
-            return follow(engine, x, result).map(progress);
-        }
-        if max <= excluded {
-            return follow(engine, Opposite(x), result).map(progress);
-        }
-        let size = max.max(-min);
-        engine.set_max(result, size, |why| {
-            [x.at_least(-size), x.at_most(size)].into_iter().for_each(|atom| why.push(atom))
-        })?;
-        let top = engine.max(result);
-        engine.set_bounds(
-            x,
-            (-top, top),
-            |why| passed_on(why, Opposite(result), x),
-            |why| passed_on(why, Opposite(result), x),
-        )?;
-        Ok(progress(top > 0 && (engine.min(x), engine.max(x)) == (min.max(-top), max.min(top))))
-    }
-
-    fn inequalities(&self, out: &mut Inequalities<'_>) {
-        let sides = [self.x, Affine::of(Opposite(self.x))];
+/// How `result <= max(operands)` passes bounds on.
+pub(super) fn at_most_any(
+    result: Affine,
+    len: usize,
+    operand: &dyn Fn(usize) -> Affine,
+    out: &mut Inequalities<'_>,
+) {
+    let (store, operands, opposite) = (out.store, || (0..len).map(operand), |x| Affine::of(Opposite(x)));
+    out.at_least_one_of(opposite(result), &mut operands().map(opposite), &mut std::iter::empty());
+    // The only operand that can reach the result is as great as it.
+    let least = store.min(result);
+    let mut contenders = operands().filter(|&x| store.max(x) >= least);
+    if let (Some(winner), None) = (contenders.next(), contenders.next()) {
+        let losers = operands().filter(|&x| store.max(x) < least).map(|x| x.at_most(least - 1));
         out.at_least_one_of(
-            Affine::of(Opposite(self.result)),
-            &mut sides.into_iter(),
-            &mut std::iter::empty(),
+            winner,
+            &mut std::iter::once(result),
+            &mut losers.chain([result.at_least(least)]),
         );
-        for x in sides {
-            out.less_equal(x, self.result, &[]);
-            // It is the result if it is not negative, or if its opposite is below the result.
-            let least = out.store.min(self.result);
-            if out.store.min(x) >= 0 {
-                out.less_equal(self.result, x, &[x.at_least(0)]);
-            } else if out.store.min(x) > -least {
-                out.less_equal(self.result, x, &[x.at_least(1 - least), self.result.at_least(least)]);
-            }
-        }
     }
 }

@@ -1,7 +1,9 @@
 //! `x * y == z` and `x * x == z` on bounds.
 
 use crate::domain::{Events, saturate};
-use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
+use crate::propagation::{
+    Compiler, Conflict, Cost, Engine, Install, Progress, Propagation, Propagator, Rule, Setup, Why,
+};
 use crate::view::{Affine, Opposite, View, div_ceil, div_floor};
 
 fn times(a: i64, b: i64) -> i64 {
@@ -101,34 +103,39 @@ fn any_signs<E: Engine>(engine: &mut E, x: Affine, y: Affine, z: Affine) -> Resu
 }
 
 /// For an `x` that is never negative.
-#[derive(Clone)]
-pub(crate) struct Square {
-    pub(crate) x: Affine,
-    pub(crate) z: Affine,
+#[derive(Clone, Copy)]
+pub(crate) struct Square<V> {
+    pub(crate) x: V,
+    pub(crate) z: V,
 }
 
-impl Propagator for Square {
-    fn attach(&mut self, setup: &mut Setup<'_>) {
-        setup.watch_all(&[self.x, self.z], Events::BOUNDS);
-        setup.set_cost(Cost::Constant);
+impl<V: View> Install for Square<V> {
+    fn install(&self, compiler: &mut Compiler) {
+        [self.x, self.z].into_iter().for_each(|view| compiler.rule(view, Events::BOUNDS, *self));
     }
+}
 
-    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+impl<V: View> Rule for Square<V> {
+    #[inline(always)]
+    fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
         let Self { x, z } = *self;
-        let (min, max) = (engine.min(x), engine.max(x));
-        engine.set_bounds(
-            z,
-            (times(min, min), times(max, max)),
-            |why| why.push(x.at_least(min)),
-            |why| why.push(x.at_most(max)),
-        )?;
         let (z_min, z_max) = (engine.min(z), engine.max(z));
+        let (min, max) = (engine.min(x), engine.max(x));
+        // A bound mostly moves by one, which takes no square root to see.
         if z_min > times(min, min) {
-            engine.set_min(x, (z_min - 1).isqrt() + 1, |why| why.min_of(z))?;
+            let least = if z_min <= times(min + 1, min + 1) { min + 1 } else { (z_min - 1).isqrt() + 1 };
+            engine.set_min(x, least, |why| why.min_of(z))?;
         }
         if z_max < times(max, max) {
-            engine.set_max(x, z_max.isqrt(), |why| why.max_of(z))?;
+            let most = if max > 0 && z_max >= times(max - 1, max - 1) {
+                max - 1
+            } else {
+                z_max.checked_isqrt().unwrap_or(-1)
+            };
+            engine.set_max(x, most, |why| why.max_of(z))?;
         }
-        Ok(Progress::NoFixpoint)
+        let (min, max) = (engine.min(x), engine.max(x));
+        let squares = (times(min, min), times(max, max));
+        engine.set_bounds(z, squares, |why| why.push(x.at_least(min)), |why| why.push(x.at_most(max)))
     }
 }

@@ -27,41 +27,71 @@ pub(crate) struct SameValues {
 impl Install for SameValues {
     fn install(&self, compiler: &mut Compiler) {
         let Self { guard, mut x, mut y } = *self;
-        if x.factor == -1 && y.factor == -1 {
+        if x.factor == -1 {
             (x, y) = (Affine::of(Opposite(x)), Affine::of(Opposite(y)));
         }
-        // Most changes leave a guarded equation alone, which a rule finds out sooner than a queue is served.
+        // A rule compares a few words sooner than a queue is served.
         let is_narrow = [x, y].iter().all(|&view| {
-            view.factor == 1 && compiler.store.max(view) - compiler.store.min(view) < MAX_RULE_WIDTH
+            view.factor.abs() == 1 && compiler.store.max(view) - compiler.store.min(view) < MAX_RULE_WIDTH
         });
-        if guard == BoolVar::TRUE || !is_narrow || x.base == y.base {
-            return compiler.propagator(self.clone());
+        let x = Offset(x.base, x.shift);
+        match y.factor {
+            _ if !is_narrow || x.0.index() == y.base.index() => compiler.propagator(self.clone()),
+            1 => NarrowSame { guard, x, y: Offset(y.base, y.shift) }.add(compiler),
+            _ => NarrowSame { guard, x, y: Opposite(Offset(y.base, -y.shift)) }.add(compiler),
         }
-        let rule = GuardedSame { guard, x: Offset(x.base, x.shift), y: Offset(y.base, y.shift) };
-        compiler.rule(x, Events::ANY, rule);
-        compiler.rule(y, Events::ANY, rule);
-        compiler.rule(guard, Events::MIN, rule);
     }
 }
 
 #[derive(Clone, Copy)]
-struct GuardedSame {
+struct NarrowSame<Y> {
     guard: BoolVar,
     x: Offset<IntVar>,
-    y: Offset<IntVar>,
+    y: Y,
 }
 
-impl Rule for GuardedSame {
+impl<Y: View> NarrowSame<Y> {
+    fn add(self, compiler: &mut Compiler) {
+        compiler.rule(self.x, Events::ANY, self);
+        compiler.rule(self.y, Events::ANY, self);
+        if self.guard != BoolVar::TRUE {
+            compiler.rule(self.guard, Events::MIN, self);
+        }
+    }
+}
+
+impl<Y: View> Rule for NarrowSame<Y> {
+    const RETIRES_FROM: usize = 16;
+
+    #[inline(always)]
+    fn is_entailed(&self, store: &Store) -> bool {
+        store.is_false(self.guard)
+    }
+
     #[inline(always)]
     fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
-        let (guard, x, y) = (self.guard, Affine::of(self.x), Affine::of(self.y));
+        let Self { guard, x, y } = *self;
         if engine.is_true(guard) {
-            equalize(engine, x, y, true, |why| why.literal(guard))?;
-        } else if !engine.is_false(guard) && are_apart(engine, self.x, self.y) {
-            engine.set_true(!guard, |why| explain_apart(why, x, y))?;
+            let (Some((_, x_bits)), Some((_, y_bits)), false) =
+                (engine.word_of(x.0.index()), engine.word_of(y.base().index()), E::EXPLAINS)
+            else {
+                return equalize_under(engine, guard, Affine::of(x), Affine::of(y)).map(drop);
+            };
+            let (x_min, y_min) = (engine.min(x), engine.min(y));
+            if y.factor() != 1 || (x_min, x_bits) != (y_min, y_bits) {
+                engine.remove_window(x, x_min, !engine.window(y, x_min), |_, _| {})?;
+                engine.remove_window(y, y_min, !engine.window(x, y_min), |_, _| {})?;
+            }
+        } else if !engine.is_false(guard) && are_apart(engine, x, y) {
+            engine.set_true(!guard, |why| explain_apart(why, Affine::of(x), Affine::of(y)))?;
         }
         Ok(())
     }
+}
+
+#[inline(never)]
+fn equalize_under<E: Engine>(engine: &mut E, guard: BoolVar, x: Affine, y: Affine) -> Propagation {
+    equalize(engine, x, y, true, |why| why.literal(guard))
 }
 
 /// `guard => x != y`, for views of two different variables.
@@ -113,7 +143,7 @@ impl Propagator for SameValues {
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
         let Self { guard, x, y } = *self;
         if engine.is_true(guard) {
-            return equalize(engine, x, y, true, |why| why.literal(guard));
+            return equalize_under(engine, guard, x, y);
         }
         if are_apart(engine, x, y) {
             engine.set_true(!guard, |why| explain_apart(why, x, y))?;

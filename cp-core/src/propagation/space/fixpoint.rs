@@ -184,16 +184,20 @@ impl Space {
         // The queue of changes was empty before the run, so all that is in it is the propagator's own.
         let own_changes = self.core.store.change_count();
         let trusted = !aliased || own_changes == 0;
-        match progress? {
-            Progress::Subsumed if trusted => self.core.agenda.subsume_running(),
-            Progress::Fixpoint if trusted => self.wake_others(id, own_changes),
-            Progress::Defer(cost) => {
+        let progress = progress?;
+        // Tests in the order of their frequency are predicted better than one jump through a table.
+        if progress != Progress::Fixpoint {
+            if let Progress::Defer(cost) = progress {
                 self.core.agenda.defer_running(cost);
-                if trusted {
-                    self.wake_others(id, own_changes);
+            } else {
+                if trusted && progress == Progress::Subsumed {
+                    self.core.agenda.subsume_running();
                 }
+                return Ok(());
             }
-            _ => {}
+        }
+        if trusted {
+            self.wake_others(id, own_changes);
         }
         Ok(())
     }

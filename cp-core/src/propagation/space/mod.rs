@@ -120,9 +120,13 @@ fn group_by_variable(
     }
     for (var, pair) in listeners.windows(2).enumerate() {
         let own = &sorted[pair[0].triggers as usize..pair[1].triggers as usize];
-        let mut on_bounds = own.iter().filter(|trigger| trigger.events.meets(Events::BOUNDS));
-        if on_bounds.next().is_some_and(|first| first.end - first.start == 1) && on_bounds.next().is_none() {
-            store.keep_bounds_private(var);
+        for events in [Events::BOUNDS, Events::ANY] {
+            let mut listening = own.iter().filter(|trigger| trigger.events.meets(events));
+            if listening.next().is_some_and(|first| first.end - first.start == 1)
+                && listening.next().is_none()
+            {
+                store.keep_private(var, events);
+            }
         }
     }
     sorted

@@ -2,30 +2,43 @@
 
 use super::variable::element_inequalities;
 use crate::domain::Events;
-use crate::propagation::{Cost, Engine, Inequalities, Progress, Propagation, Propagator, Setup};
+use crate::propagation::{Compiler, Conflict, Engine, Inequalities, Install, Rule};
 use crate::propagators::same_values::{equalize, explain_apart};
 use crate::view::{Affine, View};
 
-#[derive(Clone)]
-pub(crate) struct Choice {
-    pub(crate) cells: [Affine; 2],
+#[derive(Clone, Copy)]
+pub(crate) struct Choice<V> {
+    pub(crate) cells: [V; 2],
     /// Within `0..=1`.
     pub(crate) index: Affine,
-    pub(crate) result: Affine,
+    pub(crate) result: V,
     /// Whether the result gets the holes of the chosen cell.
     pub(crate) with_holes: bool,
 }
 
-impl Propagator for Choice {
-    fn attach(&mut self, setup: &mut Setup<'_>) {
+impl<V: View> Install for Choice<V> {
+    fn install(&self, compiler: &mut Compiler) {
         let events = if self.with_holes { Events::ANY } else { Events::BOUNDS };
-        setup.watch_all(&self.cells, events);
-        setup.watch(self.result, Events::ANY);
-        setup.watch(self.index, Events::FIX);
-        setup.set_cost(Cost::Constant);
+        for cell in self.cells.into_iter().filter(|cell| cell.base().index() != 0) {
+            compiler.rule(cell, events, *self);
+        }
+        compiler.rule(self.result, Events::ANY, *self);
+        compiler.rule(self.index, Events::FIX, *self);
     }
+}
 
-    fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+#[inline(never)]
+fn follow<E: Engine>(
+    engine: &mut E,
+    [cell, index, result]: [Affine; 3],
+    with_holes: bool,
+) -> Result<(), Conflict> {
+    equalize(engine, cell, result, with_holes, |why| why.value_of(index)).map(drop)
+}
+
+impl<V: View> Rule for Choice<V> {
+    #[inline(always)]
+    fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
         let Self { cells, index, result, with_holes } = *self;
         if !engine.is_fixed(index) {
             let [(a_min, a_max), (b_min, b_max)] = cells.map(|cell| (engine.min(cell), engine.max(cell)));
@@ -35,22 +48,29 @@ impl Propagator for Choice {
             let (loses_first, loses_second) = (misses(a_min, a_max), misses(b_min, b_max));
             if !loses_first && !loses_second {
                 let (min, max) = (a_min.min(b_min), a_max.max(b_max));
-                engine.set_bounds(
+                return engine.set_bounds(
                     result,
                     (min, max),
                     |why| cells.iter().for_each(|cell| why.push(cell.at_least(min))),
                     |why| cells.iter().for_each(|cell| why.push(cell.at_most(max))),
-                )?;
-                let met_no_hole = (engine.min(result), engine.max(result)) == (min.max(least), max.min(most));
-                return Ok(if met_no_hole { Progress::Fixpoint } else { Progress::NoFixpoint });
+                );
             }
+            // The change of the index runs the rule again.
             let lost = usize::from(!loses_first);
-            engine.remove(index, lost as i64, |why| explain_apart(why, cells[lost], result))?;
+            return engine.remove(index, lost as i64, |why| {
+                explain_apart(why, Affine::of(cells[lost]), Affine::of(result))
+            });
         }
-        equalize(engine, cells[engine.min(index) as usize & 1], result, with_holes, |why| why.value_of(index))
+        let cell = cells[engine.min(index) as usize & 1];
+        if E::EXPLAINS || with_holes {
+            return follow(engine, [Affine::of(cell), index, Affine::of(result)], with_holes);
+        }
+        let core = engine.core_mut();
+        core.clip_view(result, (core.min(cell), core.max(cell)), false)?;
+        core.clip_view(cell, (core.min(result), core.max(result)), false)
     }
 
     fn inequalities(&self, out: &mut Inequalities<'_>) {
-        element_inequalities(&self.cells, self.index, self.result, out);
+        element_inequalities(&self.cells.map(Affine::of), self.index, Affine::of(self.result), out);
     }
 }

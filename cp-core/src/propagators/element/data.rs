@@ -62,6 +62,11 @@ impl DataElement {
         self.data.by_value.iter().map(|&index| self.data.cells[index as usize].0).collect()
     }
 
+    /// The number of distinct values.
+    pub(super) fn value_count(&self) -> usize {
+        self.data.groups.len() - 1
+    }
+
     /// The indices of the distinct value that has `group` others below it.
     pub(crate) fn indices(&self, group: usize) -> impl Iterator<Item = i64> + '_ {
         self.data.indices(group)

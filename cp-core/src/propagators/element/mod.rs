@@ -2,8 +2,10 @@
 
 mod choice;
 mod data;
+mod masks;
 mod variable;
 
 pub(crate) use choice::Choice;
 pub(crate) use data::DataElement;
+pub(crate) use masks::MaskedElement;
 pub(crate) use variable::{Reach, VariableElement};

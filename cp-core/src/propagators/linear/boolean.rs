@@ -1,7 +1,7 @@
 //! `sum <= bound` over Booleans and at most one integer, kept up to date in constant time per change.
 
 use super::term::{Risen, SumReason, Term, VIOLATED};
-use crate::domain::{Events, Store};
+use crate::domain::{Events, Store, ones};
 use crate::propagation::{Conflict, Cost, Engine, Past, Progress, Propagation, Propagator, Rule, Setup, Why};
 use crate::sorting::sort_by_key;
 use crate::state::{Rev, RevArray};
@@ -66,26 +66,27 @@ struct Spend {
 }
 
 impl Rule for Spend {
+    /// At the start, another rule of the open literal may have just fixed it. That change is still to come, and
+    /// must be the only one that counts.
+    #[inline(always)]
+    fn applies(&self, store: &Store) -> bool {
+        store.is_true(self.literal) & !store.awaits_rules(self.literal.code() / 2)
+    }
+
     #[inline(always)]
     fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
-        if engine.is_true(self.literal) {
-            let slack = engine.get(self.counters.at(SLACK)) - self.weight;
-            engine.set(self.counters.at(SLACK), slack);
-            if E::EXPLAINS {
-                let spent = engine.get(self.counters.at(SPENT));
-                engine.set(self.counters.at(FIRST_SPENT + spent as usize), self.position.into());
-                engine.set(self.counters.at(SPENT), spent + 1);
-            }
-            let is_due = slack < engine.get(self.counters.at(THRESHOLD));
-            engine.core_mut().agenda.schedule_if(is_due, self.propagator);
+        let slack = engine.get(self.counters.at(SLACK)) - self.weight;
+        engine.set(self.counters.at(SLACK), slack);
+        if E::EXPLAINS {
+            let spent = engine.get(self.counters.at(SPENT));
+            engine.set(self.counters.at(FIRST_SPENT + spent as usize), self.position.into());
+            engine.set(self.counters.at(SPENT), spent + 1);
+        }
+        if slack < engine.get(self.counters.at(THRESHOLD)) {
+            engine.core_mut().agenda.schedule_if(true, self.propagator);
         }
         Ok(())
     }
-}
-
-/// The literal whose truth gives a Boolean term its greater value.
-fn costly_literal(term: Term) -> BoolVar {
-    BoolVar::from_code(2 * term.var() + usize::from(term.coefficient < 0))
 }
 
 impl Propagator for BooleanSum {
@@ -102,7 +103,7 @@ impl Propagator for BooleanSum {
         setup.watch(self.guard, Events::MIN);
         setup.set_cost(Cost::Constant);
         for (&term, position) in self.booleans().iter().zip(1..) {
-            let literal = costly_literal(term);
+            let literal = term.costly_literal();
             let spend = Spend {
                 weight: term.coefficient.abs(),
                 literal,
@@ -131,15 +132,22 @@ impl Propagator for BooleanSum {
             integer.cap(engine, slack, tag)?;
         }
         let mut next = engine.get(self.first_open);
-        while let Some(&term) = self.terms.get(next) {
-            if !engine.is_fixed(costly_literal(term)) {
-                if term.coefficient.abs() <= slack {
-                    break;
-                }
-                engine.set_true(!costly_literal(term), |why| why.later(tag))?;
+        loop {
+            // Finding the open ones among those that weigh too much without a branch saves a misprediction for each.
+            let heavy = self.terms[next..].iter().take(64).take_while(|term| term.coefficient.abs() > slack);
+            let (open, count) = heavy.fold((0, 0), |(open, count), term| {
+                (open | u64::from(!engine.is_fixed(term.costly_literal())) << count, count + 1)
+            });
+            for position in ones(open) {
+                engine
+                    .set_true(!self.terms[next + position as usize].costly_literal(), |why| why.later(tag))?;
             }
-            next += 1;
+            next += count;
+            if count < 64 {
+                break;
+            }
         }
+        next += self.terms[next..].iter().take_while(|term| engine.is_fixed(term.costly_literal())).count();
         let heaviest = self.terms.get(next).map_or(0, |term| term.coefficient.abs());
         engine.set(self.first_open, next);
         engine.set(self.counters.at(THRESHOLD), integer.range(engine).1.max(least + heaviest));

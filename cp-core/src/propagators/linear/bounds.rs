@@ -2,8 +2,11 @@
 //! "Bounds consistency techniques for long linear constraints", 2002).
 
 use super::term::{NEGATED, Term, VIOLATED, explain_sum};
-use crate::domain::Events;
-use crate::propagation::{Cost, Engine, Inequalities, Past, Progress, Propagation, Propagator, Setup, Why};
+use crate::domain::{Events, Store};
+use crate::propagation::{
+    Compiler, Conflict, Cost, Engine, Inequalities, Install, Past, Progress, Propagation, Propagator, Rule,
+    Setup, Why,
+};
 use crate::state::Rev;
 use crate::view::BoolVar;
 
@@ -131,7 +134,7 @@ impl Goal {
 const GUARDED: u32 = 4;
 
 /// A sum of a few terms, with its loops unrolled.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub(crate) struct ShortSum<const N: usize> {
     terms: [Term; N],
     goal: Goal,
@@ -141,6 +144,13 @@ impl<const N: usize> ShortSum<N> {
     pub(crate) fn new(terms: &[Term], goal: Goal) -> Self {
         Self { terms: std::array::from_fn(|index| terms[index]), goal }
     }
+
+    #[inline(always)]
+    fn extent(&self, store: &Store) -> Extent {
+        let mut extent = Extent::default();
+        self.terms.iter().for_each(|term| extent.add(term.range(store)));
+        extent
+    }
 }
 
 impl<const N: usize> Propagator for ShortSum<N> {
@@ -149,13 +159,32 @@ impl<const N: usize> Propagator for ShortSum<N> {
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
-        let mut extent = Extent::default();
-        self.terms.iter().for_each(|term| extent.add(term.range(engine)));
-        self.goal.enforce(engine, &self.terms, extent)
+        self.goal.enforce(engine, &self.terms, self.extent(engine))
     }
 
     fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>) {
         self.goal.explain(&self.terms, tag, past, why);
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        self.goal.inequalities(&self.terms, out);
+    }
+}
+
+/// For a sum without a guard in plain search, where no reason is put off: a few terms are added up faster than a
+/// queue is served.
+impl<const N: usize> Install for ShortSum<N> {
+    fn install(&self, compiler: &mut Compiler) {
+        self.terms.iter().for_each(|term| compiler.rule(term.view(), self.goal.events(), *self));
+    }
+}
+
+impl<const N: usize> Rule for ShortSum<N> {
+    #[inline(always)]
+    fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
+        assert!(!E::EXPLAINS, "a rule cannot put its reasons off");
+        let extent = self.extent(engine);
+        self.goal.enforce(engine.core_mut(), &self.terms, extent).map(drop)
     }
 
     fn inequalities(&self, out: &mut Inequalities<'_>) {

@@ -35,6 +35,12 @@ impl Term {
         Self { coefficient: -self.coefficient, low_side: self.low_side ^ 1, ..self }
     }
 
+    /// For a Boolean: the literal whose truth gives the term its greater value.
+    #[inline(always)]
+    pub(super) fn costly_literal(self) -> BoolVar {
+        BoolVar::from_code(2 * self.var() + self.low_side as usize)
+    }
+
     /// The least and the greatest product.
     #[inline(always)]
     pub(crate) fn range(self, store: &Store) -> (i64, i64) {
