@@ -5,7 +5,6 @@ mod install;
 mod mutation_tests;
 mod options;
 mod output;
-mod presolve;
 mod program;
 mod ranges;
 mod read;

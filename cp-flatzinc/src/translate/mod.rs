@@ -3,7 +3,9 @@
 mod builtins;
 mod flow;
 mod globals;
+mod reification;
 mod variables;
+mod views;
 
 use std::fmt;
 
@@ -15,7 +17,6 @@ use globals::Catalogue;
 use variables::{Role, Variables, roles};
 
 use crate::{
-    presolve,
     program::{Constraint, Control, Goal, Instance, Predicate, Program, Term},
     ranges::{Ceilings, Found, Guess, Ranges},
     source::{Message, Result},
@@ -107,8 +108,8 @@ pub fn translate_within_ranges(
 
 /// If the search `enumerates`, solutions that show the same values count as one.
 pub fn translate(program: &Program, mut instance: Instance, enumerates: bool) -> Result<Translation, Fault> {
-    let links = presolve::recover_views(program, &mut instance);
-    presolve::complete_reifications(program, &mut instance, &links, enumerates);
+    let links = views::recover_views(program, &mut instance);
+    reification::complete_reifications(program, &mut instance, &links, enumerates);
     let roles = roles(program, &links, enumerates);
     let mut poster = Poster {
         program,

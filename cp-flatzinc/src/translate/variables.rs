@@ -6,11 +6,9 @@ use arcwise_core::{
     view::{Affine, BoolVar, Constant, IntVar, Offset, Scale},
 };
 
+use super::views::Link;
 use super::{Fault, Sizes};
-use crate::{
-    presolve::Link,
-    program::{Argument, Program, Term},
-};
+use crate::program::{Argument, Program, Term};
 
 /// What a root is to the search.
 #[derive(Clone, Copy, PartialEq, Eq)]

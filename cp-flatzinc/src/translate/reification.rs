@@ -4,7 +4,7 @@
 //! equal and opposite comparisons share one Boolean, and on a single variable is a literal that costs nothing.
 //! If making `b` true can break no constraint but `b -> c`, any solution stays one when `b` takes the value of `c`.
 
-use super::Link;
+use super::views::Link;
 use crate::program::{Constraint, Control, Goal, Instance, Predicate, Program, Relation, Term};
 
 /// For each root, how many things could be spoilt by lowering it, and by raising it.
