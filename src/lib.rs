@@ -17,7 +17,8 @@
 //! ```
 //!
 //! The manual is in the package's `docs` folder. The feature `serde` makes solutions and subproblems
-//! serializable, and `testing` adds a harness for propagators of your own.
+//! serializable, `checkpoint` lets a search go on after its process has ended, and `testing`
+//! adds a harness for propagators of your own.
 
 pub use arcwise_core::domain::{Domain, Integer, MAX_VALUE};
 pub use arcwise_core::model::{Assignment, Builder, Error, ErrorKind, Model, Origin, Solution, Strength};

@@ -4,6 +4,8 @@ mod branching;
 mod control;
 mod growth;
 mod infeasibility;
+#[cfg(feature = "checkpoint")]
+mod jobs;
 mod objectives;
 mod observers;
 mod portfolio;

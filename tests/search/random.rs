@@ -88,7 +88,7 @@ impl Generator {
 }
 
 /// Seven variables of the solution and one helper.
-fn random_model(seed: u64, has_objective: bool) -> Model<Vec<i64>> {
+pub fn random_model(seed: u64, has_objective: bool) -> Model<Vec<i64>> {
     let (mut builder, mut rng) = (Builder::new(), Rng::with_seed(seed));
     let shown: Vec<_> = (0..7).map(|_| builder.int(rng.i64(-1..=0)..=rng.i64(3..=4)).unwrap()).collect();
     let mut generator = Generator { rng, vars: [&shown[..], &[builder.helper_int(0..4).unwrap()]].concat() };
@@ -109,7 +109,7 @@ fn random_model(seed: u64, has_objective: bool) -> Model<Vec<i64>> {
     builder.build(move |solution| shown.iter().map(|&x| solution.value(x)).collect())
 }
 
-fn seeds() -> std::ops::Range<u64> {
+pub fn seeds() -> std::ops::Range<u64> {
     0..std::env::var("ARCWISE_SEEDS").map_or(120, |seeds| seeds.parse().unwrap())
 }
 

@@ -4,7 +4,9 @@ use std::{fmt, ops::Not};
 
 use super::MAX_VALUE;
 
+/// Checkpoints store these by their order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "checkpoint", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Relation {
     AtLeast,
     AtMost,

@@ -14,8 +14,8 @@ const MAX_WAITING: usize = 10_000;
 /// A disjunction that holds in every solution which the learners still look for.
 #[derive(Clone, Debug)]
 pub(crate) struct SharedClause {
-    pub(super) atoms: SmallVec<[Atom; 2]>,
-    pub(super) glue: u32,
+    pub(crate) atoms: SmallVec<[Atom; 2]>,
+    pub(crate) glue: u32,
 }
 
 pub(super) struct Exports {

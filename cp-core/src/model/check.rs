@@ -2,6 +2,8 @@
 
 use super::stated::{self, Verdict};
 use super::{Builder, Error, ErrorKind};
+use crate::domain::Atom;
+use crate::view::Affine;
 
 impl Builder {
     /// What an assignment makes of each statement. Values are by the variables' numbers.
@@ -36,7 +38,12 @@ impl Builder {
 
     /// A digest of the variables and the constraints, which stays the same from one release to the next.
     pub(crate) fn digest(&self) -> u64 {
-        stated::digest(&self.statements, &self.problem, &self.solution_vars)
+        self.digest_with(&[], &[]).0
+    }
+
+    /// That digest, and one as lasting of some costs and of atoms that are to hold.
+    pub(crate) fn digest_with(&self, costs: &[Affine], atoms: &[Atom]) -> (u64, u64) {
+        stated::digest(&self.statements, &self.problem, &self.solution_vars, (costs, atoms))
     }
 }
 

@@ -16,6 +16,10 @@ pub enum ErrorKind {
     Foreign,
     /// The solver reached values that fail the check against the stated constraints, and withheld them.
     WrongSolution,
+    /// A checkpoint is damaged, is of another search, is in use, or cannot be read or written.
+    Checkpoint,
+    /// The ranks of a cluster differ in what they search, or one has ended.
+    Cluster,
 }
 
 /// A fault in a model, with the statement where it was found.

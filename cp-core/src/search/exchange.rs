@@ -37,7 +37,35 @@ impl Default for Exchange {
     }
 }
 
+/// A member's number, and how many clauses of the log it has been through.
+pub(super) struct Cursor {
+    author: usize,
+    read: usize,
+}
+
 impl Exchange {
+    pub(super) fn join(&self) -> Cursor {
+        Cursor { author: self.authors.fetch_add(1, Ordering::Relaxed), read: 0 }
+    }
+
+    pub(super) fn publish(&self, cursor: &Cursor, clauses: Vec<SharedClause>) {
+        if !clauses.is_empty() {
+            let mut log = lock(&self.log);
+            log.clauses.extend(clauses.into_iter().map(|clause| (cursor.author, clause)));
+            let excess = log.clauses.len().saturating_sub(MAX_CLAUSES);
+            log.clauses.drain(..excess);
+            log.dropped += excess;
+        }
+    }
+
+    /// What the other members have published since this one last asked.
+    pub(super) fn news(&self, cursor: &mut Cursor) -> Vec<SharedClause> {
+        let log = lock(&self.log);
+        let unread = log.clauses.range(cursor.read.saturating_sub(log.dropped)..);
+        cursor.read = log.dropped + log.clauses.len();
+        unread.filter(|entry| entry.0 != cursor.author).map(|entry| entry.1.clone()).collect()
+    }
+
     /// Notes a bound on the cost, and returns the greatest before it.
     pub(super) fn raise_least_cost(&self, least_cost: i64) -> i64 {
         match self.least_cost.load(Ordering::Relaxed) {
@@ -60,42 +88,23 @@ impl Exchange {
 /// better than the best, whatever the assumptions.
 pub(crate) struct Subscription {
     exchange: Arc<Exchange>,
-    author: usize,
-    /// How many clauses of the log it has been through.
-    read: usize,
+    cursor: Cursor,
 }
 
 impl Subscription {
     /// The first `variables` of the learner are those of the instance.
     pub(crate) fn new(exchange: &Arc<Exchange>, learner: &mut Learner, variables: usize) -> Self {
         learner.start_sharing(variables);
-        Self {
-            exchange: Arc::clone(exchange),
-            author: exchange.authors.fetch_add(1, Ordering::Relaxed),
-            read: 0,
-        }
+        Self { exchange: Arc::clone(exchange), cursor: exchange.join() }
     }
 
     /// Passes on the learner's new root facts and best clauses.
     pub(crate) fn export(&self, learner: &mut Learner) {
-        let clauses = learner.take_shared();
-        if !clauses.is_empty() {
-            let mut log = lock(&self.exchange.log);
-            log.clauses.extend(clauses.into_iter().map(|clause| (self.author, clause)));
-            let excess = log.clauses.len().saturating_sub(MAX_CLAUSES);
-            log.clauses.drain(..excess);
-            log.dropped += excess;
-        }
+        self.exchange.publish(&self.cursor, learner.take_shared());
     }
 
     /// Gives the learner what the others have passed on, which may take it to the root.
     pub(crate) fn import(&mut self, learner: &mut Learner) {
-        let news: Vec<SharedClause> = {
-            let log = lock(&self.exchange.log);
-            let unread = log.clauses.range(self.read.saturating_sub(log.dropped)..);
-            self.read = log.dropped + log.clauses.len();
-            unread.filter(|entry| entry.0 != self.author).map(|entry| entry.1.clone()).collect()
-        };
-        news.iter().for_each(|clause| learner.import(clause));
+        self.exchange.news(&mut self.cursor).iter().for_each(|clause| learner.import(clause));
     }
 }

@@ -7,7 +7,7 @@
 //! - `branching`, `observe`, `tree`, `learning`: the two explorers, plain depth-first search and clause learning;
 //! - `neighbourhood`, `workers`, `portfolio`: the other techniques, and how they share time and threads;
 //! - `run`: limits, and the one place where a solution is accepted;
-//! - `builder` and the rest: the public calls.
+//! - `builder` and the rest: the public calls. `job` has those with checkpoints and on clusters.
 
 mod branching;
 mod builder;
@@ -17,6 +17,8 @@ mod control;
 mod exchange;
 mod infeasibility;
 mod instance;
+#[cfg(feature = "checkpoint")]
+mod job;
 mod learning;
 mod neighbourhood;
 mod observe;
@@ -39,6 +41,8 @@ pub use builder::Search;
 pub use calls::Solutions;
 pub use control::{CancelToken, Report};
 pub use infeasibility::Diagnosis;
+#[cfg(feature = "checkpoint")]
+pub use job::{Job, JobSolutions, Link};
 pub use observe::{Node, NodeKind, Observer, Profile, ProfileLine, Removal, SearchTree, Trace};
 pub use options::{Restoration, Technique};
 pub use outcome::{Count, Outcome, Stats, Status};

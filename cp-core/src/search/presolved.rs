@@ -21,13 +21,23 @@ impl Instance {
 
     /// Replaces the problem by a presolved one, if it is to be and can be. Returns the way back, and what was done.
     pub(super) fn presolve(&mut self, stop: &Arc<StopFlag>) -> Option<(Postsolve, PresolveStats)> {
+        self.presolve_keeping(&[], stop)
+    }
+
+    /// Likewise, without dropping a solution in favour of one with other values for the `frozen` variables.
+    pub(super) fn presolve_keeping(
+        &mut self,
+        frozen: &[IntVar],
+        stop: &Arc<StopFlag>,
+    ) -> Option<(Postsolve, PresolveStats)> {
         if !self.wants_presolve() {
             return None;
         }
         let own_phases = &self.phases[..self.model_phases];
         let kept: Vec<IntVar> = own_phases.iter().flat_map(Phase::list).map(|x| x.base).collect();
-        let asked_about = self.assumptions.iter().chain(&self.hints);
-        let frozen: Vec<IntVar> = asked_about.map(|atom| IntVar::internal(atom.index())).collect();
+        let asked_about =
+            self.assumptions.iter().chain(&self.hints).map(|atom| IntVar::internal(atom.index()));
+        let frozen: Vec<IntVar> = asked_about.chain(frozen.iter().copied()).collect();
         let request = Request {
             cost: self.cost,
             given: &self.given,

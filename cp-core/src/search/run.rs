@@ -1,5 +1,6 @@
 //! One search from start to end: limits, objectives in turn, reports, and the acceptance of solutions.
 
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -13,15 +14,40 @@ use super::outcome::{Stats, Status};
 use super::portfolio;
 use super::worker::{NO_COST, NODES_PER_TURN, Pause, Turn, Worker};
 use crate::model::{Assignment, Builder, Error, Objective};
-use crate::platform::{StopSignal, Stopwatch};
-use crate::presolve::Postsolve;
-use crate::view::View;
+use crate::platform::{StopFlag, StopSignal, Stopwatch};
+use crate::presolve::{Postsolve, PresolveStats};
+use crate::view::{Affine, View};
 
 /// Often enough to look alive, and seldom enough to cost nothing.
 const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 
+/// The search for one objective, or the only search if there is none.
+pub(super) struct Stage<'a> {
+    pub(super) instance: Arc<Instance>,
+    /// The way back to the model's variables, and what was done, if the instance was presolved.
+    pub(super) postsolve: Option<Rc<Postsolve>>,
+    pub(super) presolve: Option<PresolveStats>,
+    pub(super) worker: Box<dyn Worker + 'a>,
+}
+
+/// Starts the stage at a position, which has this cost.
+pub(super) type StartStage<'a> =
+    Box<dyn FnMut(&Builder, &Options, usize, Option<Affine>, &Arc<StopFlag>) -> Stage<'a> + 'a>;
+
+/// The objectives of a call, in their order.
+pub(super) fn objectives(builder: &Builder, options: &Options, goal: Goal) -> Vec<Objective> {
+    builder
+        .objective
+        .iter()
+        .chain(&options.later_objectives)
+        .filter(|_| goal != Goal::Count)
+        .copied()
+        .collect()
+}
+
 pub(super) struct Run<'a> {
     options: Options,
+    start_stage: StartStage<'a>,
     /// The instance of the current objective, and what searches it.
     instance: Arc<Instance>,
     worker: Box<dyn Worker + 'a>,
@@ -30,7 +56,7 @@ pub(super) struct Run<'a> {
     /// The position of the current objective.
     stage: usize,
     /// The way back to the model's variables, if the instance was presolved.
-    postsolve: Option<Postsolve>,
+    postsolve: Option<Rc<Postsolve>>,
     /// The instance's last solution that was accepted, and room for the next. It is empty until there is one.
     best: Vec<i64>,
     candidate: Vec<i64>,
@@ -59,36 +85,53 @@ impl<'a> Run<'a> {
         options: Options,
         goal: Goal,
         progress: Option<ProgressCallback<'a>>,
-        observer: Option<&'a mut dyn Observer>,
+        mut observer: Option<&'a mut dyn Observer>,
     ) -> Self {
-        let is_counting = goal == Goal::Count;
+        let objectives = objectives(builder, &options, goal);
         let goal = match options.limits.solutions {
             // Any technique will do for one solution.
             Some(1) => Goal::Solve,
             // Threads that only count would pass the limit.
-            Some(_) if is_counting => Goal::Enumerate,
+            Some(_) if goal == Goal::Count => Goal::Enumerate,
             _ => goal,
         };
-        let (started, signal) = (Stopwatch::start(), options.limits.stop_signal());
-        let objectives = builder.objective.iter().chain(&options.later_objectives).filter(|_| !is_counting);
-        let objectives: Vec<_> = objectives.map(|&objective| (objective, NO_COST)).collect();
-        let cost = objectives.first().map(|first| first.0.cost);
-        let mut instance = Instance::new(builder, &options, cost, goal, signal.flag(), observer.is_some());
-        let (postsolve, presolve) =
-            if observer.is_some() { None } else { instance.presolve(signal.flag()) }.unzip();
-        let instance = Arc::new(instance);
-        Self {
-            worker: match observer {
+        let start_stage = move |builder: &Builder, options: &Options, _, cost, stop: &Arc<StopFlag>| {
+            // An observer follows the first objective only.
+            let observer = observer.take();
+            let mut instance = Instance::new(builder, options, cost, goal, stop, observer.is_some());
+            let (postsolve, presolve) =
+                if observer.is_some() { None } else { instance.presolve(stop) }.unzip();
+            let instance = Arc::new(instance);
+            let worker = match observer {
                 Some(observer) => portfolio::observed(&instance, builder, observer),
                 None => portfolio::assemble(&instance),
-            },
+            };
+            Stage { instance, postsolve: postsolve.map(Rc::new), presolve, worker }
+        };
+        Self::by_stages(builder, options, objectives, progress, Box::new(start_stage))
+    }
+
+    pub(super) fn by_stages(
+        builder: &Builder,
+        options: Options,
+        objectives: Vec<Objective>,
+        progress: Option<ProgressCallback<'a>>,
+        mut start_stage: StartStage<'a>,
+    ) -> Self {
+        let (started, signal) = (Stopwatch::start(), options.limits.stop_signal());
+        let cost = objectives.first().map(|first| first.cost);
+        let Stage { instance, postsolve, presolve, worker } =
+            start_stage(builder, &options, 0, cost, signal.flag());
+        Self {
+            start_stage,
+            worker,
             postsolve,
             best: Vec::new(),
             candidate: Vec::new(),
             restored: Vec::new(),
             options,
             instance,
-            objectives,
+            objectives: objectives.into_iter().map(|objective| (objective, NO_COST)).collect(),
             stage: 0,
             seen: FxHashSet::default(),
             signal,
@@ -120,7 +163,7 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn status(&self) -> Status {
-        match (self.solutions > 0, self.is_exhausted()) {
+        match (self.solutions + self.current.solutions > 0, self.is_exhausted()) {
             (true, true) if self.has_objective() => Status::Optimal,
             (true, _) => Status::Feasible,
             (false, true) => Status::Infeasible,
@@ -149,7 +192,8 @@ impl<'a> Run<'a> {
     fn allowance(&self) -> u64 {
         let (nodes, failures) =
             (self.earlier.nodes + self.current.nodes, self.earlier.failures + self.current.failures);
-        let used = Stats { nodes, failures, solutions: self.solutions, ..self.earlier };
+        let used =
+            Stats { nodes, failures, solutions: self.solutions + self.current.solutions, ..self.earlier };
         if self.signal.is_raised() { 0 } else { self.options.limits.allowance(&used) }
     }
 
@@ -250,15 +294,14 @@ impl<'a> Run<'a> {
             self.options.hints =
                 builder.solution_vars.iter().map(|&var| var.equals(values.value(var))).collect();
         }
-        let (cost, goal) = (Some(self.objectives[self.stage].0.cost), self.instance.goal);
-        let mut instance = Instance::new(builder, &self.options, cost, goal, self.signal.flag(), false);
-        let postsolve = instance.presolve(self.signal.flag()).map(|presolved| presolved.0);
+        let cost = Some(self.objectives[self.stage].0.cost);
+        let Stage { instance, postsolve, worker, .. } =
+            (self.start_stage)(builder, &self.options, self.stage, cost, self.signal.flag());
         if std::mem::replace(&mut self.postsolve, postsolve).is_some() || self.postsolve.is_some() {
             // The best solution is in the variables of another problem.
             self.best.clear();
         }
-        self.instance = Arc::new(instance);
-        self.worker = portfolio::assemble(&self.instance);
+        (self.instance, self.worker) = (instance, worker);
     }
 
     /// Ends the search where it stands, unless it has ended.

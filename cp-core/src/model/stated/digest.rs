@@ -1,16 +1,16 @@
-//! A digest of all that decides a model's solutions, by which a stored subproblem knows its model.
+//! A digest of all that decides a model's solutions, by which a stored subproblem or checkpoint knows its model.
 //!
 //! The model is evaluated as one polynomial over a prime field, at a fixed pseudo-random point: each variable gets a
 //! number, sums and products are the field's, a conjunction is a product and a negation is `1 - c`. So the digest does
 //! not change when terms are merged, moved or reordered, when chains are flattened, when a part is named by `view` or
 //! `literal`, or with the order of the constraints; and different polynomials differ with all but negligible odds.
 //!
-//! Stored subproblems depend on every constant and formula here.
+//! Stored subproblems and checkpoints depend on every constant and formula here.
 
 use std::ops::{Add, Mul, Sub};
 
 use super::statements::{Claim, Operand, Operator, Source, Statements};
-use crate::domain::Domain;
+use crate::domain::{Atom, Domain, Relation, Store};
 use crate::encode::Problem;
 use crate::form::Comparison;
 use crate::view::{Affine, IntVar};
@@ -104,7 +104,13 @@ struct Digester<'a> {
     nodes: Vec<Term>,
 }
 
-pub(in crate::model) fn digest(statements: &Statements, problem: &Problem, solution_vars: &[IntVar]) -> u64 {
+/// The digest of the model, and that of a question about it: some costs in their order, and atoms that are to hold.
+pub(in crate::model) fn digest(
+    statements: &Statements,
+    problem: &Problem,
+    solution_vars: &[IntVar],
+    (costs, atoms): (&[Affine], &[Atom]),
+) -> (u64, u64) {
     let mut variables = vec![None; problem.store.variable_count()];
     variables[0] = Some(Residue(0));
     let mut model = ONE;
@@ -135,7 +141,8 @@ pub(in crate::model) fn digest(statements: &Statements, problem: &Problem, solut
     for (_, (x, comparison, y)) in problem.typed_comparisons() {
         model = model * compare(digester.view(x) - digester.view(y), comparison);
     }
-    model.0
+    let holds = atoms.iter().map(|&atom| digester.atom(atom, &problem.store)).fold(ONE, Mul::mul);
+    (model.0, hash("question", costs.iter().map(|&cost| digester.view(cost).0).chain([holds.0])).0)
 }
 
 impl Digester<'_> {
@@ -145,6 +152,21 @@ impl Digester<'_> {
 
     fn view(&self, x: Affine) -> Residue {
         number(x.factor) * self.variable(x.base.index()) + number(x.shift)
+    }
+
+    /// The same as that of the condition which it stands for.
+    fn atom(&self, atom: Atom, store: &Store) -> Residue {
+        let variable = self.variable(atom.index());
+        if store.bounds_of(atom.index()) == [0, 1] {
+            let [if_false, if_true] = [0, 1].map(|value| Residue(atom.admits(value).into()));
+            return if_true * variable + if_false * (ONE - variable);
+        }
+        match atom.relation {
+            Relation::AtLeast => compare(number(atom.value) - variable, Comparison::AtMost),
+            Relation::AtMost => compare(variable - number(atom.value), Comparison::AtMost),
+            Relation::Equal => compare(variable - number(atom.value), Comparison::Equal),
+            Relation::NotEqual => compare(variable - number(atom.value), Comparison::NotEqual),
+        }
     }
 
     fn define(&mut self, x: Affine, value: Residue) {

@@ -7,7 +7,7 @@ mod turns;
 
 use std::sync::Arc;
 
-use self::threads::Threads;
+pub(super) use self::threads::Threads;
 pub(super) use self::turns::Turns;
 use super::instance::Instance;
 use super::observe::{Notifier, Observer};
@@ -26,11 +26,12 @@ pub(super) fn assemble(instance: &Arc<Instance>) -> Box<dyn Worker> {
         let share = move |instance: &Arc<Instance>, _| -> Option<Box<dyn Worker>> {
             Some(Box::new(Stealing::new(Tree::of(instance, seed)?, Arc::clone(&parts))))
         };
-        return Box::new(Threads::start(instance, Arc::new(share)));
+        return Box::new(Threads::start(instance, threads, Arc::new(share)));
     }
     if threads > 1 {
         return Box::new(Threads::start(
             instance,
+            threads,
             Arc::new(|instance, thread| Some(for_thread(instance, thread))),
         ));
     }

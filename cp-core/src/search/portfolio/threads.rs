@@ -23,7 +23,8 @@ const CALLER_WAIT: Duration = Duration::from_millis(5);
 const CHANNEL_CAPACITY: usize = 64;
 
 /// Builds a thread's worker. It runs on that thread: spaces from one thread's heap would share cache lines.
-pub(super) type Job = dyn Fn(&Arc<Instance>, usize) -> Option<Box<dyn Worker>> + Send + Sync;
+pub(in crate::search) type MakeWorker =
+    dyn Fn(&Arc<Instance>, usize) -> Option<Box<dyn Worker>> + Send + Sync;
 
 enum Message {
     Solution(Arc<[i64]>),
@@ -55,7 +56,7 @@ impl Shared {
     }
 }
 
-pub(super) struct Threads {
+pub(in crate::search) struct Threads {
     instance: Arc<Instance>,
     shared: Arc<Shared>,
     inbox: Option<Receiver<Message>>,
@@ -66,8 +67,7 @@ pub(super) struct Threads {
 }
 
 impl Threads {
-    pub(super) fn start(instance: &Arc<Instance>, job: Arc<Job>) -> Self {
-        let count = instance.settings.threads;
+    pub(in crate::search) fn start(instance: &Arc<Instance>, count: usize, make: Arc<MakeWorker>) -> Self {
         let shared = Arc::new(Shared {
             best_cost: AtomicI64::new(NO_COST),
             best: Mutex::new((NO_COST, None)),
@@ -76,9 +76,9 @@ impl Threads {
         let (outbox, inbox) = sync_channel(CHANNEL_CAPACITY);
         let start = |thread| {
             let (instance, shared) = (Arc::clone(instance), Arc::clone(&shared));
-            let (job, outbox) = (Arc::clone(&job), outbox.clone());
+            let (make, outbox) = (Arc::clone(&make), outbox.clone());
             spawn(Box::new(move || {
-                let work = || drive(&mut *job(&instance, thread)?, &instance, &shared, thread, &outbox);
+                let work = || drive(&mut *make(&instance, thread)?, &instance, &shared, thread, &outbox);
                 if let Err(payload) = catch_unwind(AssertUnwindSafe(work)) {
                     // Nobody listens once the search has finished.
                     drop(outbox.send(Message::Panic(payload)));
@@ -96,7 +96,34 @@ impl Threads {
         }
     }
 
-    fn total(&self) -> Stats {
+    /// Tells the threads of a solution that they may not have seen.
+    pub(in crate::search) fn offer(&self, cost: i64, values: Option<&[i64]>) {
+        self.shared.offer(cost, || values.map(Arc::from));
+    }
+
+    /// Takes in the next message, unless none comes in time.
+    pub(in crate::search) fn receive(&mut self, wait: Duration) -> Option<Pause> {
+        let Some(inbox) = &self.inbox else { return Some(Pause::Stopped) };
+        Some(match inbox.recv_timeout(wait) {
+            Ok(Message::Solution(values)) => {
+                self.latest = values;
+                Pause::Solution
+            }
+            Ok(Message::LeastCost(cost)) => {
+                self.least_cost = self.least_cost.max(cost);
+                Pause::Yield
+            }
+            Ok(Message::Exhausted(core)) => {
+                self.core = core;
+                Pause::Exhausted
+            }
+            Ok(Message::Panic(payload)) => resume_unwind(payload),
+            Err(RecvTimeoutError::Timeout) => return None,
+            Err(RecvTimeoutError::Disconnected) => Pause::Stopped,
+        })
+    }
+
+    pub(in crate::search) fn total(&self) -> Stats {
         let mut total = Stats::default();
         self.shared.stats.iter().for_each(|stats| total.absorb(&lock(&stats.0)));
         total
@@ -154,27 +181,10 @@ impl Worker for Threads {
             return Pause::Exhausted;
         }
         // A later objective starts from a solution that no thread has seen.
-        self.shared.offer(turn.best_cost, || turn.best.map(Arc::from));
-        let Some(inbox) = &self.inbox else { return Pause::Stopped };
-        let message = inbox.recv_timeout(CALLER_WAIT);
+        self.offer(turn.best_cost, turn.best);
+        let pause = self.receive(CALLER_WAIT);
         *stats = self.total();
-        match message {
-            Ok(Message::Solution(values)) => {
-                self.latest = values;
-                Pause::Solution
-            }
-            Ok(Message::LeastCost(cost)) => {
-                self.least_cost = self.least_cost.max(cost);
-                Pause::Yield
-            }
-            Ok(Message::Exhausted(core)) => {
-                self.core = core;
-                Pause::Exhausted
-            }
-            Ok(Message::Panic(payload)) => resume_unwind(payload),
-            Err(RecvTimeoutError::Timeout) => Pause::Yield,
-            Err(RecvTimeoutError::Disconnected) => Pause::Stopped,
-        }
+        pause.unwrap_or(Pause::Yield)
     }
 
     fn solution(&self, values: &mut [i64]) {

@@ -1,0 +1,235 @@
+//! The files of a checkpoint.
+//!
+//! The checkpoint itself is [`MAGIC`], a version, a [`Contents`] in the postcard format, and a CRC-32 of all that; the
+//! two numbers have 32 bits, low byte first. It is replaced whole, by renaming. An enumeration also appends its
+//! solutions to a second file: [`LOG_MAGIC`], then batches, each a length in 64 bits and a postcard list of solutions.
+//! The checkpoint says how much of that file belongs to it, so whatever a killed run appended later is dropped.
+
+use std::fmt::Display;
+use std::fs::{self, File, OpenOptions, TryLockError};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Take, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::progress::Progress;
+use super::question::Question;
+use crate::model::{Error, ErrorKind};
+use crate::platform::Stopwatch;
+
+const MAGIC: &[u8] = b"Arcwise checkpoint\n";
+const LOG_MAGIC: &[u8] = b"Arcwise solutions\n";
+const VERSION: u32 = 1;
+
+/// However short the interval, so many times the last write's time pass before the next, which leaves the
+/// coordinator nine tenths of its time.
+const WRITES_APART: u32 = 10;
+
+/// The part of the file of solutions that belongs to a checkpoint.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+struct Extent {
+    length: u64,
+    checksum: u32,
+}
+
+type Contents<P> = (Question, P, Extent);
+
+pub(super) struct Checkpoint {
+    path: PathBuf,
+    interval: Duration,
+    question: Question,
+    /// The last checkpoint, which stays open because its lock keeps a second run away.
+    _locked: Option<File>,
+    log: Option<File>,
+    extent: Extent,
+    /// When the last write ended, and how long it took.
+    written: (Stopwatch, Duration),
+}
+
+/// Reads the solutions that earlier runs have listed.
+pub(super) struct Replay {
+    path: PathBuf,
+    reader: Take<BufReader<File>>,
+    batch: std::vec::IntoIter<Vec<i64>>,
+}
+
+fn beside(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+fn fault(path: &Path, what: impl Display) -> Error {
+    Error::new(ErrorKind::Checkpoint, format!("the checkpoint {} {what}", path.display()))
+}
+
+fn damaged(path: &Path, how: impl Display) -> Error {
+    fault(path, format_args!("is damaged: {how}; restore a copy, or remove it to start afresh"))
+}
+
+fn unreadable(path: &Path) -> impl Fn(io::Error) -> Error {
+    move |cause| fault(path, format_args!("cannot be read: {cause}"))
+}
+
+fn unwritable(path: &Path) -> impl Fn(io::Error) -> Error {
+    move |cause| fault(path, format_args!("cannot be written: {cause}"))
+}
+
+/// Some network file systems have no locks, which is no reason to refuse them.
+fn lock(file: &File, path: &Path) -> Result<(), Error> {
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => Err(fault(path, "is in use by another run")),
+        Ok(()) | Err(TryLockError::Error(_)) => Ok(()),
+    }
+}
+
+fn read(mut file: &File, path: &Path) -> Result<Contents<Progress>, Error> {
+    let mut bytes = Vec::new();
+    file.take(MAGIC.len() as u64).read_to_end(&mut bytes).map_err(unreadable(path))?;
+    if !MAGIC.starts_with(&bytes) {
+        return Err(fault(path, "is damaged at its start, or is some other file; it has been left as it is"));
+    }
+    file.read_to_end(&mut bytes).map_err(unreadable(path))?;
+    let (checked, checksum) = bytes.split_last_chunk().ok_or_else(|| damaged(path, "it is cut short"))?;
+    let parts = checked.strip_prefix(MAGIC).and_then(<[u8]>::split_first_chunk);
+    let (version, body) = parts.ok_or_else(|| damaged(path, "it is cut short"))?;
+    if crc32fast::hash(checked) != u32::from_le_bytes(*checksum) {
+        return Err(damaged(path, "its checksum is wrong"));
+    }
+    match u32::from_le_bytes(*version) {
+        VERSION => postcard::from_bytes(body).map_err(|_| damaged(path, "its contents make no sense")),
+        other => Err(fault(path, format_args!("has version {other}; this release reads version {VERSION}"))),
+    }
+}
+
+impl Checkpoint {
+    /// Reads the checkpoint if there is one, and writes it, so that a place that cannot be written shows at once.
+    pub(super) fn open(
+        path: &Path,
+        interval: Duration,
+        question: Question,
+        fits: &dyn Fn(&Progress) -> bool,
+    ) -> Result<(Self, Progress, Option<Replay>), Error> {
+        let file = match File::open(path) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
+            opened => Some(opened.map_err(unreadable(path))?),
+        };
+        let (stored, progress, extent) = match &file {
+            Some(file) => lock(file, path).and_then(|()| read(file, path))?,
+            None => (question, Progress::new(0, None), Extent::default()),
+        };
+        if let Some(difference) = stored.difference(&question) {
+            return Err(fault(path, format_args!("is of {difference}; choose another file, or remove it")));
+        }
+        if !fits(&progress) {
+            return Err(damaged(path, "its contents do not fit the model"));
+        }
+        let written = (Stopwatch::start(), Duration::ZERO);
+        let mut checkpoint =
+            Self { path: path.into(), interval, question, _locked: file, log: None, extent, written };
+        let replay = question.lists_solutions().then(|| checkpoint.open_log()).transpose()?;
+        checkpoint.write(&progress, &[])?;
+        Ok((checkpoint, progress, replay))
+    }
+
+    fn open_log(&mut self) -> Result<Replay, Error> {
+        let (path, is_new) = (beside(&self.path, ".solutions"), self.extent.length == 0);
+        let opened = OpenOptions::new().read(true).write(true).create(is_new).truncate(false).open(&path);
+        let mut log =
+            if is_new { opened.map_err(unwritable(&path)) } else { opened.map_err(unreadable(&path)) }?;
+        let (mut hasher, mut start, mut length) = (crc32fast::Hasher::new(), Vec::new(), 0);
+        (&log).take(LOG_MAGIC.len() as u64).read_to_end(&mut start).map_err(unreadable(&path))?;
+        if is_new && !LOG_MAGIC.starts_with(&start) {
+            return Err(fault(
+                &self.path,
+                format_args!("needs the name {}, which another file has", path.display()),
+            ));
+        }
+        log.rewind().map_err(unreadable(&path))?;
+        let (mut owned, mut buffer) = ((&log).take(self.extent.length), vec![0; 1 << 16]);
+        while let read @ 1.. = owned.read(&mut buffer).map_err(unreadable(&path))? {
+            hasher.update(&buffer[..read]);
+            length += read as u64;
+        }
+        if (length, hasher.finalize()) != (self.extent.length, self.extent.checksum) {
+            return Err(damaged(&self.path, format_args!("{} is cut short or changed", path.display())));
+        }
+        log.set_len(length).map_err(unwritable(&path))?;
+        self.log = Some(log);
+        if is_new {
+            self.append(LOG_MAGIC).map_err(unwritable(&path))?;
+        }
+        let mut reader = File::open(&path).map_err(unreadable(&path))?;
+        reader.seek(SeekFrom::Start(LOG_MAGIC.len() as u64)).map_err(unreadable(&path))?;
+        let reader = BufReader::new(reader).take(self.extent.length.saturating_sub(LOG_MAGIC.len() as u64));
+        Ok(Replay { path, reader, batch: Vec::new().into_iter() })
+    }
+
+    fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let Some(log) = &mut self.log else { return Ok(()) };
+        log.write_all(bytes)?;
+        log.sync_data()?;
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.extent.checksum);
+        hasher.update(bytes);
+        self.extent = Extent { length: self.extent.length + bytes.len() as u64, checksum: hasher.finalize() };
+        Ok(())
+    }
+
+    /// Whether it is time for the next. Solutions that wait for it do not wait for the interval.
+    pub(super) fn is_due(&self, has_solutions: bool) -> bool {
+        let pause = if has_solutions { Duration::ZERO } else { self.interval };
+        self.written.0.elapsed() >= pause.max(WRITES_APART * self.written.1)
+    }
+
+    /// Stores the progress, which counts the solutions listed so far and these. After an error the last checkpoint stands.
+    pub(super) fn write(&mut self, progress: &Progress, solutions: &[Vec<i64>]) -> Result<(), Error> {
+        let started = Stopwatch::start();
+        if !solutions.is_empty() {
+            let batch = postcard::to_stdvec(solutions).expect("solutions are plain data");
+            let appended = self.append(&[&(batch.len() as u64).to_le_bytes()[..], &batch].concat());
+            appended.map_err(unwritable(&beside(&self.path, ".solutions")))?;
+        }
+        let contents: Contents<&Progress> = (self.question, progress, self.extent);
+        let body = postcard::to_stdvec(&contents).expect("a checkpoint is plain data");
+        let mut bytes = [MAGIC, &VERSION.to_le_bytes(), &body].concat();
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+
+        let (draft, unwritable) = (beside(&self.path, ".new"), unwritable(&self.path));
+        let mut file = File::create(&draft).map_err(&unwritable)?;
+        lock(&file, &self.path)?;
+        let replaced = file
+            .write_all(&bytes)
+            .and_then(|()| file.sync_all())
+            .and_then(|()| fs::rename(&draft, &self.path));
+        replaced.inspect_err(|_| drop(fs::remove_file(&draft))).map_err(&unwritable)?;
+        // Not every system can sync a folder. Without that, a power cut may bring back the checkpoint before.
+        let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        drop(File::open(folder.unwrap_or(Path::new("."))).and_then(|folder| folder.sync_all()));
+        (self._locked, self.written) = (Some(file), (Stopwatch::start(), started.elapsed()));
+        Ok(())
+    }
+
+    /// The error for a stored solution that the search cannot confirm.
+    pub(super) fn wrong_solution(&self) -> Error {
+        fault(&self.path, "holds a solution that this model rules out; has a propagator of your own changed?")
+    }
+}
+
+impl Replay {
+    /// The values of the next solution, by position.
+    pub(super) fn next(&mut self) -> Result<Option<Vec<i64>>, Error> {
+        while self.batch.len() == 0 && self.reader.limit() > 0 {
+            let (mut length, mut batch) = ([0; 8], Vec::new());
+            self.reader.read_exact(&mut length).map_err(unreadable(&self.path))?;
+            (&mut self.reader)
+                .take(u64::from_le_bytes(length))
+                .read_to_end(&mut batch)
+                .map_err(unreadable(&self.path))?;
+            let batch: Vec<Vec<i64>> = postcard::from_bytes(&batch)
+                .map_err(|_| damaged(&self.path, "its contents make no sense"))?;
+            self.batch = batch.into_iter();
+        }
+        Ok(self.batch.next())
+    }
+}
