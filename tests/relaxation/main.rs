@@ -2,6 +2,7 @@
 
 mod counting;
 mod random;
+mod routes;
 mod textbook;
 
 use arcwise::expr::{Expr, sum};

@@ -79,6 +79,7 @@ impl Term {
     }
 
     /// Its least and greatest value, given the bounds of the columns.
+    #[inline(never)]
     pub(super) fn range(self, bounds: &[[i64; 2]]) -> [i128; 2] {
         let image = |bound: i64| i128::from(self.factor) * i128::from(bound) + i128::from(self.shift);
         let [a, b] = bounds[self.column as usize].map(image);

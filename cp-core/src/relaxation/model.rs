@@ -11,12 +11,49 @@ pub(super) struct Objective {
     pub(super) offset: i128,
 }
 
-/// The arcs of a `circuit`, for subtour and blossom cuts.
+/// What a node, or a set of them, takes of a quantity that builds up along a route.
+///
+/// Along any path within the set, the demands add up to at most `ceiling - floor`.
+#[derive(Clone, Copy)]
+pub(super) struct Stop {
+    pub(super) demand: i128,
+    pub(super) floor: i128,
+    pub(super) ceiling: i128,
+}
+
+impl Stop {
+    /// The empty set. Its limits lie beyond any value plus any step.
+    pub(super) const NONE: Self = Self { demand: 0, floor: 1 << 64, ceiling: -1 << 64 };
+
+    pub(super) fn joined(self, other: Self) -> Self {
+        Self {
+            demand: self.demand + other.demand,
+            floor: self.floor.min(other.floor),
+            ceiling: self.ceiling.max(other.ceiling),
+        }
+    }
+
+    /// The least number of paths that cover the set.
+    #[inline(never)]
+    pub(super) fn routes(self) -> i128 {
+        let room = (self.ceiling - self.floor).max(1);
+        ((self.demand + room - 1) / room).max(1)
+    }
+}
+
+/// A load or a time along a tour.
+pub(super) struct Dimension {
+    /// By node; `None` for a depot, where the quantity may fall. There is at least one depot.
+    pub(super) stops: Vec<Option<Stop>>,
+}
+
+/// The arcs of a `circuit`, for subtour, blossom and capacity cuts.
 pub(super) struct Tour {
     /// By node, each possible successor with its 0-1 term.
     pub(super) arcs: Vec<Vec<(u32, Term)>>,
     /// Whether a node may stay out, by an arc to itself.
     pub(super) is_partial: bool,
+    pub(super) dimensions: Vec<Dimension>,
 }
 
 pub(super) struct Job {

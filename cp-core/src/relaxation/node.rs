@@ -1,7 +1,7 @@
 //! The relaxation as a propagator: it solves the current node, and passes what that proves to the learner.
 
 use super::cuts::Separator;
-use super::program::{Change, Program};
+use super::program::{Basis, Change, Program};
 use super::proof::Proof;
 use super::sifting::Sifting;
 use super::simplex::{Entry, Limits, Status};
@@ -40,6 +40,8 @@ pub(super) struct Relaxation {
     /// How many nodes it has closed.
     pub(super) conflicts: u64,
     slice: u64,
+    /// While the simplex works below the root, the basis that it had there.
+    root_basis: Option<Basis>,
 }
 
 impl Relaxation {
@@ -55,6 +57,7 @@ impl Relaxation {
             bound: i64::MIN,
             conflicts: 0,
             slice: if has_tiny_limits { 300 } else { SLICE },
+            root_basis: None,
         }
     }
 
@@ -65,6 +68,18 @@ impl Relaxation {
     /// The last solution no longer stands, since rows were added.
     pub(super) fn invalidate(&mut self) {
         self.stage = Stage::Unsolved;
+    }
+
+    /// Whether the last solve was of the root.
+    pub(super) fn is_at_root(&self) -> bool {
+        self.root_basis.is_none()
+    }
+
+    /// Lets the next solve, which is below the root, start from a basis.
+    pub(super) fn start_from(&mut self, basis: &Basis) {
+        self.root_basis.get_or_insert_with(|| self.program.basis());
+        self.program.start_from(basis);
+        self.invalidate();
     }
 
     /// One round of the cheaper cuts at a solved node. Tells whether it added any.
@@ -86,6 +101,12 @@ impl Relaxation {
     /// Works on the current node. `None` once it is solved and nothing more follows; else what the learner must know.
     pub(super) fn propagate(&mut self, learner: &mut Learner) -> Option<Settled> {
         let store = learner.space.store();
+        if learner.depth() > 0 {
+            self.root_basis.get_or_insert_with(|| self.program.basis());
+        } else if let Some(basis) = self.root_basis.take() {
+            self.program.start_from(&basis);
+            self.invalidate();
+        }
         let (change, ceiling) = (self.program.follow(store), self.program.ceiling(store));
         let (slices, mut rounds) = match self.stage {
             Stage::Solved(last) if last == ceiling && change == Change::Harmless => return None,

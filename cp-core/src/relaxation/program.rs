@@ -1,6 +1,8 @@
 //! The linear program as the search sees it: exact rows beside the simplex, bounds that follow the domains,
 //! and rows that wait outside until they are violated.
 
+use rustc_hash::FxHashSet;
+
 use super::columns::Meaning;
 use super::model::Objective;
 use super::row::Row;
@@ -14,7 +16,7 @@ pub(super) const INTEGRALITY: f64 = 1e-6;
 const LEAST_VIOLATION: f64 = 1e-5;
 /// A row leaves the simplex after so many solves in which it was slack, and a waiting cut is forgotten after so many
 /// checks. Each change of rows costs a factorization, so rows leave in batches.
-const MAX_IDLE_SOLVES: u32 = 40;
+const MAX_IDLE_SOLVES: u32 = 16;
 const MAX_IDLE_CHECKS: u32 = 300;
 /// At least this many violated rows may enter at once, and as many as are in already.
 const LEAST_BATCH: usize = 300;
@@ -30,6 +32,20 @@ pub(super) enum Change {
     /// If at all, they have narrowed around its solution, which is still optimal.
     Harmless,
     Other,
+}
+
+/// A basis to start a later solve from. It outlasts changes of the rows.
+#[derive(Default)]
+pub(super) struct Basis {
+    /// The basic columns with their steepest-edge weights, and the ids of the tight rows.
+    columns: Vec<Entry>,
+    tight_rows: Vec<usize>,
+}
+
+impl Basis {
+    pub(super) fn len(&self) -> usize {
+        self.columns.len()
+    }
 }
 
 #[derive(Clone)]
@@ -57,6 +73,8 @@ pub(super) struct Program {
     pub(super) objective: f64,
     pub(super) fractional: Vec<u32>,
     solves: u32,
+    /// How many rows have had an id.
+    named_rows: usize,
     entries: Vec<Entry>,
     /// In nanoseconds, apart from the simplex's.
     pub(super) own_work: u64,
@@ -96,6 +114,7 @@ impl Program {
             objective: 0.0,
             fractional: Vec::new(),
             solves: 0,
+            named_rows: 0,
             entries: Vec::new(),
             own_work: 40 * matrix.size() as u64,
         };
@@ -171,12 +190,43 @@ impl Program {
         max - min == 1
     }
 
+    #[inline(never)]
     pub(super) fn activate(&mut self, row: Row) {
         self.entries.clear();
         self.entries.extend(row.entries());
         self.simplex.add_row(&self.entries, row.float_sides());
         self.own_work += 100 + 20 * row.terms.len() as u64;
-        self.active.push(Row { idle: 0, ..row });
+        self.named_rows += usize::from(row.id == 0);
+        self.active.push(Row { idle: 0, id: if row.id == 0 { self.named_rows } else { row.id }, ..row });
+    }
+
+    pub(super) fn basis(&mut self) -> Basis {
+        let mut basis = Basis { columns: self.simplex.basis(), tight_rows: Vec::new() };
+        for (place, row) in self.active.iter().enumerate() {
+            if self.simplex.is_tight(place) {
+                basis.tight_rows.push(row.id);
+            }
+        }
+        self.own_work += 100 + 8 * self.active.len() as u64;
+        basis
+    }
+
+    /// Goes back to a basis, with those of its rows that are not forgotten.
+    pub(super) fn start_from(&mut self, basis: &Basis) {
+        let is_tight: FxHashSet<usize> = basis.tight_rows.iter().copied().collect();
+        for place in (0..self.waiting.len()).rev() {
+            if self.waiting[place].id != 0 && is_tight.contains(&self.waiting[place].id) {
+                let row = self.waiting.swap_remove(place);
+                self.activate(row);
+            }
+        }
+        for column in basis.columns.iter().map(|entry| entry.at()) {
+            if self.is_dormant[column] {
+                self.set_dormant(column, false);
+            }
+        }
+        self.simplex.set_basis(&basis.columns, &|row| is_tight.contains(&self.active[row].id));
+        self.own_work += (2 * self.waiting.len() + 20 * self.active.len()) as u64;
     }
 
     /// Takes the bounds of the current node.

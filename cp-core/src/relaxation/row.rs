@@ -21,6 +21,8 @@ pub(super) struct Row {
     pub(super) is_cut: bool,
     /// For how many solves it has not mattered.
     pub(super) idle: u32,
+    /// The number by which a saved basis names it, from 1; 0 until it is first active.
+    pub(super) id: usize,
 }
 
 const MAX_MAGNITUDE: i128 = i64::MAX as i128;
@@ -28,7 +30,7 @@ const MAX_MAGNITUDE: i128 = i64::MAX as i128;
 impl Row {
     fn new(terms: Terms, sides: [Option<i64>; 2]) -> Self {
         let norm = terms.iter().map(|term| (term.1 as f64).powi(2)).sum::<f64>().sqrt().max(1.0);
-        Self { terms, sides, norm, is_cut: false, idle: 0 }
+        Self { terms, sides, norm, is_cut: false, idle: 0, id: 0 }
     }
 
     pub(super) fn is_equation(&self) -> bool {
@@ -75,6 +77,7 @@ impl Row {
         *self = Self {
             is_cut: self.is_cut,
             idle: self.idle,
+            id: self.id,
             ..Self::new(std::mem::take(&mut self.terms), self.sides.map(|side| side.map(|side| side - total)))
         };
     }
@@ -92,6 +95,7 @@ pub(super) struct Sum {
 }
 
 impl Sum {
+    #[inline(never)]
     pub(super) fn clear(&mut self) {
         self.terms.drain(..).for_each(|term| self.places[term.0 as usize] = 0);
         (self.constant, self.is_spoiled) = (0, false);
@@ -134,18 +138,19 @@ impl Sum {
         self.terms[place].1 = self.fused(self.terms[place].1, multiplier, coefficient);
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn add_constant(&mut self, multiplier: i128, value: i64) {
         self.constant = self.fused(self.constant, multiplier, value);
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn add_term(&mut self, multiplier: i128, term: Term) {
         self.add_column(multiplier, term.factor, term.column);
         self.add_constant(multiplier, term.shift);
     }
 
     /// Adds `multiplier * (terms - side)`.
+    #[inline(never)]
     pub(super) fn add_row(&mut self, multiplier: i128, terms: &[(u32, i64)], side: i64) {
         terms.iter().for_each(|&(column, coefficient)| self.add_column(multiplier, coefficient, column));
         self.add_constant(-multiplier, side);

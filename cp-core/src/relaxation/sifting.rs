@@ -9,20 +9,25 @@ use super::simplex::{Entry, sort_by_value};
 /// So many columns stay awake for each row, and so many besides. With fewer, waking them takes more than pricing saves.
 const AWAKE_PER_ROW: usize = 2;
 const LEAST_AWAKE: usize = 200;
+/// With fewer columns than so many times those that stay awake, sifting saves nothing: it made facility location
+/// twice as slow.
+const LEAST_RATIO: usize = 5;
 /// The least number of nodes between two siftings, so that none is undone and repeated at once.
 const PAUSE: u32 = 10;
 
 pub(super) struct Sifting {
     least_awake: usize,
     per_row: usize,
+    least_ratio: usize,
     pause: u32,
     has_dormant: bool,
 }
 
 impl Sifting {
     pub(super) fn new(has_tiny_limits: bool) -> Self {
-        let (least_awake, per_row) = if has_tiny_limits { (3, 0) } else { (LEAST_AWAKE, AWAKE_PER_ROW) };
-        Self { least_awake, per_row, pause: 0, has_dormant: false }
+        let (least_awake, per_row, least_ratio) =
+            if has_tiny_limits { (3, 0, 1) } else { (LEAST_AWAKE, AWAKE_PER_ROW, LEAST_RATIO) };
+        Self { least_awake, per_row, least_ratio, pause: 0, has_dormant: false }
     }
 
     pub(super) fn note_node(&mut self) {
@@ -36,6 +41,7 @@ impl Sifting {
     pub(super) fn is_due(&self, program: &Program) -> bool {
         self.pause == 0
             && program.cost().is_some()
+            && program.open.len() > self.least_ratio * self.room(program)
             && 2 * program.simplex.movable_columns() > 3 * self.room(program)
     }
 

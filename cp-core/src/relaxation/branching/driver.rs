@@ -215,6 +215,7 @@ impl BranchAndCut {
     }
 
     /// Charges the work since the last call to the root or to the present mode.
+    #[inline(never)]
     fn settle_accounts(&mut self, learner: &Learner, is_root: bool) {
         let accounts = &mut self.accounts;
         let total = self.relaxation.work() + learner.work();
@@ -239,6 +240,9 @@ impl BranchAndCut {
             return Ok(());
         }
         let result = self.work_at_root(learner);
+        if self.relaxation.is_at_root() {
+            self.tree.note_cold();
+        }
         self.settle_accounts(learner, true);
         let program = &self.relaxation.program;
         if let (Some(costs), Some(cost)) = (&mut self.costs, program.cost()) {
@@ -282,8 +286,10 @@ impl BranchAndCut {
         self.mode = Mode::Dive(self.heuristics.start(&mut self.relaxation.program, work_limit));
     }
 
+    #[inline(never)]
     fn end_dive(&mut self, was_refuted: bool) {
         if let Mode::Dive(dive) = std::mem::replace(&mut self.mode, Mode::Tree) {
+            self.tree.note_cold();
             self.heuristics.finish(&dive, was_refuted);
             self.diving_share = (0.8 * self.diving_share).max(LEAST_DIVING);
         }
@@ -413,6 +419,9 @@ impl BranchAndCut {
 
     fn solve_leaf(&mut self, learner: &mut Learner, ceiling: Option<i64>) -> Result<(), Settled> {
         let (conflicts, relaxation) = (self.relaxation.conflicts, &mut self.relaxation);
+        if let Some(basis) = self.tree.warm_start() {
+            relaxation.start_from(basis);
+        }
         let result = relaxation.propagate(learner);
         let objective = match ceiling {
             Some(ceiling) if relaxation.conflicts > conflicts && self.heuristics.has_solution() => {
@@ -442,11 +451,17 @@ impl BranchAndCut {
             before + if is_blind { 0 } else { allowance / 2 },
         );
         accounts.probes += self.relaxation.work() - before;
-        let (split, program) = (chosen?, &self.relaxation.program);
+        let (split, program) = (chosen?, &mut self.relaxation.program);
         self.has_cut_leaf = false;
         let atoms = [0, 1].map(|side| split.atom(side, program));
         // Up more often than not, since a choice made implies more than one ruled out.
-        self.tree.branch(split, atoms, program.objective, usize::from(split.distance(1) < 0.6));
+        self.tree.branch(
+            split,
+            atoms,
+            program.objective,
+            usize::from(split.distance(1) < 0.6),
+            program.basis(),
+        );
         Ok(())
     }
 

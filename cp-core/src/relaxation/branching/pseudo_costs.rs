@@ -33,6 +33,7 @@ pub(super) struct Split {
 
 impl Split {
     /// The decision that rounds the column down (`side` 0) or up.
+    #[inline(never)]
     pub(super) fn atom(&self, side: usize, program: &Program) -> Atom {
         // Floats may not tell large integers apart, so the point is kept inside the bounds.
         let [min, max] = program.local[self.column];
@@ -58,6 +59,7 @@ impl PseudoCosts {
         Self { by_column: vec![Default::default(); columns], overall: Default::default(), success: 0.5 }
     }
 
+    #[inline(never)]
     pub(super) fn observe(&mut self, split: &Split, side: usize, gain: f64) {
         for mean in [&mut self.by_column[split.column][side], &mut self.overall[side]] {
             *mean = Mean {
@@ -68,6 +70,7 @@ impl PseudoCosts {
         self.success += 0.02 * (f64::from(u8::from(gain > 1e-4)) - self.success);
     }
 
+    #[inline(never)]
     pub(super) fn estimates(&self, split: &Split) -> [f64; 2] {
         [0, 1].map(|side| {
             let own = self.by_column[split.column][side];

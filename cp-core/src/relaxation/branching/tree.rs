@@ -6,6 +6,7 @@
 
 use super::pseudo_costs::Split;
 use crate::domain::{Atom, Store};
+use crate::relaxation::program::Basis;
 
 const CLOSED: i64 = i64::MAX;
 /// The search stays below a node until its objective is this far from the best open one towards the ceiling.
@@ -13,6 +14,8 @@ const CLOSED: i64 = i64::MAX;
 const PLUNGE: f64 = 0.15;
 /// With more nodes, about 100 MB, the search goes depth first, which frees as many as it makes.
 const MAX_NODES: usize = 1_000_000;
+/// The most columns of all saved bases together, about 100 MB with their rows.
+const MAX_SAVED: usize = 4_000_000;
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -47,14 +50,27 @@ pub(super) struct Tree {
     path: Vec<usize>,
     /// The learner's depth at each node of the path that it has reached.
     depths: Vec<usize>,
-
+    /// By pair of nodes, the optimal basis of their parent until both have children; and the columns of all those.
+    bases: Vec<Option<Basis>>,
+    saved: usize,
+    /// The node that the simplex has last worked on, unless it has been lent since.
+    warm: Option<usize>,
     /// The depth of the root: the number of assumptions.
     base: usize,
 }
 
 impl Tree {
     pub(super) fn new(base: usize) -> Self {
-        Self { nodes: vec![UNEXPLORED], free: Vec::new(), path: vec![0], depths: Vec::new(), base }
+        Self {
+            nodes: vec![UNEXPLORED],
+            free: Vec::new(),
+            path: vec![0],
+            depths: Vec::new(),
+            bases: Vec::new(),
+            saved: 0,
+            warm: None,
+            base,
+        }
     }
 
     /// The least objective of any solution under the assumptions that is below the ceiling.
@@ -73,6 +89,11 @@ impl Tree {
         self.depths.truncate(1);
     }
 
+    /// Notes that the simplex has worked on something else than a leaf.
+    pub(super) fn note_cold(&mut self) {
+        self.warm = None;
+    }
+
     /// Whether the learner is at the end of the path with no further decision.
     pub(super) fn is_at_end(&self, depth: usize) -> bool {
         self.depths.len() == self.path.len() && self.depths.last() == Some(&depth)
@@ -89,6 +110,7 @@ impl Tree {
     }
 
     /// Closes a node that is not inside the path, and frees all below it.
+    #[inline(never)]
     fn close(&mut self, node: usize) {
         (self.nodes[node].bound, self.nodes[node].score) = (CLOSED, f64::INFINITY);
         let mut stack = vec![std::mem::take(&mut self.nodes[node].children)];
@@ -96,11 +118,31 @@ impl Tree {
             if first != 0 {
                 stack.extend([self.nodes[first].children, self.nodes[first + 1].children]);
                 self.free.push(first);
+                self.drop_basis(first);
             }
         }
     }
 
+    /// Pairs start at odd places.
+    fn sibling(node: usize) -> usize {
+        ((node - 1) ^ 1) + 1
+    }
+
+    fn drop_basis(&mut self, node: usize) {
+        self.saved -= self.bases[(node - 1) / 2].take().map_or(0, |basis| basis.len());
+    }
+
+    /// The basis to solve the leaf from, unless the simplex comes straight from there or from its parent.
+    /// From any other node the way is several times as long.
+    pub(super) fn warm_start(&mut self) -> Option<&Basis> {
+        let (leaf, last) =
+            (self.path[self.path.len() - 1], self.warm.replace(self.path[self.path.len() - 1]));
+        let is_near = self.path.iter().rev().take(2).any(|&node| Some(node) == last);
+        if is_near || leaf == 0 { None } else { self.bases[(leaf - 1) / 2].as_ref() }
+    }
+
     /// Passes the bounds up the path.
+    #[inline(never)]
     fn update(&mut self) {
         for &node in self.path.iter().rev() {
             if let first @ 1.. = self.nodes[node].children {
@@ -128,13 +170,31 @@ impl Tree {
     }
 
     /// Gives the leaf a child for each of two opposite atoms, and heads for one.
-    pub(super) fn branch(&mut self, split: Split, atoms: [Atom; 2], objective: f64, side: usize) {
+    pub(super) fn branch(
+        &mut self,
+        split: Split,
+        atoms: [Atom; 2],
+        objective: f64,
+        side: usize,
+        basis: Basis,
+    ) {
         let first = self.free.pop().unwrap_or_else(|| {
             self.nodes.extend([UNEXPLORED; 2]);
+            self.bases.push(None);
             self.nodes.len() - 2
         });
         self.end().children = first;
-
+        let leaf = self.path[self.path.len() - 1];
+        if leaf > 0
+            && let other = self.nodes[Self::sibling(leaf)]
+            && (other.children != 0 || other.bound == CLOSED)
+        {
+            self.drop_basis(leaf);
+        }
+        if self.saved + basis.len() <= MAX_SAVED {
+            self.saved += basis.len();
+            self.bases[(first - 1) / 2] = Some(basis);
+        }
         let Node { bound, score, .. } = *self.end();
         for (side, atom) in atoms.into_iter().enumerate() {
             let (score, origin) = (score.max(objective + split.gains[side]), Some((split, side, objective)));
@@ -197,8 +257,7 @@ impl Tree {
                 self.close(next);
                 self.update();
             } else if store.entails(atom) {
-                // Pairs start at odd places.
-                self.close(((next - 1) ^ 1) + 1);
+                self.close(Self::sibling(next));
                 self.depths.push(depth);
                 self.update();
             } else {

@@ -18,7 +18,7 @@ impl Draft<'_> {
             Form::Linear(linear) if linear.comparison != Comparison::NotEqual => self.add_linear(linear),
             Form::Clause(atoms) if !atoms.iter().any(|&atom| self.store.entails(atom)) => {
                 let terms: Vec<Term> = atoms.iter().map(|&atom| self.literal(atom)).collect();
-                self.count(terms.into_iter(), [Some(1), None]);
+                self.count(&terms, [Some(1), None]);
             }
             Form::Parity(literals) if literals.len() <= MAX_PARITY => self.add_parity(literals),
             &Form::Product { x, y, result } => self.add_product([x, y, result]),
@@ -33,6 +33,7 @@ impl Draft<'_> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn range(&self, term: Term) -> [i128; 2] {
         term.range(&self.model.bounds)
     }
@@ -42,12 +43,12 @@ impl Draft<'_> {
             return;
         }
         let mut terms: Vec<_> =
-            linear.terms.iter().map(|&(factor, x)| (factor.into(), self.term(x))).collect();
+            linear.terms.iter().map(|&(factor, x)| (factor.into(), self.term(Affine::of(x)))).collect();
         let is_equation = linear.comparison == Comparison::Equal;
         if self.store.is_true(linear.guard) {
             return self.row(&terms, [is_equation.then_some(linear.bound), Some(linear.bound)]);
         }
-        let unless = self.term(!linear.guard);
+        let unless = self.term(Affine::of(!linear.guard));
         terms.push((-i128::from(linear.bound), ONE));
         for sign in [1, -1].into_iter().take(1 + usize::from(is_equation)) {
             let mut terms: Vec<(i128, Term)> =
@@ -61,11 +62,13 @@ impl Draft<'_> {
 
     /// One clause against each assignment with an even number of true literals.
     fn add_parity(&mut self, literals: &[BoolVar]) {
-        let terms: Vec<Term> = literals.iter().map(|&literal| self.term(literal)).collect();
+        let terms: Vec<Term> = literals.iter().map(|&literal| self.term(Affine::of(literal))).collect();
         for even in (0_u32..1 << terms.len()).filter(|bits| bits.count_ones() % 2 == 0) {
-            let differs =
-                |(bit, &term): (usize, &Term)| if even >> bit & 1 == 1 { term.negation() } else { term };
-            self.count(terms.iter().enumerate().map(differs), [Some(1), None]);
+            let mut clause = terms.clone();
+            (0..terms.len())
+                .filter(|bit| even >> bit & 1 == 1)
+                .for_each(|bit| clause[bit] = terms[bit].negation());
+            self.count(&clause, [Some(1), None]);
         }
     }
 

@@ -13,7 +13,7 @@ use crate::view::{Affine, IntVar, View};
 /// The most columns and entries together. With more, one solve takes longer than most searches.
 const MAX_SIZE: usize = 3_000_000;
 /// The largest domain that gets a column for each value.
-const MAX_VALUES: u64 = 5_000;
+pub(super) const MAX_VALUES: u64 = 5_000;
 
 pub(super) const AT_MOST_ZERO: [Option<i64>; 2] = [None, Some(0)];
 pub(super) const ZERO: [Option<i64>; 2] = [Some(0); 2];
@@ -23,6 +23,12 @@ pub(super) const ZERO: [Option<i64>; 2] = [Some(0); 2];
 struct Atoms {
     equal: Vec<(i64, Term)>,
     at_least: Vec<(i64, Term)>,
+}
+
+impl Atoms {
+    fn list_of(&mut self, atom: Atom) -> &mut Vec<(i64, Term)> {
+        if atom.relation == Relation::Equal { &mut self.equal } else { &mut self.at_least }
+    }
 }
 
 pub(super) struct Draft<'a> {
@@ -36,7 +42,8 @@ pub(super) struct Draft<'a> {
     /// By variable, its column or 0, and its atoms.
     columns: Vec<u32>,
     atoms: Vec<Atoms>,
-    terms: FxHashMap<Atom, Term>,
+    /// By atom, the place of its term in its variable's list.
+    places: FxHashMap<Atom, usize>,
 }
 
 impl<'a> Draft<'a> {
@@ -53,7 +60,7 @@ impl<'a> Draft<'a> {
             sum: Sum::default(),
             columns: vec![0; store.variable_count()],
             atoms: vec![Atoms::default(); store.variable_count()],
-            terms: FxHashMap::default(),
+            places: FxHashMap::default(),
         }
     }
 
@@ -61,6 +68,7 @@ impl<'a> Draft<'a> {
         self.size.saturating_add(entries) <= MAX_SIZE
     }
 
+    #[inline(never)]
     fn column(&mut self, meaning: Meaning, bounds: [i64; 2]) -> u32 {
         self.size += 1;
         self.model.meanings.push(meaning);
@@ -72,8 +80,9 @@ impl<'a> Draft<'a> {
         Term::of(self.column(Meaning::Hidden, [0, 1]))
     }
 
-    pub(super) fn term(&mut self, view: impl View) -> Term {
-        let Affine { base, factor, shift } = Affine::of(view);
+    #[inline(never)]
+    pub(super) fn term(&mut self, view: Affine) -> Term {
+        let Affine { base, factor, shift } = view;
         if let Some(value) = self.store.value(view) {
             return Term::constant(value);
         }
@@ -84,7 +93,12 @@ impl<'a> Draft<'a> {
         Term { column: self.columns[var], factor, shift }
     }
 
+    pub(super) fn has_column(&self, view: Affine) -> bool {
+        self.columns[view.base.index()] != 0
+    }
+
     /// Adds `sides[0] <= Σ coefficient * term <= sides[1]`.
+    #[inline(never)]
     pub(super) fn row(&mut self, terms: &[(i128, Term)], sides: [Option<i64>; 2]) {
         if self.has_room_for(terms.len()) {
             terms.iter().for_each(|&(coefficient, term)| self.sum.add_term(coefficient, term));
@@ -94,8 +108,10 @@ impl<'a> Draft<'a> {
     }
 
     /// Adds `result == Σ value * term`, where exactly one term is 1 and each value is within the result's bounds.
-    pub(super) fn define(&mut self, result: Term, cases: impl Iterator<Item = (i64, Term)>) {
-        let terms: Vec<_> = cases.map(|(value, term)| (value.into(), term)).chain([(-1, result)]).collect();
+    #[inline(never)]
+    pub(super) fn define(&mut self, result: Term, cases: &[(i64, Term)]) {
+        let mut terms: Vec<_> = cases.iter().map(|&(value, term)| (value.into(), term)).collect();
+        terms.push((-1, result));
         let row = self.model.rows.len();
         self.row(&terms, ZERO);
         if row < self.model.rows.len() {
@@ -104,8 +120,17 @@ impl<'a> Draft<'a> {
         }
     }
 
-    pub(super) fn count(&mut self, terms: impl Iterator<Item = Term>, sides: [Option<i64>; 2]) {
-        self.row(&terms.map(|term| (1, term)).collect::<Vec<_>>(), sides);
+    #[inline(never)]
+    pub(super) fn count(&mut self, terms: &[Term], sides: [Option<i64>; 2]) {
+        self.row(&terms.iter().map(|&term| (1, term)).collect::<Vec<_>>(), sides);
+    }
+
+    /// Bounds the number of the cases that hold, less a term.
+    #[inline(never)]
+    pub(super) fn compare_cases(&mut self, cases: &[(i64, Term)], term: Term, sides: [Option<i64>; 2]) {
+        let mut terms: Vec<_> = cases.iter().map(|case| (1, case.1)).collect();
+        terms.push((-1, term));
+        self.row(&terms, sides);
     }
 
     /// The one way to write an open atom: `x == v` or `x >= v` for a member `v`, and whether it is negated.
@@ -126,6 +151,7 @@ impl<'a> Draft<'a> {
     }
 
     /// The term that is 1 just when the atom holds. If the atom has none yet, it becomes `offered` or a new column.
+    #[inline(never)]
     fn literal_or(&mut self, atom: Atom, offered: Option<Term>) -> Term {
         if self.store.entails(atom) || self.store.refutes(atom) {
             return Term::constant(self.store.entails(atom).into());
@@ -134,13 +160,13 @@ impl<'a> Draft<'a> {
         let [min, max] = self.store.bounds_of(atom.index());
         if max - min == 1 {
             return orient(
-                Term { shift: -min, ..self.term(IntVar::internal(atom.index())) },
+                Term { shift: -min, ..self.term(Affine::of(IntVar::internal(atom.index()))) },
                 atom.admits(min),
             );
         }
         let (atom, is_negated) = self.canonical(atom);
-        if let Some(&term) = self.terms.get(&atom) {
-            return orient(term, is_negated);
+        if let Some(&place) = self.places.get(&atom) {
+            return orient(self.atoms[atom.index()].list_of(atom)[place].1, is_negated);
         }
         let term = match offered {
             Some(term) => orient(term, is_negated),
@@ -150,9 +176,8 @@ impl<'a> Draft<'a> {
         if *meaning == Meaning::Hidden && term == Term::of(term.column) {
             *meaning = Meaning::Atom(atom);
         }
-        self.terms.insert(atom, term);
-        let atoms = &mut self.atoms[atom.index()];
-        let list = if atom.relation == Relation::Equal { &mut atoms.equal } else { &mut atoms.at_least };
+        let list = self.atoms[atom.index()].list_of(atom);
+        self.places.insert(atom, list.len());
         list.push((atom.value, term));
         orient(term, is_negated)
     }
@@ -161,7 +186,14 @@ impl<'a> Draft<'a> {
         self.literal_or(atom, None)
     }
 
+    /// The term of `view == value`.
+    #[inline(never)]
+    pub(super) fn case(&mut self, view: Affine, value: i64) -> Term {
+        self.literal(view.equals(value))
+    }
+
     /// States that an atom holds just when a 0-1 term is 1.
+    #[inline(never)]
     pub(super) fn equate(&mut self, atom: Atom, term: Term) {
         let own = self.literal_or(atom, Some(term));
         if own != term {
@@ -172,7 +204,7 @@ impl<'a> Draft<'a> {
     /// Takes a form that gives an atom a Boolean, and tells whether it is one.
     pub(super) fn name_literal(&mut self, form: &Form) -> bool {
         let &Form::Literal { literal, atom } = form else { return false };
-        let term = self.term(literal);
+        let term = self.term(Affine::of(literal));
         self.equate(atom, term);
         true
     }
@@ -183,19 +215,21 @@ impl<'a> Draft<'a> {
     }
 
     /// Whether at least half of the view's values have a term.
+    #[inline(never)]
     pub(super) fn is_encoded(&self, view: Affine) -> bool {
         let size = self.store.size(view);
         size <= 2 || 2 * self.atoms[view.base.index()].equal.len() as u64 >= size
     }
 
     /// Each value of the view with its term, if the domain is small enough.
+    #[inline(never)]
     pub(super) fn values(&mut self, view: Affine) -> Option<Vec<(i64, Term)>> {
         let store = self.store;
         self.can_encode(view)
-            .then(|| store.values(view).map(|value| (value, self.literal(view.equals(value)))).collect())
+            .then(|| store.values(view).map(|value| (value, self.case(view, value))).collect())
     }
 
-    /// Adds the rows between each variable and its atoms.
+    /// Adds the rows between each variable and its atoms. No atom gets a term afterwards.
     pub(super) fn link_atoms(&mut self) {
         for var in 0..self.atoms.len() {
             let x = Affine::of(IntVar::internal(var));
@@ -215,15 +249,17 @@ impl<'a> Draft<'a> {
     }
 
     fn link_all_values(&mut self, var: usize, equal: &[(i64, Term)], at_least: &[(i64, Term)]) {
-        self.count(equal.iter().map(|case| case.1), [Some(1); 2]);
+        self.compare_cases(equal, Term::constant(1), ZERO);
         if self.columns[var] != 0 {
-            self.define(Term::of(self.columns[var]), equal.iter().copied());
+            self.define(Term::of(self.columns[var]), equal);
         }
         // Each threshold is the next one and the values between them.
         for (place, &(first, term)) in at_least.iter().enumerate() {
             let (end, next) = at_least.get(place + 1).copied().unwrap_or((i64::MAX, Term::constant(0)));
-            let between = equal.iter().filter(|case| (first..end).contains(&case.0)).map(|case| (1, case.1));
-            self.row(&between.chain([(1, next), (-1, term)]).collect::<Vec<_>>(), ZERO);
+            let mut between = equal.to_vec();
+            between.retain(|case| (first..end).contains(&case.0));
+            between.push((end, next));
+            self.compare_cases(&between, term, ZERO);
         }
     }
 
@@ -231,19 +267,18 @@ impl<'a> Draft<'a> {
         if equal.is_empty() {
             return;
         }
-        self.count(equal.iter().map(|case| case.1), [None, Some(1)]);
+        self.compare_cases(&equal, Term::constant(1), AT_MOST_ZERO);
         let (store, own) = (self.store, self.term(x));
-        let is_plain = |&value: &i64| !self.terms.contains_key(&x.equals(value));
+        let is_plain = |&value: &i64| !self.places.contains_key(&x.equals(value));
         let least = store.values(x).find(is_plain);
         let most = std::iter::successors(Some(store.max(x)), |&value| store.previous_value(x, value - 1))
             .find(is_plain);
         for (sign, plain) in [(1, least), (-1, most)] {
             let plain = plain.expect("some value has no term");
-            let cases = equal.iter().map(|&(value, term)| (sign * i128::from(value - plain), term));
-            self.row(
-                &cases.chain([(sign, Term::constant(plain)), (-sign, own)]).collect::<Vec<_>>(),
-                AT_MOST_ZERO,
-            );
+            let mut terms: Vec<_> =
+                equal.iter().map(|&(value, term)| (sign * i128::from(value - plain), term)).collect();
+            terms.extend([(sign, Term::constant(plain)), (-sign, own)]);
+            self.row(&terms, AT_MOST_ZERO);
         }
     }
 

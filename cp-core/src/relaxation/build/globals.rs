@@ -1,8 +1,6 @@
 //! Rows for the constraints that speak of single values.
 
-use rustc_hash::FxHashMap;
-
-use super::draft::{AT_MOST_ZERO, Draft, ZERO};
+use super::draft::{AT_MOST_ZERO, Draft, MAX_VALUES, ZERO};
 use crate::form::{Comparison, Dfa, Form, Linear, Rows, Task};
 use crate::relaxation::columns::Term;
 use crate::relaxation::model::{Job, Machine, Tour};
@@ -13,6 +11,7 @@ use crate::view::{Affine, BoolVar, View};
 const MAX_HIDDEN: usize = 4_000;
 
 /// Sorts pairs of a value and a term, and gives the terms of each value.
+#[inline(never)]
 fn by_value(cases: &mut [(i64, Term)]) -> impl Iterator<Item = &[(i64, Term)]> {
     sort_by_key(cases, |case| case.0);
     cases.chunk_by(|a, b| a.0 == b.0)
@@ -32,18 +31,16 @@ impl Draft<'_> {
     pub(super) fn add_global(&mut self, form: &Form) {
         match form {
             Form::DataElement { values, index, result } => {
-                if let Some(cases) = self.values(*index) {
+                if let Some(mut cases) = self.values(*index) {
                     let result = self.term(*result);
-                    self.define(result, cases.into_iter().map(|(at, term)| (values[at as usize], term)));
+                    cases.iter_mut().for_each(|case| case.0 = values[case.0 as usize]);
+                    self.define(result, &cases);
                 }
             }
             Form::Element { cells, index, result, .. } => self.add_element(cells, *index, *result),
             Form::Circuit { next, is_partial } => {
-                let arcs = next.iter().map(|&x| {
-                    Some(self.values(x)?.into_iter().map(|(node, term)| (node as u32, term)).collect())
-                });
-                if let Some(arcs) = arcs.collect() {
-                    self.model.tours.push(Tour { arcs, is_partial: *is_partial });
+                if let Some(arcs) = self.arcs(next) {
+                    self.model.tours.push(Tour { arcs, is_partial: *is_partial, dimensions: Vec::new() });
                 }
             }
             Form::Table { views, rows, is_forbidden: false } => self.add_table(views, rows),
@@ -63,6 +60,17 @@ impl Draft<'_> {
         }
     }
 
+    /// By node, each possible successor with its term.
+    #[inline(never)]
+    pub(super) fn arcs(&mut self, next: &[Affine]) -> Option<Vec<Vec<(u32, Term)>>> {
+        let mut arcs = Vec::new();
+        for &x in next {
+            arcs.push(self.values(x)?.iter().map(|&(node, term)| (node as u32, term)).collect());
+        }
+        Some(arcs)
+    }
+
+    #[inline(never)]
     fn job(&mut self, task: &Task, end: Option<Affine>) -> Job {
         let [start, duration, demand] = [task.start, task.duration, task.demand].map(|view| self.term(view));
         let fixed = (duration.column == 0).then(|| Term { shift: start.shift + duration.shift, ..start });
@@ -92,13 +100,14 @@ impl Draft<'_> {
     }
 
     /// States that `view` has the value of the one case whose term is 1.
+    #[inline(never)]
     fn add_marginals(&mut self, view: Affine, mut cases: Vec<(i64, Term)>) {
         for group in by_value(&mut cases) {
             if let [(value, term)] = *group {
                 self.equate(view.equals(value), term);
             } else {
-                let own = self.literal(view.equals(group[0].0));
-                self.row(&group.iter().map(|case| (1, case.1)).chain([(-1, own)]).collect::<Vec<_>>(), ZERO);
+                let own = self.case(view, group[0].0);
+                self.compare_cases(group, own, ZERO);
             }
         }
     }
@@ -114,7 +123,7 @@ impl Draft<'_> {
             return;
         }
         let chosen: Vec<Term> = rows.iter().map(|_| self.hidden_boolean()).collect();
-        self.count(chosen.iter().copied(), [Some(1); 2]);
+        self.count(&chosen, [Some(1); 2]);
         for (place, &view) in views.iter().enumerate() {
             let mut cases: Vec<_> =
                 rows.iter().zip(&chosen).filter_map(|(row, &term)| Some((row[place]?, term))).collect();
@@ -123,11 +132,8 @@ impl Draft<'_> {
                 continue;
             }
             for group in by_value(&mut cases) {
-                let own = self.literal(view.equals(group[0].0));
-                self.row(
-                    &group.iter().map(|case| (1, case.1)).chain([(-1, own)]).collect::<Vec<_>>(),
-                    AT_MOST_ZERO,
-                );
+                let own = self.case(view, group[0].0);
+                self.compare_cases(group, own, AT_MOST_ZERO);
             }
         }
     }
@@ -135,10 +141,11 @@ impl Draft<'_> {
     fn add_forbidden(&mut self, views: &[Affine], rows: &Rows) {
         if rows.len() <= MAX_HIDDEN && views.iter().all(|&view| self.is_encoded(view)) {
             for row in rows.iter() {
-                let differs =
-                    views.iter().zip(row).filter_map(|(view, &cell)| Some(view.differs_from(cell?)));
-                let terms: Vec<Term> = differs.map(|atom| self.literal(atom)).collect();
-                self.count(terms.into_iter(), [Some(1), None]);
+                let mut terms = Vec::new();
+                for (&view, cell) in views.iter().zip(row) {
+                    terms.extend(cell.map(|value| self.case(view, value).negation()));
+                }
+                self.count(&terms, [Some(1), None]);
             }
         }
     }
@@ -171,25 +178,28 @@ impl Draft<'_> {
         if !self.has_room_for(8 * total) {
             return;
         }
-        // By state, the arcs that leave it in the following layer; `None` after the last.
-        let mut onward: Option<FxHashMap<u32, Vec<(i128, Term)>>> = None;
+        // The flow out of each state in the following layer, ascending by state; `None` after the last.
+        let mut onward: Option<Vec<(i64, Term)>> = None;
         for (layer, &view) in layers.iter().zip(views).rev() {
-            let (mut leaving, mut cases) = (FxHashMap::<u32, Vec<_>>::default(), Vec::new());
+            let (mut leaving, mut entering, mut cases) = (Vec::new(), Vec::new(), Vec::new());
             for &(state, value, next) in layer {
-                if onward.as_ref().map_or(dfa.accepting[next as usize], |onward| onward.contains_key(&next)) {
+                let goes_on = |onward: &Vec<(i64, Term)>| {
+                    onward.binary_search_by_key(&next.into(), |out| out.0).is_ok()
+                };
+                if onward.as_ref().map_or(dfa.accepting[next as usize], goes_on) {
                     let flow = self.hidden_boolean();
-                    leaving.entry(state).or_default().push((1, flow));
-                    onward
-                        .iter_mut()
-                        .flat_map(|onward| onward.get_mut(&next))
-                        .for_each(|row| row.push((-1, flow)));
+                    leaving.push((state.into(), flow));
+                    entering.push((next.into(), Term { factor: -1, ..flow }));
                     cases.push((value, flow));
                 }
             }
             self.add_marginals(view, cases);
-            onward.replace(leaving).iter().flat_map(FxHashMap::values).for_each(|row| self.row(row, ZERO));
+            if let Some(mut balances) = onward.replace(leaving) {
+                balances.append(&mut entering);
+                by_value(&mut balances).for_each(|flows| self.compare_cases(flows, Term::constant(0), ZERO));
+            }
         }
-        onward.iter().flat_map(FxHashMap::values).for_each(|row| self.row(row, [Some(1); 2]));
+        onward.iter().for_each(|flows| self.compare_cases(flows, Term::constant(1), ZERO));
     }
 
     fn add_bins(&mut self, items: &[(Affine, i64)], loads: &[Affine]) {
@@ -198,7 +208,7 @@ impl Draft<'_> {
             let Some(cases) = self.values(bin) else { return };
             for (bin, term) in cases {
                 // In a diagnosis, the constraint that keeps the bins in range may have been left out.
-                let Some(row) = rows.get_mut(bin as usize) else { return };
+                let Some(row) = usize::try_from(bin).ok().and_then(|bin| rows.get_mut(bin)) else { return };
                 row.push((size.into(), term));
             }
         }
@@ -211,11 +221,9 @@ impl Draft<'_> {
             Form::DataElement { values, index, result }
                 if self.store.size(*result) > 2 && self.is_encoded(*result) && self.is_encoded(*index) =>
             {
-                let cases = self.values(*index).unwrap_or_default();
-                self.add_marginals(
-                    *result,
-                    cases.into_iter().map(|(at, term)| (values[at as usize], term)).collect(),
-                );
+                let mut cases = self.values(*index).unwrap_or_default();
+                cases.iter_mut().for_each(|case| case.0 = values[case.0 as usize]);
+                self.add_marginals(*result, cases);
             }
             Form::Linear(linear)
                 if linear.comparison == Comparison::Equal
@@ -279,12 +287,14 @@ impl Draft<'_> {
                 let &[(a, x), (b, y)] = &terms[..] else { return };
                 let (x, y) =
                     (Affine { base: x, factor: a, shift: 0 }, Affine { base: y, factor: b, shift: 0 });
-                if self.is_encoded(x) && self.is_encoded(y) && self.has_room_for(self.store.size(x) as usize)
+                if self.is_encoded(x)
+                    && self.is_encoded(y)
+                    && self.has_room_for(self.store.size(x).min(MAX_VALUES) as usize)
                 {
-                    let guard = self.term(*guard);
+                    let guard = self.term(Affine::of(*guard));
                     for (value, term) in self.values(x).unwrap_or_default() {
-                        let other = self.literal(y.equals(bound - value));
-                        self.count([term, other, guard].into_iter(), [None, Some(2)]);
+                        let other = self.case(y, bound - value);
+                        self.count(&[term, other, guard], [None, Some(2)]);
                     }
                 }
             }
@@ -293,18 +303,16 @@ impl Draft<'_> {
     }
 
     fn add_distinct_values(&mut self, views: &[Affine], except: Option<i64>) {
-        let mut takers: FxHashMap<i64, Vec<Term>> = FxHashMap::default();
-        let mut encoded = 0;
+        let (mut cases, mut encoded) = (Vec::new(), 0);
         for &view in views {
-            let Some(cases) = self.values(view) else { continue };
+            let Some(own) = self.values(view) else { continue };
             encoded += 1;
-            cases.into_iter().for_each(|(value, term)| takers.entry(value).or_default().push(term));
+            cases.extend_from_slice(&own);
         }
+        let takers: Vec<_> = by_value(&mut cases).collect();
         let is_permutation = except.is_none() && takers.len() == encoded;
-        for (value, terms) in takers {
-            if Some(value) != except {
-                self.count(terms.into_iter(), [is_permutation.then_some(1), Some(1)]);
-            }
+        for group in takers.into_iter().filter(|group| Some(group[0].0) != except) {
+            self.compare_cases(group, Term::constant(1), if is_permutation { ZERO } else { AT_MOST_ZERO });
         }
     }
 }

@@ -5,6 +5,7 @@ mod draft;
 mod eliminate;
 mod globals;
 mod tails;
+mod transits;
 
 use self::draft::Draft;
 use super::model::LinearModel;
@@ -30,6 +31,7 @@ pub(super) fn relax(problem: &Problem, store: &Store, cost: Option<Affine>) -> (
     forms.iter().for_each(|form| draft.tie_values(form));
     forms.iter().for_each(|form| draft.add_distinctness(form));
     let cost = cost.map(|cost| draft.term(cost));
+    forms.iter().for_each(|form| draft.add_transits(form));
     draft.link_atoms();
     let work = work + ENTRY_WORK * draft.size;
     let mut model = eliminate::finish(draft, cost);

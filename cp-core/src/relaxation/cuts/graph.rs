@@ -18,8 +18,9 @@ pub(super) struct Graph {
 }
 
 impl Graph {
-    pub(super) fn new(nodes: usize, edges: impl Iterator<Item = Edge>) -> Self {
-        let edges: Vec<Edge> = edges.filter(|edge| edge.weight > NEGLIGIBLE).collect();
+    #[inline(never)]
+    pub(super) fn new(nodes: usize, mut edges: Vec<Edge>) -> Self {
+        edges.retain(|edge| edge.weight > NEGLIGIBLE);
         let mut arcs = vec![Vec::new(); nodes];
         for (place, edge) in edges.iter().enumerate() {
             (0..2).for_each(|end| arcs[edge.ends[end]].push(2 * place + end));

@@ -8,7 +8,6 @@ use crate::domain::{Atom, Relation};
 use crate::learning::{Learner, Settled};
 use crate::relaxation::columns::{Meaning, Term};
 use crate::relaxation::program::{INTEGRALITY, Program};
-use crate::relaxation::row::Row;
 use crate::relaxation::simplex::{Entry, Lists, sort_by_value};
 
 /// The most implications that are kept, about 50 MB.
@@ -44,6 +43,8 @@ struct Implied {
 struct Inequality {
     terms: Vec<(u32, i64)>,
     bound: i64,
+    /// The place of its row among the waiting ones, if it is all that the row says.
+    source: Option<usize>,
     /// By how much the terms can pass the bound at the root, and by how much less under the literal at hand.
     excess: i64,
     relief: i64,
@@ -53,7 +54,7 @@ struct Inequality {
 pub(super) struct Implications {
     /// By variable, its columns; and the column of each atom `x == v`.
     columns: Lists<u32>,
-    by_atom: FxHashMap<Atom, u32>,
+    by_atom: FxHashMap<Atom, usize>,
     known: FxHashMap<Literal, Implied>,
     stored: usize,
     /// The model's long inequalities, and by twice a column plus a side, those that it loads most at that side,
@@ -81,14 +82,15 @@ impl Implications {
                 Meaning::Variable(var) => self.columns.push(var as usize, column),
                 Meaning::Atom(atom) => {
                     self.columns.push(atom.index(), column);
-                    self.by_atom.insert(atom, column);
+                    self.by_atom.insert(atom, column as usize);
                 }
                 Meaning::Objective { .. } | Meaning::Hidden => {}
             }
         }
         self.loads.reset(&vec![0; 2 * program.root.len()], 0);
-        let rows = program.active.iter().chain(&program.waiting);
-        for row in rows.filter(|row| !row.is_cut && !row.is_equation() && row.terms.len() > 2) {
+        let rows = program.active.iter().chain(&program.waiting).enumerate();
+        for (place, row) in rows.filter(|(_, row)| !row.is_cut && !row.is_equation() && row.terms.len() > 2) {
+            let source = place.checked_sub(program.active.len()).filter(|_| row.sides.contains(&None));
             for (sign, side) in [(-1, row.sides[0]), (1, row.sides[1])] {
                 let Some(side) = side else { continue };
                 let terms: Vec<_> =
@@ -102,7 +104,7 @@ impl Implications {
                         (self.inequalities.len() as u32, coefficient.abs()),
                     );
                 }
-                self.inequalities.push(Inequality { terms, bound: sign * side, excess, relief: 0 });
+                self.inequalities.push(Inequality { terms, bound: sign * side, source, excess, relief: 0 });
             }
         }
     }
@@ -141,8 +143,10 @@ impl Implications {
         let (mut implied, store) = (Implied::default(), learner.space.store());
         self.time += 1;
         for atom in learner.space.core.journal.events[start..].iter().map(|event| event.atom) {
+            let own;
             let columns = if atom.relation == Relation::NotEqual {
-                self.by_atom.get(&!atom).map_or(&[][..], std::slice::from_ref)
+                own = self.by_atom.get(&!atom).map(|&column| column as u32);
+                own.as_slice()
             } else if std::mem::replace(&mut self.marks[atom.index()], self.time) != self.time {
                 self.columns.get(atom.index())
             } else {
@@ -167,13 +171,9 @@ impl Implications {
         implied
     }
 
-    /// The inequalities as strengthened by the literals that many rows of two terms start from. It needs no solution.
-    pub(super) fn strengthened_rows(
-        &mut self,
-        program: &Program,
-        learner: &mut Learner,
-        cuts: &mut Cuts,
-    ) -> Vec<Row> {
+    /// Strengthens the inequalities by the literals that many rows of two terms start from. It needs no solution.
+    /// The rows must be as at the last reset.
+    pub(super) fn strengthen_rows(&mut self, program: &mut Program, learner: &mut Learner, cuts: &mut Cuts) {
         let (mut degrees, mut rows) = (vec![0; 2 * program.root.len()], Vec::new());
         let can_decide =
             |column: u32| program.is_boolean(column) && program.meanings[column as usize].is_visible();
@@ -189,9 +189,18 @@ impl Implications {
             if cuts.is_out_of_work() || !self.probe(literal, program, learner, cuts) {
                 break;
             }
-            self.strengthen(literal, program, cuts, &mut |cuts| rows.extend(cuts.take_row(program)));
+            self.strengthen(literal, program, cuts, &mut |cuts, source| {
+                rows.extend(cuts.take_row(program).map(|row| (row, source)));
+            });
         }
-        rows
+        // The first stronger form of a row takes its place, or covers and roundings would go on using the weak one.
+        let mut is_replaced = vec![false; program.waiting.len()];
+        for (row, source) in rows {
+            match source.filter(|&place| !std::mem::replace(&mut is_replaced[place], true)) {
+                Some(place) => program.waiting[place] = row,
+                None => program.waiting.push(row),
+            }
+        }
     }
 
     /// Below the root, cuts by the implications that are known already.
@@ -207,10 +216,12 @@ impl Implications {
 
     /// The learner is at the root, at a fixpoint. It is left so, unless it is exhausted or interrupted.
     pub(super) fn separate(&mut self, program: &Program, learner: &mut Learner, cuts: &mut Cuts) {
-        let columns = program.fractional.iter().filter(|&&column| program.is_boolean(column));
-        let literals = columns.flat_map(|&column| [2 * column, 2 * column + 1]);
-        let mut seeds: Vec<_> =
-            literals.map(|index| Entry { index, value: (weight(program, index) - 0.6).abs() }).collect();
+        let mut seeds = Vec::new();
+        for &column in program.fractional.iter().filter(|&&column| program.is_boolean(column)) {
+            for index in 2 * column..2 * column + 2 {
+                seeds.push(Entry { index, value: (weight(program, index) - 0.6).abs() });
+            }
+        }
         sort_by_value(&mut seeds);
         let mut seen = FxHashSet::default();
         for seed in seeds.iter().map(|entry| entry.index) {
@@ -218,7 +229,7 @@ impl Implications {
                 return;
             }
             self.cut_bounds(seed, program, cuts);
-            self.strengthen(seed, program, cuts, &mut |cuts| cuts.offer_for_good(program));
+            self.strengthen(seed, program, cuts, &mut |cuts, _| cuts.offer_for_good(program));
             if !self.cut_clique(seed, program, learner, &mut seen, cuts) {
                 return;
             }
@@ -259,7 +270,7 @@ impl Implications {
         literal: Literal,
         program: &Program,
         cuts: &mut Cuts,
-        take: &mut dyn FnMut(&mut Cuts),
+        take: &mut dyn FnMut(&mut Cuts, Option<usize>),
     ) {
         let (implied, mut relieved) = (&self.known[&literal], Vec::new());
         let booleans =
@@ -283,7 +294,7 @@ impl Implications {
             if room > 0 {
                 cuts.sum.add_row(1, &inequality.terms, inequality.bound);
                 cuts.sum.add_term(room.into(), term_of(program, literal));
-                take(cuts);
+                take(cuts, inequality.source);
             }
         }
     }

@@ -34,6 +34,7 @@ impl Piece<'_> {
     }
 
     /// A number that grows as the job lies farther inside the limit; `None` if it is not tied to the limit.
+    #[inline(never)]
     fn margin(&self, limit: Limit, program: &Program) -> Option<i128> {
         let latest = |term: Term| term.range(&program.root)[1];
         match limit {
@@ -58,6 +59,7 @@ impl Limit {
     }
 
     /// Some of the jobs' distinct margins, evenly spread from the least on.
+    #[inline(never)]
     fn margins(self, pieces: &[Piece<'_>], program: &Program) -> Vec<i128> {
         let margins = pieces.iter().filter_map(|piece| piece.margin(self, program));
         let mut margins: Vec<_> = margins.map(|margin| Entry::new(0, margin as f64)).collect();
@@ -147,6 +149,7 @@ impl Machine {
 
 /// Packed as tightly as can be against a limit, energy `E` has its centre `E / 2C` away from it. So the midpoints of
 /// the jobs, weighed by energy, are at least that far (Queyranne, "Structure of a simple scheduling polyhedron", 1993).
+#[inline(never)]
 fn cut_completion(
     pieces: &[&Piece<'_>],
     capacity: i128,

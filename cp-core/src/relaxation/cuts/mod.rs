@@ -4,6 +4,7 @@
 mod aggregation;
 mod capacities;
 mod cover;
+mod fleet;
 mod gomory;
 mod graph;
 mod implications;

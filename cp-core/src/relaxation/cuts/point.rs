@@ -86,6 +86,7 @@ impl Cuts {
     }
 
     /// Takes `sum <= 0`, which holds in every solution, and tells whether it cuts the program's solution off.
+    #[inline(never)]
     pub(super) fn offer(&mut self, program: &Program) -> bool {
         let Some(row) = self.take_row(program) else { return false };
         let efficacy = row.efficacy(&program.values);

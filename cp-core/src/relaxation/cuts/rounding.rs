@@ -39,6 +39,7 @@ impl Equation {
     }
 
     /// Adds a multiple of a row, and returns the work.
+    #[inline(never)]
     pub(super) fn add(&mut self, point: &Point<'_>, row: usize, multiplier: i128) -> u64 {
         let ((side, sign), terms) = (side_and_sign(point, row), &point.row(row).terms);
         self.sum.add_row(multiplier, terms, side);

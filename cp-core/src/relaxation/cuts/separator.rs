@@ -28,9 +28,11 @@ pub(in crate::relaxation) enum Kind {
     Aggregations,
     ZeroHalf,
     Gomory,
+    Subtours,
+    Capacities,
 }
 
-pub(in crate::relaxation) const KINDS: [Kind; 8] = [
+pub(in crate::relaxation) const KINDS: [Kind; 10] = [
     Kind::Blossoms,
     Kind::Machines,
     Kind::Implications,
@@ -39,6 +41,8 @@ pub(in crate::relaxation) const KINDS: [Kind; 8] = [
     Kind::Aggregations,
     Kind::ZeroHalf,
     Kind::Gomory,
+    Kind::Subtours,
+    Kind::Capacities,
 ];
 
 impl Kind {
@@ -110,13 +114,18 @@ impl Separator {
         self.tours.iter_mut().for_each(|tour| tour.drop_closed_arcs(program));
     }
 
-    /// Adds the rows of `circuit` that the solution violates, at any node. Tells whether there were any.
+    /// Adds the rows of `circuit` and its capacities that the solution violates, at any node. Tells whether there were any.
     pub(in crate::relaxation) fn cut_subtours(&mut self, program: &mut Program) -> bool {
         self.cuts.work_limit = self.cuts.work + SUBTOUR_WORK;
+        self.cuts.source = Kind::Subtours as usize;
         self.tours.iter().for_each(|tour| tour.separate_subtours(program, &mut self.cuts));
+        self.cuts.source = Kind::Capacities as usize;
+        self.tours
+            .iter()
+            .for_each(|tour| tour.separate_capacities(program, &mut self.random, &mut self.cuts));
         let has_cuts = !self.cuts.is_empty();
         if has_cuts {
-            self.cuts.select(program, [MAX_CUTS, usize::MAX], &mut |_| {});
+            self.cuts.select(program, [MAX_CUTS, usize::MAX], &mut |source| self.chosen[source] += 1);
         }
         has_cuts
     }
@@ -128,8 +137,7 @@ impl Separator {
             program.active.iter().chain(&program.waiting).map(|row| row.terms.len() as u64).sum::<u64>();
         self.cuts.work += 30 * entries;
         self.cuts.work_limit = self.cuts.work + STRENGTHENING_WORK * entries;
-        let rows = self.implications.strengthened_rows(program, learner, &mut self.cuts);
-        program.waiting.extend(rows);
+        self.implications.strengthen_rows(program, learner, &mut self.cuts);
         program.waiting.extend(capacities::total(program, &mut self.equation.sum));
     }
 
@@ -174,6 +182,8 @@ impl Separator {
                 Kind::Aggregations => aggregation::separate(&point, equation, &mut self.random, cuts),
                 Kind::ZeroHalf => zero_half::separate(&point, equation, cuts),
                 Kind::Gomory => gomory::separate(&point, &tableau, equation, cuts),
+                // Every solve goes on until none of these is left.
+                Kind::Subtours | Kind::Capacities => {}
             }
         }
         let entries: usize = program.active.iter().filter(|row| !row.is_cut).map(|row| row.terms.len()).sum();

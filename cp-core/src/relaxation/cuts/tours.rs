@@ -12,12 +12,18 @@ use crate::relaxation::program::{INTEGRALITY, Program};
 const LEAST_VIOLATION: f64 = 0.01;
 
 /// The edges between distinct groups, with the weights of like ones added up.
-fn merged(edges: impl Iterator<Item = Edge>) -> Vec<Edge> {
-    let mut weights: FxHashMap<[usize; 2], f64> = FxHashMap::default();
-    for Edge { ends: [a, b], weight } in edges.filter(|edge| edge.ends[0] != edge.ends[1]) {
-        *weights.entry([a.min(b), a.max(b)]).or_default() += weight;
+#[inline(never)]
+fn merged(edges: &[Edge]) -> Vec<Edge> {
+    let mut places: FxHashMap<(usize, usize), usize> = FxHashMap::default();
+    let mut merged: Vec<Edge> = Vec::new();
+    for &Edge { ends: [a, b], weight } in edges.iter().filter(|edge| edge.ends[0] != edge.ends[1]) {
+        let place = *places.entry((a.min(b), a.max(b))).or_insert(merged.len());
+        match merged.get_mut(place) {
+            Some(edge) => edge.weight += weight,
+            None => merged.push(Edge { ends: [a.min(b), a.max(b)], weight }),
+        }
     }
-    weights.into_iter().map(|(ends, weight)| Edge { ends, weight }).collect()
+    merged
 }
 
 fn membership(nodes: usize, set: &[usize]) -> Vec<bool> {
@@ -32,15 +38,15 @@ impl Tour {
         self.arcs.iter_mut().for_each(|arcs| arcs.retain(|arc| arc.1.range(&program.root)[1] > 0));
     }
 
-    fn support(&self, program: &Program, cuts: &mut Cuts) -> Vec<Edge> {
+    pub(super) fn support(&self, program: &Program, cuts: &mut Cuts) -> Vec<Edge> {
         cuts.work += self.arcs.iter().map(|arcs| 100 + 2 * arcs.len() as u64).sum::<u64>();
-        let edges = self.arcs.iter().enumerate().flat_map(|(from, arcs)| {
-            arcs.iter().map(move |&(to, term)| Edge {
-                ends: [from, to as usize],
-                weight: term.value(&program.values),
-            })
-        });
-        merged(edges.filter(|edge| edge.weight > INTEGRALITY))
+        let mut edges = Vec::new();
+        for (from, arcs) in self.arcs.iter().enumerate() {
+            for &(to, term) in arcs.iter().filter(|arc| arc.1.value(&program.values) > INTEGRALITY) {
+                edges.push(Edge { ends: [from, to as usize], weight: term.value(&program.values) });
+            }
+        }
+        merged(&edges)
     }
 
     /// The arcs from a set that stay inside it, or that leave it.
@@ -55,7 +61,7 @@ impl Tour {
 
     /// Adds minus the number of arcs that leave a set, in the shortest of three forms: as many arcs enter it as
     /// leave, and each node has one successor.
-    fn subtract_leaving(&self, mut is_in: Vec<bool>, cuts: &mut Cuts) {
+    pub(super) fn subtract_leaving(&self, mut is_in: Vec<bool>, cuts: &mut Cuts) {
         if 2 * is_in.iter().filter(|&&is_in| is_in).count() > is_in.len() {
             is_in.iter_mut().for_each(|is_in| *is_in ^= true);
         }
@@ -106,9 +112,10 @@ impl Tour {
                 }
             }
             cuts.work += 40 * edges.len() as u64;
-            edges = merged(edges.iter().map(|&edge| Edge { ends: edge.ends.map(|end| image[end]), ..edge }));
+            edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| image[end]));
+            edges = merged(&edges);
         }
-        let mut graph = Graph::new(groups.len(), edges.into_iter());
+        let mut graph = Graph::new(groups.len(), edges);
         let mut sides = graph.components();
         sides.retain(|side| !groups[side[0]].is_empty() && (side.len() > 1 || !self.is_partial));
         if let [whole] = &sides[..] {
@@ -133,8 +140,10 @@ impl Tour {
         }
         let edges = self.support(program, cuts);
         let doubt = |edge: &Edge| edge.weight.min(1.0 - edge.weight);
-        let mut graph =
-            Graph::new(self.arcs.len(), edges.iter().map(|edge| Edge { weight: doubt(edge), ..*edge }));
+        let mut graph = Graph::new(
+            self.arcs.len(),
+            edges.iter().map(|edge| Edge { weight: doubt(edge), ..*edge }).collect(),
+        );
         let mut handles = graph.components();
         handles.retain(|handle| handle.len() > 2);
         for place in 0..handles.len() {

@@ -1,7 +1,9 @@
 //! Cuts from half the sum of some rows, found by elimination modulo 2
 //! (Koster, Zymolka and Kutschka, "Algorithms to separate {0, 1/2}-Chvátal-Gomory cuts", 2009).
 
-use rustc_hash::FxHashSet;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::point::{Cuts, Point};
 use super::rounding::Equation;
@@ -90,7 +92,7 @@ pub(super) fn separate(point: &Point<'_>, equation: &mut Equation, cuts: &mut Cu
                 sum.is_odd ^= source.is_odd;
                 cuts.work += (20 + sum.columns.len() + sum.rows.len()) as u64;
                 if let Some(loss) = sum.is_odd.then(|| loss(sum)).flatten()
-                    && seen.insert(sum.rows.clone())
+                    && seen.insert(FxBuildHasher.hash_one(&sum.rows))
                 {
                     let size = members(&sum.rows).count() as f64;
                     found.push(((loss - 1.0) / size.sqrt(), sum.rows.clone()));

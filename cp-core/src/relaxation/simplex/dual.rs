@@ -35,7 +35,7 @@ pub(crate) struct Limits {
 }
 
 /// What a probe returns to.
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Saved {
     state: State,
     /// Whether `state` is still the present one, as it is between probes.
@@ -46,7 +46,7 @@ struct Saved {
     drag: usize,
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Dual {
     matrix: Matrix,
     state: State,
@@ -77,7 +77,24 @@ pub(super) struct Dual {
     basis_columns: Lists<Entry>,
     saved: Saved,
     pub(super) iterations: u64,
-    work: usize,
+    work: u64,
+}
+
+/// A copy has the program and the basis, and factorizes that when it is first solved.
+impl Clone for Dual {
+    fn clone(&self) -> Self {
+        let mut copy = Self {
+            matrix: self.matrix.clone(),
+            true_costs: self.true_costs.clone(),
+            perturbation: self.perturbation,
+            is_stale: true,
+            iterations: self.iterations,
+            work: self.work(),
+            ..Self::default()
+        };
+        copy.state.copy_from(&self.state);
+        copy
+    }
 }
 
 impl Dual {
@@ -130,7 +147,7 @@ impl Dual {
     }
 
     pub(super) fn work(&self) -> u64 {
-        (self.work + self.factor.work) as u64
+        self.work + self.factor.work
     }
 
     /// Adds a row with its slack in the basis.
@@ -145,9 +162,25 @@ impl Dual {
     }
 
     pub(super) fn renumber(&mut self, image: &[u32], len: usize) {
-        self.work += 3 * (self.matrix.columns.size() + len);
+        self.work += (3 * (self.matrix.columns.size() + len)) as u64;
         self.matrix.renumber(image, len);
         self.state.renumber(image);
+        self.invalidate();
+    }
+
+    /// Takes a basis, as a variable and its steepest-edge weight for each row. One that is singular gets repaired.
+    pub(super) fn set_basis(&mut self, basis: &[Entry]) {
+        let state = &mut self.state;
+        for position in 0..state.basis.len() {
+            let var = state.basis[position] as usize;
+            (state.positions[var], state.reduced_costs[var]) = (NONE, 0.0);
+            state.place(var);
+        }
+        for (position, entry) in basis.iter().enumerate() {
+            (state.basis[position], state.weights[position]) = (entry.index, entry.value);
+            (state.positions[entry.at()], state.directions[entry.at()]) = (position as u32, 0);
+        }
+        self.work += (6 * basis.len()) as u64;
         self.invalidate();
     }
 
@@ -177,7 +210,7 @@ impl Dual {
         }
         if was_fixed {
             let entries = matrix.columns.get(column);
-            self.work += entries.len();
+            self.work += entries.len() as u64;
             state.reduced_costs[column] =
                 state.costs[column] + dot(entries, &state.reduced_costs[matrix.width..]);
         }
@@ -261,7 +294,7 @@ impl Dual {
         self.solved.iter().for_each(|entry| slacks[entry.at()] = -entry.value);
         for column in matrix.movable.members.iter().map(|&column| column as usize) {
             columns[column] = state.costs[column] + dot(matrix.columns.get(column), slacks);
-            self.work += 4 + matrix.columns.get(column).len();
+            self.work += (4 + matrix.columns.get(column).len()) as u64;
         }
         let movable = matrix.movable.members.iter().map(|&column| column as usize);
         for var in movable.chain(matrix.width..matrix.columns.len()) {
@@ -278,7 +311,7 @@ impl Dual {
         let state = &mut self.state;
         state.basis.iter().for_each(|&var| state.values[var as usize] = 0.0);
         for (var, &value) in state.values.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
-            self.work += self.matrix.columns.get(var).len();
+            self.work += self.matrix.columns.get(var).len() as u64;
             self.matrix
                 .columns
                 .get(var)
@@ -297,7 +330,7 @@ impl Dual {
             }
         }
         state.objective = state.values.iter().zip(&state.costs).map(|(value, cost)| value * cost).sum();
-        self.work += state.values.len() + 4 * state.basis.len();
+        self.work += (state.values.len() + 4 * state.basis.len()) as u64;
         self.has_rough_values = false;
     }
 
@@ -323,7 +356,7 @@ impl Dual {
                     continue;
                 }
                 let cost: f64 = self.true_costs.iter().zip(&self.state.values).map(|(a, b)| a * b).sum();
-                self.work += self.true_costs.len() / 2;
+                self.work += (self.true_costs.len() / 2) as u64;
                 if cost > limits.cutoff {
                     return Status::Cutoff;
                 }
@@ -345,7 +378,7 @@ impl Dual {
     /// The position whose variable is farthest out of bounds, measured along its edge.
     fn choose_leaving(&mut self) -> Option<usize> {
         let (mut best, mut best_score) = (None, 0.0);
-        self.work += 2 * self.infeasible.members.len();
+        self.work += (2 * self.infeasible.members.len()) as u64;
         for place in (0..self.infeasible.members.len()).rev() {
             let position = self.infeasible.members[place] as usize;
             let excess = self.state.excess(self.state.basis[position] as usize).abs();
@@ -363,8 +396,8 @@ impl Dual {
         let leaving = self.state.basis[position] as usize;
         self.excess = self.state.excess(leaving);
         self.factor.solve_transposed(&[Entry::new(position, 1.0)], &mut self.inverse_row);
-        self.work += self.matrix.price(&self.inverse_row, &self.state, &mut self.pivot_row);
-        self.work += 100 + 4 * self.pivot_row.len();
+        self.work += self.matrix.price(&self.inverse_row, &self.state, &mut self.pivot_row) as u64;
+        self.work += (100 + 4 * self.pivot_row.len()) as u64;
         let Some(chosen) = self.ratio_test.choose(&self.pivot_row, self.excess, &self.state) else {
             return false;
         };
@@ -428,7 +461,7 @@ impl Dual {
         }
         weights[position] = (weight * inverse * inverse).max(LEAST_WEIGHT);
         self.solved.iter().for_each(|entry| self.dense[entry.at()] = 0.0);
-        self.work += 2 * self.solved.len() + 5 * self.pivot_column.len();
+        self.work += (2 * self.solved.len() + 5 * self.pivot_column.len()) as u64;
     }
 
     pub(super) fn true_duals(&mut self, duals: &mut Vec<Entry>) {
@@ -439,7 +472,7 @@ impl Dual {
                 self.solved.push(Entry::new(position, cost));
             }
         }
-        self.work += self.state.basis.len();
+        self.work += self.state.basis.len() as u64;
         self.factor.solve_transposed(&self.solved, duals);
     }
 
@@ -463,7 +496,7 @@ impl Dual {
             }
             self.follow_moves();
             self.saved.state.copy_from(&self.state);
-            self.work += self.state.values.len();
+            self.work += self.state.values.len() as u64;
         }
         let saved = &mut self.saved;
         (saved.factorizations, saved.updates) = (self.factorizations, self.factor.updates());
@@ -474,7 +507,7 @@ impl Dual {
     /// Returns to what was saved, given the column whose bounds have been narrowed since.
     pub(super) fn restore(&mut self, narrowed: usize) {
         self.state.copy_from(&self.saved.state);
-        self.work += self.state.values.len();
+        self.work += self.state.values.len() as u64;
         if self.state.width(narrowed) > 0.0 {
             self.matrix.movable.insert(narrowed);
         }

@@ -19,7 +19,7 @@ struct Retired {
     inverse_pivot: f64,
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Factor {
     markowitz: Markowitz,
     /// L by columns, U by rows, and the slots of the rows and of the basis's positions.
@@ -40,7 +40,7 @@ pub(super) struct Factor {
     /// The entries that updates have added.
     pub(super) fill: usize,
     /// The entries visited so far.
-    pub(super) work: usize,
+    pub(super) work: u64,
 }
 
 impl Factor {
@@ -50,7 +50,7 @@ impl Factor {
     /// If it is singular, pairs of a position and a row whose slack must take that position.
     pub(super) fn factorize(&mut self, basis: &Lists<Entry>) -> Result<(), Vec<(usize, usize)>> {
         let (size, triangles) = (basis.len(), &mut self.triangles);
-        self.work += self.markowitz.eliminate(basis, triangles);
+        self.work += self.markowitz.eliminate(basis, triangles) as u64;
         if triangles.pivots.len() < size {
             let positions = (0..size).filter(|&position| triangles.slot_of_column[position] == NONE);
             return Err(positions.zip((0..size).filter(|&row| triangles.slot_of_row[row] == NONE)).collect());
@@ -120,7 +120,7 @@ impl Factor {
                 result.push(Entry { index: self.position_of_slot[slot], value });
             }
         });
-        self.work += work;
+        self.work += work as u64;
     }
 
     /// Solves `y B = row`. The row is by position and the result by row.
@@ -161,7 +161,7 @@ impl Factor {
                 result.push(Entry { index: self.row_of_slot[slot], value });
             }
         });
-        self.work += work;
+        self.work += work as u64;
     }
 
     /// Puts the entering column at `position`, where its solve gave `pivot`.
@@ -180,7 +180,7 @@ impl Factor {
         self.triangles.slot_of_column[position] = new as u32;
         self.position_of_slot.push(position as u32);
         self.fill += self.spike.len() + self.partial_row.len();
-        self.work += 3 * self.spike.len() + self.partial_row.len();
+        self.work += (3 * self.spike.len() + self.partial_row.len()) as u64;
     }
 
     /// Takes back all but the first so many updates.

@@ -12,7 +12,7 @@ const LEAST_PIVOT: f64 = 1e-10;
 const SEARCH_LIMIT: usize = 4;
 
 /// The rows or the columns of the active submatrix, in doubly linked lists by their number of entries.
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Buckets {
     first: Vec<u32>,
     next: Vec<u32>,
@@ -52,7 +52,7 @@ impl Buckets {
 }
 
 /// The result of an elimination. The number of a step is its *slot*.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Triangles {
     /// By slot, the multipliers of the step, by row.
     pub(super) lower: Lists<Entry>,
@@ -73,7 +73,7 @@ impl Triangles {
 }
 
 /// The memory of the elimination, kept from one to the next.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Markowitz {
     rows: Lists<Entry>,
     counts: Vec<u32>,

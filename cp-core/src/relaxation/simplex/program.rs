@@ -135,6 +135,29 @@ impl Simplex {
         self.dual.state().basis.iter().map(|&var| var as usize).filter(|&var| var < self.column_scales.len())
     }
 
+    /// The basic columns, each with its steepest-edge weight.
+    pub(crate) fn basis(&self) -> Vec<Entry> {
+        let mut columns = Vec::new();
+        for (&index, &value) in self.dual.state().basis.iter().zip(&self.dual.state().weights) {
+            if (index as usize) < self.column_scales.len() {
+                columns.push(Entry { index, value });
+            }
+        }
+        columns
+    }
+
+    /// Starts from these basic columns with just these rows tight, as far as their numbers match.
+    pub(crate) fn set_basis(&mut self, columns: &[Entry], is_tight: &dyn Fn(usize) -> bool) {
+        let (state, mut columns, mut basis) = (self.dual.state(), columns.iter(), Vec::new());
+        for row in 0..self.row_scales.len() {
+            let slack = self.column_scales.len() + row;
+            let weight = state.weights.get(state.positions[slack] as usize).copied().unwrap_or(1.0);
+            let column = if is_tight(row) { columns.next() } else { None };
+            basis.push(column.copied().unwrap_or(Entry::new(slack, weight)));
+        }
+        self.dual.set_basis(&basis);
+    }
+
     pub(crate) fn is_basic(&self, column: usize) -> bool {
         self.dual.state().is_basic(column)
     }

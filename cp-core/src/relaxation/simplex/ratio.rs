@@ -18,7 +18,7 @@ struct Breakpoint {
     ratio: f64,
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct RatioTest {
     breakpoints: Vec<Breakpoint>,
     /// Places in `breakpoints`, with their ratios.

@@ -157,7 +157,7 @@ impl Lists<Entry> {
 
 /// A dense vector with a bit for each place that may be non-zero. Scanning the bits visits the non-zeros in order
 /// at a 64th of the length, so one loop serves both dense and hypersparse triangular solves.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Marked {
     pub(super) values: Vec<f64>,
     words: Vec<u64>,

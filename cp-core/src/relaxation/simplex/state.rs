@@ -7,7 +7,7 @@ use super::markowitz::NONE;
 pub(super) const PRIMAL_TOLERANCE: f64 = 1e-7;
 pub(super) const DUAL_TOLERANCE: f64 = 1e-9;
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct State {
     pub(super) bounds: Vec<[f64; 2]>,
     pub(super) values: Vec<f64>,
@@ -27,6 +27,7 @@ pub(super) struct State {
 }
 
 impl State {
+    #[inline(never)]
     pub(super) fn copy_from(&mut self, other: &Self) {
         self.bounds.clone_from(&other.bounds);
         self.values.clone_from(&other.values);

@@ -47,7 +47,17 @@ fn packings_and_covers() {
 
 #[test]
 fn tours() {
-    check(models::tours, 60, &[Kind::Blossoms]);
+    check(models::tours, 60, &[Kind::Subtours, Kind::Blossoms]);
+}
+
+#[test]
+fn routes() {
+    check(models::routes, 60, &[Kind::Capacities]);
+}
+
+#[test]
+fn transits() {
+    check(models::transits, 150, &[Kind::Capacities]);
 }
 
 #[test]

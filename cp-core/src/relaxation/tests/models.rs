@@ -4,8 +4,10 @@ use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 
+use crate::form::Form;
 use crate::model::*;
-use crate::view::IntVar;
+use crate::propagation::Owner;
+use crate::view::{Affine, Constant, IntVar};
 
 fn numbers(rng: &mut Rng, length: usize, range: RangeInclusive<i64>) -> Vec<i64> {
     (0..length).map(|_| rng.i64(range.clone())).collect()
@@ -78,6 +80,41 @@ pub(super) fn tours(builder: &mut Builder, rng: &mut Rng) -> Result<(), Error> {
     builder.post(if rng.u8(..3) == 0 { subcircuit(&next) } else { circuit(&next) })?;
     let objective = sum(next.iter().zip(lengths).map(|(&x, row)| element(row, x)));
     optimize(builder, rng, objective)
+}
+
+/// Loads that leave little room keep the solutions few, helpers and all.
+pub(super) fn routes(builder: &mut Builder, rng: &mut Rng) -> Result<(), Error> {
+    let (routes, places) = (builder.routes(rng.usize(2..4), 5)?, 5);
+    let capacities = numbers(rng, routes.vehicles(), 3..=4);
+    builder.post(route_loads(&routes, numbers(rng, places, 1..=3), capacities))?;
+    // The depot is far from the customers.
+    let lengths: Vec<Vec<i64>> = (0..places)
+        .map(|from| (0..places).map(|to| rng.i64(1..9) + if from * to == 0 { 20 } else { 0 }).collect())
+        .collect();
+    optimize(builder, rng, route_length(&routes, lengths))
+}
+
+/// A quantity along a tour, with steps and services of either sign, and nodes that carry it or not.
+pub(super) fn transits(builder: &mut Builder, rng: &mut Rng) -> Result<(), Error> {
+    let (nodes, depots) = (5, rng.usize(1..4));
+    let next = builder.ints(nodes, 0..nodes as i64)?;
+    builder.post(if rng.u8(..4) == 0 { subcircuit(&next) } else { circuit(&next) })?;
+    let (mut leave, mut reach, mut parts) = (Vec::new(), Vec::new(), Vec::new());
+    for (node, &successor) in next.iter().enumerate() {
+        let first = if node < depots { rng.i64(3..6) } else { rng.i64(0..2) };
+        let value = builder.int(first..=first + rng.i64(0..3))?;
+        reach.push(Affine::of(value));
+        leave.push(match node < depots {
+            true => Affine::of(Constant(rng.i64(-1..1))),
+            false => Affine { shift: rng.i64(0..4) - i64::from(rng.u8(..8) == 0), ..Affine::of(value) },
+        });
+        parts.push(element(numbers(rng, nodes, 0..=9), successor) + value * (rng.i64(-4..=4) / 3));
+    }
+    let least = rng.i64(-1..1);
+    let steps = rng.bool().then(|| numbers(rng, nodes * nodes, least..=1).into());
+    let next = next.iter().map(|&x| Affine::of(x)).collect();
+    builder.problem.post_form(Form::Transits { next, leave, reach, steps }, Owner(0));
+    optimize(builder, rng, sum(parts))
 }
 
 pub(super) fn schedules(builder: &mut Builder, rng: &mut Rng) -> Result<(), Error> {
