@@ -1,6 +1,6 @@
 //! The propagation and search engine of Arcwise. Depend on `arcwise` instead.
 //!
-//! Each module uses only those before it: platform, sorting, lists, modular, state, domain, view, propagation,
+//! Each module uses only those before it: platform, sorting, stride, lists, modular, state, domain, view, propagation,
 //! propagators, form, encode, learning, presolve, relaxation, local_search, model, search.
 
 pub mod domain;
@@ -19,6 +19,7 @@ mod relaxation;
 pub mod search;
 mod sorting;
 pub mod state;
+mod stride;
 #[cfg(feature = "testing")]
 pub mod testing;
 pub mod view;

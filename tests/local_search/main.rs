@@ -1,5 +1,6 @@
 //! Local search forced on, with limits so low that it checks its incremental values after every step.
 
+mod custom;
 mod random;
 mod steering;
 

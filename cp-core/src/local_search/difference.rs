@@ -3,12 +3,17 @@
 use crate::view::Affine;
 
 /// A variable or its opposite.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Signed(u32);
 
 impl Signed {
     pub(super) fn new(var: usize, is_opposite: bool) -> Self {
         Self(2 * var as u32 + u32::from(is_opposite))
+    }
+
+    /// A number below twice that of the variables.
+    pub(super) fn code(self) -> u32 {
+        self.0
     }
 
     pub(super) fn var(self) -> usize {
@@ -30,7 +35,7 @@ impl Signed {
 }
 
 /// `to >= from + lag`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Difference {
     pub(super) from: Signed,
     pub(super) to: Signed,
@@ -55,6 +60,11 @@ impl Difference {
             (-high.factor, high.base.index()),
             high.shift.saturating_sub(low.shift),
         )
+    }
+
+    /// The constraint that makes an equation with this one.
+    pub(super) fn reversed(self) -> Self {
+        Self { from: self.to, to: self.from, lag: self.lag.saturating_neg() }
     }
 
     /// The same constraint, between the opposites.

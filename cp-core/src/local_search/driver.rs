@@ -6,17 +6,17 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::confirm::Confirmer;
+use super::earnings::Earnings;
 use super::graph::read;
-use super::method::Method;
+use super::method::{Method, advantage_at};
 use super::moves::MoveSearch;
 use super::outline::Outline;
 use super::routing::{Arcs, Network, RuinSearch, Survey, TourSearch, find_arcs};
 use super::schedule::ScheduleSearch;
-use super::shares::Shares;
 use crate::domain::Atom;
 use crate::encode::Problem;
-
 use crate::propagation::{Fixpoint, Space};
+use crate::stride::Stride;
 use crate::view::Affine;
 
 /// The most work of one method's turn, about a millisecond, and the same when limits are tiny.
@@ -34,11 +34,11 @@ const MAX_REJECTIONS: u32 = 40;
 
 /// A method that knows the structure gets this many times the general one's share while its proposals hold, unless it
 /// has done so much work without a solution.
-const FAVOUR: u64 = 4;
+const FAVOUR: f64 = 4.0;
 const PROBATION: u64 = 200_000_000;
 
 /// What a local search is to know beyond the problem.
-pub(crate) struct Brief<'a> {
+pub(crate) struct Setup<'a> {
     pub(crate) cost: Option<Affine>,
     /// What holds in every solution.
     pub(crate) given: &'a [Atom],
@@ -80,7 +80,8 @@ pub(crate) struct LocalSearch {
     networks: Vec<Rc<Network>>,
     /// Empty until the surveys are done. The general search is the last.
     members: Vec<Member>,
-    shares: Shares,
+    stride: Stride,
+    earnings: Earnings,
     /// The work of the last confirmation.
     confirmation_work: u64,
     work: u64,
@@ -88,29 +89,30 @@ pub(crate) struct LocalSearch {
 
 impl LocalSearch {
     /// Takes a plain space of the problem. `None` if propagation at its root fails or is interrupted.
-    pub(crate) fn new(problem: &Problem, mut space: Space, brief: &Brief<'_>) -> Option<Self> {
+    pub(crate) fn new(problem: &Problem, mut space: Space, setup: &Setup<'_>) -> Option<Self> {
         let holds = |space: &mut Space| space.propagate() == Fixpoint::Reached;
         if !(holds(&mut space)
-            && brief.given.iter().all(|&atom| space.decide(atom).is_ok())
+            && setup.given.iter().all(|&atom| space.decide(atom).is_ok())
             && holds(&mut space))
         {
             return None;
         }
-        let outline = Outline::new(problem, space.store().clone(), brief.cost, Arc::clone(&space.core.stop));
+        let outline = Outline::new(problem, space.store().clone(), setup.cost, Arc::clone(&space.core.stop));
         let (mut candidates, work) = find_arcs(&outline);
         candidates.reverse();
         Some(Self {
-            confirmer: Confirmer::new(space, brief.cost, outline.size),
+            confirmer: Confirmer::new(space, setup.cost, outline.size),
             work: work + 60 * outline.size,
             outline: Rc::new(outline),
-            hints: brief.hints.to_vec(),
-            has_tiny_limits: brief.has_tiny_limits,
-            rng: Rng::with_seed(brief.seed),
+            hints: setup.hints.to_vec(),
+            has_tiny_limits: setup.has_tiny_limits,
+            rng: Rng::with_seed(setup.seed),
             candidates,
             survey: None,
             networks: Vec::new(),
             members: Vec::new(),
-            shares: Shares::new(0),
+            stride: Stride::default(),
+            earnings: Earnings::default(),
             confirmation_work: 0,
         })
     }
@@ -120,16 +122,16 @@ impl LocalSearch {
         self.work + self.confirmer.work
     }
 
-    /// The size, in nodes, of the largest structure that it has a method for, unless that has been found wanting.
-    pub(crate) fn structure_size(&self) -> Option<usize> {
+    /// How far ahead of a complete search it is likely to be, by the structures that it has a method for and has
+    /// not found wanting. `None` if there are none.
+    pub(crate) fn advantage(&self) -> Option<f64> {
         let pending = self.candidates.iter().map(Arcs::size).chain(self.survey.as_ref().map(Survey::size));
-        let trusted =
-            self.members.iter().filter(|member| member.is_trusted()).flat_map(|member| &member.method);
-        trusted
-            .filter(|method| !method.is_idle())
-            .filter_map(|method| method.structure_size())
-            .chain(pending)
-            .max()
+        let mut most = pending.max().map_or(0.0, advantage_at);
+        for member in self.members.iter().filter(|member| member.is_trusted()) {
+            let busy = member.method.as_ref().filter(|method| !method.is_idle());
+            most = most.max(busy.and_then(|method| method.advantage()).unwrap_or(0.0));
+        }
+        (most > 0.0).then_some(most)
     }
 
     /// Does a little of the setting up.
@@ -179,7 +181,21 @@ impl LocalSearch {
             own_cost: None,
         };
         self.members = methods.into_iter().map(Some).chain([None]).map(member).collect();
-        self.shares = Shares::new(self.members.len());
+        (self.stride, self.earnings) = (Stride::new(self.members.len()), Earnings::new(self.members.len()));
+    }
+
+    /// By member; 0 if it has nothing to do.
+    fn weights(&self, best_cost: i64) -> Vec<f64> {
+        let weight = |(place, member): (usize, &Member)| {
+            let is_general = place == self.members.len() - 1;
+            let is_idle = member.known_cost == best_cost
+                && member.method.as_ref().is_some_and(|method| method.is_idle());
+            if is_idle || !is_general && member.rejections >= MAX_REJECTIONS {
+                return 0.0;
+            }
+            self.earnings.weight(place) * if !is_general && member.is_trusted() { FAVOUR } else { 1.0 }
+        };
+        self.members.iter().enumerate().map(weight).collect()
     }
 
     /// Works for at most about a millisecond, and less if `work` is less. Returns a solution that costs less than the
@@ -190,14 +206,8 @@ impl LocalSearch {
             self.set_up();
             return None;
         }
-        let last = self.members.len() - 1;
-        let is_ready = |place: usize| {
-            let member = &self.members[place];
-            (place == last || member.rejections < MAX_REJECTIONS)
-                && (member.known_cost != best_cost
-                    || member.method.as_ref().is_none_or(|method| !method.is_idle()))
-        };
-        let Some(place) = self.shares.next(&is_ready) else {
+        let weights = self.weights(best_cost);
+        let Some(place) = self.stride.next(&|place| (weights[place] > 0.0).then_some(0.0)) else {
             self.work += work;
             return None;
         };
@@ -233,8 +243,10 @@ impl LocalSearch {
                 method.reject();
             }
         }
-        let favour = if place < last && member.is_trusted() { FAVOUR } else { 1 };
-        self.shares.charge(place, (self.work() - before) / favour, solution.is_some());
+        if solution.is_some() {
+            self.earnings.reward(place);
+        }
+        self.stride.charge(place, (self.work() - before) as f64, &weights);
         solution
     }
 }

@@ -2,6 +2,15 @@
 
 use crate::domain::Atom;
 
+/// Proofs for tours give out between 50 and 150 nodes, so the advantage rises to its most there.
+const NODES_PER_ADVANTAGE: f64 = 25.0;
+const MAX_ADVANTAGE: f64 = 30.0;
+
+/// The [advantage](Method::advantage) on a tour of so many nodes.
+pub(super) fn advantage_at(nodes: usize) -> f64 {
+    (nodes as f64 / NODES_PER_ADVANTAGE).powi(2).clamp(2.0, MAX_ADVANTAGE)
+}
+
 /// A search over complete assignments of some of the variables. It proves nothing and may be wrong: whatever it
 /// proposes is confirmed before it counts.
 pub(super) trait Method {
@@ -18,8 +27,9 @@ pub(super) trait Method {
     /// Learns that its last proposal was no solution, or no better than the best.
     fn reject(&mut self) {}
 
-    /// If it is made for routes, their nodes. If for a schedule, half its tasks, which are about as hard to prove.
-    fn structure_size(&self) -> Option<usize> {
+    /// If it is made for a structure, a factor on its usual share of the time. The larger a route or schedule, the
+    /// less likely a proof, and the further ahead local search is.
+    fn advantage(&self) -> Option<f64> {
         None
     }
 

@@ -7,14 +7,15 @@ mod confirm;
 mod cooling;
 mod difference;
 mod driver;
+mod earnings;
 mod graph;
 mod method;
 mod moves;
 mod outline;
+mod probe;
 mod routing;
 mod schedule;
-mod shares;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::driver::{Brief, LocalSearch};
+pub(crate) use self::driver::{LocalSearch, Setup};

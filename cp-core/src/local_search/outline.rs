@@ -75,6 +75,7 @@ impl Outline {
     }
 
     /// The linear constraint at a position, if it holds unconditionally.
+    #[inline(never)]
     pub(super) fn required_sum(&self, position: usize) -> Option<&Linear> {
         match &self.forms[position] {
             Form::Linear(sum) if sum.guard == BoolVar::TRUE || self.domains.is_true(sum.guard) => Some(sum),
@@ -89,6 +90,7 @@ impl Outline {
     }
 
     /// Likewise for any sum that is better when less. The form that it is the `source` of is not used.
+    #[inline(never)]
     pub(super) fn expand(
         &self,
         mut open: Vec<(usize, f64)>,

@@ -63,6 +63,7 @@ impl Draft<'_> {
         stages.iter().take_while(|_| !outline.should_stop()).for_each(|stage| stage(self));
     }
 
+    #[inline(never)]
     fn take_row(&mut self, position: usize) -> Row {
         self.rows[position].take().expect("the row has just been looked at")
     }
@@ -108,7 +109,7 @@ impl Draft<'_> {
     fn define_conjunctions(&mut self) {
         let key = |a: BoolVar, b: BoolVar| (a.code().min(b.code()), a.code().max(b.code()));
         let binary = self.clauses().filter(|entry| entry.1.terms.len() == 2);
-        let binary: FxHashMap<_, _> = binary
+        let binary: FxHashMap<(usize, usize), usize> = binary
             .map(|(position, row)| (key(literal_of(&row.terms[0]), literal_of(&row.terms[1])), position))
             .collect();
         for position in 0..self.rows.len() {

@@ -20,6 +20,7 @@ pub(super) struct Row {
 
 impl Row {
     /// The node that checks the row, or that compares one of its terms with the rest.
+    #[inline(never)]
     pub(super) fn into_node(mut self, isolated: Option<usize>) -> Node {
         let place = self.terms.iter().position(|term| Some(term.1) == isolated);
         let term = place.map(|place| self.terms.remove(place));
@@ -65,24 +66,28 @@ impl<'a> Draft<'a> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn fresh(&mut self, bounds: [i64; 2]) -> usize {
         self.bounds.push(bounds);
         self.is_taken.push(false);
         self.bounds.len() - 1
     }
 
+    #[inline(never)]
     pub(super) fn range(&self, x: Affine) -> [i64; 2] {
         let [a, b] = self.bounds[x.base.index()].map(|bound| image(x, bound));
         [a.min(b), a.max(b)]
     }
 
     /// Adds a node, which defines its result unless that is taken.
+    #[inline(never)]
     pub(super) fn define(&mut self, node: Node, claim: Claim) {
         let is_free = !std::mem::replace(&mut self.is_taken[node.result.base.index()], true);
         self.nodes.push(Node { claim: is_free.then_some(claim), ..node });
     }
 
     /// A new variable that equals a function.
+    #[inline(never)]
     pub(super) fn computed(&mut self, function: Function, bounds: [i64; 2]) -> Affine {
         let result = variable(self.fresh(bounds));
         self.define(Node::equation(function, result), Claim::Function);
@@ -90,6 +95,7 @@ impl<'a> Draft<'a> {
     }
 
     /// A view that is 1 if an atom of the problem holds, and otherwise 0.
+    #[inline(never)]
     pub(super) fn literal(&mut self, atom: Atom) -> Affine {
         let domains = &self.outline.domains;
         if domains.entails(atom) || domains.refutes(atom) {
@@ -111,6 +117,7 @@ impl<'a> Draft<'a> {
 
     /// `constant + Σ coefficient * view` with like terms merged and fixed ones folded, and its bounds.
     /// `None` if that could overflow.
+    #[inline(never)]
     pub(super) fn merged(&self, parts: &[(i64, Affine)], constant: i64) -> Option<Merged> {
         let (mut terms, mut constant) = (Vec::with_capacity(parts.len()), constant);
         for &(coefficient, x) in parts {
@@ -138,6 +145,7 @@ impl<'a> Draft<'a> {
 
     /// Adds `guard => 0 (comparison) constant + Σ coefficient * view`, unless it always holds. One that could
     /// overflow is left to confirmation.
+    #[inline(never)]
     pub(super) fn add_row(
         &mut self,
         parts: &[(i64, Affine)],

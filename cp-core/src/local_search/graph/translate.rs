@@ -20,6 +20,7 @@ fn constant(value: i64) -> Affine {
 }
 
 impl Draft<'_> {
+    #[inline(never)]
     fn function(&mut self, function: Function, result: Affine) {
         self.define(Node::equation(function, result), Claim::Function);
     }

@@ -355,7 +355,8 @@ impl<'a> Aim<'a> {
             .inspect(|_| looks += 1)
             .find(is_repeated);
         let (x, [min, max]) = (x?, self.graph.range(x?));
-        let offsets = scan(self.rng, (max - min) as usize + 1, MAX_SCAN.max(views.len()));
+        let offsets =
+            scan(self.rng, usize::try_from(max - min + 1).unwrap_or(usize::MAX), MAX_SCAN.max(views.len()));
         let unused = offsets.map(|offset| min + offset as i64).inspect(|_| looks += 1).find(|&value| {
             self.graph.contains(x.base.index(), x.equals(value).value)
                 && (Some(value) == except || self.state.holders(position, value).0 == 0)

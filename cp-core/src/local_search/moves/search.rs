@@ -8,11 +8,12 @@ use super::annealing::Annealing;
 use super::mover::Mover;
 use super::weighting::{Weighting, units};
 use crate::domain::Atom;
+use crate::local_search::earnings::Earnings;
 use crate::local_search::graph::read;
 use crate::local_search::method::Method;
 use crate::local_search::outline::Outline;
 use crate::local_search::routing::Network;
-use crate::local_search::shares::Shares;
+use crate::stride::Stride;
 use crate::view::{IntVar, View};
 
 /// The work of the first run, for each free variable: some tens of moves.
@@ -30,8 +31,10 @@ pub(in crate::local_search) struct MoveSearch {
     mover: Mover,
     units: Vec<f64>,
     run: Option<Run>,
-    /// Of weighting and of annealing.
-    shares: Shares,
+    /// Of weighting and of annealing, and whether the last run could have been of either.
+    stride: Stride,
+    earnings: Earnings,
+    may_anneal: bool,
     /// The work that the run may do, has done, and had done when it last earned.
     length: u64,
     done: u64,
@@ -63,7 +66,9 @@ impl MoveSearch {
         Self {
             units: units(&mover.graph),
             run: None,
-            shares: Shares::new(2),
+            stride: Stride::new(2),
+            earnings: Earnings::new(2),
+            may_anneal: false,
             length: if has_tiny_limits {
                 2000
             } else {
@@ -87,11 +92,13 @@ impl MoveSearch {
 
     fn end_run(&mut self) {
         if let Some(run) = self.run.take() {
-            self.shares.charge(
-                usize::from(matches!(run, Run::Annealing(_))),
-                self.done,
-                self.earned_at.is_some(),
-            );
+            let kind = usize::from(matches!(run, Run::Annealing(_)));
+            if self.earned_at.is_some() {
+                self.earnings.reward(kind);
+            }
+            let weights =
+                [self.earnings.weight(0), if self.may_anneal { self.earnings.weight(1) } else { 0.0 }];
+            self.stride.charge(kind, self.done as f64, &weights);
         }
     }
 
@@ -108,13 +115,14 @@ impl MoveSearch {
             .enumerate()
             .for_each(|(node, unit)| *self.mover.state.weight_mut(node) = 1.0 / unit);
         self.mover.state.work += 3 * self.units.len() as u64;
-        let may_anneal = self.mover.state.violated_count == 0 && self.best_cost().is_some();
-        self.run = Some(if self.shares.next(&|kind| kind == 0 || may_anneal) == Some(1) {
-            Run::Annealing(Annealing::new(self.length))
-        } else {
-            self.mover.set_limit(self.best_cost().map_or(i64::MAX, |cost| cost - 1));
-            Run::Weighting(Weighting::new(&mut self.mover))
-        });
+        self.may_anneal = self.mover.state.violated_count == 0 && self.best_cost().is_some();
+        self.run =
+            Some(if self.stride.next(&|kind| (kind == 0 || self.may_anneal).then_some(0.0)) == Some(1) {
+                Run::Annealing(Annealing::new(self.length))
+            } else {
+                self.mover.set_limit(self.best_cost().map_or(i64::MAX, |cost| cost - 1));
+                Run::Weighting(Weighting::new(&mut self.mover))
+            });
     }
 
     fn step(&mut self) {

@@ -41,6 +41,7 @@ fn permuted_views(graph: &Graph, position: usize) -> Option<&[Affine]> {
 }
 
 /// The change that gives a view a value, if it is free and can take it.
+#[inline(never)]
 fn change_to(graph: &Graph, x: Affine, value: i64) -> Option<Change> {
     let change = (x.base.index(), x.equals(value).value);
     (graph.is_free(change.0) && graph.contains(change.0, change.1)).then_some(change)

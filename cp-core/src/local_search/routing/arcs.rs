@@ -29,6 +29,7 @@ impl Arcs {
     }
 
     /// What holds just when an arc is taken, if there is such an arc.
+    #[inline(never)]
     pub(super) fn atom(&self, tail: usize, head: usize) -> Option<Atom> {
         match self {
             Self::Successors { next, is_partial, .. } => {

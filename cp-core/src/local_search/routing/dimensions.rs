@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::network::{Dimension, Transit};
-use super::probe::{MAX_LOCAL_TERMS, Probe};
+use super::network::{Dimension, Request, Transit};
 use crate::form::{Comparison, Form};
 use crate::lists::Lists;
 use crate::local_search::difference::{Difference, Signed};
 use crate::local_search::outline::Outline;
+use crate::local_search::probe::{MAX_LOCAL_TERMS, Probe};
 
 /// The most helper variables between the values at an arc's two ends.
 const MAX_HELPERS: usize = 4;
@@ -24,14 +24,52 @@ const MAX_TRANSITS: usize = 1 << 23;
 struct Mentions {
     /// The nodes that all of them touch, each with whether it was ever the head.
     common: [Option<(usize, bool)>; 2],
+    /// The pairs of nodes of which each of them touches one. A second node is `None` until one is needed.
+    covers: [Option<(u32, Option<u32>)>; 4],
     is_in_difference: bool,
+}
+
+impl Mentions {
+    fn new(tail: usize, head: usize) -> Self {
+        let covers = [Some((tail as u32, None)), None, Some((head as u32, None)), None];
+        Self { common: [Some((tail, false)), Some((head, true))], covers, is_in_difference: false }
+    }
+
+    fn note(&mut self, tail: usize, head: usize) {
+        for entry in &mut self.common {
+            *entry = entry
+                .filter(|&(node, _)| node == tail || node == head)
+                .map(|(node, was_head)| (node, was_head || node == head));
+        }
+        let ends = [tail as u32, head as u32];
+        for place in 0..4 {
+            match self.covers[place] {
+                Some((first, second))
+                    if ends.contains(&first) || second.is_some_and(|node| ends.contains(&node)) => {}
+                Some((first, None)) => {
+                    self.covers[place..][..2].copy_from_slice(&ends.map(|end| Some((first, Some(end)))))
+                }
+                _ => self.covers[place] = None,
+            }
+        }
+    }
+
+    /// The two nodes that the variable belongs to together, if there are just those.
+    fn sharers(&self) -> Option<[usize; 2]> {
+        let mut pairs = self.covers.iter().flatten().map(|&(first, second)| {
+            second.map(|second| [first.min(second) as usize, first.max(second) as usize])
+        });
+        pairs.next()?.filter(|&pair| pairs.all(|other| other == Some(pair)))
+    }
 }
 
 /// The first pass over the arcs. A variable belongs to a node if only arcs at that node mention it, and some of
 /// them enter it. All other variables are helpers.
 #[derive(Default)]
 pub(super) struct Ownership {
-    mentions: FxHashMap<usize, Mentions>,
+    /// By variable, its place in `mentions`.
+    places: FxHashMap<usize, usize>,
+    mentions: Vec<Mentions>,
 }
 
 impl Ownership {
@@ -39,24 +77,24 @@ impl Ownership {
         let related =
             probe.differences.iter().flat_map(|difference| [(difference.from, true), (difference.to, true)]);
         for (x, is_in_difference) in related.chain(probe.floors.iter().map(|floor| (floor.0, false))) {
-            let first = Mentions { common: [Some((tail, false)), Some((head, true))], is_in_difference };
-            let mentions = self.mentions.entry(x.var()).or_insert(first);
-            mentions.is_in_difference |= is_in_difference;
-            for entry in &mut mentions.common {
-                *entry = entry
-                    .filter(|&(node, _)| node == tail || node == head)
-                    .map(|(node, was_head)| (node, was_head || node == head));
+            let place = *self.places.entry(x.var()).or_insert(self.mentions.len());
+            if place == self.mentions.len() {
+                self.mentions.push(Mentions::new(tail, head));
             }
+            self.mentions[place].is_in_difference |= is_in_difference;
+            self.mentions[place].note(tail, head);
         }
     }
 
     /// Prepares the second pass, unless no variable belongs to a node. `peak` is the cost, if that is one variable.
     pub(super) fn into_tracer(self, outline: &Outline, size: usize, peak: Option<usize>) -> Option<Tracer> {
         let (mut owners, mut owned) = (vec![None; outline.variable_count()], vec![Vec::new(); size]);
+        let mut sharers = Vec::new();
         for (var, owner) in owners.iter_mut().enumerate() {
-            if let Some(mentions) = self.mentions.get(&var).filter(|mentions| mentions.is_in_difference)
-                && let [Some((node, true)), None] | [None, Some((node, true))] = mentions.common
-            {
+            let mentions = self.places.get(&var).map(|&place| &self.mentions[place]);
+            let Some(mentions) = mentions.filter(|mentions| mentions.is_in_difference) else { continue };
+            sharers.extend(mentions.sharers());
+            if let [Some((node, true)), None] | [None, Some((node, true))] = mentions.common {
                 *owner = Some(node as u32);
                 owned[node].extend([Signed::new(var, false), Signed::new(var, true)]);
             }
@@ -73,6 +111,7 @@ impl Ownership {
             peak_lags: Vec::new(),
             owners,
             owned,
+            sharers,
             lags: Vec::new(),
             floors: Vec::new(),
             steps: 0,
@@ -86,6 +125,8 @@ pub(super) struct Tracer {
     owners: Vec<Option<u32>>,
     /// By node, its variables and their opposites.
     owned: Vec<Vec<Signed>>,
+    /// The pairs of nodes that have a variable in common, as presolve leaves two that have the same vehicle.
+    sharers: Vec<[usize; 2]>,
     /// With its arc, each difference from a variable of the tail to one of the head.
     lags: Vec<(u32, Difference)>,
     /// With its arc, each least value of a variable of either node that its domain does not imply.
@@ -99,6 +140,7 @@ pub(super) struct Tracer {
 }
 
 /// The differences into `to` that hold whatever the arcs are.
+#[inline(never)]
 fn standing_differences(
     outline: &Outline,
     to: Signed,
@@ -196,29 +238,39 @@ impl Tracer {
         }
     }
 
-    /// Groups the variables that lags connect. `weights` holds each variable's weight in the cost.
-    pub(super) fn dimensions(&self, outline: &Outline, weights: &FxHashMap<usize, f64>) -> Vec<Dimension> {
+    /// Groups the variables that lags connect. `weight_of` gives each variable's weight in the cost.
+    pub(super) fn dimensions(
+        &self,
+        outline: &Outline,
+        weight_of: &dyn Fn(usize) -> Option<f64>,
+    ) -> Vec<Dimension> {
         let size = self.owned.len();
-        let mut linked: FxHashMap<Signed, Vec<Signed>> = FxHashMap::default();
-        for (_, difference) in &self.lags {
-            linked.entry(difference.from).or_default().push(difference.to);
-            linked.entry(difference.to).or_default().push(difference.from);
+        let mut pairs = Vec::new();
+        for (_, Difference { from, to, .. }) in &self.lags {
+            pairs.extend([(from.code(), *to), (to.code(), *from)]);
         }
+        let (linked, mut is_taken) =
+            (Lists::new(2 * self.owners.len(), &pairs), vec![false; 2 * self.owners.len()]);
         let mut dimensions = Vec::new();
         for &first in self.owned.iter().flatten() {
-            if !linked.contains_key(&first) || (dimensions.len() + 1) * size * size > MAX_TRANSITS {
+            let code = first.code() as usize;
+            if linked[code].is_empty()
+                || is_taken[code]
+                || (dimensions.len() + 1) * size * size > MAX_TRANSITS
+            {
                 continue;
             }
             let (mut variables, mut open) = (vec![None; size], vec![first]);
             while let Some(x) = open.pop() {
                 if let Some(node) = self.owners[x.var()].filter(|&node| variables[node as usize].is_none()) {
                     variables[node as usize] = Some(x);
-                    open.extend(linked.remove(&x).into_iter().flatten());
+                    if !std::mem::replace(&mut is_taken[x.code() as usize], true) {
+                        open.extend_from_slice(&linked[x.code() as usize]);
+                    }
                 }
             }
-            let weigh = |x: Signed| {
-                Some((weights.get(&x.var())? * if x.is_opposite() { -1.0 } else { 1.0 }).max(0.0))
-            };
+            let weigh =
+                |x: Signed| Some((weight_of(x.var())? * if x.is_opposite() { -1.0 } else { 1.0 }).max(0.0));
             let mut weights: Vec<f64> = variables.iter().map(|x| x.and_then(weigh).unwrap_or(0.0)).collect();
             if weights.iter().all(|&weight| weight == 0.0) {
                 weights.clear();
@@ -239,6 +291,56 @@ impl Tracer {
             ))
         };
         self.peak_lags.iter().filter_map(entry).collect()
+    }
+
+    /// The pairs of nodes that belong on one route: those with a precedence in a time, which rises along arcs and
+    /// never falls, and those with one value of a label, such as the vehicle, which no arc changes.
+    #[inline(never)]
+    pub(super) fn requests(&self, outline: &Outline, dimensions: &[Dimension]) -> Vec<Request> {
+        let (mut ordered, mut equal) = (Vec::new(), self.sharers.clone());
+        for dimension in dimensions {
+            if !dimension.transits.iter().any(|arc| (f64::MIN..0.0).contains(&arc.lag)) {
+                let orders = self.orders(outline, dimension);
+                if dimension.transits.iter().any(|arc| arc.lag > 0.0) {
+                    ordered.extend_from_slice(&orders);
+                } else {
+                    equal.extend(orders.iter().filter(|&&[a, b]| orders.contains(&[b, a])));
+                }
+            }
+        }
+        let mut requests: Vec<Request> = Vec::new();
+        let mut add = |nodes: [usize; 2], is_ordered: bool| {
+            if !requests
+                .iter()
+                .any(|known| known.nodes == nodes || !is_ordered && known.nodes == [nodes[1], nodes[0]])
+            {
+                requests.push(Request { nodes, is_ordered });
+            }
+        };
+        ordered.iter().for_each(|&nodes| add(nodes, true));
+        equal.iter().for_each(|&nodes| add(nodes, false));
+        requests
+    }
+
+    /// The pairs of nodes whose first has no greater value than the second, whatever the arcs are. One with a
+    /// lag that the arc between them may not cover is left out.
+    #[inline(never)]
+    fn orders(&self, outline: &Outline, dimension: &Dimension) -> Vec<[usize; 2]> {
+        let mut pairs = Vec::new();
+        for (second, &to) in dimension.variables.iter().enumerate() {
+            let mut standing = SmallVec::new();
+            to.into_iter().for_each(|to| standing_differences(outline, to, 0, &mut standing));
+            for &Difference { from, lag, .. } in &standing {
+                if let Some(first) = self.owners[from.var()].map(|node| node as usize)
+                    && dimension.variables[first] == Some(from)
+                    && (0.0..=dimension.transits[first * self.owned.len() + second].lag.max(0.0))
+                        .contains(&(lag as f64))
+                {
+                    pairs.push([first, second]);
+                }
+            }
+        }
+        pairs
     }
 
     fn transits(&self, outline: &Outline, variables: &[Option<Signed>]) -> Vec<Transit> {

@@ -4,10 +4,11 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arcs::Arcs;
-use super::probe::Probe;
 use crate::domain::Atom;
 use crate::form::{Comparison, Form, Linear};
+use crate::lists::Lists;
 use crate::local_search::outline::Outline;
+use crate::local_search::probe::Probe;
 use crate::view::{Affine, BoolVar};
 
 /// The most arcs that are tabulated, of all candidates together.
@@ -63,6 +64,7 @@ fn permutation(outline: &Outline, form: &Form) -> Option<Arcs> {
 }
 
 /// The open literals that a sum counts, and the most of them that may be true.
+#[inline(never)]
 fn counted_literals(outline: &Outline, sum: &Linear, sign: i64) -> Option<(Vec<BoolVar>, i64)> {
     let (mut literals, mut most) = (Vec::new(), sign * sum.bound);
     for (coefficient, var) in sum.terms.iter().map(|term| (sign * term.0, term.1)) {
@@ -83,8 +85,8 @@ struct Degrees {
     rows: Vec<Vec<BoolVar>>,
     /// By row, 0 or 1. Which is which does not matter, as routes can be read backwards.
     sides: Vec<usize>,
-    /// By literal, its row on either side.
-    rows_of: FxHashMap<BoolVar, [Option<usize>; 2]>,
+    /// By the code of a literal, its row on either side.
+    rows_of: Vec<[Option<usize>; 2]>,
 }
 
 impl Degrees {
@@ -96,12 +98,14 @@ impl Degrees {
         };
         let rows = equations.filter(|sum| sum.comparison == Comparison::Equal).filter_map(exactly_one);
         let rows: Vec<Vec<BoolVar>> = rows.map(|row| row.0).collect();
-        let mut rows_on: FxHashMap<BoolVar, Vec<usize>> = FxHashMap::default();
-        for (position, row) in rows.iter().enumerate() {
-            row.iter().for_each(|&literal| rows_on.entry(literal).or_default().push(position));
+        rows.first()?;
+        let mut pairs = Vec::new();
+        for (position, row) in (0..).zip(&rows) {
+            row.iter().for_each(|literal| pairs.push((literal.code() as u32, position)));
         }
+        let rows_on: Lists<u32> = Lists::new(2 * outline.variable_count(), &pairs);
         let (mut sides, mut open) = (vec![None; rows.len()], vec![(0, 0)]);
-        let mut rows_of: FxHashMap<BoolVar, [Option<usize>; 2]> = FxHashMap::default();
+        let mut rows_of = vec![[None; 2]; rows_on.len()];
         while let Some((row, side)) = open.pop() {
             if *sides.get(row)? == Some(1 - side) {
                 return None;
@@ -109,12 +113,14 @@ impl Degrees {
             for literal in
                 rows[row].iter().take(if sides[row].replace(side).is_none() { usize::MAX } else { 0 })
             {
-                if rows_of.entry(*literal).or_default()[side].replace(row).is_some() {
+                if rows_of[literal.code()][side].replace(row).is_some() {
                     return None;
                 }
-                open.extend(
-                    rows_on[literal].iter().filter(|&&other| other != row).map(|&other| (other, 1 - side)),
-                );
+                for other in
+                    rows_on[literal.code()].iter().map(|&other| other as usize).filter(|&other| other != row)
+                {
+                    open.push((other, 1 - side));
+                }
             }
         }
         Some(Self { sides: sides.into_iter().collect::<Option<_>>()?, rows, rows_of })
@@ -122,19 +128,15 @@ impl Degrees {
 
     /// Pairs the rows into nodes by the variables, such as a time, that several of a row's arcs have in common.
     /// Returns each node's rows, and each such variable's node.
-    fn nodes(
-        &self,
-        related: &FxHashMap<BoolVar, Vec<usize>>,
-    ) -> (Vec<[Option<usize>; 2]>, FxHashMap<usize, usize>) {
+    fn nodes(&self, related: &Lists<u32>) -> (Vec<[Option<usize>; 2]>, FxHashMap<usize, usize>) {
         let (mut nodes, mut owners) = (Vec::<[Option<usize>; 2]>::new(), FxHashMap::default());
         for (position, row) in self.rows.iter().enumerate() {
-            let mut seen = FxHashSet::default();
-            let common: Vec<usize> = row
-                .iter()
-                .flat_map(|literal| &related[literal])
-                .copied()
-                .filter(|&var| !seen.insert(var))
-                .collect();
+            let (mut seen, mut common) = (FxHashSet::default(), Vec::new());
+            for var in row.iter().flat_map(|literal| &related[literal.code()]).map(|&var| var as usize) {
+                if !seen.insert(var) {
+                    common.push(var);
+                }
+            }
             let known = common.iter().filter_map(|var| owners.get(var).copied());
             let node = known
                 .into_iter()
@@ -149,7 +151,7 @@ impl Degrees {
         if let [first, second] = halves[..]
             && let rows @ [Some(leaving), Some(_)] =
                 [0, 1].map(|side| nodes[first][side].or(nodes[second][side]))
-            && self.rows[leaving].iter().all(|literal| self.rows_of[literal] != rows)
+            && self.rows[leaving].iter().all(|literal| self.rows_of[literal.code()] != rows)
         {
             nodes[first] = rows;
             nodes.remove(second);
@@ -163,20 +165,26 @@ impl Degrees {
 
 fn boolean_arcs(outline: &Outline, work: &mut u64) -> Option<Arcs> {
     let degrees = Degrees::find(outline)?;
-    let (mut probe, mut related) = (Probe::new(outline), FxHashMap::default());
+    let (mut probe, mut pairs, mut is_probed) =
+        (Probe::new(outline), Vec::new(), vec![false; degrees.rows_of.len()]);
     degrees.rows.iter().flatten().for_each(|literal| probe.presume_false(literal.atom()));
     for &literal in degrees.rows.iter().flatten() {
-        related.entry(literal).or_insert_with(|| {
-            probe.focus(outline, literal.atom().index());
-            probe.assume(outline, usize::MAX, literal.atom());
-            let mut vars: Vec<usize> =
-                probe.differences.iter().flat_map(|one| [one.from.var(), one.to.var()]).collect();
-            vars.sort_unstable();
-            vars.dedup();
-            vars
-        });
+        if std::mem::replace(&mut is_probed[literal.code()], true) {
+            continue;
+        }
+        probe.focus(outline, literal.atom().index());
+        probe.assume(outline, None, literal.atom());
+        let first = pairs.len();
+        for var in probe.differences.iter().flat_map(|one| [one.from.var(), one.to.var()]) {
+            if !pairs[first..].contains(&(literal.code() as u32, var as u32)) {
+                pairs.push((literal.code() as u32, var as u32));
+            }
+        }
+        *work += 400;
     }
-    *work += 20 * probe.visits + 400 * related.len() as u64;
+    *work += 20 * probe.visits;
+    // By the code of a literal, the variables of the differences that it implies.
+    let related = Lists::new(is_probed.len(), &pairs);
     let (nodes, owners) = degrees.nodes(&related);
     let (customers, mut node_of) = (nodes.len(), vec![0; degrees.rows.len()]);
     if owners.is_empty() || 4 * customers.pow(2) > MAX_ARCS {
@@ -194,8 +202,9 @@ fn boolean_arcs(outline: &Outline, work: &mut u64) -> Option<Arcs> {
         atoms[place(customers, node)] = rows[1].is_none().then_some(Atom::TRUE);
     }
     for literal in degrees.rows.iter().flatten() {
-        let ends = degrees.rows_of[literal].map(|row| row.map(|row| node_of[row]));
-        let mut mentioned = related[literal].iter().filter_map(|var| owners.get(var).copied());
+        let ends = degrees.rows_of[literal.code()].map(|row| row.map(|row| node_of[row]));
+        let mut mentioned =
+            related[literal.code()].iter().filter_map(|&var| owners.get(&(var as usize)).copied());
         let other = mentioned.find(|&node| !ends.contains(&Some(node))).unwrap_or(customers);
         atoms[place(ends[0].unwrap_or(other), ends[1].unwrap_or(other))] = Some(literal.atom());
     }
@@ -212,17 +221,20 @@ fn fleet(outline: &Outline, atoms: &[Option<Atom>], customers: usize) -> (usize,
         (0..customers).filter_map(|node| atoms[node * (customers + 1) + customers]).collect();
     let mut fleet = (leaving.len().min(entering.len()), false);
     for side in [leaving, entering] {
-        let open: FxHashSet<Atom> = side.iter().copied().filter(|&atom| atom != Atom::TRUE).collect();
+        let code = |atom: Atom| 2 * atom.index() + usize::from(atom.admits(1));
+        let open: FxHashSet<usize> =
+            side.iter().filter(|&&atom| atom != Atom::TRUE).map(|&atom| code(atom)).collect();
         let first = side.iter().find(|&&atom| atom != Atom::TRUE);
         for &position in first.map_or(&[][..], |atom| outline.positions_on(atom.index())) {
             if let Some(sum) =
                 outline.required_sum(position as usize).filter(|sum| sum.comparison != Comparison::NotEqual)
                 && let Some((literals, most @ 0..)) = counted_literals(outline, sum, 1)
-                && literals.iter().filter(|literal| open.contains(&literal.atom())).count() == open.len()
+                && literals.iter().filter(|literal| open.contains(&code(literal.atom()))).count()
+                    == open.len()
             {
                 // Each route is counted, unless its arc takes no choice and is left out of the sum.
-                let routes =
-                    most as usize + (side.len() - open.len()).saturating_sub(literals.len() - open.len());
+                let uncounted = (side.len() - open.len()).saturating_sub(literals.len() - open.len());
+                let routes = usize::try_from(most).unwrap_or(usize::MAX).saturating_add(uncounted);
                 if routes <= fleet.0 {
                     fleet = (routes, sum.comparison == Comparison::Equal);
                 }

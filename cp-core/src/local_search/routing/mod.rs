@@ -4,7 +4,7 @@ mod arcs;
 mod dimensions;
 mod find;
 mod network;
-mod probe;
+mod requests;
 mod routes;
 mod ruin;
 mod survey;

@@ -68,6 +68,21 @@ pub(super) struct Budget {
     pub(super) limit: f64,
 }
 
+/// Two stops on one route, such as a pickup and its delivery.
+pub(super) struct Request {
+    pub(super) nodes: [usize; 2],
+    /// Whether the first must come first. Time windows may see to that by themselves.
+    pub(super) is_ordered: bool,
+}
+
+/// The other stop of a request.
+#[derive(Clone, Copy)]
+pub(super) struct Partner {
+    pub(super) node: usize,
+    pub(super) may_precede: bool,
+    pub(super) may_follow: bool,
+}
+
 /// Arcs are numbered `tail * size + head`. A node whose own loop is allowed may stay out of the tour.
 #[derive(Clone)]
 pub(in crate::local_search) struct Network {
@@ -87,6 +102,8 @@ pub(in crate::local_search) struct Network {
     pub(in crate::local_search) neighbours: Vec<Vec<u32>>,
     /// The nodes that must be visited, and through which no dimension is carried.
     pub(super) is_depot: Vec<bool>,
+    /// By node. Empty if there are no requests.
+    pub(super) partners: Vec<Option<Partner>>,
     /// What a near neighbour costs more than the nearest, on average: the size of a small change in cost.
     pub(super) scale: f64,
     /// Whether any of the cost is known to depend on the arcs.
@@ -116,6 +133,7 @@ impl Network {
             estimates,
             neighbours,
             is_depot,
+            partners: Vec::new(),
             scale: 1.0,
             has_cost,
         };
@@ -132,6 +150,31 @@ impl Network {
             table.iter_mut().zip(&network.is_allowed).filter(|arc| !arc.1).for_each(|arc| *arc.0 = forbidden);
         }
         network
+    }
+
+    /// Takes the requests whose stops are required and are in no other. If the model lets the two be on different
+    /// routes, that only narrows the search.
+    pub(super) fn with_requests(mut self, requests: &[Request]) -> Self {
+        let mut counts = vec![0; self.size];
+        requests.iter().flat_map(|request| request.nodes).for_each(|node| counts[node] += 1);
+        for &Request { nodes: [pickup, delivery], is_ordered } in
+            requests.iter().filter(|_| self.is_depot.contains(&true))
+        {
+            let is_plain = |node: usize| counts[node] == 1 && !self.is_depot[node] && !self.is_optional(node);
+            if is_plain(pickup) && is_plain(delivery) {
+                self.partners.resize(self.size, None);
+                self.partners[pickup] =
+                    Some(Partner { node: delivery, may_precede: !is_ordered, may_follow: true });
+                self.partners[delivery] =
+                    Some(Partner { node: pickup, may_precede: true, may_follow: !is_ordered });
+            }
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn partner(&self, node: usize) -> Option<Partner> {
+        self.partners.get(node).copied().flatten()
     }
 
     #[inline(always)]

@@ -61,6 +61,7 @@ impl Routes {
 
     /// Brings the dimensions up to date after a change of the arc out of `node`, and returns the steps taken.
     /// It goes round once at most, as lags in a circle never settle.
+    #[inline(never)]
     fn refresh(&mut self, network: &Network, node: usize) -> u64 {
         let (size, mut steps) = (network.size(), 0);
         for (position, dimension) in network.dimensions.iter().enumerate() {
@@ -99,6 +100,7 @@ impl Routes {
     }
 
     /// Takes out so many nodes from `first` on, which must leave one. Returns the steps taken.
+    #[inline(never)]
     pub(super) fn remove(
         &mut self,
         network: &Network,
@@ -122,6 +124,7 @@ impl Routes {
     }
 
     /// Puts a node in after another, and returns the steps taken.
+    #[inline(never)]
     pub(super) fn insert(&mut self, network: &Network, node: usize, before: usize) -> u64 {
         let after = self.next[before] as usize;
         self.link(network, node, after);

@@ -10,7 +10,7 @@ use super::network::Network;
 use super::routes::Routes;
 use crate::domain::Atom;
 use crate::local_search::cooling::Cooling;
-use crate::local_search::method::Method;
+use crate::local_search::method::{Method, advantage_at};
 use crate::sorting::sort_by;
 
 /// The longest string, and the most nodes to aim for in one ruin: the paper's 10, and twice its mean.
@@ -25,6 +25,9 @@ const MAX_FULL_SCAN: usize = 200;
 
 /// The steps between changes of the prices.
 const PRICE_PERIOD: u32 = 100;
+
+/// Routes with loads or times are proved only at a fraction of the size of plain tours.
+const DIMENSION_ADVANTAGE: f64 = 4.0;
 
 pub(in crate::local_search) struct RuinSearch {
     network: Rc<Network>,
@@ -134,6 +137,8 @@ impl RuinSearch {
         {
             *charge = usual * 4.0 * self.rng.f64().powi(3);
         }
+        // A depot that is put back elsewhere could part a pickup from its delivery.
+        let may_move_depots = network.partners.is_empty();
         let seed = self.rng.usize(..network.size());
         let (target, longest) = (self.rng.usize(2..=MAX_RUIN), self.rng.usize(1..=MAX_STRING));
         for node in [seed].into_iter().chain(network.neighbours[seed].iter().map(|&node| node as usize)) {
@@ -144,7 +149,9 @@ impl RuinSearch {
                 if !self.removed.contains(&(node as u32)) {
                     self.removed.push(node as u32);
                 }
-            } else if self.trial.count > 1 && (!network.is_depot[node] || self.rng.u8(..8) == 0) {
+            } else if self.trial.count > 1
+                && (!network.is_depot[node] || may_move_depots && self.rng.u8(..8) == 0)
+            {
                 let length = if network.is_depot[node] {
                     1
                 } else {
@@ -153,9 +160,16 @@ impl RuinSearch {
                 self.remove_string(network, node, length);
             }
         }
+        for place in 0..self.removed.len() {
+            let partner = network.partner(self.removed[place] as usize);
+            if let Some(partner) = partner.filter(|partner| self.trial.contains(partner.node)) {
+                self.remove_string(network, partner.node, 1);
+            }
+        }
     }
 
     /// Takes out at most so many nodes around one, and no depot but that.
+    #[inline(never)]
     fn remove_string(&mut self, network: &Network, node: usize, length: usize) {
         let (mut first, mut last, mut count) = (node, node, 1);
         let backward = self.rng.usize(..length);
@@ -283,6 +297,7 @@ impl RuinSearch {
         }
     }
 
+    #[inline(never)]
     fn routes_of(&self, network: &Network, next: Vec<u32>) -> Routes {
         let visited = (0..network.size()).find(|&node| next[node] as usize != node);
         let origin = self.depots.first().map(|&depot| depot as usize).or(visited).unwrap_or(0);
@@ -304,6 +319,7 @@ impl RuinSearch {
         self.return_to_best(&Rc::clone(&self.network));
     }
 
+    #[inline(never)]
     fn return_to_best(&mut self, network: &Network) {
         self.current = self.routes_of(network, self.best.clone());
         self.current_cost = self.current.measure(network, &mut self.current_excesses);
@@ -317,8 +333,16 @@ impl Method for RuinSearch {
         while self.work < work {
             self.lower_peak();
             let network = Rc::clone(&self.network);
-            if let Some(node) = self.removed.pop() {
-                self.put_back(&network, node as usize);
+            if let Some(node) = self.removed.pop().map(|node| node as usize) {
+                match network.partner(node) {
+                    None => self.put_back(&network, node),
+                    // It has come back with its partner.
+                    Some(_) if self.trial.contains(node) => {}
+                    Some(partner) => {
+                        self.work +=
+                            self.trial.insert_request(&network, (&self.prices, &self.charges), node, partner);
+                    }
+                }
             } else {
                 self.judge(&network);
                 self.ruin(&network);
@@ -328,8 +352,9 @@ impl Method for RuinSearch {
         std::mem::take(&mut self.work)
     }
 
-    fn structure_size(&self) -> Option<usize> {
-        Some(self.network.size())
+    fn advantage(&self) -> Option<f64> {
+        let factor = if self.network.dimensions.is_empty() { 1.0 } else { DIMENSION_ADVANTAGE };
+        Some(factor * advantage_at(self.network.size()))
     }
 
     fn propose(&mut self) -> Option<Vec<Atom>> {

@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use super::arcs::Arcs;
 use super::dimensions::{Ownership, Tracer};
 use super::network::{Budget, Network};
-use super::probe::{MAX_LOCAL_TERMS, Probe};
 use crate::domain::{Atom, Relation};
 use crate::form::{Comparison, Form};
 use crate::local_search::outline::{Expansion, Outline};
+use crate::local_search::probe::{MAX_LOCAL_TERMS, Probe};
 use crate::view::Affine;
 
 /// The most nodes, for tables by arc to stay below 100 MB each.
@@ -27,6 +27,7 @@ struct Ledger {
 }
 
 impl Ledger {
+    #[inline(never)]
     fn new(outline: &Outline, probe: &Probe, sum: Expansion, arcs: usize) -> Self {
         let mut ledger = Self { terms: FxHashMap::default(), base: sum.constant, amounts: vec![0.0; arcs] };
         for (var, weight) in sum.terms {
@@ -49,6 +50,7 @@ impl Ledger {
         ledger
     }
 
+    #[inline(never)]
     fn note(&mut self, probe: &Probe, arc: usize, is_excluded: &dyn Fn(usize) -> bool) {
         let assigned = probe.assigned.iter().filter_map(|&var| Some((var, probe.value(var)?, None)));
         let floors =
@@ -157,7 +159,7 @@ impl Survey {
             let arc = tail * size + head;
             // With Booleans, a contradiction may come of what is only presumed.
             self.is_allowed[arc] =
-                self.probe.assume(outline, tail, atom) || matches!(self.arcs, Arcs::Booleans { .. });
+                self.probe.assume(outline, Some(tail), atom) || matches!(self.arcs, Arcs::Booleans { .. });
             if !self.is_allowed[arc] {
                 continue;
             }
@@ -197,15 +199,16 @@ impl Survey {
     }
 
     pub(in crate::local_search) fn into_network(self, outline: &Outline) -> Network {
-        let weights = self.cost.terms.iter().map(|(&var, term)| (var, term.0)).collect();
-        let (mut dimensions, mut peak) = Default::default();
+        let (mut dimensions, mut peak, mut requests) = (Vec::new(), Vec::new(), Vec::new());
         if let Pass::Second(tracer) = &self.pass {
-            dimensions = tracer.dimensions(outline, &weights);
+            dimensions = tracer.dimensions(outline, &|var| Some(self.cost.terms.get(&var)?.0));
             peak = tracer.peak(&dimensions);
+            requests = tracer.requests(outline, &dimensions);
         }
         let limited = self.limited.into_iter().filter(|sum| sum.amounts.iter().any(|&amount| amount != 0.0));
         let budgets = limited.map(|sum| Budget { amounts: sum.amounts, limit: -sum.base }).collect();
         Network::new(self.arcs, self.is_allowed, self.cost.amounts, dimensions, budgets, peak)
+            .with_requests(&requests)
     }
 }
 

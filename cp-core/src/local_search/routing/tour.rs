@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::network::Network;
 use crate::domain::Atom;
-use crate::local_search::method::Method;
+use crate::local_search::method::{Method, advantage_at};
 
 /// How many neighbours a move is tried with.
 const BREADTH: usize = 10;
@@ -289,8 +289,8 @@ impl Method for TourSearch {
         std::mem::take(&mut self.work)
     }
 
-    fn structure_size(&self) -> Option<usize> {
-        Some(self.network.size())
+    fn advantage(&self) -> Option<f64> {
+        Some(advantage_at(self.network.size()))
     }
 
     fn propose(&mut self) -> Option<Vec<Atom>> {

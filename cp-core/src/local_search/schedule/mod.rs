@@ -1,5 +1,6 @@
 //! Tasks with precedences and resources as a scheduling problem, and the searches made for that.
 
+mod modes;
 mod pairs;
 mod project;
 mod read;

@@ -1,6 +1,6 @@
 //! Machines that a model states pair by pair, as `a + p <= b || b + q <= a`.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::project::{Resource, Use};
 use crate::domain::Atom;
@@ -18,8 +18,9 @@ pub(super) struct Pair {
 
 /// Finds the pairs whose orders are guarded by a literal and its negation, or by the two literals of a clause.
 pub(super) fn find_pairs(outline: &Outline) -> Vec<Pair> {
-    let key = |atom: Atom| (atom.index(), atom.admits(1));
-    let mut guarded = FxHashMap::default();
+    let key = |atom: Atom| 2 * atom.index() + usize::from(atom.admits(1));
+    // By literal, the place in `orders` of the last order that it guards.
+    let (mut guarded, mut orders) = (FxHashMap::<usize, usize>::default(), Vec::new());
     let mut alternatives = Vec::new();
     for (position, form) in outline.forms.iter().enumerate() {
         match form {
@@ -30,7 +31,8 @@ pub(super) fn find_pairs(outline: &Outline) -> Vec<Pair> {
                     && let Some(order) = Difference::of_sum((1, x.index()), (-1, y.index()), sum.bound)
                     && order.lag > 0
                 {
-                    guarded.insert(key(sum.guard.atom()), (order, position));
+                    guarded.insert(key(sum.guard.atom()), orders.len());
+                    orders.push((order, position));
                     alternatives
                         .extend(sum.guard.is_negated().then(|| [sum.guard.atom(), (!sum.guard).atom()]));
                 }
@@ -44,7 +46,8 @@ pub(super) fn find_pairs(outline: &Outline) -> Vec<Pair> {
         }
     }
     let pair = |atoms: [Atom; 2]| {
-        let (&(a, first), &(b, second)) = (guarded.get(&key(atoms[0]))?, guarded.get(&key(atoms[1]))?);
+        let [(a, first), (b, second)] =
+            [orders[*guarded.get(&key(atoms[0]))?], orders[*guarded.get(&key(atoms[1]))?]];
         (a.from == b.to && a.to == b.from).then_some(Pair { orders: [a, b], positions: [first, second] })
     };
     alternatives.into_iter().filter_map(pair).collect()
@@ -54,8 +57,14 @@ pub(super) fn find_pairs(outline: &Outline) -> Vec<Pair> {
 /// with the lag for either order.
 pub(super) fn add_machines(resources: &mut Vec<Resource>, events: usize, pairs: &[([usize; 2], [i64; 2])]) {
     let mut uses_of: Vec<Vec<Use>> = vec![Vec::new(); events];
-    resources.iter().flat_map(|resource| &resource.uses).for_each(|&task| uses_of[task.event].push(task));
-    let (mut lags, mut rivals) = (FxHashMap::default(), vec![Vec::new(); events]);
+    resources
+        .iter()
+        .flat_map(|resource| &resource.uses)
+        .filter(|task| !task.is_spare)
+        .for_each(|&task| uses_of[task.event].push(task));
+    // For two events in order, a place in `lags`.
+    let mut places: FxHashMap<(usize, usize), usize> = FxHashMap::default();
+    let (mut lags, mut rivals) = (Vec::new(), vec![Vec::new(); events]);
     for &([a, b], [a_lag, b_lag]) in pairs {
         let keeps_apart = |x: &Use, y: &Use| {
             x.resource == y.resource
@@ -68,45 +77,45 @@ pub(super) fn add_machines(resources: &mut Vec<Resource>, events: usize, pairs: 
             && !uses_of[a].iter().any(|x| uses_of[b].iter().any(|y| keeps_apart(x, y)))
         {
             for (first, second, lag) in [(a, b, a_lag), (b, a, b_lag)] {
-                lags.entry((first, second))
-                    .and_modify(|known: &mut i64| *known = lag.max(*known))
-                    .or_insert(lag);
+                let place = *places.entry((first, second)).or_insert(lags.len());
+                lags.resize(lags.len().max(place + 1), lag);
+                lags[place] = lags[place].max(lag);
                 rivals[first].push(second);
             }
         }
     }
-    let mut covered = FxHashSet::default();
+    let mut is_covered = vec![false; lags.len()];
     for (first, rivals) in rivals.iter().enumerate() {
         for (place, &second) in rivals.iter().enumerate() {
-            if covered.contains(&(first, second)) {
+            let is_open = |a: usize, b: usize| places.get(&(a, b)).is_some_and(|&pair| !is_covered[pair]);
+            if !is_open(first, second) {
                 continue;
             }
             let mut clique = vec![first, second];
             for &other in &rivals[place + 1..] {
-                if clique
-                    .iter()
-                    .all(|&member| lags.contains_key(&(member, other)) && !covered.contains(&(member, other)))
-                {
+                if clique.iter().all(|&member| is_open(member, other)) {
                     clique.push(other);
                 }
             }
-            covered.extend(clique.iter().flat_map(|&a| clique.iter().map(move |&b| (a, b))));
-            resources.push(machine(&clique, resources.len(), &lags));
+            for &a in &clique {
+                clique.iter().filter_map(|&b| places.get(&(a, b))).for_each(|&pair| is_covered[pair] = true);
+            }
+            resources.push(machine(&clique, resources.len(), &|a, b| Some(lags[*places.get(&(a, b))?])));
         }
     }
 }
 
 /// A task lasts for its least lag, and the rest is setup.
-fn machine(events: &[usize], resource: usize, lags: &FxHashMap<(usize, usize), i64>) -> Resource {
+fn machine(events: &[usize], resource: usize, lag_of: &dyn Fn(usize, usize) -> Option<i64>) -> Resource {
     let (mut uses, mut setups) = (Vec::new(), Vec::new());
     for &event in events {
-        let row = || events.iter().map(|&other| lags.get(&(event, other)).copied());
+        let row = || events.iter().map(|&other| lag_of(event, other));
         let duration = row().flatten().min().unwrap_or(1);
         setups.extend(row().map(|lag| lag.map_or(0, |lag| lag - duration)));
-        uses.push(Use { event, resource, offset: 0, duration, demand: 1 });
+        uses.push(Use { event, resource, offset: 0, duration, demand: 1, is_spare: false });
     }
     if setups.iter().all(|&setup| setup == 0) {
         setups = Vec::new();
     }
-    Resource { capacity: 1, uses, setups }
+    Resource { capacity: 1, uses, choices: Vec::new(), setups }
 }

@@ -11,6 +11,9 @@ use crate::view::{IntVar, View};
 pub(super) const FORWARD: usize = 0;
 pub(super) const BACKWARD: usize = 1;
 
+/// Numbers by a key, the least first.
+pub(super) type Queue = BinaryHeap<Reverse<(i64, u32)>>;
+
 /// A task on a resource. It runs from `offset` after its event.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Use {
@@ -19,11 +22,15 @@ pub(super) struct Use {
     pub(super) offset: i64,
     pub(super) duration: i64,
     pub(super) demand: i64,
+    /// A spare one is not in the schedule, and may take the place of its event's only other use.
+    pub(super) is_spare: bool,
 }
 
 pub(super) struct Resource {
     pub(super) capacity: i64,
     pub(super) uses: Vec<Use>,
+    /// By use, the atom that chooses it. Empty if none takes a choice.
+    pub(super) choices: Vec<Atom>,
     /// For a machine, what must pass between two tasks, at `first * uses.len() + second`. Empty if nothing.
     pub(super) setups: Vec<i64>,
 }
@@ -56,17 +63,27 @@ impl Project {
         self.releases[FORWARD].len()
     }
 
+    pub(super) fn is_fixed(&self, event: usize) -> bool {
+        self.releases[FORWARD][event] + self.releases[BACKWARD][event] == 0
+    }
+
+    /// The uses that are in the schedule.
+    pub(super) fn uses(&self) -> impl Iterator<Item = &Use> {
+        self.resources.iter().flat_map(|resource| &resource.uses).filter(|task| !task.is_spare)
+    }
+
     /// The work of one pass over the events and precedences.
     pub(super) fn pass_work(&self) -> u64 {
         (4 * self.len() + 2 * self.earlier[FORWARD].item_count()) as u64
     }
 
     /// Lists the events by rising key as far as the precedences allow. Any on a cycle are left out.
+    #[inline(never)]
     pub(super) fn list(&self, direction: usize, keys: &[i64]) -> Vec<u32> {
         let mut waiting: Vec<usize> =
             (0..self.len()).map(|event| self.earlier[direction][event].len()).collect();
         let free = (0..self.len()).filter(|&event| waiting[event] == 0);
-        let mut ready: BinaryHeap<_> = free.map(|event| Reverse((keys[event], event as u32))).collect();
+        let mut ready: Queue = free.map(|event| Reverse((keys[event], event as u32))).collect();
         let mut list = Vec::with_capacity(self.len());
         while let Some(Reverse((_, event))) = ready.pop() {
             list.push(event);
@@ -89,6 +106,7 @@ impl Project {
     }
 
     /// The times of a solution, with the events that start no task as early as they can be.
+    #[inline(never)]
     pub(super) fn times_in(&self, solution: &[i64]) -> Vec<i64> {
         let mut times = self.releases[FORWARD].clone();
         self.starts.iter().for_each(|&(var, event, offset)| times[event] = solution[var] - offset);

@@ -1,15 +1,18 @@
 //! Reads a project out of the forms. Whatever is not a time, such as a duration, a choice of machine or a guard,
 //! is held at its value in a solution.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::modes::{Mode, Modes, resource_of};
 use super::pairs::{Pair, add_machines};
 use super::project::{FORWARD, Project, Resource, Use};
-use crate::form::{Comparison, Form, Linear, Task};
+use crate::domain::Atom;
+use crate::form::{Comparison, Form, Linear};
 use crate::lists::Lists;
 use crate::local_search::difference::Difference;
 use crate::local_search::outline::Outline;
-use crate::view::{Affine, Constant, IntVar, View, image};
+use crate::view::{Affine, IntVar, View, image};
 
 /// With numbers and counts below these, every sum along a path fits 64 bits.
 const MAX_NUMBER: i64 = 1 << 38;
@@ -23,6 +26,7 @@ type Place = Option<(usize, i64)>;
 
 struct Reader<'a> {
     outline: &'a Outline,
+    modes: &'a Modes,
     solution: Option<&'a [i64]>,
     is_held: Vec<bool>,
     is_conditional: bool,
@@ -31,40 +35,38 @@ struct Reader<'a> {
     links: Vec<(usize, usize, i64, bool)>,
 }
 
-fn resource_of(form: &Form) -> Option<(&[Task], Affine)> {
-    match form {
-        Form::Cumulative { tasks, capacity, .. } => Some((tasks, *capacity)),
-        Form::Disjunctive { tasks, .. } => Some((tasks, Affine::of(Constant(1)))),
-        _ => None,
-    }
-}
-
 /// Whether there is anything to schedule.
 pub(super) fn has_resources(outline: &Outline, pairs: &[Pair]) -> bool {
     !pairs.is_empty() || outline.forms.iter().any(|form| resource_of(form).is_some())
 }
 
 /// `None` if it takes a solution to tell, or if the model is no project whose cost rises with its times.
-pub(super) fn read_project(outline: &Outline, pairs: &[Pair], solution: Option<&[i64]>) -> Option<Project> {
+pub(super) fn read_project(
+    outline: &Outline,
+    pairs: &[Pair],
+    modes: &Modes,
+    solution: Option<&[i64]>,
+) -> Option<Project> {
     let count = outline.variable_count();
-    let resources = || outline.forms.iter().filter_map(resource_of);
     let mut is_held: Vec<bool> = (0..count).map(|var| outline.is_boolean(var)).collect();
-    for form in &outline.forms {
+    modes.decided.iter().for_each(|&var| is_held[var] = true);
+    let mut starts = Vec::new();
+    for (position, form) in outline.forms.iter().enumerate() {
         if let Form::DataElement { result, .. } = form {
             is_held[result.base.index()] = true;
         }
+        let Some((tasks, capacity)) = resource_of(form) else { continue };
+        for (place, task) in tasks.iter().enumerate() {
+            [task.duration, task.demand, capacity].iter().for_each(|size| is_held[size.base.index()] = true);
+            starts.push(modes.get(position, place).map_or(task.start, |mode| mode.start).base.index());
+        }
     }
-    for (tasks, capacity) in resources() {
-        let sizes = tasks.iter().flat_map(|task| [task.duration, task.demand]).chain([capacity]);
-        sizes.for_each(|size| is_held[size.base.index()] = true);
-    }
-    let paired = pairs.iter().flat_map(|pair| pair.orders.map(|order| order.from.var()));
-    let starts: Vec<usize> =
-        resources().flat_map(|entry| entry.0).map(|task| task.start.base.index()).chain(paired).collect();
+    pairs.iter().for_each(|pair| starts.extend(pair.orders.map(|order| order.from.var())));
     starts.iter().for_each(|&var| is_held[var] = false);
 
     let bounds = (0..count).map(|var| outline.domains.bounds_of(var)).collect();
-    let mut reader = Reader { outline, solution, is_held, is_conditional: false, bounds, links: Vec::new() };
+    let mut reader =
+        Reader { outline, modes, solution, is_held, is_conditional: false, bounds, links: Vec::new() };
     let mut is_paired = vec![false; outline.forms.len()];
     pairs.iter().flat_map(|pair| pair.positions).for_each(|position| is_paired[position] = true);
     for (form, _) in outline.forms.iter().zip(is_paired).filter(|entry| !entry.1) {
@@ -79,10 +81,12 @@ pub(super) fn read_project(outline: &Outline, pairs: &[Pair], solution: Option<&
             _ => {}
         }
     }
+    reader.join_opposite_links();
     reader.into_project(&starts, pairs)
 }
 
 impl Reader<'_> {
+    #[inline(never)]
     fn value(&mut self, x: Affine) -> Option<i64> {
         self.outline.domains.value(x).or_else(|| {
             self.is_conditional = true;
@@ -94,6 +98,7 @@ impl Reader<'_> {
         !self.is_held[var] && self.outline.fixed_value(var).is_none()
     }
 
+    #[inline(never)]
     fn limit(&mut self, x: Affine, most: i64) {
         let (atom, bounds) = (x.at_most(most), &mut self.bounds[x.base.index()]);
         if x.factor > 0 {
@@ -103,6 +108,7 @@ impl Reader<'_> {
         }
     }
 
+    #[inline(never)]
     fn link(&mut self, difference: Option<Difference>, is_exact: bool) {
         if let Some(Difference { from, to, lag }) =
             difference.filter(|one| !one.from.is_opposite() && !one.to.is_opposite())
@@ -111,6 +117,7 @@ impl Reader<'_> {
         }
     }
 
+    #[inline(never)]
     fn read_order(&mut self, low: Affine, high: Affine, is_exact: bool) {
         match (self.is_time(low.base.index()), self.is_time(high.base.index())) {
             (true, true) => self.link(Difference::of_views(low, high), is_exact),
@@ -150,6 +157,17 @@ impl Reader<'_> {
         Some(())
     }
 
+    /// Two inequalities may be an equation.
+    fn join_opposite_links(&mut self) {
+        let mut places: FxHashMap<(usize, usize), usize> = FxHashMap::default();
+        for place in 0..self.links.len() {
+            let (from, to, lag, _) = self.links[place];
+            places.insert((from, to), place);
+            self.links[place].3 |=
+                places.get(&(to, from)).is_some_and(|&back| self.links[back].2.checked_neg() == Some(lag));
+        }
+    }
+
     /// For each variable that is linked to a start, its event and how much later it is. Starts come first, so an
     /// event with a task is at that task's start.
     fn find_events(&self, starts: &[usize]) -> Option<(Vec<Place>, usize)> {
@@ -184,14 +202,32 @@ impl Reader<'_> {
         (events <= MAX_COUNT).then_some((places, events))
     }
 
+    /// Each task that is in the schedule, and each mode that is not, as a spare.
     fn read_resources(&mut self, places: &[Place], releases: &mut [Vec<i64>; 2]) -> Option<Vec<Resource>> {
         let mut resources = Vec::new();
-        for form in &self.outline.forms {
+        for (form_position, form) in self.outline.forms.iter().enumerate() {
             let Some((tasks, capacity)) = resource_of(form) else { continue };
-            let (capacity, mut uses, mut kept) = (self.value(capacity)?, Vec::new(), Vec::new());
+            let (capacity, mut uses, mut choices, mut kept) =
+                (self.value(capacity)?, Vec::new(), Vec::new(), Vec::new());
             for (position, task) in tasks.iter().enumerate() {
-                let (duration, demand) = (self.value(task.duration)?, self.value(task.demand)?);
-                let (event, offset) = match self.outline.domains.value(task.start) {
+                let (mut duration, mut demand) = (self.value(task.duration)?, self.value(task.demand)?);
+                let (mode, is_spare) =
+                    (self.modes.get(form_position, position), duration <= 0 || demand <= 0);
+                let start = mode.map_or(task.start, |mode| mode.start);
+                if is_spare {
+                    // One that must wait longer than the task that it is an option of would need a release of its own.
+                    let [own, shared] = [task.start, start].map(|start| self.outline.domains.min(start));
+                    let fits = |mode: &Mode| {
+                        mode.demand > capacity / 2 && mode.demand <= capacity && mode.duration <= MAX_NUMBER
+                    };
+                    let Some(mode) =
+                        mode.filter(|mode| fits(mode) && own <= shared && self.is_time(start.base.index()))
+                    else {
+                        continue;
+                    };
+                    (duration, demand) = (mode.duration, mode.demand);
+                }
+                let (event, offset) = match self.outline.domains.value(start) {
                     // A fixed task has an event of its own.
                     Some(start) => {
                         releases[0].push(start.clamp(-MAX_NUMBER, MAX_NUMBER));
@@ -199,28 +235,27 @@ impl Reader<'_> {
                         (releases[0].len() - 1, 0)
                     }
                     None => {
-                        let (event, offset) =
-                            places[task.start.base.index()].filter(|_| task.start.factor == 1)?;
-                        (event, offset + task.start.shift)
+                        let (event, offset) = places[start.base.index()].filter(|_| start.factor == 1)?;
+                        (event, offset.saturating_add(start.shift))
                     }
                 };
-                if duration.max(offset.abs()) > MAX_NUMBER || duration > 0 && demand > capacity {
+                if duration.max(offset.saturating_abs()) > MAX_NUMBER || demand > capacity {
                     return None;
                 }
-                if duration > 0 && demand > 0 {
-                    uses.push(Use { event, resource: resources.len(), offset, duration, demand });
-                    kept.push(position);
-                }
+                uses.push(Use { event, resource: resources.len(), offset, duration, demand, is_spare });
+                choices.push(mode.map_or(Atom::TRUE, |mode| mode.choice));
+                kept.push(position);
             }
             let mut setups = Vec::new();
             if let Form::Disjunctive { setups: Some(matrix), .. } = form {
-                setups.extend(
-                    kept.iter()
-                        .flat_map(|a| kept.iter().map(move |b| matrix[a * tasks.len() + b].min(MAX_NUMBER))),
-                );
+                for first in &kept {
+                    setups.extend(
+                        kept.iter().map(|second| matrix[first * tasks.len() + second].min(MAX_NUMBER)),
+                    );
+                }
             }
-            if uses.len() > 1 {
-                resources.push(Resource { capacity, uses, setups });
+            if uses.len() > 1 || choices.iter().any(|&choice| choice != Atom::TRUE) {
+                resources.push(Resource { capacity, uses, choices, setups });
             }
         }
         Some(resources)
@@ -278,7 +313,7 @@ impl Reader<'_> {
             goals,
             is_conditional: self.is_conditional,
         };
-        let uses: usize = project.resources.iter().map(|resource| resource.uses.len()).sum();
+        let uses = project.uses().count();
         let is_acyclic = project.list(FORWARD, &project.releases[FORWARD]).len() == events;
         (is_acyclic && (1..=MAX_COUNT).contains(&uses)).then_some(project)
     }

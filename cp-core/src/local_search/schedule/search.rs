@@ -4,13 +4,14 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
+use super::modes::Modes;
 use super::pairs::{Pair, find_pairs};
 use super::project::{BACKWARD, Project};
 use super::read::{has_resources, read_project};
 use super::serial::{Generator, SerialSearch};
 use super::tabu::TabuSearch;
 use crate::domain::Atom;
-use crate::local_search::method::Method;
+use crate::local_search::method::{Method, advantage_at};
 use crate::local_search::outline::Outline;
 
 enum Engine {
@@ -21,11 +22,16 @@ enum Engine {
 pub(in crate::local_search) struct ScheduleSearch {
     outline: Rc<Outline>,
     pairs: Vec<Pair>,
+    modes: Modes,
+    /// The last solution that it has started from, while tasks may change machines.
+    origin: Option<Vec<i64>>,
+    /// False once a change of machine has broken a constraint that the project lacks.
+    may_reassign: bool,
     /// `None` while the model, with what it holds of the best solution, is no project.
     state: Option<(Project, Engine)>,
     best_cost: f64,
-    /// The times of the best schedule, until it is proposed.
-    unproposed: Option<Vec<i64>>,
+    /// The times of the best schedule and its choices of machine, until it is proposed.
+    unproposed: Option<(Vec<i64>, Vec<Atom>)>,
     rng: Rng,
     /// What it has done and not yet accounted for.
     work: u64,
@@ -36,15 +42,18 @@ impl ScheduleSearch {
     pub(in crate::local_search) fn new(outline: &Rc<Outline>, rng: Rng) -> Option<Self> {
         let pairs = find_pairs(outline);
         has_resources(outline, &pairs).then(|| {
-            let outline = Rc::clone(outline);
+            let modes = Modes::find(outline);
             let mut search = Self {
-                outline,
+                outline: Rc::clone(outline),
                 pairs,
+                work: modes.work,
+                modes,
+                origin: None,
+                may_reassign: true,
                 state: None,
                 best_cost: f64::INFINITY,
                 unproposed: None,
                 rng,
-                work: 0,
             };
             search.start_from(None);
             search
@@ -55,8 +64,9 @@ impl ScheduleSearch {
     fn start_from(&mut self, solution: Option<&[i64]>) {
         let kept = self.state.take().map(|state| state.0).filter(|project| !project.is_conditional);
         self.work += if kept.is_some() { 0 } else { 60 * self.outline.size + 200 * self.pairs.len() as u64 };
-        self.unproposed = None;
-        let Some(project) = kept.or_else(|| read_project(&self.outline, &self.pairs, solution)) else {
+        (self.unproposed, self.origin) = (None, None);
+        let Some(project) = kept.or_else(|| read_project(&self.outline, &self.pairs, &self.modes, solution))
+        else {
             return;
         };
         if project.goals.is_empty() && solution.is_some() {
@@ -76,10 +86,12 @@ impl ScheduleSearch {
         self.work += 50 * project.pass_work() + std::mem::take(&mut generator.work);
         if solution.is_some() || project.lateness(&times) == 0.0 {
             self.best_cost = project.cost(&times);
-            self.unproposed = solution.is_none().then(|| times.clone());
+            self.unproposed = solution.is_none().then(|| (times.clone(), Vec::new()));
         }
         let engine = if TabuSearch::suits(&project) {
-            Engine::Tabu(Box::new(TabuSearch::new(&project, &times)))
+            let search = TabuSearch::new(&project, &times, self.may_reassign);
+            self.origin = solution.filter(|_| search.is_flexible()).map(<[i64]>::to_vec);
+            Engine::Tabu(Box::new(search))
         } else {
             Engine::Serial(Box::new(SerialSearch::new(&project, generator, times)))
         };
@@ -96,18 +108,29 @@ impl Method for ScheduleSearch {
                 Engine::Serial(search) => search.step(project, &mut self.rng),
             };
             if let Some(times) = found.filter(|times| project.cost(times) < self.best_cost) {
-                (self.best_cost, self.unproposed) = (project.cost(times), Some(times.to_vec()));
+                let times = times.to_vec();
+                let choices =
+                    if let Engine::Tabu(search) = engine { search.choices(project) } else { Vec::new() };
+                (self.best_cost, self.unproposed) = (project.cost(&times), Some((times, choices)));
             }
-            self.work += std::mem::take(match engine {
-                Engine::Tabu(search) => &mut search.work,
-                Engine::Serial(search) => &mut search.generator.work,
-            });
+            self.work += match engine {
+                Engine::Tabu(search) => search.take_work(),
+                Engine::Serial(search) => std::mem::take(&mut search.generator.work),
+            };
         }
         std::mem::take(&mut self.work)
     }
 
     fn propose(&mut self) -> Option<Vec<Atom>> {
-        Some(self.state.as_ref()?.0.atoms_for(&self.unproposed.take()?))
+        let (times, choices) = self.unproposed.take()?;
+        Some([choices, self.state.as_ref()?.0.atoms_for(&times)].concat())
+    }
+
+    fn reject(&mut self) {
+        if let Some(origin) = self.origin.take() {
+            self.may_reassign = false;
+            self.start_from(Some(&origin));
+        }
     }
 
     fn adopt(&mut self, solution: &[i64], is_own: bool) -> u64 {
@@ -120,8 +143,9 @@ impl Method for ScheduleSearch {
         std::mem::take(&mut self.work)
     }
 
-    fn structure_size(&self) -> Option<usize> {
-        self.state.as_ref().map(|state| state.0.starts.len() / 2)
+    /// Two tasks are about as hard to prove as one node of a tour.
+    fn advantage(&self) -> Option<f64> {
+        self.state.as_ref().map(|state| advantage_at(state.0.starts.len() / 2))
     }
 
     fn is_idle(&self) -> bool {

@@ -8,7 +8,7 @@ use crate::local_search::moves::MoveSearch;
 use crate::local_search::routing::{Network, RuinSearch, Survey, TourSearch, find_arcs};
 use crate::model::{
     Builder, Expr, all_different, circuit, element, eq, ge, implies, le, lt, max, ne, route_length,
-    route_loads, route_times, subcircuit, sum,
+    route_loads, route_times, subcircuit, sum, vehicle_of,
 };
 use crate::view::IntVar;
 
@@ -206,6 +206,26 @@ fn the_routes_of_a_fleet_get_their_least_length_or_last_return() {
             builder,
             if seed % 2 == 0 { route_length(&routes, &lengths) } else { starts[0].into() },
         );
+        let mut search = RuinSearch::new(network(&case), rng);
+        assert_eq!(case.best_of(&mut search, 40), case.optimum(), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_delivery_follows_its_pickup_on_one_route() {
+    for seed in 0..4 {
+        let (mut builder, mut rng) = (Builder::new(), Rng::with_seed(seed));
+        let (routes, lengths) = (builder.routes(2, 7).unwrap(), distances(&mut rng, 7, 7, 0));
+        let starts = builder.ints(7, 0..=150).unwrap();
+        builder.post(route_times(&routes, &starts, [0, 4, 4, 4, 4, 4, 4], &lengths, 0)).unwrap();
+        for pickup in [1, 3, 5] {
+            builder.post(eq(vehicle_of(&routes, pickup), vehicle_of(&routes, pickup + 1))).unwrap();
+            // The last pair may come in either order.
+            if pickup < 5 {
+                builder.post(le(starts[pickup], starts[pickup + 1])).unwrap();
+            }
+        }
+        let mut case = Case::new(builder, route_length(&routes, &lengths));
         let mut search = RuinSearch::new(network(&case), rng);
         assert_eq!(case.best_of(&mut search, 40), case.optimum(), "seed {seed}");
     }

@@ -1,9 +1,13 @@
 use fastrand::Rng;
 
 use super::Case;
+use crate::domain::Atom;
+use crate::local_search::method::Method;
 use crate::local_search::schedule::ScheduleSearch;
-use crate::model::{Builder, Expr, cumulative, disjunctive, le, max, sum};
-use crate::view::IntVar;
+use crate::model::{
+    Builder, Expr, alternative, cumulative, disjunctive, element, eq, le, max, precedes, sequence, sum,
+};
+use crate::view::{IntVar, View};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Shop {
@@ -66,6 +70,64 @@ fn small_shops_get_their_least_makespan() {
             let (builder, ends) = shop(seed, kind);
             assert_optimal(Case::new(builder, max(ends)), seed, kind);
         }
+    }
+}
+
+/// Four jobs of three steps, each of which has one to three of the three machines to choose from.
+/// With it come the starts of a schedule that runs one step at a time.
+fn flexible_shop(seed: u64, style: u64) -> (Case, Vec<Atom>) {
+    let (mut builder, mut rng) = (Builder::new(), Rng::with_seed(seed));
+    let (mut tasks, mut demands, mut options) = (Vec::new(), vec![Vec::new(); 3], vec![Vec::new(); 3]);
+    for step in 0..12 {
+        let (task, mut machines) = (builder.task(0..=150, 1..10).unwrap(), [0, 1, 2]);
+        rng.shuffle(&mut machines);
+        let (machines, lengths) = (&machines[..rng.usize(1..=3)], [(); 3].map(|()| rng.i64(1..10)));
+        if style == 0 {
+            let machine =
+                builder.int(&Vec::from_iter(machines.iter().map(|&machine| machine as i64))[..]).unwrap();
+            builder.post(eq(task.duration, element(lengths, machine))).unwrap();
+            (0..).zip(&mut demands).for_each(|(number, list)| list.push(Expr::from(eq(machine, number))));
+        } else {
+            let own: Vec<_> = machines
+                .iter()
+                .map(|&machine| builder.optional_task(0..=150, [lengths[machine]]).unwrap())
+                .collect();
+            machines.iter().zip(&own).for_each(|(&machine, &option)| options[machine].push(option));
+            builder.post(alternative(task, own)).unwrap();
+        }
+        tasks
+            .last()
+            .filter(|_| step % 3 > 0)
+            .into_iter()
+            .for_each(|last| builder.post(precedes(last, task)).unwrap());
+        tasks.push(task);
+    }
+    for (demands, options) in demands.into_iter().zip(options) {
+        let setup = |from: usize, to: usize| if style == 2 { (from + 2 * to) as i64 % 2 } else { 0 };
+        let setups =
+            (0..options.len()).map(|from| Vec::from_iter((0..options.len()).map(|to| setup(from, to))));
+        let (starts, durations) =
+            (tasks.iter().map(|task| task.start), tasks.iter().map(|task| task.duration));
+        builder
+            .post(if style == 0 {
+                cumulative(starts, durations, demands, 1)
+            } else {
+                sequence(&options, setups)
+            })
+            .unwrap();
+    }
+    let starts = (0..).zip(&tasks).map(|(step, task)| task.start.equals(11 * step)).collect();
+    (Case::new(builder, max(tasks.iter().map(|task| task.end))), starts)
+}
+
+#[test]
+fn tasks_change_machines_however_the_choice_is_written() {
+    for (seed, style) in (0..3).flat_map(|seed| (0..3).map(move |style| (seed, style))) {
+        let (mut case, starts) = flexible_shop(seed, style);
+        let first = case.confirmer.confirm(&starts, None, i64::MAX).unwrap();
+        let mut search = ScheduleSearch::new(&case.outline, Rng::with_seed(seed)).unwrap();
+        search.adopt(&first, false);
+        assert_eq!(case.best_of(&mut search, 30), case.optimum(), "seed {seed}, style {style}");
     }
 }
 

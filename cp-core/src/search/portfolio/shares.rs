@@ -6,6 +6,7 @@
 //! - a trial, which fades as it uses its first few hundredths of a second;
 //! - its recent solutions, by the share of the gap that they closed for their work;
 //! - its bounds: the share of the gap that they have closed in all, and the pace at which they still rise.
+//!   A payoff below 1 lowers this too, since a bound that is tight but prunes nothing has done all that it can.
 //!
 //! Weights are relative to 1, which is that of the worker that leads the thread.
 
@@ -119,7 +120,7 @@ impl Shares {
         role.weight * payoff
             + trial * payoff.min(1.0)
             + self.for_solutions(account)
-            + self.for_bounds(account, role)
+            + self.for_bounds(account, role) * payoff.min(1.0)
     }
 
     /// A little work is added to each account's, so that one lucky slice does not count for too much.

@@ -1,8 +1,8 @@
 //! Several workers on one thread. They take turns by work done, so every run gives the same result.
 //!
-//! The order is that of stride scheduling (Waldspurger and Weihl, 1995): the next slice goes to the worker that is
-//! furthest behind its share. A worker is built when its first slice comes, which is once the others have done so
-//! much that setting it up fits its share. A model that the first solves quickly thus pays for no other.
+//! The next slice goes to the worker that is furthest behind its share. A worker is built when its first slice
+//! comes, which is once the others have done so much that setting it up fits its share. A model that the first
+//! solves quickly thus pays for no other.
 
 use std::sync::Arc;
 
@@ -12,6 +12,7 @@ use crate::search::instance::Instance;
 use crate::search::options::Technique;
 use crate::search::outcome::Stats;
 use crate::search::worker::{NO_COST, Pause, Turn, Worker};
+use crate::stride::Stride;
 
 /// The work of a slice is a share of all so far, within limits. Short slices let an easy model meet the right worker
 /// soon; with long ones, refilling the processor's caches after a switch costs little.
@@ -24,8 +25,6 @@ struct Member<'a> {
     worker: Option<Box<dyn Worker + 'a>>,
     /// Whether it does not apply, or has given up.
     is_retired: bool,
-    /// The work that it is owed: its share of every slice so far, less its own slices.
-    credit: f64,
 }
 
 impl Member<'_> {
@@ -45,6 +44,7 @@ pub(in crate::search) struct Turns<'a> {
     instance: Arc<Instance>,
     members: Vec<Member<'a>>,
     shares: Shares,
+    stride: Stride,
     /// The member that ran last, and its slice unless that is over.
     current: usize,
     slice: Option<Slice>,
@@ -58,11 +58,12 @@ pub(in crate::search) struct Turns<'a> {
 
 impl<'a> Turns<'a> {
     pub(in crate::search) fn of_thread(instance: &Arc<Instance>, thread: usize) -> Self {
-        let member = |role| Member { role, worker: None, is_retired: false, credit: 0.0 };
+        let member = |role| Member { role, worker: None, is_retired: false };
         let members: Vec<_> = lineup(instance, thread).into_iter().map(member).collect();
         Self {
             instance: Arc::clone(instance),
             shares: Shares::new(members.len()),
+            stride: Stride::new(members.len()),
             members,
             current: 0,
             slice: None,
@@ -108,16 +109,11 @@ impl<'a> Turns<'a> {
     /// Starts the next member's slice, unless none is left.
     fn start_slice(&mut self, turn: &Turn<'_>) -> Option<Slice> {
         loop {
-            let due = |member: &Member<'_>| {
-                member.credit
-                    - if member.worker.is_none() {
-                        self.shares.setup * member.role.setup_share()
-                    } else {
-                        0.0
-                    }
-            };
-            let ready = self.members.iter().enumerate().filter(|entry| entry.1.is_ready(turn));
-            self.current = ready.min_by(|a, b| due(b.1).total_cmp(&due(a.1)))?.0;
+            self.current = self.stride.next(&|position| {
+                let member = &self.members[position];
+                let setup = if member.worker.is_none() { member.role.setup_share() } else { 0.0 };
+                member.is_ready(turn).then_some(setup * self.shares.setup)
+            })?;
             let member = &mut self.members[self.current];
             let start = member.worker.as_ref().map_or(0, |worker| worker.work());
             if member.worker.is_none() {
@@ -138,12 +134,7 @@ impl<'a> Turns<'a> {
 
     fn end_slice(&mut self, work: u64, turn: &Turn<'_>) {
         self.shares.note_slice(self.current, work);
-        let weights = self.weights(turn);
-        let total: f64 = weights.iter().sum();
-        for (member, weight) in self.members.iter_mut().zip(weights).filter(|entry| entry.1 > 0.0) {
-            member.credit += work as f64 * weight / total;
-        }
-        self.members[self.current].credit -= work as f64;
+        self.stride.charge(self.current, work as f64, &self.weights(turn));
         (self.slice, self.work) = (None, self.work + work);
     }
 

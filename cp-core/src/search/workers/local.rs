@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::local_search::{Brief, LocalSearch};
+use crate::local_search::{LocalSearch, Setup};
 use crate::propagation::Mode;
 use crate::search::instance::{Instance, setup_work};
 use crate::search::outcome::Stats;
@@ -13,10 +13,6 @@ use crate::search::worker::{Pause, Turn, Worker};
 const PATIENCE: u64 = 3_000_000_000;
 const PATIENCE_PER_WORK: u64 = 8;
 const TINY_PATIENCE: u64 = 100_000;
-
-/// Proofs for routes give out between 50 and 150 nodes, so the payoff rises to its most there.
-const NODES_PER_PAYOFF: f64 = 25.0;
-const MAX_PAYOFF: f64 = 30.0;
 
 /// The work for which the payoff stays whole in any case: a few runs of annealing.
 const GRACE: u64 = 1_000_000_000;
@@ -39,14 +35,14 @@ pub(in crate::search) fn worker(
 ) -> Option<Box<dyn Worker>> {
     let space = instance.compile(Mode::Plain)?;
     let setup_work = setup_work(&space);
-    let brief = Brief {
+    let setup = Setup {
         cost: instance.cost,
         given: &[&instance.given[..], &instance.assumptions].concat(),
         hints: &instance.hints,
         seed,
         has_tiny_limits: instance.settings.has_tiny_limits,
     };
-    let search = LocalSearch::new(&instance.problem, space, &brief)?;
+    let search = LocalSearch::new(&instance.problem, space, &setup)?;
     let earned_at = search.work();
     Some(Box::new(LocalWorker {
         instance: Arc::clone(instance),
@@ -62,7 +58,7 @@ impl LocalWorker {
         let settings = &self.instance.settings;
         let patience = match () {
             () if settings.has_tiny_limits => TINY_PATIENCE,
-            () if settings.threads > 1 || self.search.structure_size().is_some() => 10 * PATIENCE,
+            () if settings.threads > 1 || self.search.advantage().is_some() => 10 * PATIENCE,
             () => PATIENCE,
         };
         self.search.work() - self.earned_at > patience + PATIENCE_PER_WORK * self.earned_at
@@ -91,13 +87,11 @@ impl Worker for LocalWorker {
         values.copy_from_slice(&self.solution[..values.len()]);
     }
 
-    /// The larger a route or schedule, the less likely a proof, and the further ahead local search is. That fades
-    /// once it has gone on without a solution for longer than it took to find its last.
+    /// Its advantage fades once it has gone on without a solution for longer than it took to find its last.
     fn payoff(&self) -> f64 {
-        let Some(size) = self.search.structure_size() else { return 1.0 };
+        let Some(advantage) = self.search.advantage() else { return 1.0 };
         let staleness = (self.search.work() - self.earned_at) as f64 / (GRACE + self.earned_at) as f64;
-        ((size as f64 / NODES_PER_PAYOFF).powi(2).clamp(2.0, MAX_PAYOFF) / staleness.max(1.0).powi(2))
-            .max(1.0)
+        (advantage / staleness.max(1.0).powi(2)).max(1.0)
     }
 
     fn work(&self) -> u64 {

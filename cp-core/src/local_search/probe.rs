@@ -1,13 +1,14 @@
-//! What taking one arc of a circuit implies, found by evaluating the forms that its choice reaches.
+//! What one choice implies, such as an arc of a circuit or a machine for a task, found by evaluating the forms that
+//! it reaches.
 //!
 //! Elements, implications and big-M sums all come down to the same values, bounds and differences here.
 
 use smallvec::SmallVec;
 
+use super::difference::{Difference, Signed};
+use super::outline::Outline;
 use crate::domain::{Atom, Relation};
 use crate::form::{Comparison, Form, Linear};
-use crate::local_search::difference::{Difference, Signed};
-use crate::local_search::outline::Outline;
 use crate::view::{Affine, IntVar, View, image};
 
 /// A longer sum is about the whole tour, not about one arc.
@@ -117,7 +118,8 @@ impl Probe {
     }
 
     /// Finds what follows from the atom of an arc out of `tail`, whose variable is in focus. Tells whether it may hold.
-    pub(super) fn assume(&mut self, outline: &Outline, tail: usize, atom: Atom) -> bool {
+    /// Any other choice has no tail.
+    pub(super) fn assume(&mut self, outline: &Outline, tail: Option<usize>, atom: Atom) -> bool {
         self.clear();
         let var = atom.index();
         self.presumed = self.values[var].filter(|_| outline.is_boolean(var)).map(|value| (var, value));
@@ -138,6 +140,7 @@ impl Probe {
         }
         for place in 0..self.transits.len() {
             if let Form::Transits { next, leave, reach, steps } = &outline.forms[self.transits[place]]
+                && let Some(tail) = tail
                 && let Some(head) =
                     next.get(tail).and_then(|&x| self.read(x)).filter(|&head| head as usize != tail)
             {
@@ -156,6 +159,7 @@ impl Probe {
         self.values[x.base.index()].map(|value| image(x, value))
     }
 
+    #[inline(never)]
     fn truth(&self, outline: &Outline, atom: Atom) -> Option<bool> {
         match self.values[atom.index()] {
             Some(value) => Some(atom.admits(value)),
@@ -164,6 +168,7 @@ impl Probe {
         }
     }
 
+    #[inline(never)]
     fn assign(&mut self, outline: &Outline, var: usize, value: i64) {
         match self.values[var] {
             Some(known) => self.is_refuted |= known != value,
@@ -175,11 +180,13 @@ impl Probe {
         }
     }
 
+    #[inline(never)]
     fn assign_view(&mut self, outline: &Outline, x: Affine, value: i64) {
         self.assign(outline, x.base.index(), x.equals(value).value);
     }
 
     /// Notes an atom. Only a Boolean is thereby assigned, and so followed further.
+    #[inline(never)]
     fn require(&mut self, outline: &Outline, atom: Atom) {
         let var = atom.index();
         match self.truth(outline, atom) {
@@ -196,6 +203,7 @@ impl Probe {
         }
     }
 
+    #[inline(never)]
     fn note(&mut self, outline: &Outline, difference: Option<Difference>) {
         let least = |x: Signed| x.least(outline.domains.bounds_of(x.var()));
         let Some(Difference { from, to, lag }) = difference else { return };
@@ -206,6 +214,7 @@ impl Probe {
     }
 
     /// Notes `low <= high`.
+    #[inline(never)]
     fn order(&mut self, outline: &Outline, low: Affine, high: Affine) {
         match (self.read(low), self.read(high)) {
             (Some(value), _) => self.require(outline, high.at_least(value)),
