@@ -1,6 +1,7 @@
 //! Local search forced on, with limits so low that it checks its incremental values after every step.
 
 mod custom;
+mod neighbourhoods;
 mod random;
 mod steering;
 

@@ -4,8 +4,7 @@ use fastrand::Rng;
 
 use crate::search::worker::RunEnd;
 
-/// The share that a kind frees at first, and the least. Small rounds are quick to find the size that suits.
-const FIRST_SHARE: f64 = 0.1;
+/// The least share that a kind frees.
 const LEAST_SHARE: f64 = 1e-4;
 /// The step by which a share changes falls with the number of rounds, to this.
 const LEAST_STEP: f64 = 0.05;
@@ -33,19 +32,29 @@ pub(super) struct Bandit<K> {
     usual_gain: f64,
 }
 
+impl<K> Arm<K> {
+    /// With its first share, and a guess at the work of a round. The cheapest are tried first.
+    pub(super) fn new(kind: K, share: f64, round_work: f64) -> Self {
+        Self { kind, share, rounds: 0.0, round_work, gain: 0.0, work: 0.0 }
+    }
+}
+
 impl<K> Bandit<K> {
-    pub(super) fn new(kinds: Vec<K>) -> Self {
-        let arm = |kind| Arm { kind, share: FIRST_SHARE, rounds: 0.0, round_work: 1.0, gain: 0.0, work: 0.0 };
-        Self { arms: kinds.into_iter().map(arm).collect(), usual_gain: 0.0 }
+    pub(super) fn new(arms: Vec<Arm<K>>) -> Self {
+        Self { arms, usual_gain: 0.0 }
     }
 
-    /// Picks an arm that `is_ready`, of which there is one, so that each gets time in proportion to its gain for its work.
-    pub(super) fn pick(&self, is_ready: impl Fn(&K) -> bool, rng: &mut Rng) -> usize {
+    /// Picks an arm so that each gets time in proportion to its gain for its work. `rounds` tells how many each
+    /// would take in a row, which is 0 if it is not ready. One is ready.
+    pub(super) fn pick(&self, rounds: impl Fn(&Arm<K>) -> usize, rng: &mut Rng) -> usize {
         let rate = |arm: &Arm<K>| arm.gain / (arm.work + arm.round_work);
         let total = self.arms.iter().map(rate).sum::<f64>() + f64::MIN_POSITIVE;
         let chance = |arm: &Arm<K>| {
             let time = EXPLORATION / self.arms.len() as f64 + (1.0 - EXPLORATION) * rate(arm) / total;
-            if is_ready(&arm.kind) { time / arm.round_work } else { 0.0 }
+            match rounds(arm) {
+                0 => 0.0,
+                rounds => time / (arm.round_work * rounds as f64),
+            }
         };
         let mut left = rng.f64() * self.arms.iter().map(chance).sum::<f64>();
         let is_hit = |arm: &Arm<K>| {

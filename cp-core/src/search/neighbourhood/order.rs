@@ -84,13 +84,14 @@ impl Orders {
                     && best.value(task.duration) > 0
                     && best.value(task.demand) > 0
             };
-            let kept: Vec<Task> = resource.iter().filter(is_kept).copied().collect();
-            // A task that stays in the order stays on its resource, in the same mode.
-            let sizes = kept
-                .iter()
-                .flat_map(|task| [task.duration, task.demand])
-                .filter(|size| size.base.index() != 0);
-            premises.extend(sizes.map(|size| size.equals(best.value(size))));
+            let mut kept = Vec::new();
+            for &task in resource.iter().filter(is_kept) {
+                kept.push(task);
+                // A task that stays in the order stays on its resource, in the same mode.
+                for size in [task.duration, task.demand].into_iter().filter(|size| size.base.index() != 0) {
+                    premises.push(size.equals(best.value(size)));
+                }
+            }
             add_order(kept, best, &mut precedences);
         }
         sort_by_key(&mut precedences, |precedence| best.value(precedence.from));
@@ -103,13 +104,12 @@ impl Orders {
 
 /// By variable, whether it is the start of a task that is freed.
 fn free_starts(structure: &Structure, best: &[i64], tasks: Tasks, share: f64, rng: &mut Rng) -> Vec<bool> {
-    let mut starts: Vec<_> = structure.resources.iter().flatten().map(|task| task.start).collect();
-    let (mut count, mut is_free) = (portion(share, starts.len()), vec![false; best.len()]);
-    if tasks == Tasks::Resources {
-        let two = [(); 2].map(|()| &structure.resources[rng.usize(..structure.resources.len())]);
-        starts = two.into_iter().flatten().map(|task| task.start).collect();
-        count = portion(share, starts.len());
+    let (resources, mut starts) = (&structure.resources, Vec::new());
+    for place in 0..if tasks == Tasks::Resources { 2 } else { resources.len() } {
+        let place = if tasks == Tasks::Resources { rng.usize(..resources.len()) } else { place };
+        starts.extend(resources[place].iter().map(|task| task.start));
     }
+    let (count, mut is_free) = (portion(share, starts.len()), vec![false; best.len()]);
     rng.shuffle(&mut starts);
     if tasks != Tasks::Random {
         sort_by_key(&mut starts, |&start| Assignment(best).value(start));

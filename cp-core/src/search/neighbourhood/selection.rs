@@ -1,7 +1,8 @@
-//! The ways to choose the variables that a round frees. Each gives them in order, the most related first.
+//! The ways to choose the variables that rounds free. One pass over the model chooses the parts of a whole series.
 
 use fastrand::Rng;
 
+use super::nest::series_length;
 use super::structure::Structure;
 use crate::model::Assignment;
 use crate::sorting::sort_by_key;
@@ -39,9 +40,11 @@ pub(super) struct Selector<'a> {
     structure: &'a Structure,
     best: &'a [i64],
     rng: &'a mut Rng,
-    /// The share of the variables to choose.
+    /// The share of the variables and their number in each part, and the number in all parts.
     share: f64,
+    part: usize,
     wanted: usize,
+    /// One part after the other.
     chosen: Vec<u32>,
     /// By variable, whether it has been visited.
     is_seen: Vec<bool>,
@@ -54,12 +57,22 @@ pub(super) fn portion(share: f64, total: usize) -> usize {
 
 impl<'a> Selector<'a> {
     pub(super) fn new(structure: &'a Structure, best: &'a [i64], share: f64, rng: &'a mut Rng) -> Self {
-        let wanted = portion(share, structure.decisions.len());
-        Self { structure, best, rng, share, wanted, chosen: Vec::new(), is_seen: vec![false; best.len()] }
+        let part = portion(share, structure.decisions.len());
+        let wanted = part * series_length(share, structure.decisions.len());
+        Self {
+            structure,
+            best,
+            rng,
+            share,
+            part,
+            wanted,
+            chosen: Vec::new(),
+            is_seen: vec![false; best.len()],
+        }
     }
 
     /// The structure has decisions, and what the selection is about. `point` is the relaxation's solution.
-    pub(super) fn select(mut self, selection: Selection, point: &[f64]) -> Vec<u32> {
+    pub(super) fn select(mut self, selection: Selection, point: &[f64]) -> Vec<Vec<u32>> {
         let (structure, best) = (self.structure, self.best);
         match selection {
             Selection::Random => {}
@@ -96,21 +109,20 @@ impl<'a> Selector<'a> {
                         .get(var as usize)
                         .is_some_and(|value| (value - best[var as usize] as f64).abs() > 0.1)
                 };
-                let differing: Vec<u32> = self.shuffled().into_iter().filter(differs).collect();
+                let mut differing = self.shuffled();
+                differing.retain(differs);
                 self.take(&differing);
             }
             Selection::Route | Selection::Vicinity => {
                 let next = &structure.circuits[self.rng.usize(..structure.circuits.len())];
-                let nodes =
-                    if selection == Selection::Route { self.stretches(next) } else { self.vicinity(next) };
-                return nodes.into_iter().map(|node| next[node].base.index() as u32).collect();
+                return self.route_parts(next, selection == Selection::Route);
             }
         }
         if !self.is_full() {
             let rest = self.shuffled();
             self.take(&rest);
         }
-        self.chosen
+        self.chosen.chunks(self.part).map(<[u32]>::to_vec).collect()
     }
 
     fn is_full(&self) -> bool {
@@ -126,12 +138,14 @@ impl<'a> Selector<'a> {
         is_new
     }
 
+    #[inline(never)]
     fn take(&mut self, vars: &[u32]) {
         for &var in vars {
             self.visit(var);
         }
     }
 
+    #[inline(never)]
     fn shuffled(&mut self) -> Vec<u32> {
         let mut vars = self.structure.decisions.clone();
         self.rng.shuffle(&mut vars);
@@ -146,13 +160,13 @@ impl<'a> Selector<'a> {
     }
 
     /// Takes whole groups: as often consecutive ones as random ones.
+    #[inline(never)]
     fn groups(&mut self, mut groups: Vec<&[u32]>) {
         if self.rng.bool() {
             self.rng.shuffle(&mut groups);
         }
-        let first = self.rng.usize(..=groups.len());
-        groups.rotate_left(first);
-        for group in groups {
+        let (before, after) = groups.split_at(self.rng.usize(..=groups.len()));
+        for group in after.iter().chain(before) {
             if self.is_full() {
                 break;
             }
@@ -173,61 +187,66 @@ impl<'a> Selector<'a> {
             .map_or(0, |(part, _)| part.base.index() as u32)
     }
 
-    /// Searches breadth first, through helpers too, and starts anew when a component is used up.
+    /// Searches breadth first, through helpers too. It starts anew for each part, and when a component is used up.
+    #[inline(never)]
     fn spread(&mut self, start: fn(&mut Self) -> u32) {
         let structure = self.structure;
         for _ in 0..self.wanted {
+            if self.is_full() {
+                return;
+            }
+            let end = (self.chosen.len() / self.part + 1) * self.part;
             let (mut queue, mut next) = (vec![start(self)], 0);
             if !self.visit(queue[0]) {
                 continue;
             }
-            while let Some(&var) = queue.get(next) {
-                if self.is_full() {
-                    return;
-                }
+            while let Some(&var) = queue.get(next).filter(|_| self.chosen.len() < end) {
                 next += 1;
                 for constraint in sample(&structure.occurrences[var as usize], self.rng) {
                     for neighbour in sample(&structure.scopes[constraint as usize], self.rng) {
-                        queue.extend(self.visit(neighbour).then_some(neighbour));
+                        queue.extend((self.chosen.len() < end && self.visit(neighbour)).then_some(neighbour));
                     }
                 }
             }
         }
     }
 
-    fn successors(&self, next: &[Affine]) -> Vec<usize> {
-        next.iter().map(|&x| Assignment(self.best).value(x) as usize).collect()
+    fn route_parts(&mut self, next: &[Affine], by_stretches: bool) -> Vec<Vec<u32>> {
+        let successors: Vec<usize> = next.iter().map(|&x| Assignment(self.best).value(x) as usize).collect();
+        let (mut predecessors, mut parts) = (vec![0; next.len()], Vec::new());
+        successors.iter().enumerate().for_each(|(node, &successor)| predecessors[successor] = node);
+        for _ in 0..self.wanted / self.part {
+            let nodes =
+                if by_stretches { self.stretches(&successors) } else { self.vicinity(next, &predecessors) };
+            parts.push(nodes.iter().map(|&node| next[node].base.index() as u32).collect());
+        }
+        parts
     }
 
-    fn stretches(&mut self, next: &[Affine]) -> Vec<usize> {
-        let (successors, count, mut nodes) = (self.successors(next), self.rng.usize(1..=3), Vec::new());
-        let length = portion(self.share, next.len()).div_ceil(count);
+    fn stretches(&mut self, successors: &[usize]) -> Vec<usize> {
+        let (size, count, mut nodes) = (successors.len(), self.rng.usize(1..=3), Vec::new());
+        let length = portion(self.share, size).div_ceil(count);
         for _ in 0..count {
-            let mut node = self.rng.usize(..next.len());
+            let mut node = self.rng.usize(..size);
             for _ in 0..length {
                 nodes.push(node);
                 // A node that is left out of a partial circuit leads nowhere.
-                node = if successors[node] == node { self.rng.usize(..next.len()) } else { successors[node] };
+                node = if successors[node] == node { self.rng.usize(..size) } else { successors[node] };
             }
         }
         nodes
     }
 
-    fn vicinity(&mut self, next: &[Affine]) -> Vec<usize> {
+    fn vicinity(&mut self, next: &[Affine], predecessors: &[usize]) -> Vec<usize> {
         let (centre, mut nodes) = (next[self.rng.usize(..next.len())], Vec::from_iter(0..next.len()));
         self.rng.shuffle(&mut nodes);
         if let Some((index, distances)) = &self.structure.tables[centre.base.index()] {
             sort_by_key(&mut nodes, |&node| {
                 let position =
                     centre.equals(node as i64).value.saturating_mul(index.factor).saturating_add(index.shift);
-                distances.get(position as usize).copied().unwrap_or(i64::MIN)
+                usize::try_from(position).ok().and_then(|at| distances.get(at)).copied().unwrap_or(i64::MIN)
             });
         }
-        let mut predecessors = vec![0; next.len()];
-        self.successors(next)
-            .into_iter()
-            .enumerate()
-            .for_each(|(node, successor)| predecessors[successor] = node);
         nodes.truncate(portion(self.share, next.len()));
         nodes.into_iter().flat_map(|node| [node, predecessors[node]]).collect()
     }
