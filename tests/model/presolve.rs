@@ -52,6 +52,8 @@ fn every_reduction_fires_and_keeps_the_answers() {
         let status = if expected.is_some() { Status::Optimal } else { Status::Infeasible };
         assert_eq!((best.error, best.status, best.objective), (None, status, expected), "seed {seed}");
         note(best.stats);
+        let tried = model.solve();
+        assert_eq!((tried.error, tried.status, tried.objective), (None, status, expected), "seed {seed}");
 
         // No dominance or symmetry may cut off what an assumption or a hint asks for.
         let position = seed as usize / 12 % vars.len();
@@ -103,9 +105,25 @@ fn elimination_solves_wide_systems_of_equations() {
 }
 
 #[test]
+fn a_small_model_is_presolved_only_if_a_first_try_does_not_settle_it() {
+    let pigeons = |holes: usize| {
+        let mut model = model! {
+            var sits[holes + 1][holes]: bool;
+            for pigeon in 0..=holes { count(sits[pigeon]) >= 1; }
+            for hole in 0..holes { count(sits[pigeon][hole] for pigeon in 0..=holes) <= 1; }
+        }
+        .unwrap();
+        let (default, presolved) = (model.solve(), model.search().presolve(true).solve());
+        assert_eq!((default.status, presolved.status), (Status::Infeasible, Status::Infeasible));
+        default.stats.presolve.map(|_| default.stats.nodes == presolved.stats.nodes)
+    };
+    assert_eq!((pigeons(3), pigeons(10)), (None, Some(true)));
+}
+
+#[test]
 fn it_runs_where_the_solver_chooses_unless_it_is_switched() {
     let mut free = model! { var x, y in 0..9; x == y + 1; }.unwrap();
-    let line = free.solve().stats.presolve.unwrap().to_string();
+    let line = free.search().presolve(true).solve().stats.presolve.unwrap().to_string();
     assert!(line.starts_with("2 variables to 0, 1 constraints to 0; "), "{line}");
     assert_eq!(free.search().presolve(false).solve().stats.presolve, None);
     let mut phased = model! { var x, y in 0..9; x == y + 1; branch([y], input_order, max); }.unwrap();

@@ -110,9 +110,14 @@ impl Problem {
 
     /// The constraints that are stored as a [`Linear`], which all sums of three or more terms are.
     pub(crate) fn sums(&self) -> impl Iterator<Item = &Linear> {
+        self.stored()
+    }
+
+    /// The constraints that are stored as a `T`.
+    pub(crate) fn stored<T: Constraint>(&self) -> impl Iterator<Item = &T> {
         self.entries.iter().filter_map(|entry| {
             let pool: &dyn Any = &*self.pools[usize::from(entry.pool)].1;
-            Some(&pool.downcast_ref::<Vec<Linear>>()?[entry.index as usize])
+            Some(&pool.downcast_ref::<Vec<T>>()?[entry.index as usize])
         })
     }
 

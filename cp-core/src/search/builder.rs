@@ -111,7 +111,8 @@ impl<'a, S> Search<'a, S> {
         self.with(|options| options.settings.may_fall_back = true)
     }
 
-    /// Whether to simplify the model first. By default a search that learns or makes its own choices does.
+    /// Whether to simplify the model first. By default a search that learns or makes its own choices does, unless
+    /// the model is so small that a millisecond of search settles it.
     /// A propagator, callback, closure or observer of your own turns it off, since it reads the declared variables.
     pub fn presolve(self, presolve: bool) -> Self {
         self.with(|options| options.settings.presolve = Some(presolve))

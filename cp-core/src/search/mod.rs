@@ -5,7 +5,7 @@
 //! - `outcome`, `control`, `worker`: results, reports, and what every technique implements;
 //! - `restarts`, `options`, `exchange`, `instance`, `presolved`: the settings of a call, and what its workers share;
 //! - `branching`, `observe`, `tree`, `learning`: the two explorers, plain depth-first search and clause learning;
-//! - `neighbourhood`, `workers`, `portfolio`: the other techniques, and how they share time and threads;
+//! - `first_try`, `neighbourhood`, `workers`, `portfolio`: the other techniques, and how they share time and threads;
 //! - `run`: limits, and the one place where a solution is accepted;
 //! - `builder` and the rest: the public calls. `job` has those with checkpoints and on clusters.
 
@@ -15,6 +15,7 @@ mod calls;
 mod check;
 mod control;
 mod exchange;
+mod first_try;
 mod infeasibility;
 mod instance;
 #[cfg(feature = "checkpoint")]

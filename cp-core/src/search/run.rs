@@ -7,6 +7,7 @@ use std::time::Duration;
 use rustc_hash::FxHashSet;
 
 use super::control::{ProgressCallback, Report};
+use super::first_try::first_try;
 use super::instance::{Goal, Instance};
 use super::observe::Observer;
 use super::options::Options;
@@ -99,6 +100,10 @@ impl<'a> Run<'a> {
             // An observer follows the first objective only.
             let observer = observer.take();
             let mut instance = Instance::new(builder, options, cost, goal, stop, observer.is_some());
+            if let Some(settled) = first_try(&instance, &options.limits) {
+                let (instance, worker) = (Arc::new(instance), Box::new(settled));
+                return Stage { instance, postsolve: None, presolve: None, worker };
+            }
             let (postsolve, presolve) =
                 if observer.is_some() { None } else { instance.presolve(stop) }.unzip();
             let instance = Arc::new(instance);

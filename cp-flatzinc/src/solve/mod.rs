@@ -192,7 +192,9 @@ impl<'a> Solver<'a> {
             search = search.gap_limit(gap);
         }
         // Plain search could only step through a guessed range where presolve solves the equations over it.
-        if !is_exact && !self.options.no_presolve {
+        // Under learning it is asked for even on a small model, whose time all goes to starting the process.
+        let learns = !self.enumerates && !self.options.no_learning;
+        if (learns || !is_exact) && !self.options.no_presolve {
             search = search.presolve(true);
         }
         if self.options.statistics {
