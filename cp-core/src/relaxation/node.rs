@@ -133,7 +133,7 @@ impl Relaxation {
                     self.program.activate_violated()
                         || (is_root || rounds < MAX_SUBTOUR_ROUNDS) && {
                             rounds += 1;
-                            self.separator.cut_subtours(&mut self.program)
+                            self.separator.cut_subtours(&mut self.program, is_root)
                         }
                 }
                 Status::Infeasible | Status::Cutoff => false,

@@ -114,15 +114,16 @@ impl Separator {
         self.tours.iter_mut().for_each(|tour| tour.drop_closed_arcs(program));
     }
 
-    /// Adds the rows of `circuit` and its capacities that the solution violates, at any node. Tells whether there were any.
-    pub(in crate::relaxation) fn cut_subtours(&mut self, program: &mut Program) -> bool {
+    /// Adds the rows of `circuit` that the solution violates, and tells whether there were any. Below the root it adds
+    /// capacity cuts too. The root leaves those to its rounds of cuts, or a large fleet would long have no bound.
+    pub(in crate::relaxation) fn cut_subtours(&mut self, program: &mut Program, is_root: bool) -> bool {
         self.cuts.work_limit = self.cuts.work + SUBTOUR_WORK;
         self.cuts.source = Kind::Subtours as usize;
         self.tours.iter().for_each(|tour| tour.separate_subtours(program, &mut self.cuts));
         self.cuts.source = Kind::Capacities as usize;
-        self.tours
-            .iter()
-            .for_each(|tour| tour.separate_capacities(program, &mut self.random, &mut self.cuts));
+        for tour in self.tours.iter().filter(|_| !is_root) {
+            tour.separate_capacities(program, &mut self.random, &mut self.cuts);
+        }
         let has_cuts = !self.cuts.is_empty();
         if has_cuts {
             self.cuts.select(program, [MAX_CUTS, usize::MAX], &mut |source| self.chosen[source] += 1);
@@ -182,8 +183,13 @@ impl Separator {
                 Kind::Aggregations => aggregation::separate(&point, equation, &mut self.random, cuts),
                 Kind::ZeroHalf => zero_half::separate(&point, equation, cuts),
                 Kind::Gomory => gomory::separate(&point, &tableau, equation, cuts),
+                Kind::Capacities => {
+                    self.tours
+                        .iter()
+                        .for_each(|tour| tour.separate_capacities(program, &mut self.random, cuts));
+                }
                 // Every solve goes on until none of these is left.
-                Kind::Subtours | Kind::Capacities => {}
+                Kind::Subtours => {}
             }
         }
         let entries: usize = program.active.iter().filter(|row| !row.is_cut).map(|row| row.terms.len()).sum();

@@ -57,7 +57,7 @@ fn routes() {
 
 #[test]
 fn transits() {
-    check(models::transits, 150, &[Kind::Capacities]);
+    check(models::transits, 400, &[Kind::Capacities]);
 }
 
 #[test]

@@ -96,7 +96,7 @@ pub(super) fn routes(builder: &mut Builder, rng: &mut Rng) -> Result<(), Error> 
 
 /// A quantity along a tour, with steps and services of either sign, and nodes that carry it or not.
 pub(super) fn transits(builder: &mut Builder, rng: &mut Rng) -> Result<(), Error> {
-    let (nodes, depots) = (5, rng.usize(1..4));
+    let (nodes, depots) = (5, [1, 2, 2, 2, 3][rng.usize(..5)]);
     let next = builder.ints(nodes, 0..nodes as i64)?;
     builder.post(if rng.u8(..4) == 0 { subcircuit(&next) } else { circuit(&next) })?;
     let (mut leave, mut reach, mut parts) = (Vec::new(), Vec::new(), Vec::new());
@@ -108,7 +108,10 @@ pub(super) fn transits(builder: &mut Builder, rng: &mut Rng) -> Result<(), Error
             true => Affine::of(Constant(rng.i64(-1..1))),
             false => Affine { shift: rng.i64(0..4) - i64::from(rng.u8(..8) == 0), ..Affine::of(value) },
         });
-        parts.push(element(numbers(rng, nodes, 0..=9), successor) + value * (rng.i64(-4..=4) / 3));
+        // The depots are far from the other nodes, so that the cheapest tours overload one route.
+        let length = |to: usize| rng.i64(0..=9) + if (to < depots) == (node < depots) { 0 } else { 30 };
+        parts
+            .push(element(Vec::from_iter((0..nodes).map(length)), successor) + value * (rng.i64(-4..=4) / 3));
     }
     let least = rng.i64(-1..1);
     let steps = rng.bool().then(|| numbers(rng, nodes * nodes, least..=1).into());
