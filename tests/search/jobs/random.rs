@@ -67,7 +67,8 @@ fn an_optimization_in_instalments_proves_the_same_optimum() {
             let way = seed as usize / 2 + run;
             let outcomes = on_ranks(1 + way % 4, |_, link| {
                 let mut model = random_model(seed, true);
-                let search = model.search().learning(way % 3 > 0).free_search(way % 3 == 2).tiny_limits();
+                let search =
+                    model.search().learning(!way.is_multiple_of(3)).free_search(way % 3 == 2).tiny_limits();
                 let search =
                     search.threads(1 + seed as usize % 2).solution_limit(if run < 2 { 1 } else { u64::MAX });
                 let outcome =

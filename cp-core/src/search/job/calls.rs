@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::coordinator;
 use super::follower::follow;
 use super::link::{Link, Peers};
-use super::messages::{Hello, Summary};
+use super::messages::{Hello, Summary, Work};
 use super::progress::Progress;
 use super::question::{Question, settings_digest};
 use super::team::Team;
@@ -75,8 +75,8 @@ impl<'a, S> Job<'a, S> {
         if peers.rank() > 0 {
             let summary = follow(peers, hello, builder, options, goal)?;
             let stats =
-                Stats { solutions: summary.solutions, elapsed: started.elapsed(), ..summary.work.into() };
-            return Ok(JobSolutions { state: State::Ended(summary, stats), best: None, model });
+                Stats { solutions: summary.solutions, elapsed: started.elapsed(), ..summary.work.stats() };
+            return Ok(JobSolutions { state: State::Ended(summary, Box::new(stats)), best: None, model });
         }
         let objectives = objectives(builder, &options, goal);
         let fits = |progress: &Progress| progress.fits(builder.solution_vars.len(), objectives.len());
@@ -154,7 +154,7 @@ impl<'a, S> Job<'a, S> {
 
 enum State<'a> {
     Running(Box<Run<'a>>, Rc<RefCell<Team>>),
-    Ended(Summary, Stats),
+    Ended(Summary, Box<Stats>),
 }
 
 /// A lazy iterator over the solutions of a [`Job`]. Dropping it ends the job on all ranks.
@@ -170,7 +170,7 @@ pub struct JobSolutions<'a, S> {
 fn summarize(run: &Run<'_>, values: Option<Vec<i64>>) -> (Summary, Stats) {
     let (status, (objective, bound), stats) = (run.status(), run.objective_and_bound(), run.stats());
     let core = if status == Status::Infeasible { run.core() } else { Vec::new() };
-    let (is_complete, solutions, work) = (run.is_exhausted(), stats.solutions, stats.into());
+    let (is_complete, solutions, work) = (run.is_exhausted(), stats.solutions, Work::of(stats));
     (Summary { status, is_complete, objective, bound, core, values, solutions, work }, stats)
 }
 
@@ -183,14 +183,14 @@ impl<S> JobSolutions<'_, S> {
         let error = run.error.take().or(team.borrow_mut().error.take());
         let result = error.map_or_else(|| Ok(summary.clone()), Err);
         team.borrow_mut().end(&result);
-        self.state = State::Ended(summary, stats);
+        self.state = State::Ended(summary, Box::new(stats));
         result.map(|summary| (summary, stats))
     }
 
     fn summary(&self) -> (Summary, Stats) {
         match &self.state {
             State::Running(run, _) => summarize(run, None),
-            State::Ended(summary, stats) => (summary.clone(), *stats),
+            State::Ended(summary, stats) => (summary.clone(), **stats),
         }
     }
 

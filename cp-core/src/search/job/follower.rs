@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::frontier::{Positions, from_plain};
 use super::link::{Peers, out_of_step};
-use super::messages::{Hello, Message, Report, Start, Summary};
+use super::messages::{Fault, Hello, Message, Report, Start, Summary};
 use super::question::prepare;
 use super::rank::Rank;
 use crate::model::{Builder, Error};
@@ -24,7 +24,7 @@ pub(super) fn follow(
     peers.send(0, &Message::Hello(hello));
     loop {
         match peers.wait().1? {
-            Message::End(result) => return result.map_err(Error::from),
+            Message::End(result) => return result.map_err(Fault::into_error),
             Message::Start(Start { stage, given, hints, first_thread, threads: all_threads }) => {
                 // The time limit runs from when all ranks have their models.
                 let signal = &*signal.get_or_insert_with(|| options.limits.stop_signal());

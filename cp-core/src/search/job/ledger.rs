@@ -134,7 +134,7 @@ impl Ledger {
 
     pub(super) fn work(&self) -> Stats {
         let mut total = Stats::default();
-        self.accounts.iter().for_each(|account| total.absorb(&account.work.into()));
+        self.accounts.iter().for_each(|account| total.absorb(&account.work.stats()));
         total
     }
 

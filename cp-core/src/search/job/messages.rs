@@ -97,16 +97,15 @@ impl From<&Clause> for SharedClause {
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Work([u64; 7]);
 
-impl From<Stats> for Work {
-    fn from(stats: Stats) -> Self {
+impl Work {
+    pub(super) fn of(stats: Stats) -> Self {
         let Stats { nodes, failures, restarts, learned, propagations, regrowths, peak_depth, .. } = stats;
         Self([nodes, failures, restarts, learned, propagations, regrowths, peak_depth])
     }
-}
 
-impl From<Work> for Stats {
-    fn from(Work([nodes, failures, restarts, learned, propagations, regrowths, peak_depth]): Work) -> Self {
-        Self { nodes, failures, restarts, learned, propagations, regrowths, peak_depth, ..Self::default() }
+    pub(super) fn stats(self) -> Stats {
+        let [nodes, failures, restarts, learned, propagations, regrowths, peak_depth] = self.0;
+        Stats { nodes, failures, restarts, learned, propagations, regrowths, peak_depth, ..Stats::default() }
     }
 }
 
@@ -134,17 +133,13 @@ pub(super) struct Fault {
 const KINDS: [ErrorKind; 4] =
     [ErrorKind::Cluster, ErrorKind::Checkpoint, ErrorKind::Invalid, ErrorKind::WrongSolution];
 
-impl From<&Error> for Fault {
-    fn from(error: &Error) -> Self {
-        Self {
-            kind: KINDS.iter().position(|&kind| kind == error.kind()).unwrap_or(0),
-            text: error.to_string(),
-        }
+impl Fault {
+    pub(super) fn of(error: &Error) -> Self {
+        let kind = KINDS.iter().position(|&kind| kind == error.kind()).unwrap_or(0);
+        Self { kind, text: error.to_string() }
     }
-}
 
-impl From<Fault> for Error {
-    fn from(fault: Fault) -> Self {
-        Self::new(KINDS[fault.kind % KINDS.len()], fault.text)
+    pub(super) fn into_error(self) -> Error {
+        Error::new(KINDS[self.kind % KINDS.len()], self.text)
     }
 }

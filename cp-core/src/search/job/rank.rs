@@ -136,7 +136,7 @@ impl Rank {
             }
         }
         report.least_cost = self.instance.cost.map(|_| self.threads.least_cost());
-        report.work = self.threads.total().into();
+        report.work = Work::of(self.threads.total());
         report
     }
 
@@ -165,6 +165,6 @@ impl Rank {
     pub(super) fn finish(&mut self) -> Work {
         let mut stats = Stats::default();
         self.threads.finish(&mut stats);
-        stats.into()
+        Work::of(stats)
     }
 }

@@ -79,7 +79,7 @@ impl Team {
 
     /// Tells every other rank the result.
     pub(super) fn end(&mut self, result: &Result<Summary, Error>) {
-        let message = Message::End(result.as_ref().cloned().map_err(Fault::from));
+        let message = Message::End(result.as_ref().cloned().map_err(Fault::of));
         self.followers().into_iter().for_each(|rank| self.peers.send(rank, &message));
         // The link and the lock on the checkpoint are free for the next job.
         (self.peers, self.checkpoint) = Default::default();
