@@ -3,8 +3,8 @@
 use super::activity::Activity;
 use super::analysis::{Analysis, Graph};
 use super::clauses::{Clauses, PERMANENT, Stop};
+use super::limits::CORE_GLUE;
 use super::literals::{Literal, Literals};
-use super::reduce::CORE_GLUE;
 use super::sharing::{Exports, SharedClause};
 use super::{Limits, invariants};
 use crate::domain::{Atom, Store};

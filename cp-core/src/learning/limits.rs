@@ -1,5 +1,7 @@
 //! The sizes at which the learner cleans up or cuts its work short. None of them changes an answer.
 
+/// Clauses that span at most so many levels are shared, and go last of all.
+pub(super) const CORE_GLUE: u32 = 2;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
     /// The number of learned clauses at which the database is first reduced.

@@ -2,11 +2,10 @@
 //! (Oh, "Between SAT and UNSAT: the fundamental difference in CDCL SAT", 2015).
 
 use super::clauses::{Clauses, PERMANENT, Quality};
+use super::limits::CORE_GLUE;
 use super::literals::Literal;
 use crate::propagation::{Cause, Event, Room};
 
-/// Clauses that span at most so many levels go last of all.
-pub(super) const CORE_GLUE: u32 = 2;
 /// Clauses that span at most so many levels go after the others, as long as they stay in use.
 const MIDDLE_GLUE: u32 = 6;
 /// The glue that marks a clause to be dropped.

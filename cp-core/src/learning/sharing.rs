@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::reduce::CORE_GLUE;
+use super::limits::CORE_GLUE;
 use crate::domain::{Atom, Relation, Store};
 use crate::propagation::Event;
 

@@ -3,9 +3,24 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::Cost;
 use crate::domain::{Events, Store, ones};
 use crate::state::Reserve;
+
+/// How much one run of a propagator costs. Cheaper ones run first, and equal ones in the order they woke.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Cost {
+    /// A few variables.
+    Constant,
+    /// One pass over the variables. The default.
+    Linear,
+    /// A sort or the like.
+    LogLinear,
+    /// Every pair of variables, or every value of every variable.
+    Quadratic,
+    /// More than that.
+    Cubic,
+}
 
 const NONE: u32 = u32::MAX;
 /// The `next_fired` of a watch that is not in its propagator's list of fired watches.

@@ -6,7 +6,6 @@ use std::ops::Range;
 use super::agenda::Agenda;
 use super::propagator::Attached;
 use super::rule::{AnyBatch, Rules};
-use super::space::Trigger;
 use super::{Batch, Conflict, Engine, Owner, Propagator, Rule, Setup};
 use crate::domain::{Atom, Domain, Events, Store};
 use crate::view::{Affine, BoolVar, IntVar, View, base_events};
@@ -26,6 +25,15 @@ impl Mode {
     pub(crate) fn records(self) -> bool {
         self != Self::Plain
     }
+}
+
+/// A range of a batch that some events on one variable run.
+#[derive(Clone, Copy)]
+pub(super) struct Trigger {
+    pub(super) batch: u32,
+    pub(super) start: u32,
+    pub(super) end: u32,
+    pub(super) events: Events,
 }
 
 /// Collects all constraints of one kind, to lay them out together at the end.

@@ -1,6 +1,7 @@
 //! Propagation to a fixpoint, in two tiers: batches of small rules, and queues of propagators.
 //!
-//! Each search has a `Space` of its own, which a `Compiler` lays out.
+//! Each search has a `Space` of its own, which a `Compiler` lays out. `compiler`, `setup`, `propagator` and `rule` are
+//! one part: the compiler stores what attaches itself through the compiler.
 
 mod agenda;
 mod compiler;
@@ -8,22 +9,23 @@ mod cycles;
 mod engine;
 mod install;
 mod journal;
+mod owner;
 mod propagator;
-mod reason;
 mod rule;
 mod setup;
 mod space;
 mod watched;
 
-pub use agenda::Watch;
+pub use agenda::{Cost, Watch};
 pub(crate) use compiler::{Compiler, Gatherer, Mode, sorted_by_variable};
 pub(crate) use cycles::{Inequalities, MIN_CREEPING_WIDTH};
 pub(crate) use engine::Core;
 pub use engine::{Conflict, Engine};
-pub(crate) use install::{Install, Owner, Queued};
+pub(crate) use install::{Install, Queued};
 pub(crate) use journal::{Cause, Event, Journal};
-pub use propagator::{Cost, Progress, Propagation, Propagator};
-pub use reason::{Past, Why, no_reason};
+pub use journal::{Past, Why, no_reason};
+pub(crate) use owner::Owner;
+pub use propagator::{Progress, Propagation, Propagator};
 pub(crate) use rule::{Batch, Rule};
 pub use setup::Setup;
 pub(crate) use space::{Fixpoint, Listener, Snapshot, Space, WORK_PER_STEP};

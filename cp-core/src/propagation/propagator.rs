@@ -1,23 +1,7 @@
 //! What a propagator is.
 
 use super::engine::Recording;
-use super::{Conflict, Core, Engine, Inequalities, Past, Setup, Why};
-
-/// How much one run of a propagator costs. Cheaper ones run first, and equal ones in the order they woke.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Cost {
-    /// A few variables.
-    Constant,
-    /// One pass over the variables. The default.
-    Linear,
-    /// A sort or the like.
-    LogLinear,
-    /// Every pair of variables, or every value of every variable.
-    Quadratic,
-    /// More than that.
-    Cubic,
-}
+use super::{Conflict, Core, Cost, Engine, Inequalities, Past, Setup, Why};
 
 /// Where a propagator stands after a run.
 ///

@@ -1,5 +1,6 @@
 //! The state of lowering one statement.
 
+use super::sharing::{Key, literal_of};
 use super::{Sharing, Terms};
 use crate::domain::Domain;
 use crate::encode::{Constraint, Problem};
@@ -88,5 +89,32 @@ impl<'a> Lowering<'a> {
         let result = work(self);
         self.is_defining = outer;
         result
+    }
+
+    /// The helper with this meaning, which `define` makes if there is none yet.
+    pub(super) fn shared(
+        &mut self,
+        key: Key,
+        define: impl FnOnce(&mut Self) -> Result<Affine, Error>,
+    ) -> Result<Affine, Error> {
+        if let Some(view) = self.sharing.find(&key) {
+            return Ok(view);
+        }
+        let view = self.defining(define)?;
+        self.sharing.insert(key, view, self.owner);
+        Ok(view)
+    }
+
+    /// Likewise for a Boolean, which `define` only has to tie to its meaning.
+    pub(super) fn shared_literal(
+        &mut self,
+        key: Key,
+        define: impl FnOnce(&mut Self, BoolVar) -> Result<(), Error>,
+    ) -> Result<BoolVar, Error> {
+        let view = self.shared(key, |lowering| {
+            let literal = lowering.helper_bool();
+            define(lowering, literal).map(|()| Affine::of(literal))
+        });
+        view.map(literal_of)
     }
 }

@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod clamped;
+mod context;
 mod element;
 mod global;
 mod linear;
@@ -14,8 +15,8 @@ mod lowering;
 mod sharing;
 mod terms;
 
+use context::Terms;
 pub(crate) use global::Global;
 pub(super) use linear::{LinearExpr, prefers_domain};
 pub(crate) use lowering::Lowering;
 pub(super) use sharing::Sharing;
-use terms::Terms;

@@ -6,7 +6,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::form::Rows;
-use crate::model::{Error, Lowering};
 use crate::propagation::Owner;
 use crate::view::{Affine, BoolVar};
 
@@ -85,6 +84,10 @@ impl Sharing {
         self.helpers.get(key).map(|helper| helper.0)
     }
 
+    pub(super) fn insert(&mut self, key: Key, view: Affine, owner: Owner) {
+        self.helpers.insert(key, (view, owner));
+    }
+
     /// What a node came to, if this statement has met it before in the same kind of context.
     pub(super) fn recall<T>(&self, node: &Arc<T>, required: bool) -> Option<(Affine, &[BoolVar])> {
         self.visited
@@ -109,33 +112,4 @@ impl Sharing {
 /// The literal that a Boolean view is.
 pub(super) fn literal_of(view: Affine) -> BoolVar {
     if view.factor < 0 { !BoolVar::of(view.base) } else { BoolVar::of(view.base) }
-}
-
-impl Lowering<'_> {
-    /// The helper with this meaning, which `define` makes if there is none yet.
-    pub(super) fn shared(
-        &mut self,
-        key: Key,
-        define: impl FnOnce(&mut Self) -> Result<Affine, Error>,
-    ) -> Result<Affine, Error> {
-        if let Some(view) = self.sharing.find(&key) {
-            return Ok(view);
-        }
-        let view = self.defining(define)?;
-        self.sharing.helpers.insert(key, (view, self.owner));
-        Ok(view)
-    }
-
-    /// Likewise for a Boolean, which `define` only has to tie to its meaning.
-    pub(super) fn shared_literal(
-        &mut self,
-        key: Key,
-        define: impl FnOnce(&mut Self, BoolVar) -> Result<(), Error>,
-    ) -> Result<BoolVar, Error> {
-        let view = self.shared(key, |lowering| {
-            let literal = lowering.helper_bool();
-            define(lowering, literal).map(|()| Affine::of(literal))
-        });
-        view.map(literal_of)
-    }
 }

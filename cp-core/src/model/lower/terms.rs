@@ -2,37 +2,12 @@
 
 use std::sync::Arc;
 
-use super::LinearExpr;
 use super::literals::distinct;
 use super::sharing::{Key, Meaning};
+use super::{LinearExpr, Terms};
 use crate::domain::Domain;
-use crate::model::{Error, Expr, Function, Lowering, Node, Operand, Strength};
+use crate::model::{Error, Expr, Function, Lowering, Node, Operand};
 use crate::view::{Affine, BoolVar, Constant};
-
-/// The context of the terms of one comparison.
-pub(in crate::model) struct Terms {
-    /// The literals on which they are defined, or `None` where they are required to be.
-    defined_if: Option<Vec<BoolVar>>,
-    pub(super) strength: Option<Strength>,
-}
-
-impl Terms {
-    pub(super) fn new(required: bool, strength: Option<Strength>) -> Self {
-        Self { defined_if: (!required).then(Vec::new), strength }
-    }
-
-    pub(in crate::model) fn required() -> Self {
-        Self::new(true, None)
-    }
-
-    pub(in crate::model) fn are_required(&self) -> bool {
-        self.defined_if.is_none()
-    }
-
-    pub(super) fn defined_if(&self) -> &[BoolVar] {
-        self.defined_if.as_deref().unwrap_or_default()
-    }
-}
 
 impl Lowering<'_> {
     /// Notes that the terms are defined only if `literal` is true.

@@ -1,10 +1,12 @@
 //! The record of changes and their causes, for clause learning, observers and the checking engine.
 
 mod history;
+mod reason;
 
 pub(super) use history::History;
 
-use super::{Owner, Why};
+pub use self::reason::{Past, Why, no_reason};
+use super::Owner;
 use crate::domain::{Atom, Relation, Store};
 
 /// Why an event happened.

@@ -8,6 +8,7 @@ mod fixpoint;
 pub(crate) use fixpoint::{Fixpoint, Listener};
 
 use super::agenda::AgendaMark;
+use super::compiler::Trigger;
 use super::cycles::CycleDetector;
 use super::journal::JournalMark;
 use super::propagator::Attached;
@@ -18,15 +19,6 @@ use crate::state::Reserve;
 
 /// The typical time of one counted step in nanoseconds, cache misses included.
 pub(crate) const WORK_PER_STEP: u64 = 16;
-
-/// A range of a batch that some events on one variable run.
-#[derive(Clone, Copy)]
-pub(super) struct Trigger {
-    pub(super) batch: u32,
-    pub(super) start: u32,
-    pub(super) end: u32,
-    pub(super) events: Events,
-}
 
 /// Where one variable's triggers and subscriptions start; the next variable's end them.
 #[derive(Clone, Copy)]

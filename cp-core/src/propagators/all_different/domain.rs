@@ -1,18 +1,11 @@
 //! The costly stage of `all_different` at domain strength
 //! (Régin, "A filtering algorithm for constraints of difference in CSPs", 1994).
 
-use super::{value_graph::ValueGraph, word_graph::WordGraph};
+use super::{member::Member, value_graph::ValueGraph, word_graph::WordGraph};
 use crate::domain::{Events, Store};
 use crate::propagation::{Cost, Engine, Progress, Propagation, Propagator, Setup};
 use crate::state::Rev;
 use crate::view::Affine;
-
-/// A view, and its value in the last matching. Backtracking leaves a matching valid, so it is not trailed.
-#[derive(Clone, Copy)]
-pub(crate) struct Member {
-    pub(crate) view: Affine,
-    pub(crate) matched: i64,
-}
 
 #[derive(Clone)]
 pub(crate) struct ByDomain {

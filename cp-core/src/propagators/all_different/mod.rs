@@ -6,7 +6,9 @@
 mod bounds;
 mod domain;
 mod except;
+mod groups;
 mod hall_intervals;
+mod member;
 mod value;
 mod value_graph;
 mod value_masks;

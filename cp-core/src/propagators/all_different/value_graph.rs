@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::domain::Member;
+use super::member::Member;
 use crate::domain::{Store, ones};
 use crate::propagation::{Conflict, Engine, Why};
 

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::value::Groups;
+use super::groups::Groups;
 use crate::domain::{Mask, bits_through};
 use crate::lists::Lists;
 use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer};

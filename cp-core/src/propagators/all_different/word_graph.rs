@@ -2,7 +2,7 @@
 //!
 //! The nodes are values. A matched value has an arc to each value of its member's domain.
 
-use super::domain::Member;
+use super::member::Member;
 use crate::domain::{bits_through, ones};
 use crate::propagation::{Conflict, Engine, Why};
 use crate::view::{Affine, View};

@@ -4,41 +4,13 @@
 //! search takes half the instructions that it does with Compact-Table.
 
 use std::array::from_fn;
-use std::sync::Arc;
 
-use super::rows::Rows;
+use super::rows::{Matrix, Rows};
 use crate::domain::{Events, ones};
 use crate::propagation::{
     Compiler, Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, no_reason,
 };
 use crate::view::Affine;
-
-/// For each value of the first column, the rows that start with it: a bit for each value of the second
-/// column, or, with three columns, sixteen bits for each.
-pub(crate) type Matrix = Arc<[[u64; 4]]>;
-
-/// `None` if the table is not of this kind.
-pub(crate) fn matrix(rows: &Rows) -> Option<Matrix> {
-    let columns = rows.columns();
-    let widths: &[u64] = if columns.len() == 2 { &[64, 64] } else { &[64, 16, 16] };
-    if columns.len() != widths.len() || rows.has_wildcards() {
-        return None;
-    }
-    let offset = |position: usize, value: i64| value.abs_diff(columns[position].values[0]);
-    let span =
-        |position: usize| offset(position, columns[position].values[columns[position].values.len() - 1]);
-    if widths.iter().enumerate().any(|(position, &width)| span(position) >= width) {
-        return None;
-    }
-    let mut matrix = vec![[0; 4]; span(0) as usize + 1];
-    for row in rows.iter() {
-        let mut offsets = row.iter().flatten().enumerate().map(|(position, &value)| offset(position, value));
-        let first = offsets.next()?;
-        let bit = offsets.fold(0, |bit, offset| 16 * bit + offset);
-        matrix[first as usize][bit as usize / 64] |= 1 << (bit % 64);
-    }
-    Some(matrix.into())
-}
 
 /// The views must start within the range of their columns.
 pub(crate) fn install(compiler: &mut Compiler, views: &[Affine], rows: &Rows, matrix: Matrix) {

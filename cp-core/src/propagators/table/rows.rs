@@ -1,11 +1,10 @@
 //! The rows of a table, and their index by column and value. Constraints on one table share both.
 
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxBuildHasher;
 
-use super::dense::{self, Matrix};
 use crate::domain::{MAX_VALUE, bits_through};
 
 /// The most values in a column for each to get a bitset of rows. Beyond that, lists take less memory.
@@ -82,7 +81,7 @@ impl Rows {
     }
 
     pub(crate) fn matrix(&self) -> Option<Matrix> {
-        self.matrix.get_or_init(|| dense::matrix(self)).clone()
+        self.matrix.get_or_init(|| matrix(self)).clone()
     }
 
     pub(crate) fn has_wildcards(&self) -> bool {
@@ -172,4 +171,31 @@ impl Column {
             }
         }
     }
+}
+
+/// For each value of the first column, the rows that start with it: a bit for each value of the second
+/// column, or, with three columns, sixteen bits for each.
+pub(crate) type Matrix = Arc<[[u64; 4]]>;
+
+/// `None` unless the table has two or three narrow columns and no wildcards.
+fn matrix(rows: &Rows) -> Option<Matrix> {
+    let columns = rows.columns();
+    let widths: &[u64] = if columns.len() == 2 { &[64, 64] } else { &[64, 16, 16] };
+    if columns.len() != widths.len() || rows.has_wildcards() {
+        return None;
+    }
+    let offset = |position: usize, value: i64| value.abs_diff(columns[position].values[0]);
+    let span =
+        |position: usize| offset(position, columns[position].values[columns[position].values.len() - 1]);
+    if widths.iter().enumerate().any(|(position, &width)| span(position) >= width) {
+        return None;
+    }
+    let mut matrix = vec![[0; 4]; span(0) as usize + 1];
+    for row in rows.iter() {
+        let mut offsets = row.iter().flatten().enumerate().map(|(position, &value)| offset(position, value));
+        let first = offsets.next()?;
+        let bit = offsets.fold(0, |bit, offset| 16 * bit + offset);
+        matrix[first as usize][bit as usize / 64] |= 1 << (bit % 64);
+    }
+    Some(matrix.into())
 }

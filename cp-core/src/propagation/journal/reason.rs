@@ -2,8 +2,7 @@
 
 use std::ops::Deref;
 
-use super::Cause;
-use super::journal::History;
+use super::{Cause, History};
 use crate::domain::{Atom, Relation, Store};
 use crate::view::{BoolVar, View, image};
 
@@ -33,12 +32,16 @@ pub fn no_reason(why: &mut Why<'_>) {
 
 impl<'a> Why<'a> {
     #[inline]
-    pub(super) fn new(store: &'a Store, history: &'a History, atoms: &'a mut Vec<Atom>) -> Self {
+    pub(in crate::propagation) fn new(
+        store: &'a Store,
+        history: &'a History,
+        atoms: &'a mut Vec<Atom>,
+    ) -> Self {
         Self { store, history, start: atoms.len(), atoms, manner: Manner::Listed }
     }
 
     #[inline]
-    pub(super) fn close(self, propagator: u32) -> Cause {
+    pub(in crate::propagation) fn close(self, propagator: u32) -> Cause {
         let (start, end) = (self.start as u32, self.atoms.len() as u32);
         match self.manner {
             Manner::Listed => Cause::Premises { start, end },
@@ -114,7 +117,7 @@ impl<'a> Why<'a> {
         self.manner = Manner::Sliding;
     }
 
-    pub(super) fn wants_scope(&self) -> bool {
+    pub(in crate::propagation) fn wants_scope(&self) -> bool {
         matches!(self.manner, Manner::Scope | Manner::Later(_))
     }
 }
@@ -130,10 +133,10 @@ impl Deref for Why<'_> {
 
 /// The bounds just before a change whose reason was put off.
 pub struct Past<'a> {
-    pub(super) store: &'a Store,
-    pub(super) history: &'a History,
-    pub(super) time: u32,
-    pub(super) conclusion: Atom,
+    pub(in crate::propagation) store: &'a Store,
+    pub(in crate::propagation) history: &'a History,
+    pub(in crate::propagation) time: u32,
+    pub(in crate::propagation) conclusion: Atom,
 }
 
 impl Past<'_> {
