@@ -70,7 +70,7 @@ fn parse(text: &str) -> Result<Vec<Instance>, (usize, String)> {
         };
         let invalid = |name: &str| (number, format!("the column `{name}` is missing or invalid"));
         let model = cell("model").ok_or_else(|| invalid("model"))?;
-        let stem = model.split('/').next().unwrap_or(model).trim_end_matches(".mzn");
+        let stem = model.rsplit('/').nth(1).unwrap_or(model).trim_end_matches(".mzn");
         let is_taken = instances.iter().any(|instance| instance.name == stem);
         instances.push(Instance {
             name: if is_taken { format!("{stem}@{number}") } else { stem.to_owned() },
@@ -99,8 +99,10 @@ mod tests {
 
     #[test]
     fn answers_are_judged_against_the_known_result() {
-        let list = "# note\nmodel\tgoal\tbest_status\tbest_objective\r\na/a.mzn\tminimize\toptimal\t7\r\n";
+        let list =
+            "# note\nmodel\tgoal\tbest_status\tbest_objective\r\n2012/a/b.mzn\tminimize\toptimal\t7\r\n";
         let instance = &parse(list).unwrap()[0];
+        assert_eq!(instance.name, "a");
         let judge = |output: &str| instance.contradiction(&Answer::parse(output, instance.goal));
         assert_eq!(judge("_objective = 7;\n----------\n==========\n"), None);
         assert_eq!(judge("_objective = 9;\n----------\n"), None);
