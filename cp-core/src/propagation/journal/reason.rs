@@ -105,7 +105,7 @@ impl<'a> Why<'a> {
         self.history.domain_at(self.store, x.base().index(), u32::MAX, self.atoms);
     }
 
-    /// Puts the reason off. If it is ever needed, [`explain`](super::Propagator::explain) gets this tag.
+    /// Puts the reason off. If it is ever needed, [`explain`](crate::propagation::Propagator::explain) gets this tag.
     #[inline]
     pub fn later(&mut self, tag: u32) {
         self.manner = Manner::Later(tag);
