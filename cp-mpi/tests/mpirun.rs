@@ -34,6 +34,8 @@ fn command(program: impl AsRef<std::ffi::OsStr>, folder: &Path) -> Command {
     ]);
     command.envs([("OMPI_MCA_plm", "isolated"), ("OMPI_MCA_btl_vader_single_copy_mechanism", "none")]);
     command.envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")]);
+    // By default the other ranks go on for a second after one has died, in which a short job could end.
+    command.env("OMPI_MCA_odls_base_sigkill_timeout", "0");
     command
 }
 
@@ -106,14 +108,14 @@ fn any_number_of_ranks_gives_the_same_answers() {
 #[test]
 fn a_count_survives_the_death_of_any_rank() {
     let (_turn, folder) = (one_at_a_time(), folder());
-    let task = "count 12 --checkpoint queens --every 0";
+    let task = "count 14 --checkpoint queens --every 0";
     for (ranks, victim) in [(5, 3), (2, 0)] {
         let mut mpirun = start(&[(ranks, task)], folder.path());
         await_changes(&mut mpirun, &folder.path().join("queens"), 4);
         signal(&mpirun, victim, "KILL");
         assert!(!mpirun.wait().unwrap().success());
     }
-    assert!(run(3, task, folder.path()).starts_with("14200 solutions, "));
+    assert!(run(3, task, folder.path()).starts_with("365596 solutions, "));
 }
 
 #[test]
