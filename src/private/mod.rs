@@ -69,7 +69,7 @@ pub use self::{
     solution::{Generated, Read},
     sorts::{Datum, Enums, HoldsVariant, Of, Sort, Sorted, Term, Terms, datum, integer_term, position, term},
     tasks::{OneRoutes, OneTask, routes, task},
-    vetting::Made,
+    vetting::{Made, has_ranked},
 };
 pub use crate::{__value as value, expr};
 

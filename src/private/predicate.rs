@@ -20,7 +20,7 @@ where
 /// A predicate needs no vetting. This is also what the compiler settles on for the result of
 /// an unknown function, without further errors.
 impl<F, const HELPERS: bool> Made<'_, Predicate<F, HELPERS>> {
-    pub fn vet(self, _: Comparisons) -> Result<(), Fault> {
+    pub fn vet(self, _: Comparisons, _: bool) -> Result<(), Fault> {
         Ok(())
     }
 

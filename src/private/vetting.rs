@@ -36,6 +36,12 @@ impl Kind {
     }
 }
 
+/// Whether the code since `before` has ordered handles, other than to rid a list of its duplicates.
+pub fn has_ranked(before: Comparisons) -> bool {
+    let now = Comparisons::so_far();
+    now.for_order != before.for_order && now.for_equality == before.for_equality
+}
+
 pub trait Outcome {
     const KIND: Kind;
 }
@@ -72,15 +78,15 @@ pub mod fallbacks {
     use super::{Comparisons, Fault, Kind, Made, Outcome, compared};
 
     pub trait OfOutcome {
-        fn vet(self, before: Comparisons) -> Result<(), Fault>;
+        fn vet(self, before: Comparisons, has_key: bool) -> Result<(), Fault>;
 
         /// For a part of a value whose making may have ordered handles.
         fn vet_position(self, has_ordered: bool) -> Result<(), Fault>;
     }
 
     impl<T: Outcome> OfOutcome for Made<'_, T> {
-        fn vet(self, before: Comparisons) -> Result<(), Fault> {
-            T::KIND.vet(before)
+        fn vet(self, before: Comparisons, has_key: bool) -> Result<(), Fault> {
+            if has_key && T::KIND == Kind::Truth { Kind::Number } else { T::KIND }.vet(before)
         }
 
         fn vet_position(self, has_ordered: bool) -> Result<(), Fault> {
@@ -89,7 +95,7 @@ pub mod fallbacks {
     }
 
     pub trait Harmless: Sized {
-        fn vet(self, _: Comparisons) -> Result<(), Fault> {
+        fn vet(self, _: Comparisons, _: bool) -> Result<(), Fault> {
             Ok(())
         }
 

@@ -237,6 +237,45 @@ fn rust_code_may_test_lists_sort_them_and_look_variables_up() {
 }
 
 #[test]
+fn maps_and_sets_of_handles_choose_what_is_stated() {
+    fn is_marked(set: &HashSet<IntVar>, x: IntVar) -> bool {
+        set.contains(&x)
+    }
+    let model = model! {
+        var x[3] in 0..4;
+        let set = { HashSet::from([x[0], x[1]]) };
+        let tree = { x[1..].iter().copied().collect::<BTreeSet<_>>() };
+        let map = { BTreeMap::from([(x[0], false), (x[2], true)]) };
+        sum(x.iter().filter(|v| set.contains(v))) == 1;
+        sum({ x.iter().copied().filter(|v| !is_marked(&set, *v)).collect::<Vec<_>>() }) == 3;
+        sum(x.iter().filter(|v| map.contains_key(v))) == 3;
+        sum(if { tree.contains(&v) } { v } else { 0 } for v in x) == 4;
+        for v in x {
+            if { map.contains_key(&v) && map[&v] } { v == 3; }
+            if is_marked(&set, v) { v < 2; }
+        }
+    };
+    assert_eq!(each(model, |s| s.x), [[0, 1, 3]]);
+    let said = ["handles, not their values"];
+    assert_error(
+        model! { var x[2], y in 0..3; let list = { x.clone() }; if { list.contains(&y) } { y == 0; } },
+        &said,
+    );
+}
+
+#[test]
+fn a_list_without_its_duplicates_or_one_of_its_variables_may_be_used() {
+    let model = model! {
+        var x[3] in 0..4;
+        let once = { let mut list = vec![x[2], x[0], x[2]]; list.sort(); list.dedup(); list };
+        once[0] < once[1];
+        sum(x.iter().filter(|v| **v != x[0])) == 3;
+        for a in x { sum(x.iter().filter(|b| **b != a)) >= 2; }
+    };
+    assert_eq!(each(model, |s| s.x), [[1, 1, 2], [2, 0, 3]]);
+}
+
+#[test]
 fn code_out_of_sight_that_compares_handles_is_an_error() {
     fn larger(a: IntVar, b: IntVar) -> IntVar {
         a.max(b)

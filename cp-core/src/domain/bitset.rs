@@ -84,7 +84,7 @@ impl Bitset {
     }
 
     /// Removes `value + i` from a dense bitset for each bit `i` of `mask`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn remove_window(self, state: &mut State, value: i64, mask: u64) {
         let bit = (value - self.header) as usize;
         let pair = u128::from(mask) << (bit % 64);
@@ -96,7 +96,7 @@ impl Bitset {
     }
 
     /// The first set bit from `bit` on, which must exist.
-    #[inline]
+    #[inline(always)]
     pub(super) fn next(self, state: &State, bit: usize) -> usize {
         let mut word = bit / 64;
         let mut bits = self.word(state, word) & u64::MAX << (bit % 64);
@@ -108,7 +108,7 @@ impl Bitset {
     }
 
     /// The last set bit up to `bit`, which must exist.
-    #[inline]
+    #[inline(always)]
     pub(super) fn previous(self, state: &State, bit: usize) -> usize {
         let mut word = bit / 64;
         let mut bits = self.word(state, word) & bits_through(bit as u32 % 64);
@@ -120,7 +120,7 @@ impl Bitset {
     }
 
     /// The number of set bits in `first..=last`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn count(self, state: &State, first: usize, last: usize) -> u64 {
         let (mut count, mut mask) = (0, u64::MAX << (first % 64));
         for word in first / 64..last / 64 {
@@ -131,7 +131,7 @@ impl Bitset {
     }
 
     /// The 64 bits of a dense bitset from `value` on.
-    #[inline]
+    #[inline(always)]
     pub(super) fn window(self, state: &State, value: i64) -> u64 {
         let bit = (value - self.header) as usize;
         let pair = u128::from(self.word(state, bit / 64 + 1)) << 64 | u128::from(self.word(state, bit / 64));

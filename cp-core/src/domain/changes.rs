@@ -38,43 +38,102 @@ impl BitOr for Events {
     }
 }
 
-/// Events for each of the two tiers of propagation: rules in the low half, propagators in the high half.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Pending(pub(super) u8);
+/// A variable's part in a constraint whose rule leaves nothing more to do when it has moved that variable's bounds.
+///
+/// A rule that is the only one to listen to a variable in some role does not hear of the changes that it makes in
+/// that role. Along a chain of definitions, that spares every other run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Of a function.
+    Operand,
+    /// Of a function, or the literal that stands for a condition.
+    Result,
+    /// A term of a sum, by its sign. A partial sum is a term with each sign.
+    Added,
+    Subtracted,
+}
 
-impl Pending {
-    #[inline(always)]
-    pub(crate) fn new(rules: Events, propagators: Events) -> Self {
-        Self(rules.0 | propagators.0 << 4)
-    }
-
-    /// What a removal amounts to, for both tiers.
-    #[inline(always)]
-    pub(super) fn of_removal(old: [i64; 2], new: [i64; 2]) -> Self {
-        // Sign bits, because the compiler would branch on comparisons, and these cannot be predicted.
-        let less = |a: i64, b: i64| (a.wrapping_sub(b) as u64 >> 63) as u32;
-        let events = less(new[1], new[0] + 1) + 2 * less(old[0], new[0]) + 4 * less(new[1], old[1]);
-        Self((events * 0x11 + 0x88) as u8)
-    }
-
-    /// What fixing a Boolean amounts to.
-    #[inline(always)]
-    pub(super) fn of_boolean(value: bool) -> Self {
-        Self((Events::FIX.0 | Events::ANY.0 | Events::MAX.0 >> u8::from(value)) * 0x11)
-    }
+impl Role {
+    pub(crate) const ALL: [Self; 4] = [Self::Operand, Self::Result, Self::Added, Self::Subtracted];
 
     #[inline(always)]
-    pub(crate) fn rules(self) -> Events {
-        Events(self.0 & 15)
-    }
-
-    #[inline(always)]
-    pub(crate) fn propagators(self) -> Events {
-        Events(self.0 >> 4)
+    pub(crate) fn of_term(coefficient: i64) -> Self {
+        if coefficient > 0 { Self::Added } else { Self::Subtracted }
     }
 }
 
-/// A first-in-first-out ring with a slot to spare when every variable is in it.
+/// Events by who is to hear of them. The four bits of [`Events`] stand thrice, followed by a bit for each [`Role`],
+/// which says that a bound has moved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Pending(pub(super) u16);
+
+/// The shifts of the events for the propagator that ran last, for the other propagators, and of the roles.
+const AUTHOR: u32 = 4;
+const OTHERS: u32 = 8;
+const ROLES: u32 = 12;
+
+impl Pending {
+    pub(super) const NONE: Self = Self(0);
+    pub(super) const ALL: Self = Self(u16::MAX);
+    pub(super) const BUT_AUTHOR: Self = Self(!(15 << AUTHOR));
+
+    pub(crate) fn for_rules(events: Events) -> Self {
+        Self(events.0.into())
+    }
+
+    pub(crate) fn for_propagators(events: Events) -> Self {
+        Self(u16::from(events.0) << AUTHOR | u16::from(events.0) << OTHERS)
+    }
+
+    #[inline(always)]
+    pub(crate) fn for_role(role: Role) -> Self {
+        Self(1 << (ROLES + role as u32))
+    }
+
+    /// By the bits of `FIX`, `MIN` and `MAX`, a removal with those events as all hear of it.
+    const REMOVALS: &[Self; 8] = &{
+        let (mut removals, mut events) = ([Self::NONE; 8], 0);
+        while events < 8 {
+            let roles = if events & Events::BOUNDS.0 == 0 { 0 } else { 15 << ROLES };
+            let copies = (events | Events::ANY.0) as u16 * (1 | 1 << AUTHOR | 1 << OTHERS);
+            removals[events as usize] = Self(copies | roles);
+            events += 1;
+        }
+        removals
+    };
+
+    /// What a removal amounts to that leaves these bounds, given whether each has moved.
+    #[inline(always)]
+    pub(super) fn of_removal([min, max]: [i64; 2], has_risen: bool, has_fallen: bool) -> Self {
+        // A table, because the compiler would branch on the three, and these cannot be predicted.
+        Self::REMOVALS[usize::from(min == max) + 2 * usize::from(has_risen) + 4 * usize::from(has_fallen)]
+    }
+
+    /// Without the news for the rule that has made the change in this role, if it came out as the rule asked.
+    #[inline(always)]
+    pub(super) fn known_to(self, role: Option<Role>, is_as_asked: bool) -> Self {
+        role.map_or(self, |role| Self(self.0 & !(u16::from(is_as_asked) * Self::for_role(role).0)))
+    }
+
+    #[inline(always)]
+    pub(crate) fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    /// The events for the propagator that ran last, unless its own changes are to wake it.
+    #[inline(always)]
+    pub(crate) fn author(self) -> Events {
+        Events((self.0 >> AUTHOR) as u8 & 15)
+    }
+
+    /// The events for any other propagator.
+    #[inline(always)]
+    pub(crate) fn others(self) -> Events {
+        Events((self.0 >> OTHERS) as u8 & 15)
+    }
+}
+
+/// A ring with a slot to spare when every variable is in it.
 #[derive(Clone, Debug, Default)]
 pub(super) struct ChangeQueue {
     slots: Vec<u32>,
@@ -101,13 +160,18 @@ impl ChangeQueue {
     }
 
     #[inline(always)]
-    pub(super) fn pop(&mut self) -> Option<usize> {
+    pub(super) fn pop(&mut self, takes_newest: bool) -> Option<usize> {
         if self.head == self.tail {
             return None;
         }
-        let var = self.slots[self.slot(self.head)];
-        self.head = self.head.wrapping_add(1);
-        Some(var as usize)
+        let position = if takes_newest {
+            self.tail = self.tail.wrapping_sub(1);
+            self.tail
+        } else {
+            self.head = self.head.wrapping_add(1);
+            self.head.wrapping_sub(1)
+        };
+        Some(self.slots[self.slot(position)] as usize)
     }
 
     #[inline(always)]

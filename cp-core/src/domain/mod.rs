@@ -18,7 +18,7 @@ use std::hint::select_unpredictable;
 pub use atom::Atom;
 pub(crate) use atom::Relation;
 pub use changes::Events;
-pub(crate) use changes::Pending;
+pub(crate) use changes::{Pending, Role};
 pub use convert::Integer;
 pub(crate) use convert::saturate;
 pub(crate) use masks::Mask;
@@ -55,8 +55,8 @@ pub(crate) fn shift(bits: u64, by: i64) -> u64 {
 #[inline(always)]
 pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = u32> {
     std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros());
-        bits &= bits.wrapping_sub(1);
-        lowest
+        let lowest = std::num::NonZero::new(bits)?.trailing_zeros();
+        bits &= bits - 1;
+        Some(lowest)
     })
 }

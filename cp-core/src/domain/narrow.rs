@@ -1,10 +1,11 @@
 //! Narrowing one variable's domain. Each operation removes a value and leaves a value.
 
 use super::bitset::{Bitset, MAX_DENSE_SPAN};
-use super::changes::{Events, Pending};
+use super::changes::{Pending, Role};
 use super::holes::NO_HOLES;
-use super::store::{Form, Saved, Store};
+use super::store::{Form, Header, Saved, Store};
 use super::{Atom, Relation, bits_through};
+use crate::state::Reserve;
 
 impl Store {
     /// Makes true an atom that is neither entailed nor refuted.
@@ -39,23 +40,26 @@ impl Store {
     /// Trails the old domain, writes the new one and queues the change.
     #[inline(always)]
     fn commit(&mut self, var: usize, form: Form, bounds: [i64; 2], bits: u64) {
-        self.commit_except(var, form, bounds, bits, 0);
+        self.commit_with(var, form, bounds, bits, self.events_of(var, bounds));
     }
 
     #[inline(always)]
-    fn commit_except(&mut self, var: usize, form: Form, [min, max]: [i64; 2], bits: u64, muted: u8) {
-        let record = &mut self.records[var];
-        let depth = self.state.depth();
+    fn events_of(&self, var: usize, bounds: [i64; 2]) -> Pending {
+        let [min, max] = self.bounds_of(var);
+        Pending::of_removal(bounds, min < bounds[0], bounds[1] < max)
+    }
+
+    #[inline(always)]
+    fn commit_with(&mut self, var: usize, form: Form, bounds: [i64; 2], bits: u64, events: Pending) {
+        let (record, depth) = (&mut self.records[var], self.state.depth());
         // Pushing and taking back is cheaper than a branch that cannot be predicted.
-        let kept = self.trail.len() + usize::from(record.stamp != depth);
-        self.trail.push(Saved::of(record, var));
+        let kept = self.trail.len() + usize::from(record.header.is_untrailed_at(depth));
+        self.trail.push_reserved(Saved::of(record, var));
         self.trail.truncate(kept);
-        record.stamp = depth;
-        let events = Pending::of_removal(record.bounds, [min, max]).0 & record.interest.0 & !muted;
-        let newly_changed = (record.pending.0 == 0) & (events != 0);
-        record.pending.0 |= events;
-        (record.form, record.bounds, record.bits) = (form, [min, max], bits);
-        self.changed.push_if(newly_changed, var);
+        let (before, events) = (record.pending.0, events.0 & record.interest.0 & self.audience.0);
+        record.pending.0 = before | events;
+        (record.header, record.bounds, record.bits) = (Header::new(form, depth), bounds, bits);
+        self.changed.push_if((before == 0) & (events != 0), var);
     }
 
     /// Leaves a variable the values `base + i` for each bit `i` of `kept`.
@@ -74,28 +78,33 @@ impl Store {
     /// Keeps the members in `first..=last`, a range within the bounds and narrower than them.
     /// Unlike the others it may find none; it then changes nothing and returns `false`.
     ///
-    /// `is_settled` says that the calling rule is idempotent for these bounds. If it is the only rule on them,
-    /// it is then not run again, unless a hole takes a bound further than it asked.
+    /// A rule that names its `role` does not hear of the change, unless a hole takes a bound further than it asked.
     #[inline(always)]
-    pub(crate) fn clip(&mut self, var: usize, [first, last]: [i64; 2], is_settled: bool) -> bool {
+    pub(crate) fn clip(&mut self, var: usize, [first, last]: [i64; 2], role: Option<Role>) -> bool {
         let record = &self.records[var];
         if first > last {
             return false;
         }
-        let muted = if is_settled { record.private.0 & Events::BOUNDS.0 } else { 0 };
-        match record.form {
-            Form::Word => {
-                let kept = record.bits >> (first - record.bounds[0]) & bits_through((last - first) as u32);
-                if kept == 0 {
-                    return false;
-                }
-                let (low, high) = (kept.trailing_zeros(), 63 ^ kept.leading_zeros());
-                let bounds = [first + i64::from(low), first + i64::from(high)];
-                let muted = muted * u8::from((low == 0) & (bounds[1] == last));
-                self.commit_except(var, Form::Word, bounds, kept.wrapping_shr(low), muted);
+        if record.is(Form::Word) {
+            let kept = record.bits >> (first - record.bounds[0]) & bits_through((last - first) as u32);
+            if kept == 0 {
+                return false;
             }
-            Form::Interval => self.commit_except(var, Form::Interval, [first, last], 0, muted),
-            _ => return self.clip_wide(var, first, last),
+            let (low, high) = (kept.trailing_zeros(), 63 ^ kept.leading_zeros());
+            let bounds = [first + i64::from(low), first + i64::from(high)];
+            let (events, is_exact) = (self.events_of(var, bounds), (low == 0) & (bounds[1] == last));
+            self.commit_with(
+                var,
+                Form::Word,
+                bounds,
+                kept.wrapping_shr(low),
+                events.known_to(role, is_exact),
+            );
+        } else if record.is(Form::Interval) {
+            let events = self.events_of(var, [first, last]).known_to(role, true);
+            self.commit_with(var, Form::Interval, [first, last], 0, events);
+        } else {
+            return self.clip_wide(var, [first, last], role);
         }
         true
     }
@@ -105,98 +114,125 @@ impl Store {
         self.commit(var, Form::Word, [value, value], 1);
     }
 
-    /// Fixes an open Boolean. If `is_known`, a rule that alone listens for `ANY` has no need to hear of that.
+    /// Fixes an open Boolean. A rule that names its `role` does not hear of that.
     #[inline(always)]
-    pub(crate) fn assign_boolean(&mut self, var: usize, value: bool, is_known: bool) {
+    pub(crate) fn assign_boolean(&mut self, var: usize, value: bool, role: Option<Role>) {
         let (record, depth) = (&mut self.records[var], self.state.depth());
         debug_assert!(record.bounds == [0, 1]);
         // It changes only once, so it is on the trail already only at the root, which has none.
         if depth > 0 {
-            self.trail.push(Saved::of(record, var));
+            self.trail.push_reserved(Saved::of(record, var));
         }
-        let muted = if is_known { record.private.0 & Events::ANY.0 } else { 0 };
-        let events = Pending::of_boolean(value).0 & record.interest.0 & !muted;
-        let newly_changed = (record.pending.0 == 0) & (events != 0);
-        record.pending.0 |= events;
-        (record.form, record.bounds, record.bits, record.stamp) = (Form::Word, [value.into(); 2], 1, depth);
-        self.changed.push_if(newly_changed, var);
+        let bounds = [value.into(); 2];
+        let events = Pending::of_removal(bounds, value, !value).known_to(role, true);
+        let (before, events) = (record.pending.0, events.0 & record.interest.0 & self.audience.0);
+        record.pending.0 = before | events;
+        (record.header, record.bounds, record.bits) = (Header::new(Form::Word, depth), bounds, 1);
+        self.changed.push_if((before == 0) & (events != 0), var);
     }
 
     #[inline]
     fn raise(&mut self, var: usize, value: i64) {
         let record = &self.records[var];
         let [min, max] = record.bounds;
-        match record.form {
-            Form::Word => {
-                let kept = record.bits >> (value - min);
-                let skipped = kept.trailing_zeros();
-                self.commit(var, Form::Word, [value + i64::from(skipped), max], kept.wrapping_shr(skipped));
-            }
-            Form::Interval => self.commit(var, Form::Interval, [value, max], 0),
-            _ => drop(self.clip_wide(var, value, max)),
-        }
+        let (form, min, bits) = if record.is(Form::Word) {
+            let kept = record.bits >> (value - min);
+            (Form::Word, value + i64::from(kept.trailing_zeros()), kept.wrapping_shr(kept.trailing_zeros()))
+        } else if record.is(Form::Interval) {
+            (Form::Interval, value, 0)
+        } else {
+            self.clip_wide(var, [value, max], None);
+            return;
+        };
+        self.commit_with(var, form, [min, max], bits, Pending::of_removal([min, max], true, false));
     }
 
     #[inline]
     fn lower(&mut self, var: usize, value: i64) {
         let record = &self.records[var];
         let min = record.bounds[0];
-        match record.form {
-            Form::Word => {
-                let kept = record.bits & bits_through((value - min) as u32);
-                self.commit(var, Form::Word, [min, min + i64::from(63 ^ (kept | 1).leading_zeros())], kept);
-            }
-            Form::Interval => self.commit(var, Form::Interval, [min, value], 0),
-            _ => drop(self.clip_wide(var, min, value)),
-        }
+        let (form, max, bits) = if record.is(Form::Word) {
+            let kept = record.bits & bits_through((value - min) as u32);
+            (Form::Word, min + i64::from(63 ^ (kept | 1).leading_zeros()), kept)
+        } else if record.is(Form::Interval) {
+            (Form::Interval, value, 0)
+        } else {
+            self.clip_wide(var, [min, value], None);
+            return;
+        };
+        self.commit_with(var, form, [min, max], bits, Pending::of_removal([min, max], false, true));
     }
 
     /// Keeps the members in `first..=last` of a domain with holes that is wider than a word.
+    #[cold]
     #[inline(never)]
-    fn clip_wide(&mut self, var: usize, first: i64, last: i64) -> bool {
-        let mut record = self.records[var];
-        let (min, max) = match (self.value_from(var, first), self.value_until(var, last)) {
-            (Some(min), Some(max)) if min <= max => (min, max),
-            _ => return false,
+    fn clip_wide(&mut self, var: usize, [first, last]: [i64; 2], role: Option<Role>) -> bool {
+        let record = &self.records[var];
+        let clipped = match record.form() {
+            Form::Dense => self.clipped_bitset(var, record.dense_bitset(&self.state), [first, last]),
+            _ => self.clipped_scatter(var, [first, last]),
         };
+        let Some((bounds @ [min, max], mut bits)) = clipped else { return false };
+        let mut form = record.form();
         if max - min < 64 {
-            (record.form, record.bits) =
-                (Form::Word, self.window_of(var, min) & bits_through((max - min) as u32));
-        } else if record.form != Form::Ranges {
-            let (bitset, state) = (record.bitset(&self.state), &self.state);
-            let passed = |from, to| {
-                if from == to {
-                    0
-                } else {
-                    bitset.count(state, bitset.bit(state, from), bitset.bit(state, to)) - 1
-                }
-            };
-            record.set_bitset_size(
-                (record.bits >> 32) - passed(record.bounds[0], min) - passed(max, record.bounds[1]),
-            );
+            (form, bits) = (Form::Word, self.window_of(var, min) & bits_through((max - min) as u32));
         }
-        self.commit(var, record.form, [min, max], record.bits);
+        let events = self.events_of(var, bounds).known_to(role, bounds == [first, last]);
+        self.commit_with(var, form, bounds, bits, events);
         true
+    }
+
+    /// The bounds and the word of a bitset with only its members in `first..=last`, unless there are none.
+    #[inline(always)]
+    fn clipped_bitset(&self, var: usize, bitset: Bitset, [first, last]: [i64; 2]) -> Option<([i64; 2], u64)> {
+        let (mut record, state) = (self.records[var], &self.state);
+        let ([min, max], mut size) = (record.bounds, record.bits >> 32);
+        if first > min {
+            let bit = bitset.next(state, bitset.bit(state, first));
+            size -= bitset.count(state, bitset.bit(state, min), bit) - 1;
+            record.bounds[0] = bitset.value(state, bit);
+        }
+        if record.bounds[0] > last {
+            return None;
+        }
+        if last < max {
+            let bit = bitset.previous(state, bitset.bit(state, last + 1) - 1);
+            size -= bitset.count(state, bit, bitset.bit(state, max)) - 1;
+            record.bounds[1] = bitset.value(state, bit);
+        }
+        record.set_bitset_size(size);
+        Some((record.bounds, record.bits))
+    }
+
+    /// Likewise for a sparse bitset or a tree of holes.
+    #[inline(never)]
+    fn clipped_scatter(&self, var: usize, [first, last]: [i64; 2]) -> Option<([i64; 2], u64)> {
+        let record = &self.records[var];
+        if record.is(Form::Sparse) {
+            return self.clipped_bitset(var, record.bitset(&self.state), [first, last]);
+        }
+        let (min, max) = (self.value_from(var, first)?, self.value_until(var, last)?);
+        (min <= max).then_some(([min, max], record.bits))
     }
 
     /// Removes `base + i` for each bit `i` of `mask`, if the domain is a dense bitset; `None` if it is not.
     /// Like [`clip`](Self::clip), it changes nothing and returns `false` if no value would be left.
     pub(crate) fn remove_from_dense(&mut self, var: usize, base: i64, mask: u64) -> Option<bool> {
-        let mut record = Some(self.records[var]).filter(|record| record.form == Form::Dense)?;
+        let mut record = Some(self.records[var]).filter(|record| record.is(Form::Dense))?;
         let (gone, size) = (mask & self.window_of(var, base), record.bits >> 32);
         if gone == 0 || u64::from(gone.count_ones()) == size {
             return Some(gone == 0);
         }
-        let (bitset, state) = (record.bitset(&self.state), &mut self.state);
+        let (bitset, state) = (record.dense_bitset(&self.state), &mut self.state);
         bitset.remove_window(state, base + i64::from(gone.trailing_zeros()), gone >> gone.trailing_zeros());
         let min = bitset.value(state, bitset.next(state, bitset.bit(state, record.bounds[0])));
         let max = bitset.value(state, bitset.previous(state, bitset.bit(state, record.bounds[1])));
         record.set_bitset_size(size - u64::from(gone.count_ones()));
+        let mut form = Form::Dense;
         if max - min < 64 {
-            (record.form, record.bits) =
-                (Form::Word, bitset.window(state, min) & bits_through((max - min) as u32));
+            (form, record.bits) = (Form::Word, bitset.window(state, min) & bits_through((max - min) as u32));
         }
-        self.commit(var, record.form, [min, max], record.bits);
+        self.commit(var, form, [min, max], record.bits);
         Some(true)
     }
 
@@ -211,30 +247,41 @@ impl Store {
     #[inline(never)]
     fn exclude_wide(&mut self, var: usize, value: i64) {
         let mut record = self.records[var];
-        let [min, max] = record.bounds;
+        let ([min, max], mut form) = (record.bounds, record.form());
         if value == min {
             return self.raise(var, value + 1);
         }
         if value == max {
             return self.lower(var, value - 1);
         }
-        if record.form == Form::Interval {
+        if form == Form::Dense {
+            record.dense_bitset(&self.state).remove(&mut self.state, value);
+            record.set_bitset_size((record.bits >> 32) - 1);
+            return self.commit_with(
+                var,
+                form,
+                [min, max],
+                record.bits,
+                Pending::of_removal([min, max], false, false),
+            );
+        }
+        if form == Form::Interval {
             let span = max.abs_diff(min);
             if span < 64 {
                 return self.keep_word(var, min, bits_through(span as u32) & !(1 << (value - min)));
             }
-            (record.form, record.bits) = if span < MAX_DENSE_SPAN {
+            (form, record.bits) = if span < MAX_DENSE_SPAN {
                 (Form::Dense, Bitset::add_dense(&mut self.state, min, max) as u64 | (span + 1) << 32)
             } else {
                 (Form::Ranges, u64::from(NO_HOLES))
             };
         }
-        if record.form == Form::Ranges {
+        if form == Form::Ranges {
             record.bits = u64::from(self.holes.insert(record.bits as u32, value, self.state.depth()));
         } else {
             record.bitset(&self.state).remove(&mut self.state, value);
             record.set_bitset_size((record.bits >> 32) - 1);
         }
-        self.commit(var, record.form, record.bounds, record.bits);
+        self.commit(var, form, record.bounds, record.bits);
     }
 }

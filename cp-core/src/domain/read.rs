@@ -1,6 +1,6 @@
 //! Reading one variable's domain, whatever its form.
 
-use super::store::{Form, Store};
+use super::store::{Form, Record, Store};
 use super::{Atom, Domain, Relation, bits_through, shift};
 
 impl Store {
@@ -19,14 +19,30 @@ impl Store {
     #[inline(always)]
     pub(crate) fn word_of(&self, var: usize) -> Option<(i64, u64)> {
         let record = &self.records[var];
-        (record.form == Form::Word).then_some((record.bounds[0], record.bits))
+        (record.is(Form::Word)).then_some((record.bounds[0], record.bits))
+    }
+
+    /// For a domain that is held in one word and lies within `base..base + 64`: a bit for each value from `base` on.
+    #[inline(always)]
+    pub(crate) fn word_from(&self, var: usize, base: i64) -> u64 {
+        let record = &self.records[var];
+        debug_assert!(record.is(Form::Word) && base <= record.bounds[0] && record.bounds[1] - base < 64);
+        record.bits.wrapping_shl((record.bounds[0] - base) as u32)
+    }
+
+    /// Whether it is plain to see that every value between the bounds is a member.
+    #[inline(always)]
+    pub(crate) fn is_solid(&self, var: usize) -> bool {
+        let record = &self.records[var];
+        // The bits of an interval are zero.
+        (record.is(Form::Word) | record.is(Form::Interval)) & (record.bits & record.bits.wrapping_add(1) == 0)
     }
 
     #[inline(always)]
     pub(crate) fn size_of(&self, var: usize) -> u64 {
         let record = &self.records[var];
         let [min, max] = record.bounds;
-        match record.form {
+        match record.form() {
             Form::Word => u64::from(record.bits.count_ones()),
             Form::Interval => max.abs_diff(min) + 1,
             Form::Dense | Form::Sparse => record.bits >> 32,
@@ -41,17 +57,26 @@ impl Store {
     pub(crate) fn has_value(&self, var: usize, value: i64) -> bool {
         let record = &self.records[var];
         let [min, max] = record.bounds;
-        if record.form == Form::Word {
+        if record.is(Form::Word) {
             let bit = value.wrapping_sub(min) as u64;
             return (bit < 64) & (record.bits.wrapping_shr(bit as u32) & 1 == 1);
         }
-        min <= value && value <= max && (record.form == Form::Interval || self.has_inner_value(var, value))
+        min <= value && value <= max && (record.is(Form::Interval) || self.has_inner_value(var, value))
     }
 
     #[inline]
     fn has_inner_value(&self, var: usize, value: i64) -> bool {
         let record = &self.records[var];
-        if record.form == Form::Ranges {
+        if record.is(Form::Dense) {
+            record.dense_bitset(&self.state).contains(&self.state, value)
+        } else {
+            self.has_scattered_value(record, value)
+        }
+    }
+
+    #[inline(never)]
+    fn has_scattered_value(&self, record: &Record, value: i64) -> bool {
+        if record.is(Form::Ranges) {
             self.holes.next_hole(record.bits as u32, value) != Some(value)
         } else {
             record.bitset(&self.state).contains(&self.state, value)
@@ -66,7 +91,7 @@ impl Store {
         if value <= min || value > max {
             return (value <= min).then_some(min);
         }
-        Some(match record.form {
+        Some(match record.form() {
             Form::Word => value + i64::from((record.bits >> (value - min)).trailing_zeros()),
             Form::Interval => value,
             Form::Dense | Form::Sparse => {
@@ -85,7 +110,7 @@ impl Store {
         if value >= max || value < min {
             return (value >= max).then_some(max);
         }
-        Some(match record.form {
+        Some(match record.form() {
             Form::Word => min + i64::from((record.bits & bits_through((value - min) as u32)).ilog2()),
             Form::Interval => value,
             Form::Dense | Form::Sparse => {
@@ -102,7 +127,7 @@ impl Store {
     pub(crate) fn nth_value_of(&self, var: usize, position: u64) -> i64 {
         let record = &self.records[var];
         let [min, max] = record.bounds;
-        match record.form {
+        match record.form() {
             Form::Interval => min + position as i64,
             Form::Ranges => self
                 .holes
@@ -120,27 +145,37 @@ impl Store {
         }
     }
 
+    #[inline(never)]
     fn wide_window(&self, var: usize, base: i64) -> u64 {
         let record = &self.records[var];
-        let (first, last) = (record.bounds[0].max(base), record.bounds[1].min(base.saturating_add(63)));
-        if first > last {
+        let [min, max] = record.bounds;
+        let first = min.max(base);
+        let skipped = first.abs_diff(base);
+        if (first > max) | (skipped >= 64) {
             return 0;
         }
-        let members = match record.form {
-            Form::Interval => u64::MAX,
-            Form::Dense => record.bitset(&self.state).window(&self.state, first),
-            _ => std::iter::successors(self.value_from(var, first), |value| self.value_from(var, value + 1))
-                .take_while(|&value| value <= last)
-                .fold(0, |bits, value| bits | 1 << (value - first)),
+        let members = if record.is(Form::Dense) {
+            record.dense_bitset(&self.state).window(&self.state, first)
+        } else if record.is(Form::Interval) {
+            u64::MAX
+        } else {
+            return self.scattered_window(var, base);
         };
-        (members & bits_through((last - first) as u32)) << (first - base)
+        (members & bits_through((max - first).min(63) as u32)) << skipped
+    }
+
+    #[inline(never)]
+    fn scattered_window(&self, var: usize, base: i64) -> u64 {
+        std::iter::successors(self.value_from(var, base), |value| self.value_from(var, value + 1))
+            .take_while(|value| value.abs_diff(base) < 64)
+            .fold(0, |bits, value| bits | 1 << (value - base))
     }
 
     /// The last of the consecutive members that start at `member`.
     fn run_end(&self, var: usize, member: i64) -> i64 {
         let record = &self.records[var];
         let max = record.bounds[1];
-        match record.form {
+        match record.form() {
             Form::Interval => max,
             Form::Ranges => {
                 self.holes.next_hole(record.bits as u32, member).map_or(max, |hole| max.min(hole - 1))
@@ -167,7 +202,7 @@ impl Store {
     /// A copy of the part of the domain within `min..=max`, in time that does not depend on the rest.
     pub(crate) fn domain_within(&self, var: usize, min: i64, max: i64) -> Domain {
         let (record, state) = (&self.records[var], &self.state);
-        if record.form == Form::Sparse
+        if record.is(Form::Sparse)
             && let (Some(first), Some(last)) = (self.value_from(var, min), self.value_until(var, max))
             && first <= last
         {

@@ -29,27 +29,62 @@ pub(super) enum Form {
     Ranges,
 }
 
+/// A domain's form in the low three bits, and above them the depth at which it was last trailed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Header(u32);
+
+impl Header {
+    #[inline(always)]
+    pub(super) fn new(form: Form, depth: u32) -> Self {
+        Self(depth << 3 | form as u32)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_untrailed_at(self, depth: u32) -> bool {
+        self.0 ^ depth << 3 > 7
+    }
+}
+
 /// One domain. It is trailed whole, at most once per level.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub(super) struct Record {
     pub(super) bounds: [i64; 2],
     pub(super) bits: u64,
-    /// The depth at which it was last trailed.
-    pub(super) stamp: u32,
-    pub(super) form: Form,
+    pub(super) header: Header,
     /// The events that anything listens for.
     pub(super) interest: Pending,
     /// The events not yet passed on. The variable is in the queue just when there are some.
     pub(super) pending: Pending,
-    /// Events that just one rule listens for, which need not hear what it knows: the bound events, and `ANY`.
-    pub(super) private: Pending,
 }
 
 impl Record {
     #[inline(always)]
+    pub(super) fn form(&self) -> Form {
+        match self.header.0 & 7 {
+            0 => Form::Word,
+            1 => Form::Interval,
+            2 => Form::Dense,
+            3 => Form::Sparse,
+            _ => Form::Ranges,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn is(&self, form: Form) -> bool {
+        self.header.0 & 7 == form as u32
+    }
+
+    #[inline(always)]
     pub(super) fn bitset(&self, state: &State) -> Bitset {
-        Bitset::open(state, self.bits as u32 as usize, self.form == Form::Sparse)
+        Bitset::open(state, self.bits as u32 as usize, self.is(Form::Sparse))
+    }
+
+    /// The same for a domain that is known to be dense, whose operations then need not ask.
+    #[inline(always)]
+    pub(super) fn dense_bitset(&self, state: &State) -> Bitset {
+        debug_assert!(self.is(Form::Dense));
+        Bitset::open(state, self.bits as u32 as usize, false)
     }
 
     #[inline(always)]
@@ -64,28 +99,16 @@ pub(super) struct Saved {
     min: i64,
     bits: u64,
     max: i64,
-    stamp: u32,
-    /// The variable, and its form in the low three bits.
-    var_and_form: u32,
+    header: Header,
+    var: u32,
 }
 
 impl Saved {
     /// Reads field by field: a wider load stalls on the narrow stores that last wrote the record.
     #[inline(always)]
     pub(super) fn of(record: &Record, var: usize) -> Self {
-        let (&Record { bounds: [min, max], bits, stamp, .. }, form) = (record, record.form as u32);
-        Self { min, bits, max, stamp, var_and_form: (var as u32) << 3 | form }
-    }
-
-    #[inline(always)]
-    fn form(&self) -> Form {
-        match self.var_and_form & 7 {
-            0 => Form::Word,
-            1 => Form::Interval,
-            2 => Form::Dense,
-            3 => Form::Sparse,
-            _ => Form::Ranges,
-        }
+        let &Record { bounds: [min, max], bits, header, .. } = record;
+        Self { min, bits, max, header, var: var as u32 }
     }
 }
 
@@ -104,6 +127,8 @@ pub struct Store {
     pub(super) trail: Vec<Saved>,
     pub(super) holes: HoleArena,
     pub(super) changed: ChangeQueue,
+    /// Who hears of the changes that are made now.
+    pub(super) audience: Pending,
     pub(crate) state: State,
 }
 
@@ -115,6 +140,7 @@ impl Store {
             trail: Vec::new(),
             holes: HoleArena::default(),
             changed: ChangeQueue::default(),
+            audience: Pending::ALL,
             state: State::default(),
         }
     }
@@ -164,7 +190,7 @@ impl Store {
     /// each further hole takes memory for as long as the search stays below it.
     pub(crate) fn has_many_holes(&self, var: usize) -> bool {
         let record = &self.records[var];
-        record.form == Form::Ranges && u64::from(self.holes.removals(record.bits as u32)) > MAX_DENSE_SPAN
+        record.is(Form::Ranges) && u64::from(self.holes.removals(record.bits as u32)) > MAX_DENSE_SPAN
     }
 
     /// Before the search starts, gives a wide domain a bit for each integer in its range, if that takes at most
@@ -172,10 +198,10 @@ impl Store {
     pub(crate) fn make_dense(&mut self, var: usize, most_words: usize) -> bool {
         let [min, max] = self.bounds_of(var);
         let fits = max.abs_diff(min) / 64 < most_words.min(MAX_DENSE_WORDS) as u64;
-        let changes = fits && self.is_wide(var) && self.records[var].form != Form::Dense;
+        let changes = fits && self.is_wide(var) && !self.records[var].is(Form::Dense);
         if changes {
             let bits = self.dense_bits(&self.domain_of(var), min, max);
-            (self.records[var].form, self.records[var].bits) = (Form::Dense, bits);
+            (self.records[var].header, self.records[var].bits) = (Header::new(Form::Dense, 0), bits);
         }
         changes
     }
@@ -210,15 +236,8 @@ impl Store {
         } else {
             (Form::Ranges, u64::from(self.holes.build(&domain.gaps().collect::<Vec<_>>())))
         };
-        Record {
-            bounds: [min, max],
-            bits,
-            stamp: 0,
-            form,
-            interest: Pending(0),
-            pending: Pending(0),
-            private: Pending(0),
-        }
+        let (interest, pending) = (Pending::NONE, Pending::NONE);
+        Record { bounds: [min, max], bits, header: Header::new(form, 0), interest, pending }
     }
 
     /// Makes `var` report these events from now on.
@@ -226,9 +245,10 @@ impl Store {
         self.records[var].interest.0 |= events.0;
     }
 
-    /// Notes that a single rule is all that listens for any of these events of `var`, propagators apart.
-    pub(crate) fn keep_private(&mut self, var: usize, events: Events) {
-        self.records[var].private.0 |= Pending::new(events, Events::NONE).0;
+    /// Sets whether the changes from now on are a running propagator's own.
+    #[inline(always)]
+    pub(crate) fn set_authored(&mut self, is_authored: bool) {
+        self.audience = if is_authored { Pending::BUT_AUTHOR } else { Pending::ALL };
     }
 
     /// Takes the memory for a search and reports every variable as changed.
@@ -240,12 +260,11 @@ impl Store {
             let size = self.size_of(var);
             removals = removals.saturating_add(usize::try_from(size - 1).unwrap_or(usize::MAX));
             let record = &mut self.records[var];
-            if record.form == Form::Interval {
+            if record.is(Form::Interval) {
                 bitset_cells += size.min(MAX_DENSE_SPAN) as usize / 64 + 3;
             }
-            wide |= size > MAX_DENSE_SPAN || record.form == Form::Ranges;
-            record.pending.0 =
-                Pending::of_removal([-MAX_VALUE - 1, MAX_VALUE + 1], record.bounds).0 & record.interest.0;
+            wide |= size > MAX_DENSE_SPAN || record.is(Form::Ranges);
+            record.pending.0 = Pending::of_removal(record.bounds, true, true).0 & record.interest.0;
             self.changed.push_if(record.pending.0 != 0, var);
         }
         self.trail.reserve_capped(removals.saturating_add(1), self.records.len());
@@ -265,24 +284,17 @@ impl Store {
         [cells, cell_trail, self.trail.capacity(), self.holes.capacity()]
     }
 
-    /// The oldest change not yet passed on.
+    /// The oldest or the newest change not yet passed on.
     #[inline(always)]
-    pub(crate) fn next_change(&mut self) -> Option<(usize, Pending)> {
-        let var = self.changed.pop()?;
-        Some((var, std::mem::take(&mut self.records[var].pending)))
+    pub(crate) fn next_change(&mut self, takes_newest: bool) -> Option<(usize, Pending)> {
+        let var = self.changed.pop(takes_newest)?;
+        Some((var, std::mem::replace(&mut self.records[var].pending, Pending::NONE)))
     }
 
-    /// Whether the variable has a change that its rules have yet to see.
+    /// Whether the variable has a change of a bound that its rules have yet to see.
     #[inline(always)]
     pub(crate) fn awaits_rules(&self, var: usize) -> bool {
-        self.records[var].pending.rules() != Events::NONE
-    }
-
-    /// Puts back the rules' share of a change that was just taken.
-    #[inline(always)]
-    pub(crate) fn requeue_for_rules(&mut self, var: usize, events: Events) {
-        self.records[var].pending = Pending::new(events, Events::NONE);
-        self.changed.push_if(events != Events::NONE, var);
+        self.records[var].pending.meets(Pending::for_rules(Events::BOUNDS))
     }
 
     #[inline(always)]
@@ -296,7 +308,7 @@ impl Store {
 
     #[inline]
     pub(crate) fn discard_changes(&mut self) {
-        while self.next_change().is_some() {}
+        while self.next_change(true).is_some() {}
     }
 
     #[inline]
@@ -307,9 +319,8 @@ impl Store {
     #[inline]
     pub(crate) fn undo_to(&mut self, mark: StoreMark) {
         for saved in self.trail[mark.trail as usize..].iter().rev() {
-            let record = &mut self.records[saved.var_and_form as usize >> 3];
-            (record.bounds, record.bits) = ([saved.min, saved.max], saved.bits);
-            (record.stamp, record.form) = (saved.stamp, saved.form());
+            let record = &mut self.records[saved.var as usize];
+            (record.bounds, record.bits, record.header) = ([saved.min, saved.max], saved.bits, saved.header);
         }
         self.trail.truncate(mark.trail as usize);
         self.holes.truncate(mark.holes as usize);

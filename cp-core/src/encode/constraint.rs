@@ -1,5 +1,5 @@
-//! The types that a problem stores. The macro's comparisons keep their views in their types, and clauses of
-//! Booleans are packed; each can describe itself as a [`Form`], which is how all the others are stored.
+//! The types that a problem stores. The macro's comparisons keep their views in their types, and literals and
+//! clauses of Booleans are packed; each can describe itself as a [`Form`], which is how all the others are stored.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use super::encoder::Encoder;
 use crate::domain::Store;
 use crate::form::{Comparison, Form, Linear, Sum};
 use crate::propagation::Install;
-use crate::propagators::{Equal, InDomain, Inverse, LessEqual, NotEqual, SameValues};
+use crate::propagators::{AtomLiteral, Equal, InDomain, Inverse, LessEqual, NotEqual, SameValues};
 use crate::view::{Affine, BoolVar, View};
 
 /// A stored constraint. Its views are [representable](crate::view::is_representable) when it is posted.
@@ -37,13 +37,23 @@ impl Constraint for BooleanClause {
     }
 }
 
+impl Constraint for AtomLiteral {
+    fn describe(&self, _: &Store) -> Form {
+        Form::Literal { literal: self.literal, atom: self.atom }
+    }
+
+    fn encode(&self, encoder: &mut Encoder<'_>) {
+        encoder.literal(self.literal, self.atom);
+    }
+}
+
 impl Constraint for Linear {
     fn describe(&self, _: &Store) -> Form {
         Form::Linear(self.clone())
     }
 
     fn encode(&self, encoder: &mut Encoder<'_>) {
-        encoder.linear(self);
+        encoder.linear_or_half(self);
     }
 }
 
@@ -96,7 +106,7 @@ impl Constraint for SameValues {
     }
 
     fn encode(&self, encoder: &mut Encoder<'_>) {
-        encoder.same_values(self.clone());
+        encoder.same_values_or_half(self.clone());
     }
 }
 
@@ -107,7 +117,7 @@ impl Constraint for Form {
 
     fn encode(&self, encoder: &mut Encoder<'_>) {
         match self {
-            Self::Linear(linear) => encoder.linear(linear),
+            Self::Linear(linear) => encoder.linear_or_half(linear),
             Self::Clause(atoms) => encoder.clause(atoms),
             Self::Literal { literal, atom } => encoder.literal(*literal, *atom),
             Self::InDomain(x, set) => encoder.install(InDomain(*x, set.clone())),

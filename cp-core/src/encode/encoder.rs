@@ -1,13 +1,28 @@
 //! What every encoding works with.
 
 use std::any::type_name;
+use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use crate::domain::{Atom, Store};
+use crate::form::Linear;
 use crate::platform::StopFlag;
 use crate::propagation::{Compiler, Install, Mode, Owner, Propagator, Queued};
-use crate::view::BoolVar;
+use crate::propagators::{DataIndex, SameValues};
+use crate::view::{Affine, BoolVar, IntVar, Offset};
+
+/// The same view as an offset, if it is one. A constant is one whatever its factor.
+pub(super) fn as_offset(x: Affine) -> Option<Offset<IntVar>> {
+    (x.factor == 1 || x.base.index() == 0).then_some(Offset(x.base, x.shift))
+}
+
+/// A guarded comparison of two variables, which may be one half of a reified one.
+pub(super) enum Half {
+    Linear(Linear),
+    Same(SameValues),
+}
 
 /// Lays the constraints of one problem out for one engine.
 pub(crate) struct Encoder<'a> {
@@ -17,6 +32,10 @@ pub(crate) struct Encoder<'a> {
     pub(super) mode: Mode,
     /// Without learning, the Booleans that stand for the integer atoms of clauses.
     pub(super) atom_literals: FxHashMap<Atom, BoolVar>,
+    /// By address, each array of constants that an element has looked into. Holding it keeps the address its own.
+    pub(super) data_indices: FxHashMap<*const i64, (Arc<[i64]>, Rc<DataIndex>)>,
+    /// What waits for its other half, among the constraints of the current owner.
+    pub(super) held: Option<Half>,
     /// The type of each propagator chosen, if the model is being printed.
     pub(super) chosen: Option<Vec<(Owner, &'static str)>>,
     stop: &'a StopFlag,
@@ -25,7 +44,8 @@ pub(crate) struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     pub(super) fn new(domains: &'a Store, mode: Mode, stop: &'a StopFlag) -> Self {
         let compiler = Compiler::new(domains.clone(), mode);
-        Self { compiler, domains, mode, atom_literals: FxHashMap::default(), chosen: None, stop }
+        let (atom_literals, data_indices) = Default::default();
+        Self { compiler, domains, mode, atom_literals, data_indices, held: None, chosen: None, stop }
     }
 
     /// Whether the search has been told to stop. A long encoding may then end early: the space is discarded.

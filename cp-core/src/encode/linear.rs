@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::encoder::Encoder;
-use crate::domain::Atom;
+use crate::domain::{Atom, Store};
 use crate::form::{Comparison, Form, Linear, Sum};
 use crate::propagation::{Install, MIN_CREEPING_WIDTH};
 use crate::propagators::linear::{
@@ -13,7 +13,14 @@ use crate::propagators::linear::{
 use crate::propagators::{
     Equal, GuardedLessEqual, GuardedNotEqual, LessEqual, NotEqual, SameValues, TernarySum,
 };
-use crate::view::{Affine, BoolVar, Offset, Opposite, View, is_representable};
+use crate::view::{Affine, BoolVar, Offset, Opposite, View, image, is_representable};
+
+/// The two views that are compared when a sum of two terms is compared with `bound`, if they are representable.
+pub(super) fn sides([x, y]: [Term; 2], bound: i64, store: &Store) -> Option<(Affine, Affine)> {
+    let (x, y) = if x.coefficient > 0 { (x, y) } else { (y, x) };
+    let left = Affine { shift: -bound, ..x.view() };
+    is_representable(left, store).then(|| (left, y.negated().view()))
+}
 
 impl Encoder<'_> {
     pub(super) fn linear(&mut self, linear: &Linear) {
@@ -39,17 +46,27 @@ impl Encoder<'_> {
     }
 
     pub(super) fn same_values(&mut self, equation: SameValues) {
-        let as_literal = |x: Affine| {
-            let is_literal = self.domains.bounds_of(x.base.index()) == [0, 1]
-                && matches!((x.factor, x.shift), (1, 0) | (-1, 1));
-            is_literal.then(|| BoolVar::of_atom(x.at_least(1)))
-        };
-        match (as_literal(equation.x), as_literal(equation.y)) {
-            (Some(x), Some(y)) => [[x, !y], [!x, y]]
-                .into_iter()
-                .for_each(|[a, b]| self.boolean_clause(&[!equation.guard, a, b])),
-            _ => self.install(equation),
+        let SameValues { guard, x, y } = equation;
+        if !self.on_booleans(guard, [x, y], |x, y| x == y) {
+            self.install(equation);
         }
+    }
+
+    /// Encodes a guarded relation as two clauses, if it says of two Booleans that they are the same or that they
+    /// differ. Tells whether it does.
+    fn on_booleans(&mut self, guard: BoolVar, [x, y]: [Affine; 2], holds: fn(i64, i64) -> bool) -> bool {
+        if [x, y].iter().any(|view| self.domains.bounds_of(view.base.index()) != [0, 1]) {
+            return false;
+        }
+        let [a, b] = [x, y].map(|view| BoolVar::of(view.base));
+        let b = match [(0, 0), (1, 1), (0, 1), (1, 0)].map(|(a, b)| holds(image(x, a), image(y, b))) {
+            [true, true, false, false] => b,
+            [false, false, true, true] => !b,
+            _ => return false,
+        };
+        self.boolean_clause(&[!guard, a, !b]);
+        self.boolean_clause(&[!guard, !a, b]);
+        true
     }
 
     fn is_wide(&self, term: &Term) -> bool {
@@ -103,10 +120,10 @@ impl Encoder<'_> {
             }
             _ => {
                 let goal = Goal { bound, equal: comparison == Comparison::Equal, guard };
-                // Measured on the MiniZinc Challenge, guarded sums and equations of three are faster in a queue.
+                // Measured on the MiniZinc Challenge, guarded sums are faster in a queue.
                 let suits_rules = unguarded && self.fuses() && !self.needs_divisibility(terms);
                 match terms.len() {
-                    3 if suits_rules && !goal.equal => self.install(ShortSum::<3>::new(terms, goal)),
+                    3 if suits_rules => self.install(ShortSum::<3>::new(terms, goal)),
                     4 if suits_rules => self.install(ShortSum::<4>::new(terms, goal)),
                     3 => self.propagator(ShortSum::<3>::new(terms, goal)),
                     4 => self.propagator(ShortSum::<4>::new(terms, goal)),
@@ -134,10 +151,9 @@ impl Encoder<'_> {
 
     /// Posts a constraint on two variables as rules over views, if there are any for it.
     fn binary(&mut self, x: Term, y: Term, comparison: Comparison, bound: i64, guard: BoolVar) -> bool {
-        let (x, y) = if x.coefficient > 0 { (x, y) } else { (y, x) };
-        let (left, right) = (Affine { shift: -bound, ..x.view() }, y.negated().view());
-        if !is_representable(left, self.domains) {
-            return false;
+        let Some((left, right)) = sides([x, y], bound, self.domains) else { return false };
+        if comparison == Comparison::NotEqual && self.on_booleans(guard, [left, right], |x, y| x != y) {
+            return true;
         }
         if (left.factor, right.factor) == (1, 1) {
             self.compare(Offset(left.base, left.shift), right.base, comparison, guard);

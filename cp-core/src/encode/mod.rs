@@ -3,12 +3,14 @@
 mod all_different;
 mod arithmetic;
 mod constraint;
+mod element;
 mod encoder;
 mod linear;
 mod logic;
 mod packing;
 mod problem;
 mod regular;
+mod reified;
 mod scheduling;
 mod table;
 

@@ -9,6 +9,7 @@ use crate::domain::{Store, StoreMark};
 use crate::form::{Comparison, Form, Linear};
 use crate::platform::StopFlag;
 use crate::propagation::{Mode, Owner, Space};
+use crate::propagators::AtomLiteral;
 use crate::sorting::sort_by_key;
 use crate::view::{Affine, BoolVar, IntVar};
 
@@ -16,6 +17,8 @@ use crate::view::{Affine, BoolVar, IntVar};
 trait Pool: Any + Send + Sync {
     fn get(&self, index: u32) -> &dyn Constraint;
     fn truncate(&mut self, len: u32);
+    /// Whether it has constraints that are stored just as they were stated.
+    fn is_as_stated(&self) -> bool;
 }
 
 impl<T: Constraint> Pool for Vec<T> {
@@ -25,6 +28,10 @@ impl<T: Constraint> Pool for Vec<T> {
 
     fn truncate(&mut self, len: u32) {
         Vec::truncate(self, len as usize);
+    }
+
+    fn is_as_stated(&self) -> bool {
+        self.first().is_some_and(|first| first.as_stated().is_some())
     }
 }
 
@@ -78,6 +85,7 @@ impl Problem {
             Form::Clause(atoms) if atoms.iter().all(|atom| self.store.bounds_of(atom.index()) == [0, 1]) => {
                 self.post(BooleanClause(atoms.into_iter().map(BoolVar::of_atom).collect()), owner, false);
             }
+            Form::Literal { literal, atom } => self.post(AtomLiteral { literal, atom }, owner, false),
             other => self.post(other, owner, false),
         }
     }
@@ -105,7 +113,9 @@ impl Problem {
     pub(crate) fn typed_comparisons(
         &self,
     ) -> impl Iterator<Item = (Owner, (Affine, Comparison, Affine))> + '_ {
-        self.entries.iter().filter_map(|entry| Some((entry.owner, self.constraint(entry).as_stated()?)))
+        let is_typed: Vec<bool> = self.pools.iter().map(|pool| pool.1.is_as_stated()).collect();
+        let typed = self.entries.iter().filter(move |entry| is_typed[usize::from(entry.pool)]);
+        typed.filter_map(|entry| Some((entry.owner, self.constraint(entry).as_stated()?)))
     }
 
     /// The constraints that are stored as a [`Linear`], which all sums of three or more terms are.
@@ -170,10 +180,14 @@ impl Problem {
 
     /// Encodes the constraints in order, until all are done or the search is stopped. Tells whether all are.
     fn encode(&self, encoder: &mut Encoder<'_>) -> bool {
-        self.entries.iter().all(|entry| {
-            encoder.compiler.owner = entry.owner;
-            self.constraint(entry).encode(encoder);
-            !encoder.should_stop()
+        self.entries.chunk_by(|a, b| a.owner == b.owner).all(|of_one| {
+            encoder.compiler.owner = of_one[0].owner;
+            let is_done = of_one.iter().all(|entry| {
+                self.constraint(entry).encode(encoder);
+                !encoder.should_stop()
+            });
+            encoder.release_half();
+            is_done
         })
     }
 

@@ -8,26 +8,37 @@ use crate::view::Affine;
 impl Builder {
     /// What an assignment makes of each statement. Values are by the variables' numbers.
     pub(crate) fn judge(&self, values: &mut [Option<i64>]) -> Verdict {
-        stated::evaluate(&self.statements, &self.problem, values)
+        stated::evaluate(&self.statements, &self.problem, values, None)
     }
 
     /// An error unless the variable may take the value.
+    #[inline]
     pub(crate) fn check_domain(&self, var: usize, value: i64, kind: ErrorKind) -> Result<(), Error> {
         if self.problem.store.has_value(var, value) {
-            return Ok(());
+            Ok(())
+        } else {
+            Err(self.outside_domain(var, value, kind))
         }
+    }
+
+    #[cold]
+    fn outside_domain(&self, var: usize, value: i64, kind: ErrorKind) -> Error {
         let (name, domain) = (self.variable_name(var), self.problem.store.domain_of(var));
-        Err(Error::new(kind, format!("`{name}` has the value {value}, which is not in {domain}")))
+        Error::new(kind, format!("`{name}` has the value {value}, which is not in {domain}"))
     }
 
     /// Confirms a solution that a search has found, which has a value for each variable.
-    /// Only a user's own propagators are taken at their word.
-    pub(crate) fn confirm(&self, solution: &[i64]) -> Result<(), Error> {
+    /// Only a user's own propagators are taken at their word. What it has in common with an `earlier` solution
+    /// that was confirmed is not checked again.
+    pub(crate) fn confirm(&self, solution: &[i64], earlier: Option<&[i64]>) -> Result<(), Error> {
         let solution = &solution[..self.problem.store.variable_count()];
         for (var, &value) in solution.iter().enumerate() {
             self.check_domain(var, value, ErrorKind::WrongSolution)?;
         }
-        let verdict = self.judge(&mut solution.iter().copied().map(Some).collect::<Vec<_>>());
+        let changed: Option<Vec<bool>> =
+            earlier.map(|earlier| solution.iter().zip(earlier).map(|(now, then)| now != then).collect());
+        let mut values: Vec<_> = solution.iter().copied().map(Some).collect();
+        let verdict = stated::evaluate(&self.statements, &self.problem, &mut values, changed.as_deref());
         let Some(origin) = verdict.broken.first().and_then(|&owner| self.origin(owner)) else {
             return Ok(());
         };
@@ -59,7 +70,11 @@ mod tests {
         builder.less_equal(x[0], x[1]).unwrap();
         builder.post_labelled("rising", lt(x[1], x[2])).unwrap();
         let fault = |values: [i64; 3]| {
-            let error = builder.confirm(&[&[0], &values[..]].concat()).err()?;
+            let solution = [&[0], &values[..]].concat();
+            let [error, after_another] =
+                [None, Some(&[0, 0, 1, 2][..])].map(|earlier| builder.confirm(&solution, earlier).err());
+            assert_eq!(error.as_ref().map(ToString::to_string), after_another.map(|error| error.to_string()));
+            let error = error?;
             assert_eq!(error.kind(), ErrorKind::WrongSolution);
             Some(
                 error.origin().map_or(error.message(), |origin| origin.label().unwrap_or("typed")).to_owned(),

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::domain::{Events, Store, ones};
+use crate::domain::{Events, Pending, Store, ones};
 use crate::state::Reserve;
 
 /// How much one run of a propagator costs. Cheaper ones run first, and equal ones in the order they woke.
@@ -110,13 +110,16 @@ pub(crate) struct Agenda {
     watches: Vec<WatchState>,
     /// By propagator, where its watches start.
     first_watch: Vec<u32>,
-    /// One ring per cost, interleaved. Each has a slot to spare when every task is in it.
-    rings: Vec<[u32; QUEUES]>,
-    heads: [usize; QUEUES],
-    tails: [usize; QUEUES],
+    /// One linked list for each cost. The first entries lead to the oldest task of each, and the others, by task,
+    /// to the next.
+    links: Vec<u32>,
+    /// The entry of the newest task of each queue, or the queue's own if it is empty.
+    tails: [u32; QUEUES],
     /// A bit for each queue that is not empty.
     occupied: u8,
     running: Task,
+    /// The propagator that ran last, if its own changes are not to wake it.
+    author: u32,
     /// The subsumed propagators, oldest first.
     subsumed: Vec<u32>,
     /// Each paused or resumed subscription, with its events before.
@@ -215,8 +218,9 @@ impl Agenda {
                 self.nodes[pair[0].propagator as usize].aliased |= pair[0].propagator == pair[1].propagator;
             }
         }
-        self.rings = vec![[0; QUEUES]; (2 * self.nodes.len() + 1).next_power_of_two()];
-        (first_new as u32..self.nodes.len() as u32).for_each(|propagator| self.schedule_if(true, propagator));
+        self.links = vec![0; QUEUES + 2 * self.nodes.len()];
+        (self.tails, self.author) = (std::array::from_fn(|queue| queue as u32), NONE);
+        (first_new as u32..self.nodes.len() as u32).for_each(|propagator| self.schedule(propagator));
         starts
     }
 
@@ -236,29 +240,29 @@ impl Agenda {
     /// Writes either way, because the condition is too erratic to branch on.
     #[inline(always)]
     fn push_if(&mut self, wanted: bool, task: u32, queue: u8) {
-        let queue = usize::from(queue) % QUEUES;
-        let slot = self.tails[queue] & self.rings.len().wrapping_sub(1);
-        self.rings[slot][queue] = task;
-        self.tails[queue] = self.tails[queue].wrapping_add(usize::from(wanted));
+        let (queue, entry) = (usize::from(queue) % QUEUES, task + QUEUES as u32);
+        let tail = self.tails[queue];
+        self.links[tail as usize] = entry;
+        self.tails[queue] = select_unpredictable(wanted, entry, tail);
         self.occupied |= u8::from(wanted) << queue;
     }
 
-    /// Queues a propagator if that is `wanted`, unless it is waiting or subsumed.
+    /// Queues a propagator, unless it is waiting or subsumed.
     #[inline(always)]
-    pub(crate) fn schedule_if(&mut self, wanted: bool, propagator: u32) {
+    pub(crate) fn schedule(&mut self, propagator: u32) {
         let node = &mut self.nodes[propagator as usize];
-        let wanted = wanted & (node.flags & (WAITING[0] | SUBSUMED) == 0);
+        let wanted = node.flags & (WAITING[0] | SUBSUMED) == 0;
         node.flags |= u8::from(wanted) * WAITING[0];
         let cost = node.cost;
         self.push_if(wanted, propagator << 1, cost);
     }
 
-    /// Passes `events` on to the subscribers of one variable, all but `except`.
+    /// Passes events on to the subscribers of one variable.
     #[inline(always)]
-    pub(super) fn wake(&mut self, subscriptions: Range<usize>, events: Events, except: u32) {
+    pub(super) fn wake(&mut self, subscriptions: Range<usize>, events: Pending) {
         if subscriptions.len() == 1 {
             let only = self.subscriptions[subscriptions.start];
-            if self.is_due(&only, events, except) {
+            if self.is_due(&only, events) {
                 self.notify(only);
             }
             return;
@@ -267,10 +271,7 @@ impl Agenda {
         while first < end {
             // A first pass without writes or erratic branches finds those that the events concern.
             let chunk = &self.subscriptions[first..end.min(first + 64)];
-            let due = chunk
-                .iter()
-                .rev()
-                .fold(0, |due, next| due << 1 | u64::from(self.is_due(next, events, except)));
+            let due = chunk.iter().rev().fold(0, |due, next| due << 1 | u64::from(self.is_due(next, events)));
             for position in ones(due) {
                 self.notify(self.subscriptions[first + position as usize]);
             }
@@ -279,9 +280,9 @@ impl Agenda {
     }
 
     #[inline(always)]
-    fn is_due(&self, subscription: &Subscription, events: Events, except: u32) -> bool {
-        subscription.events.meets(events)
-            & (subscription.propagator != except)
+    fn is_due(&self, subscription: &Subscription, events: Pending) -> bool {
+        let is_author = subscription.propagator == self.author;
+        subscription.events.meets(select_unpredictable(is_author, events.author(), events.others()))
             & (self.nodes[subscription.propagator as usize].flags & subscription.ignored_if == 0)
     }
 
@@ -293,7 +294,7 @@ impl Agenda {
             watch.next_fired = select_unpredictable(is_new, node.fired, watch.next_fired);
             node.fired = select_unpredictable(is_new, tagged, node.fired);
         }
-        self.schedule_if(true, propagator);
+        self.schedule(propagator);
     }
 
     /// Takes the oldest of the cheapest tasks and makes it the running one.
@@ -301,9 +302,12 @@ impl Agenda {
     pub(super) fn next_task(&mut self) -> Option<Task> {
         while self.occupied != 0 {
             let queue = self.occupied.trailing_zeros() as usize % QUEUES;
-            let task = self.rings[self.heads[queue] & self.rings.len().wrapping_sub(1)][queue];
-            self.heads[queue] = self.heads[queue].wrapping_add(1);
-            self.occupied &= !(u8::from(self.heads[queue] == self.tails[queue]) << queue);
+            let entry = self.links[queue];
+            self.links[queue] = self.links[entry as usize];
+            let (task, is_last) = (entry - QUEUES as u32, entry == self.tails[queue]);
+            self.tails[queue] = select_unpredictable(is_last, queue as u32, self.tails[queue]);
+            // The queue is the lowest bit.
+            self.occupied &= self.occupied - u8::from(is_last);
             let node = &mut self.nodes[task as usize >> 1];
             node.flags &= !(WAITING[0] << (task & 1));
             if node.flags & SUBSUMED == 0 {
@@ -332,14 +336,16 @@ impl Agenda {
         Some(watch.tag as usize)
     }
 
-    /// Ends the running task. Tells whether its propagator watches one variable twice.
+    /// Ends the running task, which has made changes or not. Its report counts unless it watches a variable twice,
+    /// and so may have missed what its own change did. Tells whether it counts.
     #[inline(always)]
-    pub(super) fn finish_task(&mut self) -> bool {
+    pub(super) fn finish_task(&mut self, is_at_fixpoint: bool, has_changed: bool) -> bool {
         let node = *self.running_node();
         if node.fired != NONE && node.flags & WAITING[0] == 0 {
             while self.next_tag().is_some() {}
         }
-        node.aliased
+        self.author = select_unpredictable(is_at_fixpoint & !node.aliased, self.running.propagator(), NONE);
+        !(node.aliased & has_changed)
     }
 
     #[inline(always)]
@@ -359,7 +365,7 @@ impl Agenda {
     #[inline]
     pub(super) fn subsume_running(&mut self) {
         self.running_node().flags |= SUBSUMED;
-        self.subsumed.push(self.running.propagator());
+        self.subsumed.push_reserved(self.running.propagator());
         while self.next_tag().is_some() {}
     }
 
@@ -374,8 +380,15 @@ impl Agenda {
     }
 
     /// Empties the queues after a failure.
-    #[inline]
+    #[inline(always)]
     pub(super) fn discard_tasks(&mut self) {
+        if self.occupied != 0 {
+            self.discard_each_task();
+        }
+    }
+
+    #[inline(never)]
+    fn discard_each_task(&mut self) {
         while self.next_task().is_some() {
             while self.next_tag().is_some() {}
         }

@@ -4,11 +4,11 @@ use std::any::{Any, TypeId};
 use std::ops::Range;
 
 use super::agenda::Agenda;
-use super::propagator::Attached;
-use super::rule::{AnyBatch, Rules};
-use super::{Batch, Conflict, Engine, Owner, Propagator, Rule, Setup};
-use crate::domain::{Atom, Domain, Events, Store};
-use crate::view::{Affine, BoolVar, IntVar, View, base_events};
+use super::attached::Attached;
+use super::batch::AnyBatch;
+use super::{Batch, Owner};
+use crate::domain::{Atom, Domain, Events, Pending, Store};
+use crate::view::{Affine, BoolVar, IntVar};
 
 /// Which engine a space runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +33,7 @@ pub(super) struct Trigger {
     pub(super) batch: u32,
     pub(super) start: u32,
     pub(super) end: u32,
-    pub(super) events: Events,
+    pub(super) events: Pending,
 }
 
 /// Collects all constraints of one kind, to lay them out together at the end.
@@ -88,54 +88,6 @@ impl Compiler {
         }
     }
 
-    /// Adds a rule that runs when one of `events` happens to `trigger`.
-    #[inline]
-    pub(crate) fn rule<R: Rule>(&mut self, trigger: impl View, events: Events, rule: R) {
-        let (var, owner) = (trigger.base().index(), self.mode.records().then_some(self.owner));
-        self.involve(var);
-        self.gatherer::<Rules<R>>().push(var, base_events(trigger, events), owner, rule);
-    }
-
-    /// Makes `atom` true at the start.
-    pub(crate) fn fact(&mut self, atom: Atom) {
-        self.rule(IntVar::ZERO, Events::FIX, Fact(atom));
-    }
-
-    /// Keeps only the given values of a variable, from the start.
-    pub(crate) fn restrict(&mut self, var: usize, allowed: &Domain) {
-        match self.store.domain_of(var).intersection(allowed) {
-            none if none.is_empty() => self.fact(Atom::FALSE),
-            some => self.store.redeclare(var, &some),
-        }
-    }
-
-    /// Attaches a propagator. Not to be called while another is being attached.
-    pub(crate) fn propagator<P: Propagator>(&mut self, mut propagator: P) {
-        let id = self.agenda.add_propagator();
-        propagator.attach(&mut Setup { compiler: self, id });
-        self.propagators.push((Box::new(propagator), self.owner));
-    }
-
-    /// The views that a propagator watches, found by attaching a clone. The store is left as it was.
-    pub(crate) fn rehearse(store: &mut Store, propagator: &impl Propagator) -> Vec<Affine> {
-        let mut compiler = Self::new(Store::new(), Mode::Plain);
-        compiler.rehearsed = Some(Vec::new());
-        let mark = store.mark();
-        std::mem::swap(store, &mut compiler.store);
-        let id = compiler.agenda.add_propagator();
-        propagator.clone().attach(&mut Setup { compiler: &mut compiler, id });
-        std::mem::swap(store, &mut compiler.store);
-        store.undo_to(mark);
-        compiler.rehearsed.unwrap_or_default()
-    }
-
-    /// Attaches a propagator that stands for several constraints, which have counted their own variables.
-    pub(crate) fn fused_propagator<P: Propagator>(&mut self, propagator: P) {
-        let degrees = std::mem::take(&mut self.degrees);
-        self.propagator(propagator);
-        self.degrees = degrees;
-    }
-
     /// A variable of this search only, for a decomposition. The model's variables must determine it.
     pub(crate) fn fresh_bool(&mut self) -> BoolVar {
         self.degrees.push((0, Owner::NONE));
@@ -165,6 +117,21 @@ impl Compiler {
 
     /// Has `events` on `var` run a range of the batch that is added next.
     pub(crate) fn trigger_next_batch(&mut self, var: usize, events: Events, entries: Range<usize>) {
+        self.add_trigger(var, Pending::for_rules(events), entries);
+    }
+
+    /// Sorts the entries of the batch that is added next by variable, and has each variable run its own once it
+    /// is fixed.
+    pub(crate) fn trigger_when_fixed<T: Copy>(&mut self, entries: &mut Vec<T>, var: impl Fn(&T) -> usize) {
+        *entries = sorted_by_variable(entries, self.store.variable_count(), &var);
+        let mut start = 0;
+        for of_one in entries.chunk_by(|a, b| var(a) == var(b)) {
+            self.trigger_next_batch(var(&of_one[0]), Events::FIX, start..start + of_one.len());
+            start += of_one.len();
+        }
+    }
+
+    pub(super) fn add_trigger(&mut self, var: usize, events: Pending, entries: Range<usize>) {
         let trigger = Trigger {
             batch: self.batches.len() as u32,
             start: entries.start as u32,
@@ -202,13 +169,4 @@ pub(crate) fn sorted_by_variable<T: Copy>(
         *slot += 1;
     }
     sorted
-}
-
-#[derive(Clone, Copy)]
-struct Fact(Atom);
-
-impl Rule for Fact {
-    fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
-        engine.enforce(self.0, |_| {})
-    }
 }

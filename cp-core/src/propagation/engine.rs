@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::agenda::Agenda;
 use super::{Cause, Cost, Journal, Watch, Why};
-use crate::domain::{Atom, Mask, Store, ones, shift};
+use crate::domain::{Atom, Mask, Role, Store, ones, shift};
 use crate::platform::StopFlag;
 use crate::state::{Rev, State, Storable};
 use crate::view::{Affine, BoolVar, View};
@@ -90,7 +90,7 @@ pub trait Engine: Backend + Deref<Target = Store> {
             self.set_min(x, min, min_reason)?;
             return self.set_max(x, max, max_reason);
         }
-        self.core_mut().clip_view(x, (min, max), false)
+        self.core_mut().clip_view(x, (min, max), None)
     }
 
     /// Removes every value but `value`.
@@ -114,7 +114,7 @@ pub trait Engine: Backend + Deref<Target = Store> {
     #[inline(always)]
     fn set_true(&mut self, literal: BoolVar, reason: impl FnOnce(&mut Why<'_>)) -> Result<(), Conflict> {
         if !Self::EXPLAINS {
-            return self.core_mut().set_literal(literal, false);
+            return self.core_mut().set_literal(literal, None);
         }
         if self.is_true(literal) { Ok(()) } else { self.impose(literal.equals(1), reason) }
     }
@@ -132,14 +132,7 @@ pub trait Engine: Backend + Deref<Target = Store> {
         let var = x.base().index();
         if let (false, 1, Some((min, bits))) = (Self::EXPLAINS, x.factor(), self.word_of(var)) {
             let kept = bits & !shift(mask, base.wrapping_sub(min + x.shift()));
-            if kept != bits {
-                let core = self.core_mut();
-                if kept == 0 {
-                    return Err(core.conflict_on(var));
-                }
-                core.store.keep_word(var, min, kept);
-            }
-            return Ok(());
+            return if kept == bits { Ok(()) } else { self.core_mut().keep_word(var, min, kept) };
         }
         if Self::EXPLAINS {
             return remove_each(self, Affine::of(x), base, mask, &mut reason);
@@ -206,6 +199,32 @@ pub trait Engine: Backend + Deref<Target = Store> {
     }
 }
 
+/// [`Engine::set_bounds`] for a rule that listens to `x` in `role`, and need not hear of this change.
+#[inline(always)]
+pub(crate) fn set_bounds_in_role<E: Engine>(
+    engine: &mut E,
+    (x, role): (impl View, Role),
+    bounds: (i64, i64),
+    min_reason: impl FnOnce(&mut Why<'_>),
+    max_reason: impl FnOnce(&mut Why<'_>),
+) -> Result<(), Conflict> {
+    if E::EXPLAINS {
+        engine.set_bounds(x, bounds, min_reason, max_reason)
+    } else {
+        engine.core_mut().clip_view(x, bounds, Some(role))
+    }
+}
+
+/// Likewise for [`Engine::set_true`], if there is a role.
+#[inline(always)]
+pub(crate) fn set_true_in_role<E: Engine>(
+    engine: &mut E,
+    (literal, role): (BoolVar, Option<Role>),
+    reason: impl FnOnce(&mut Why<'_>),
+) -> Result<(), Conflict> {
+    if E::EXPLAINS { engine.set_true(literal, reason) } else { engine.core_mut().set_literal(literal, role) }
+}
+
 #[inline(never)]
 fn remove_each<E: Engine + ?Sized>(
     engine: &mut E,
@@ -231,11 +250,11 @@ impl Core {
 
     /// Makes a literal true, as [`Store::assign_boolean`] does. For plain search only.
     #[inline(always)]
-    pub(crate) fn set_literal(&mut self, literal: BoolVar, is_known: bool) -> Result<(), Conflict> {
+    pub(crate) fn set_literal(&mut self, literal: BoolVar, role: Option<Role>) -> Result<(), Conflict> {
         let (var, value) = (literal.code() / 2, !literal.is_negated());
         let [min, max] = self.bounds_of(var);
         if min != max {
-            self.store.assign_boolean(var, value, is_known);
+            self.store.assign_boolean(var, value, role);
         } else if min != i64::from(value) {
             return Err(self.conflict_on(var));
         }
@@ -245,7 +264,7 @@ impl Core {
     /// Narrows a variable to a range within its bounds and returns the new bounds. For plain search only.
     #[inline(always)]
     pub(crate) fn clip(&mut self, var: usize, [first, last]: [i64; 2]) -> Result<[i64; 2], Conflict> {
-        if self.store.clip(var, [first, last], false) {
+        if self.store.clip(var, [first, last], None) {
             Ok(self.store.bounds_of(var))
         } else {
             Err(self.conflict_on(var))
@@ -258,17 +277,38 @@ impl Core {
         &mut self,
         x: impl View,
         (min, max): (i64, i64),
-        is_settled: bool,
+        role: Option<Role>,
     ) -> Result<(), Conflict> {
-        if (min > self.min(x)) | (max < self.max(x)) {
-            let (a, b) = (x.at_least(min).value, x.at_most(max).value);
-            let (first, last) = if x.factor() > 0 { (a, b) } else { (b, a) };
-            let var = x.base().index();
-            let [old_first, old_last] = self.bounds_of(var);
-            if !self.store.clip(var, [first.max(old_first), last.min(old_last)], is_settled) {
+        let (least, most, var) = (self.min(x), self.max(x), x.base().index());
+        if (min > least) | (max < most) {
+            let (min, max) = (min.max(least), max.min(most));
+            if min > max {
+                return Err(self.conflict_on(var));
+            }
+            let (mut cuts, mut role, size) = ([min - least, most - max], role, x.factor().unsigned_abs());
+            if size > 1 {
+                // Rounding takes a bound further than a rule asked, as a hole does.
+                role = role.filter(|_| cuts.iter().all(|&cut| (cut as u64).is_multiple_of(size)));
+                cuts = cuts.map(|cut| (cut as u64).div_ceil(size) as i64);
+            }
+            let ([first, last], flips) = (self.bounds_of(var), x.factor() < 0);
+            let bounds =
+                if flips { [first + cuts[1], last - cuts[0]] } else { [first + cuts[0], last - cuts[1]] };
+            if !self.store.clip(var, bounds, role) {
                 return Err(self.conflict_on(var));
             }
         }
+        Ok(())
+    }
+
+    /// Leaves a domain that is a word only the values `base + i` for each bit `i` of `kept`, some of its own.
+    /// For plain search only.
+    #[inline(always)]
+    pub(crate) fn keep_word(&mut self, var: usize, base: i64, kept: u64) -> Result<(), Conflict> {
+        if kept == 0 {
+            return Err(self.conflict_on(var));
+        }
+        self.store.keep_word(var, base, kept);
         Ok(())
     }
 

@@ -1,28 +1,10 @@
-//! What a propagator is.
+//! What a propagator is, and how it joins a space.
 
+use super::attached::Attached;
 use super::engine::Recording;
-use super::{Conflict, Core, Cost, Engine, Inequalities, Past, Setup, Why};
-
-/// Where a propagator stands after a run.
-///
-/// A propagator that watches one variable twice need not allow for it: the engine runs it
-/// again after its own changes, whatever it reports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Progress {
-    /// Another run would remove nothing, so its own changes do not wake it.
-    Fixpoint,
-    /// Its own changes wake it like any others. Always a safe answer.
-    NoFixpoint,
-    /// The constraint holds for all remaining values; it sleeps until the search backtracks.
-    Subsumed,
-    /// The cheap stage is at its fixpoint. Run the [second stage](Engine::in_second_stage)
-    /// once everything cheaper than this cost has run.
-    Defer(Cost),
-}
-
-/// The result of one run of a propagator.
-pub type Propagation = Result<Progress, Conflict>;
+use super::{Compiler, Core, Engine, Inequalities, Mode, Past, Propagation, Setup, Why};
+use crate::domain::Store;
+use crate::view::Affine;
 
 /// An algorithm that removes values which cannot be part of a solution to one constraint.
 ///
@@ -60,7 +42,7 @@ pub trait Propagator: Clone + Send + Sync + 'static {
     /// Narrows domains. Runs once at the start, then whenever a watched event occurs.
     ///
     /// # Errors
-    /// A [`Conflict`] if the constraint cannot hold within the current domains.
+    /// A [`Conflict`](super::Conflict) if the constraint cannot hold within the current domains.
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation;
 
     /// Gives a reason that was put off with [`Why::later`], in terms of the bounds at that time.
@@ -72,14 +54,6 @@ pub trait Propagator: Clone + Send + Sync + 'static {
     /// States how it passes bounds on, so that the engine can cut short a cycle through it.
     #[doc(hidden)]
     fn inequalities(&self, _out: &mut Inequalities<'_>) {}
-}
-
-/// A propagator with its type erased: one entry point per engine.
-pub(crate) trait Attached: Send {
-    fn run(&mut self, core: &mut Core) -> Propagation;
-    fn run_recording(&mut self, core: &mut Core) -> Propagation;
-    fn explain(&self, tag: u32, past: &Past<'_>, why: &mut Why<'_>);
-    fn inequalities(&self, out: &mut Inequalities<'_>);
 }
 
 impl<P: Propagator> Attached for P {
@@ -97,5 +71,34 @@ impl<P: Propagator> Attached for P {
 
     fn inequalities(&self, out: &mut Inequalities<'_>) {
         Propagator::inequalities(self, out);
+    }
+}
+
+impl Compiler {
+    /// Attaches a propagator. Not to be called while another is being attached.
+    pub(crate) fn propagator<P: Propagator>(&mut self, mut propagator: P) {
+        let id = self.agenda.add_propagator();
+        propagator.attach(&mut Setup { compiler: self, id });
+        self.propagators.push((Box::new(propagator), self.owner));
+    }
+
+    /// The views that a propagator watches, found by attaching a clone. The store is left as it was.
+    pub(crate) fn rehearse(store: &mut Store, propagator: &impl Propagator) -> Vec<Affine> {
+        let mut compiler = Self::new(Store::new(), Mode::Plain);
+        compiler.rehearsed = Some(Vec::new());
+        let mark = store.mark();
+        std::mem::swap(store, &mut compiler.store);
+        let id = compiler.agenda.add_propagator();
+        propagator.clone().attach(&mut Setup { compiler: &mut compiler, id });
+        std::mem::swap(store, &mut compiler.store);
+        store.undo_to(mark);
+        compiler.rehearsed.unwrap_or_default()
+    }
+
+    /// Attaches a propagator that stands for several constraints, which have counted their own variables.
+    pub(crate) fn fused_propagator<P: Propagator>(&mut self, propagator: P) {
+        let degrees = std::mem::take(&mut self.degrees);
+        self.propagator(propagator);
+        self.degrees = degrees;
     }
 }

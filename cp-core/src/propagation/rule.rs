@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::engine::Recording;
-use super::{Compiler, Conflict, Core, Engine, Gatherer, Inequalities, Owner};
-use crate::domain::{Events, Store};
+use super::{Batch, Compiler, Conflict, Engine, Gatherer, Inequalities, Owner};
+use crate::domain::{Atom, Domain, Events, Pending, Role, Store};
 use crate::state::Rev;
+use crate::view::{IntVar, View, base_events};
 
 /// A small step of propagation with its operands inline. It runs whenever its trigger fires,
 /// its own changes included, and once at the start (on `FIX`: only if the variable is fixed).
@@ -30,36 +30,78 @@ pub(crate) trait Rule: Copy + Send + 'static {
     fn inequalities(&self, _out: &mut Inequalities<'_>) {}
 }
 
-/// Work that one change of one variable triggers: one dynamic call for a whole range of entries.
-pub(crate) trait Batch: Send + 'static {
-    fn run<E: Engine>(&mut self, engine: &mut E, var: usize, entries: Range<usize>) -> Result<(), Conflict>;
-
-    /// As [`Rule::inequalities`], for some entries.
-    fn inequalities(&self, _entries: Range<usize>, _out: &mut Inequalities<'_>) {}
-}
-
-pub(super) trait AnyBatch: Send {
-    fn run(&mut self, core: &mut Core, var: usize, entries: Range<usize>) -> Result<(), Conflict>;
-    fn run_recording(&mut self, core: &mut Core, var: usize, entries: Range<usize>) -> Result<(), Conflict>;
-    fn inequalities(&self, entries: Range<usize>, out: &mut Inequalities<'_>);
-}
-
-impl<B: Batch> AnyBatch for B {
-    fn run(&mut self, core: &mut Core, var: usize, entries: Range<usize>) -> Result<(), Conflict> {
-        Batch::run(self, core, var, entries)
+impl Compiler {
+    /// Adds a rule that runs when one of `events` happens to `trigger`.
+    #[inline]
+    pub(crate) fn rule<R: Rule>(&mut self, trigger: impl View, events: Events, rule: R) {
+        self.add_rule(trigger.base().index(), Occasion::Events(base_events(trigger, events)), rule);
     }
 
-    fn run_recording(&mut self, core: &mut Core, var: usize, entries: Range<usize>) -> Result<(), Conflict> {
-        Batch::run(self, &mut Recording(core), var, entries)
+    /// Adds a rule that runs when a bound of `trigger` moves, unless the rule has moved it in this role.
+    /// A rule may name a role in a change only if it listens to that variable in it.
+    #[inline]
+    pub(crate) fn rule_in_role<R: Rule>(&mut self, trigger: impl View, role: Role, rule: R) {
+        self.add_rule(trigger.base().index(), Occasion::Role(role), rule);
     }
 
-    fn inequalities(&self, entries: Range<usize>, out: &mut Inequalities<'_>) {
-        Batch::inequalities(self, entries, out);
+    #[inline]
+    fn add_rule<R: Rule>(&mut self, var: usize, occasion: Occasion, rule: R) {
+        let owner = self.mode().records().then_some(self.owner);
+        self.involve(var);
+        self.gatherer::<Rules<R>>().push(var, occasion, owner, rule);
+    }
+
+    /// Makes `atom` true at the start.
+    pub(crate) fn fact(&mut self, atom: Atom) {
+        self.rule(IntVar::ZERO, Events::FIX, Fact(atom));
+    }
+
+    /// Keeps only the given values of a variable, from the start.
+    pub(crate) fn restrict(&mut self, var: usize, allowed: &Domain) {
+        match self.store.domain_of(var).intersection(allowed) {
+            none if none.is_empty() => self.fact(Atom::FALSE),
+            some => self.store.redeclare(var, &some),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Fact(Atom);
+
+impl Rule for Fact {
+    fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
+        engine.enforce(self.0, |_| {})
+    }
+}
+
+/// When a rule runs.
+#[derive(Clone, Copy)]
+enum Occasion {
+    Events(Events),
+    Role(Role),
+}
+
+impl Occasion {
+    /// The bits that it takes in a key, between those of the variable and of the position.
+    const BITS: u32 = 5;
+
+    fn code(self) -> u64 {
+        match self {
+            Self::Events(events) => events.0.into(),
+            Self::Role(role) => 16 + role as u64,
+        }
+    }
+
+    fn events_of(key: u64) -> Pending {
+        match (key >> 32) as u8 % (1 << Self::BITS) {
+            events @ ..16 => Pending::for_rules(Events(events)),
+            role => Pending::for_role(Role::ALL[usize::from(role - 16)]),
+        }
     }
 }
 
 /// All rules of one type. They are sorted by trigger when the compiler finishes.
-pub(super) struct Rules<R> {
+struct Rules<R> {
     rules: Vec<R>,
     triggers: Triggers,
 }
@@ -67,7 +109,7 @@ pub(super) struct Rules<R> {
 /// The part of [`Rules`] that does not depend on the type, and so is compiled once.
 #[derive(Default)]
 struct Triggers {
-    /// The variable, the events and the rule's position, packed to sort in that order.
+    /// The variable, the occasion and the rule's position, packed to sort in that order.
     keys: Vec<u64>,
     /// Empty in plain search.
     owners: Vec<Owner>,
@@ -76,8 +118,8 @@ struct Triggers {
 }
 
 impl Triggers {
-    fn push(&mut self, var: usize, events: Events, owner: Option<Owner>) {
-        self.keys.push((var as u64) << 36 | u64::from(events.0) << 32 | self.keys.len() as u64);
+    fn push(&mut self, var: usize, occasion: Occasion, owner: Option<Owner>) {
+        self.keys.push(((var as u64) << Occasion::BITS | occasion.code()) << 32 | self.keys.len() as u64);
         self.owners.extend(owner);
     }
 
@@ -86,11 +128,8 @@ impl Triggers {
         self.keys.sort_unstable();
         let mut start = 0;
         for group in self.keys.chunk_by(|a, b| a >> 32 == b >> 32) {
-            compiler.trigger_next_batch(
-                (group[0] >> 36) as usize,
-                Events((group[0] >> 32) as u8 & 15),
-                start..start + group.len(),
-            );
+            let var = (group[0] >> (32 + Occasion::BITS)) as usize;
+            compiler.add_trigger(var, Occasion::events_of(group[0]), start..start + group.len());
             if group.len() >= retires_from {
                 self.active.resize(start, Rev::default());
                 self.active.push(compiler.store.state.add(group.len()));
@@ -114,9 +153,9 @@ impl<R> Default for Rules<R> {
 }
 
 impl<R> Rules<R> {
-    pub(super) fn push(&mut self, var: usize, events: Events, owner: Option<Owner>, rule: R) {
+    fn push(&mut self, var: usize, occasion: Occasion, owner: Option<Owner>, rule: R) {
         self.rules.push(rule);
-        self.triggers.push(var, events, owner);
+        self.triggers.push(var, occasion, owner);
     }
 }
 

@@ -27,6 +27,8 @@ pub(crate) struct BinPacking {
     /// Room for the sizes of some items, and their positions.
     sizes: Vec<i64>,
     positions: Vec<u32>,
+    /// Room for the sums of the candidates before each one.
+    sums: Vec<u128>,
 }
 
 impl BinPacking {
@@ -146,8 +148,12 @@ impl BinPacking {
         if count == 0 {
             return Ok(());
         }
-        let (sizes, positions) = (&self.sizes[..count], &self.positions[..count]);
         let (least, most) = (engine.min(load) - packed, engine.max(load) - packed);
+        if most < i64::from(u128::BITS) {
+            return self.examine_sums(engine, bin, count, (least, most));
+        }
+        let reason = |why: &mut Why<'_>| self.explain_bin(why, bin);
+        let (sizes, positions) = (&self.sizes[..count], &self.positions[..count]);
         let gap_at = |sum: i64| gap_around(|position| sizes[position], count, total, sum, sum);
         let raised = gap_at(least).map_or(least, |gap| gap.1);
         let lowered =
@@ -185,6 +191,48 @@ impl BinPacking {
             }
         }
         Ok(())
+    }
+
+    /// The same for a bin with little room, exactly: the sums that the `count` candidates can reach are the bits of
+    /// a word (Trick, "A dynamic programming approach for consistency and propagation for knapsack constraints", 2003).
+    #[inline(always)]
+    fn examine_sums<E: Engine>(
+        &mut self,
+        engine: &mut E,
+        bin: usize,
+        count: usize,
+        (least, most): (i64, i64),
+    ) -> Result<(), Conflict> {
+        let too_large = self.sizes[..count].iter().take_while(|&&size| size > most).count();
+        let (sizes, mut reached) = (&self.sizes[too_large..count], 1_u128);
+        for (before, &size) in self.sums.iter_mut().zip(sizes) {
+            *before = reached;
+            reached |= reached << size;
+        }
+        let reason = |why: &mut Why<'_>| self.explain_bin(why, bin);
+        // The sums from which the candidates that follow can reach the load.
+        let mut wanted = reached & u128::MAX << least & u128::MAX >> (127 - most);
+        let Some(highest) = wanted.checked_ilog2() else { return Err(engine.fail(reason)) };
+        let packed = engine.get(self.packed.at(bin));
+        let (min, max) = (packed + i64::from(wanted.trailing_zeros()), packed + i64::from(highest));
+        engine.set_bounds(self.loads[bin], (min, max), reason, reason)?;
+        engine.set(self.examined.at(2 * bin), min);
+        engine.set(self.examined.at(2 * bin + 1), max);
+        let item = |position: u32| self.items[position as usize].0;
+        for ((&size, &before), &position) in
+            sizes.iter().zip(&self.sums).zip(&self.positions[too_large..count]).rev()
+        {
+            let if_packed = wanted >> size;
+            if before & if_packed == 0 {
+                engine.remove(item(position), bin as i64, reason)?;
+            } else if before & wanted == 0 {
+                engine.fix(item(position), bin as i64, reason)?;
+            }
+            wanted |= if_packed;
+        }
+        self.positions[..too_large]
+            .iter()
+            .try_for_each(|&position| engine.remove(item(position), bin as i64, reason))
     }
 
     /// The greatest load of any bin.
@@ -267,6 +315,7 @@ impl Propagator for BinPacking {
             .map(|(value, len)| setup.reversible_array(std::iter::repeat_n(value, len)));
         (self.due, self.sizes, self.positions) =
             (vec![0; bins.div_ceil(64)], vec![0; items + bins], vec![0; items]);
+        self.sums = vec![0; items];
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::domain::{Domain, MAX_VALUE, Store};
 use crate::propagation::{Compiler, Conflict, Engine, Gatherer, Why};
-use crate::view::Affine;
+use crate::view::{Affine, View};
 
 /// Keeps only the values of `x` that lie in one of the ranges, from the start.
 pub(crate) fn restrict_to(
@@ -45,10 +45,10 @@ pub(crate) fn expect_holes(compiler: &mut Compiler, x: Affine, entries: usize) {
 }
 
 /// Says that a propagator will copy holes between the domains of `x` and of each of the others.
-pub(super) fn share_holes(compiler: &mut Compiler, x: Affine, others: &[Affine]) {
+pub(super) fn share_holes(compiler: &mut Compiler, x: impl View, others: &[impl View]) {
     for other in others {
-        if [x, *other].iter().all(|view| compiler.store.is_wide(view.base.index())) {
-            let (a, b) = (x.base.index(), other.base.index());
+        let (a, b) = (x.base().index(), other.base().index());
+        if compiler.store.is_wide(a) && compiler.store.is_wide(b) {
             compiler.gatherer::<DenseDomains>().links.extend([(a, b), (b, a)]);
         }
     }

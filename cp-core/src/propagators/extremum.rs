@@ -1,43 +1,74 @@
 //! `max(x, y) == result` and `|x| == result` on bounds, as rules.
 
 use super::maximum::{at_most_any, passed_on};
-use crate::domain::Events;
-use crate::propagation::{Compiler, Conflict, Engine, Inequalities, Install, Rule};
+use crate::domain::Role;
+use crate::propagation::{Compiler, Conflict, Engine, Inequalities, Install, Rule, set_bounds_in_role};
 use crate::view::{Affine, Opposite, View};
 
-/// `result <= max(x, y)`, for views of different variables. Two comparisons make the result the maximum.
+/// `result == max(x, y)`.
 #[derive(Clone, Copy)]
-pub(crate) struct AtMostEither<V> {
+pub(crate) struct GreaterOfTwo<V> {
     pub(crate) result: V,
     pub(crate) operands: [V; 2],
 }
 
-impl<V: View> Install for AtMostEither<V> {
+impl<V: View> Install for GreaterOfTwo<V> {
     fn install(&self, compiler: &mut Compiler) {
-        compiler.rule(self.result, Events::MIN, *self);
-        self.operands.into_iter().for_each(|x| compiler.rule(x, Events::MAX, *self));
+        compiler.rule_in_role(self.result, Role::Result, *self);
+        for x in self.operands.into_iter().filter(|x| x.base().index() != 0) {
+            compiler.rule_in_role(x, Role::Operand, *self);
+        }
     }
 }
 
-impl<V: View> Rule for AtMostEither<V> {
+impl<V: View> Rule for GreaterOfTwo<V> {
     #[inline(always)]
     fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
         let (result, [x, y]) = (self.result, self.operands);
-        let (low, high) = std::hint::select_unpredictable(engine.max(x) < engine.max(y), (x, y), (y, x));
-        let (ceiling, least) = (engine.max(high), engine.min(result));
-        engine
-            .set_max(result, ceiling, |why| [x, y].into_iter().for_each(|x| why.push(x.at_most(ceiling))))?;
-        if (engine.max(low) < least) & (engine.min(high) < least) {
-            engine.set_min(high, least, |why| {
-                why.push(low.at_most(least - 1));
-                why.push(result.at_least(least));
-            })?;
+        let ((x_min, x_max), (y_min, y_max)) =
+            ((engine.min(x), engine.max(x)), (engine.min(y), engine.max(y)));
+        let (floor, ceiling) = (x_min.max(y_min), x_max.max(y_max));
+        set_bounds_in_role(
+            engine,
+            (result, Role::Result),
+            (floor, ceiling),
+            |why| passed_on(why, if x_min == floor { x } else { y }, result),
+            |why| [x, y].into_iter().for_each(|x| why.push(x.at_most(ceiling))),
+        )?;
+        let (least, most) = (engine.min(result), engine.max(result));
+        if (ceiling > most) | (floor < least) & (x_max.min(y_max) < least) {
+            self.narrow_operands(engine)?;
         }
         Ok(())
     }
 
     fn inequalities(&self, out: &mut Inequalities<'_>) {
-        at_most_any(Affine::of(self.result), 2, &|position| Affine::of(self.operands[position]), out);
+        let (result, operands) = (Affine::of(self.result), self.operands.map(Affine::of));
+        operands.iter().for_each(|&x| out.less_equal(x, result, &[]));
+        at_most_any(result, 2, &|position| operands[position], out);
+    }
+}
+
+impl<V: View> GreaterOfTwo<V> {
+    /// Neither exceeds the result, and one reaches it.
+    #[inline(never)]
+    fn narrow_operands<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
+        let (result, least, most) = (self.result, engine.min(self.result), engine.max(self.result));
+        for side in 0..2 {
+            let (x, other) = (self.operands[side], self.operands[1 - side]);
+            set_bounds_in_role(
+                engine,
+                (x, Role::Operand),
+                (if engine.max(other) < least { least } else { i64::MIN }, most),
+                |why| {
+                    [other.at_most(least - 1), result.at_least(least)]
+                        .into_iter()
+                        .for_each(|atom| why.push(atom))
+                },
+                |why| passed_on(why, Opposite(result), x),
+            )?;
+        }
+        Ok(())
     }
 }
 
@@ -50,8 +81,8 @@ pub(crate) struct Absolute<V> {
 impl<V: View> Install for Absolute<V> {
     fn install(&self, compiler: &mut Compiler) {
         compiler.fact(self.result.at_least(0));
-        compiler.rule(self.x, Events::BOUNDS, *self);
-        compiler.rule(self.result, Events::BOUNDS, *self);
+        compiler.rule_in_role(self.x, Role::Operand, *self);
+        compiler.rule_in_role(self.result, Role::Result, *self);
     }
 }
 
@@ -82,10 +113,10 @@ impl<V: View> Rule for Absolute<V> {
         if !E::EXPLAINS {
             // The same bounds as below, without a branch on the sign.
             let core = engine.core_mut();
-            core.clip_view(result, (min.max(-max).max(0), size), false)?;
+            core.clip_view(result, (min.max(-max).max(0), size), Some(Role::Result))?;
             let (least, most) = (core.min(result), core.max(result));
             let bounds = (if min > -least { least } else { -most }, if max < least { -least } else { most });
-            return core.clip_view(x, bounds, false);
+            return core.clip_view(x, bounds, Some(Role::Operand));
         }
         let excluded = (engine.min(result) - 1).max(0);
         if min >= -excluded {

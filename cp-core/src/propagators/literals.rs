@@ -5,8 +5,10 @@
 
 use std::ops::Range;
 
-use crate::domain::{Atom, Domain, Events, Relation, ones};
-use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer, Install, Owner, Rule};
+use crate::domain::{Atom, Domain, Events, Relation, Role, ones};
+use crate::propagation::{
+    Batch, Compiler, Conflict, Engine, Gatherer, Install, Owner, Rule, set_true_in_role,
+};
 use crate::sorting::sort_by_key;
 use crate::state::Rev;
 use crate::view::{BoolVar, IntVar};
@@ -30,8 +32,7 @@ impl Install for AtomLiteral {
     fn install(&self, compiler: &mut Compiler) {
         let (link, owner) = (Link { atom: self.atom, literal: self.literal }, compiler.owner);
         compiler.involve(self.atom.index());
-        // For a Boolean this is the same as `FIX`, but few other rules listen for it, so the channel can mute it.
-        compiler.rule(self.literal, Events::ANY, link);
+        compiler.rule_in_role(self.literal, Role::Result, link);
         let links = compiler.gatherer::<Links>();
         if self.atom.relation == Relation::Equal { &mut links.values } else { &mut links.bounds }
             .push((link, owner));
@@ -73,11 +74,10 @@ struct Links {
 #[inline(always)]
 fn settle<E: Engine>(engine: &mut E, &(link, owner): &(Link, Owner), holds: bool) -> Result<(), Conflict> {
     let (atom, literal) = link.as_known(holds);
-    if !E::EXPLAINS {
-        return engine.core_mut().set_literal(literal, true);
+    if E::EXPLAINS {
+        engine.core_mut().journal.enter(owner);
     }
-    engine.core_mut().journal.enter(owner);
-    engine.set_true(literal, |why| why.push(atom))
+    set_true_in_role(engine, (literal, Some(Role::Result)), |why| why.push(atom))
 }
 
 impl Gatherer for Links {

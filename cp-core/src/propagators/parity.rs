@@ -36,7 +36,7 @@ impl Rule for CountDown {
         let open = engine.get(self.open) - 1;
         engine.set(self.open, open);
         if open <= 1 {
-            engine.core_mut().agenda.schedule_if(true, self.propagator);
+            engine.core_mut().agenda.schedule(self.propagator);
         }
         Ok(())
     }

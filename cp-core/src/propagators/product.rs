@@ -1,13 +1,15 @@
 //! `x * y == z` and `x * x == z` on bounds.
 
-use crate::domain::{Events, saturate};
+use crate::domain::{Events, Role};
 use crate::propagation::{
     Compiler, Conflict, Cost, Engine, Install, Progress, Propagation, Propagator, Rule, Setup, Why,
+    set_bounds_in_role,
 };
 use crate::view::{Affine, Opposite, View, div_ceil, div_floor};
 
+#[inline(always)]
 fn times(a: i64, b: i64) -> i64 {
-    saturate(i128::from(a) * i128::from(b))
+    a.saturating_mul(b)
 }
 
 #[derive(Clone)]
@@ -111,7 +113,8 @@ pub(crate) struct Square<V> {
 
 impl<V: View> Install for Square<V> {
     fn install(&self, compiler: &mut Compiler) {
-        [self.x, self.z].into_iter().for_each(|view| compiler.rule(view, Events::BOUNDS, *self));
+        compiler.rule_in_role(self.x, Role::Operand, *self);
+        compiler.rule_in_role(self.z, Role::Result, *self);
     }
 }
 
@@ -122,20 +125,30 @@ impl<V: View> Rule for Square<V> {
         let (z_min, z_max) = (engine.min(z), engine.max(z));
         let (min, max) = (engine.min(x), engine.max(x));
         // A bound mostly moves by one, which takes no square root to see.
-        if z_min > times(min, min) {
-            let least = if z_min <= times(min + 1, min + 1) { min + 1 } else { (z_min - 1).isqrt() + 1 };
-            engine.set_min(x, least, |why| why.min_of(z))?;
-        }
-        if z_max < times(max, max) {
-            let most = if max > 0 && z_max >= times(max - 1, max - 1) {
-                max - 1
-            } else {
-                z_max.checked_isqrt().unwrap_or(-1)
-            };
-            engine.set_max(x, most, |why| why.max_of(z))?;
-        }
+        let least = match z_min {
+            _ if z_min <= times(min, min) => min,
+            _ if z_min <= times(min + 1, min + 1) => min + 1,
+            _ => (z_min - 1).isqrt() + 1,
+        };
+        let most = match z_max {
+            _ if z_max >= times(max, max) => max,
+            _ if max > 0 && z_max >= times(max - 1, max - 1) => max - 1,
+            _ => z_max.checked_isqrt().unwrap_or(-1),
+        };
+        set_bounds_in_role(
+            engine,
+            (x, Role::Operand),
+            (least, most),
+            |why| why.min_of(z),
+            |why| why.max_of(z),
+        )?;
         let (min, max) = (engine.min(x), engine.max(x));
-        let squares = (times(min, min), times(max, max));
-        engine.set_bounds(z, squares, |why| why.push(x.at_least(min)), |why| why.push(x.at_most(max)))
+        set_bounds_in_role(
+            engine,
+            (z, Role::Result),
+            (times(min, min), times(max, max)),
+            |why| why.push(x.at_least(min)),
+            |why| why.push(x.at_most(max)),
+        )
     }
 }

@@ -1,10 +1,10 @@
 //! `guard => x == y` at domain strength, and `guard => x != y`.
 
 use super::encoding::share_holes;
-use crate::domain::{Events, Store};
+use crate::domain::{Events, Role, Store, shift};
 use crate::propagation::{
     Compiler, Conflict, Cost, Engine, Inequalities, Install, Progress, Propagation, Propagator, Rule, Setup,
-    Why,
+    Why, set_true_in_role,
 };
 use crate::view::{Affine, BoolVar, IntVar, Offset, Opposite, View};
 
@@ -24,74 +24,100 @@ pub(crate) struct SameValues {
     pub(crate) y: Affine,
 }
 
-impl Install for SameValues {
-    fn install(&self, compiler: &mut Compiler) {
+impl SameValues {
+    /// Whether it is two variables of so few values that a rule compares them sooner than a queue is served.
+    pub(crate) fn suits_rules(&self, store: &Store) -> bool {
+        let is_narrow =
+            |view: Affine| view.factor.abs() == 1 && store.max(view) - store.min(view) < MAX_RULE_WIDTH;
+        is_narrow(self.x) && is_narrow(self.y) && self.x.base.index() != self.y.base.index()
+    }
+
+    fn add_rules<const IS_REIFIED: bool>(&self, compiler: &mut Compiler) {
         let Self { guard, mut x, mut y } = *self;
         if x.factor == -1 {
             (x, y) = (Affine::of(Opposite(x)), Affine::of(Opposite(y)));
         }
-        // A rule compares a few words sooner than a queue is served.
-        let is_narrow = [x, y].iter().all(|&view| {
-            view.factor.abs() == 1 && compiler.store.max(view) - compiler.store.min(view) < MAX_RULE_WIDTH
-        });
         let x = Offset(x.base, x.shift);
-        match y.factor {
-            _ if !is_narrow || x.0.index() == y.base.index() => compiler.propagator(self.clone()),
-            1 => NarrowSame { guard, x, y: Offset(y.base, y.shift) }.add(compiler),
-            _ => NarrowSame { guard, x, y: Opposite(Offset(y.base, -y.shift)) }.add(compiler),
+        if y.factor == 1 {
+            NarrowSame::<_, IS_REIFIED> { guard, x, y: Offset(y.base, y.shift) }.add(compiler);
+        } else {
+            NarrowSame::<_, IS_REIFIED> { guard, x, y: Opposite(Offset(y.base, -y.shift)) }.add(compiler);
         }
     }
 }
 
+impl Install for SameValues {
+    fn install(&self, compiler: &mut Compiler) {
+        if self.suits_rules(&compiler.store) {
+            self.add_rules::<false>(compiler)
+        } else {
+            compiler.propagator(self.clone())
+        }
+    }
+}
+
+/// An equation that [suits rules](SameValues::suits_rules), and whose sides differ if the guard is false.
+pub(crate) struct ReifiedSame(pub(crate) SameValues);
+
+impl Install for ReifiedSame {
+    fn install(&self, compiler: &mut Compiler) {
+        self.0.add_rules::<true>(compiler);
+    }
+}
+
 #[derive(Clone, Copy)]
-struct NarrowSame<Y> {
+struct NarrowSame<Y, const IS_REIFIED: bool> {
     guard: BoolVar,
     x: Offset<IntVar>,
     y: Y,
 }
 
-impl<Y: View> NarrowSame<Y> {
+impl<Y: View, const IS_REIFIED: bool> NarrowSame<Y, IS_REIFIED> {
     fn add(self, compiler: &mut Compiler) {
         compiler.rule(self.x, Events::ANY, self);
         compiler.rule(self.y, Events::ANY, self);
-        if self.guard != BoolVar::TRUE {
+        if IS_REIFIED {
+            compiler.rule_in_role(self.guard, Role::Result, self);
+        } else if self.guard != BoolVar::TRUE {
             compiler.rule(self.guard, Events::MIN, self);
         }
     }
 }
 
-impl<Y: View> Rule for NarrowSame<Y> {
+impl<Y: View, const IS_REIFIED: bool> Rule for NarrowSame<Y, IS_REIFIED> {
     const RETIRES_FROM: usize = 16;
 
     #[inline(always)]
     fn is_entailed(&self, store: &Store) -> bool {
-        store.is_false(self.guard)
+        store.is_false(self.guard) && (!IS_REIFIED || are_apart(store, self.x, self.y))
     }
 
     #[inline(always)]
     fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
         let Self { guard, x, y } = *self;
-        if engine.is_true(guard) {
-            let (Some((_, x_bits)), Some((_, y_bits)), false) =
-                (engine.word_of(x.0.index()), engine.word_of(y.base().index()), E::EXPLAINS)
-            else {
-                return equalize_under(engine, guard, Affine::of(x), Affine::of(y)).map(drop);
-            };
-            let (x_min, y_min) = (engine.min(x), engine.min(y));
-            if y.factor() != 1 || (x_min, x_bits) != (y_min, y_bits) {
-                engine.remove_window(x, x_min, !engine.window(y, x_min), |_, _| {})?;
-                engine.remove_window(y, y_min, !engine.window(x, y_min), |_, _| {})?;
+        let role = IS_REIFIED.then_some(Role::Result);
+        if !engine.is_fixed(guard) {
+            if are_apart(engine, x, y) {
+                set_true_in_role(engine, (!guard, role), |why| {
+                    explain_apart(why, Affine::of(x), Affine::of(y))
+                })?;
+            } else if IS_REIFIED && engine.is_fixed(x) & engine.is_fixed(y) {
+                set_true_in_role(engine, (guard, role), |why| {
+                    why.value_of(x);
+                    why.value_of(y);
+                })?;
             }
-        } else if !engine.is_false(guard) && are_apart(engine, x, y) {
-            engine.set_true(!guard, |why| explain_apart(why, Affine::of(x), Affine::of(y)))?;
+        } else if engine.is_true(guard) {
+            equalize(engine, x, y, true, because_of(guard))?;
+        } else if IS_REIFIED {
+            GuardedNotEqual { guard: !guard, x, y }.run(engine)?;
         }
         Ok(())
     }
 }
 
-#[inline(never)]
-fn equalize_under<E: Engine>(engine: &mut E, guard: BoolVar, x: Affine, y: Affine) -> Propagation {
-    equalize(engine, x, y, true, |why| why.literal(guard))
+fn because_of(guard: BoolVar) -> impl Fn(&mut Why<'_>) {
+    move |why| why.literal(guard)
 }
 
 /// `guard => x != y`, for views of two different variables.
@@ -143,7 +169,7 @@ impl Propagator for SameValues {
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
         let Self { guard, x, y } = *self;
         if engine.is_true(guard) {
-            return equalize_under(engine, guard, x, y);
+            return equalize(engine, x, y, true, because_of(guard));
         }
         if are_apart(engine, x, y) {
             engine.set_true(!guard, |why| explain_apart(why, x, y))?;
@@ -188,8 +214,45 @@ pub(super) fn explain_apart(why: &mut Why<'_>, x: Affine, y: Affine) {
 }
 
 /// One round of making two views equal, `because` of something.
-#[inline]
+#[inline(always)]
 pub(super) fn equalize<E: Engine>(
+    engine: &mut E,
+    x: impl View,
+    y: impl View,
+    with_holes: bool,
+    because: impl Fn(&mut Why<'_>),
+) -> Propagation {
+    if !E::EXPLAINS {
+        let (core, vars) = (engine.core_mut(), [x.base().index(), y.base().index()]);
+        if let (true, (1, 1), [Some((x_min, x_bits)), Some((y_min, y_bits))]) =
+            (with_holes, (x.factor(), y.factor()), [core.word_of(vars[0]), core.word_of(vars[1])])
+            && vars[0] != vars[1]
+        {
+            let distance = core.min(y) - core.min(x);
+            let kept = x_bits & shift(y_bits, distance);
+            if kept != x_bits {
+                core.keep_word(vars[0], x_min, kept)?;
+            }
+            if shift(kept, -distance) != y_bits {
+                core.keep_word(vars[1], y_min, shift(kept, -distance))?;
+            }
+            return Ok(if kept.is_power_of_two() { Progress::Subsumed } else { Progress::Fixpoint });
+        }
+        core.clip_view(x, (core.min(y), core.max(y)), None)?;
+        core.clip_view(y, (core.min(x), core.max(x)), None)?;
+        let (min, max) = (core.min(x), core.max(x));
+        let is_solid = |var, factor: i64| core.is_solid(var) & (factor.abs() == 1);
+        if (min, max) == (core.min(y), core.max(y))
+            && (!with_holes || is_solid(vars[0], x.factor()) & is_solid(vars[1], y.factor()))
+        {
+            return Ok(if min == max { Progress::Subsumed } else { Progress::Fixpoint });
+        }
+    }
+    equalize_generally(engine, Affine::of(x), Affine::of(y), with_holes, because)
+}
+
+#[inline(never)]
+fn equalize_generally<E: Engine>(
     engine: &mut E,
     x: Affine,
     y: Affine,

@@ -1,7 +1,7 @@
 //! `x + y + z == total` on bounds, as rules.
 
-use crate::domain::Events;
-use crate::propagation::{Compiler, Conflict, Engine, Inequalities, Install, Rule, Why};
+use crate::domain::Role;
+use crate::propagation::{Compiler, Conflict, Engine, Inequalities, Install, Rule, Why, set_bounds_in_role};
 use crate::view::{Affine, Opposite, View};
 
 /// `x + y + z == total`, for three different variables whose sums cannot overflow.
@@ -13,10 +13,10 @@ pub(crate) struct TernarySum<X, Y, Z> {
 
 impl<X: View, Y: View, Z: View> Install for TernarySum<X, Y, Z> {
     fn install(&self, compiler: &mut Compiler) {
-        let (Self { terms: (x, y, z), total }, events) = (*self, Events::BOUNDS);
-        compiler.rule(x, events, TernarySum { terms: (x, y, z), total });
-        compiler.rule(y, events, TernarySum { terms: (y, x, z), total });
-        compiler.rule(z, events, TernarySum { terms: (z, x, y), total });
+        let Self { terms: (x, y, z), total } = *self;
+        compiler.rule_in_role(x, Role::of_term(x.factor()), TernarySum { terms: (x, y, z), total });
+        compiler.rule_in_role(y, Role::of_term(y.factor()), TernarySum { terms: (y, x, z), total });
+        compiler.rule_in_role(z, Role::of_term(z.factor()), TernarySum { terms: (z, x, y), total });
     }
 }
 
@@ -47,11 +47,9 @@ fn narrow<E: Engine>(
     other: impl View,
 ) -> Result<(), Conflict> {
     let bounds = (least - engine.max(other), most - engine.min(other));
-    if !E::EXPLAINS {
-        return engine.core_mut().clip_view(target, bounds, true);
-    }
-    engine.set_bounds(
-        target,
+    set_bounds_in_role(
+        engine,
+        (target, Role::of_term(target.factor())),
         bounds,
         |why| minimums(why, Opposite(x), Opposite(other)),
         |why| minimums(why, x, other),

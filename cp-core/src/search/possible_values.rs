@@ -160,7 +160,7 @@ impl Inquiry<'_> {
         }
         if pause == Pause::Solution {
             stats.solutions += 1;
-            self.error = self.builder.confirm(solution).err();
+            self.error = self.builder.confirm(solution, None).err();
         }
         if self.error.is_some() { Pause::Stopped } else { pause }
     }

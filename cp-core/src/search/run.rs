@@ -61,8 +61,9 @@ pub(super) struct Run<'a> {
     /// The instance's last solution that was accepted, and room for the next. It is empty until there is one.
     best: Vec<i64>,
     candidate: Vec<i64>,
-    /// After presolve, the same solution in the model's variables.
+    /// After presolve, the same two in the model's variables.
     restored: Vec<i64>,
+    restoring: Vec<i64>,
     /// The solutions so far, if one may be found twice.
     seen: FxHashSet<Box<[i64]>>,
     signal: StopSignal,
@@ -134,6 +135,7 @@ impl<'a> Run<'a> {
             best: Vec::new(),
             candidate: Vec::new(),
             restored: Vec::new(),
+            restoring: Vec::new(),
             options,
             instance,
             objectives: objectives.into_iter().map(|objective| (objective, NO_COST)).collect(),
@@ -264,15 +266,16 @@ impl<'a> Run<'a> {
             if is_repeat || instance.cost.is_some_and(|cost| candidate.value(cost) >= best_cost) {
                 return false;
             }
-            let mut values = &self.candidate;
+            let (mut values, mut earlier) = (&self.candidate, &self.best);
             if let Some(postsolve) = &self.postsolve {
-                self.restored.clone_from(values);
-                postsolve.restore(&mut self.restored);
-                values = &self.restored;
+                self.restoring.clone_from(values);
+                postsolve.restore(&mut self.restoring);
+                (values, earlier) = (&self.restoring, &self.restored);
             }
             // The check costs more than most steps of an enumeration, so those are checked only in debug builds.
             let is_checked = !instance.enumerates() || cfg!(debug_assertions) && instance.goal != Goal::Count;
-            if is_checked && let Err(error) = builder.confirm(values) {
+            let earlier = (!self.best.is_empty()).then_some(&earlier[..]);
+            if is_checked && let Err(error) = builder.confirm(values, earlier) {
                 self.error = Some(error);
                 self.end(Pause::Stopped);
                 return false;
@@ -281,6 +284,7 @@ impl<'a> Run<'a> {
                 .iter_mut()
                 .for_each(|(objective, cost)| *cost = Assignment(values).value(objective.cost));
             std::mem::swap(&mut self.best, &mut self.candidate);
+            std::mem::swap(&mut self.restored, &mut self.restoring);
         }
         self.solutions += 1;
         self.report(self.has_objective());

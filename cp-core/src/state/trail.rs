@@ -127,7 +127,7 @@ impl State {
     pub fn set<T: Storable>(&mut self, cell: Rev<T>, value: T) {
         let slot = &mut self.cells[cell.cell as usize];
         if slot.stamp != self.depth {
-            self.trail.push(SavedCell { bits: slot.bits, stamp: slot.stamp, cell: cell.cell });
+            self.trail.push_reserved(SavedCell { bits: slot.bits, stamp: slot.stamp, cell: cell.cell });
             slot.stamp = self.depth;
         }
         slot.bits = value.to_bits();
@@ -192,15 +192,28 @@ impl State {
 }
 
 /// Takes memory before the search, so that the search need not.
-pub(crate) trait Reserve {
+pub(crate) trait Reserve<T> {
     /// Reserves the worst case, or a generous multiple of the model's `size` if that is less.
     /// Pages that the search never touches cost address space only.
     fn reserve_capped(&mut self, worst_case: usize, size: usize);
+
+    /// Pushes where there is nearly always room. Unlike `push`, it keeps no registers free for growing.
+    fn push_reserved(&mut self, item: T);
 }
 
-impl<T> Reserve for Vec<T> {
+impl<T> Reserve<T> for Vec<T> {
     fn reserve_capped(&mut self, worst_case: usize, size: usize) {
         // A few megabytes hold the path of any small model, and a large one changes each variable a few times.
         self.reserve(worst_case.min((1 << 19) + 4 * size));
+    }
+
+    #[inline(always)]
+    fn push_reserved(&mut self, item: T) {
+        #[cold]
+        #[inline(never)]
+        fn grow_and_push<T>(list: &mut Vec<T>, item: T) {
+            list.push(item);
+        }
+        if self.len() < self.capacity() { self.push(item) } else { grow_and_push(self, item) }
     }
 }

@@ -139,10 +139,27 @@ impl Store {
     #[inline(always)]
     pub fn window(&self, x: impl View, base: i64) -> u64 {
         if x.factor() == 1 {
-            self.window_of(x.base().index(), base.saturating_sub(x.shift()))
+            // The view's values are within the limit, so a start that wraps is still 64 or more from all of them.
+            self.window_of(x.base().index(), base.wrapping_sub(x.shift()))
         } else {
             self.scaled_window(x, base)
         }
+    }
+
+    /// The same for a view whose values all lie within `base..base + 64`.
+    #[inline(always)]
+    pub(crate) fn window_around(&self, x: impl View, base: i64) -> u64 {
+        if x.factor() == 1 && self.word_of(x.base().index()).is_some() {
+            self.word_from(x.base().index(), base - x.shift())
+        } else {
+            self.any_window(Affine::of(x), base)
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn any_window(&self, x: Affine, base: i64) -> u64 {
+        self.window(x, base)
     }
 
     fn scaled_window(&self, x: impl View, base: i64) -> u64 {

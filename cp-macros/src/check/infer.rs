@@ -204,7 +204,7 @@ impl Checker<'_> {
     }
 
     fn conditional(&mut self, condition: &mut Expr, then: &mut Expr, otherwise: &mut Expr) -> Type {
-        self.infer(condition);
+        self.selecting(|checker| checker.infer(condition));
         self.demand(condition, Want::Boolean);
         let types = [self.inferred(then), self.inferred(otherwise)];
         if types.contains(&Type::Invalid) {

@@ -42,6 +42,8 @@ struct Checker<'a> {
     only_looking: bool,
     /// Inside an arm of a `match`, which also takes the builder's way of writing: `f(&x)`, `a & b` and `x.into()`.
     in_arm: bool,
+    /// Inside the condition of an `if`, where asking a set of handles for one is meant as it is written.
+    is_selecting: bool,
 }
 
 pub fn check(input: &mut Input, report: &mut Report) {
@@ -65,6 +67,7 @@ fn check_body(body: &mut Body, parameters: Option<&[Parameter]>, kind: ItemKind,
         watched: Vec::new(),
         only_looking: false,
         in_arm: false,
+        is_selecting: false,
     };
     for parameter in parameters.unwrap_or_default() {
         match parameter {

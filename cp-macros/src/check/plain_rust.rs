@@ -6,7 +6,11 @@
 use proc_macro2::{Delimiter, Ident, TokenTree};
 
 use super::scope::Scope;
-use crate::{parse::Cursor, source::Source, tree::Holding};
+use crate::{
+    parse::Cursor,
+    source::Source,
+    tree::{Holding, Symbol},
+};
 
 /// Methods whose result holds what the receiver holds.
 const KEEPING: &str = "iter into_iter iter_mut copied cloned clone to_owned to_vec as_slice as_ref rev skip take \
@@ -32,21 +36,56 @@ pub struct Reader<'a> {
     advice: Option<String>,
     /// The first mistake.
     pub finding: Option<syn::Error>,
-    /// Whether a single variable is handed to code that is out of sight, which can tell only which one it is.
-    pub hands_on: bool,
+    /// Of the calls that hand a single variable to code that is out of sight, the most arguments of one that hold
+    /// variables. With one, that code has nothing to compare it with but the keys of a map or a set.
+    pub handed_on: usize,
+    /// Whether the code chooses what is stated, as the condition of an `if` or a filter does.
+    pub selects: bool,
+    /// Inside the closure of a `filter`, the name of its list.
+    filtered: Option<String>,
     /// Whether the code has an assertion, which may compare handles as it likes.
     pub asserts: bool,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(scope: Option<&'a Scope>) -> Self {
-        Self { scope, locals: Vec::new(), advice: None, finding: None, hands_on: false, asserts: false }
+        let (locals, advice, finding, filtered) = Default::default();
+        Self { scope, locals, advice, finding, handed_on: 0, selects: false, filtered, asserts: false }
     }
 
     fn report(&mut self, code: &Source, help: &str) {
         let message =
             format!("`{code}` is plain Rust here, so it compares the variables' handles, not their values");
         self.finding.get_or_insert_with(|| code.advise(message, help));
+    }
+
+    fn hand_on<'h>(&mut self, arguments: impl Iterator<Item = &'h Holding> + Clone) {
+        if arguments.clone().any(Holding::is_handle) {
+            self.handed_on = self.handed_on.max(arguments.filter(|holds| holds.compares_handles()).count());
+        }
+    }
+
+    fn symbol(&self, name: &Ident) -> Option<&'a Symbol> {
+        self.scope.and_then(|scope| Some(&scope.symbols[scope.find(name)?]))
+    }
+
+    /// Whether this is a name for what Rust code in the model has made, which may be a set of handles.
+    fn is_rusts(&self, source: &Source) -> bool {
+        let [TokenTree::Ident(name)] = source.tokens() else { return false };
+        self.locals.iter().any(|(local, _)| local == name)
+            || self.symbol(name).is_some_and(|symbol| symbol.made_by.is_some())
+    }
+
+    /// Whether a `!=` in a filter sets one of the list's own variables apart from the others.
+    fn leaves_one_out(&self, comparison: &Source) -> bool {
+        let Some(list) = &self.filtered else { return false };
+        comparison.tokens().iter().any(|token| match token {
+            TokenTree::Ident(name) if !self.locals.iter().any(|(local, _)| local == name) => {
+                name == list
+                    || self.symbol(name).is_some_and(|symbol| symbol.is_looped && symbol.holds.is_handle())
+            }
+            _ => false,
+        })
     }
 
     /// Reads statements and expressions, and returns what the last holds.
@@ -94,7 +133,8 @@ impl<'a> Reader<'a> {
                 [("==", "eq"), ("!=", "ne"), ("<=", "le"), (">=", "ge"), ("<", "lt"), (">", "gt")].iter();
             if let Some((_, function)) = comparisons.find(|(symbol, _)| !is_shift && input.eat(symbol)) {
                 let right = self.operand(input);
-                if left.compares_handles() || right.compares_handles() {
+                let is_meant = *function == "ne" && self.leaves_one_out(&input.since(start));
+                if (left.compares_handles() || right.compares_handles()) && !is_meant {
                     let is_lists = matches!((&left, &right), (Holding::Items(_), Holding::Items(_)));
                     let help = self.advice.clone().unwrap_or_else(|| operator_advice(function, is_lists));
                     self.report(&input.since(start), &help);
@@ -169,14 +209,13 @@ impl<'a> Reader<'a> {
                     "write a condition of the model, as in `x in [1, 2]` or `x == y`",
                 );
             }
-            self.hands_on |= items.iter().any(Holding::is_handle);
+            self.hand_on(items.iter());
         } else if let Some(arguments) = input.group(Delimiter::Parenthesis) {
             let arguments = self.items(arguments);
             self.call(&path, &arguments, &input.since(start));
         } else if path.tokens().len() == 1 {
             let local = self.locals.iter().rev().find(|(local, _)| local == name).map(|(_, holds)| holds);
-            let outer = || self.scope.and_then(|scope| Some(&scope.symbols[scope.find(name)?].holds));
-            return local.or_else(outer).cloned().unwrap_or_default();
+            return local.or_else(|| Some(&self.symbol(name)?.holds)).cloned().unwrap_or_default();
         }
         Holding::Unknown
     }
@@ -186,7 +225,7 @@ impl<'a> Reader<'a> {
         if !arguments.iter().any(Holding::compares_handles) {
             return;
         }
-        self.hands_on |= arguments.iter().any(Holding::is_handle);
+        self.hand_on(arguments.iter());
         let words: Vec<String> = path.tokens().iter().map(ToString::to_string).collect();
         let Some((name, modules)) = words.split_last() else { return };
         // The builder's `max` takes one list.
@@ -244,7 +283,8 @@ impl<'a> Reader<'a> {
         loop {
             let receiver = input.since(start);
             if let Some(mut subscript) = input.group(Delimiter::Bracket) {
-                self.code(subscript.clone().until(|_| false));
+                let key = self.code(subscript.clone().until(|_| false));
+                self.hand_on([&key].into_iter());
                 subscript.until(|rest| rest.at(".."));
                 holds = if subscript.is_empty() { holds.item() } else { holds };
             } else if !input.at("..") && input.eat(".") {
@@ -296,6 +336,10 @@ impl<'a> Reader<'a> {
         let advice = match name {
             _ if is_keyed => method_advice(name.split('_').next().unwrap_or(name), &call.list(), "")
                 .filter(|_| last.compares_handles()),
+            "contains" if self.selects && self.is_rusts(&call.receiver) => {
+                self.hand_on([&last].into_iter());
+                return Holding::Unknown;
+            }
             "contains" if last.compares_handles() && !holds.compares_handles() => {
                 Some(format!("write `{} in {}`", call.argument(), call.receiver))
             }
@@ -330,9 +374,14 @@ impl<'a> Reader<'a> {
             "flat_map" => last,
             "map" => last.nested(1),
             _ if is_among(name, KEEPING) => holds,
-            _ if is_among(name, PICKING) => item,
+            _ if is_among(name, PICKING) => {
+                self.hand_on(arguments.iter());
+                item
+            }
             _ => {
-                self.hands_on |= last.is_handle() || holds.is_handle() && !is_among(name, "is_some is_none");
+                let receiver =
+                    Some(&holds).filter(|holds| holds.is_handle() && !is_among(name, "is_some is_none"));
+                self.hand_on(arguments.iter().chain(receiver));
                 Holding::Unknown
             }
         }
@@ -345,13 +394,16 @@ impl<'a> Reader<'a> {
         }
         let advice = call.generator(input.clone()).or_else(|| self.advice.clone());
         let outer = std::mem::replace(&mut self.advice, advice);
-        let handed_on = std::mem::take(&mut self.hands_on);
+        let is_filter = call.name == "filter";
+        let handed_on = std::mem::take(&mut self.handed_on);
+        let selects = std::mem::replace(&mut self.selects, is_filter);
+        let filtered = std::mem::replace(&mut self.filtered, is_filter.then(|| call.list()));
         let value = self.closure(&mut input, parameters);
-        if let Some(help) = self.advice.clone().filter(|_| self.hands_on && call.name == "filter") {
+        if let Some(help) = self.advice.clone().filter(|_| self.handed_on > 1 && is_filter) {
             // Its test runs only when the items are drawn, which is after the vetting.
             self.report(argument, &help);
         }
-        self.hands_on |= handed_on;
+        (self.handed_on, self.selects, self.filtered) = (self.handed_on.max(handed_on), selects, filtered);
         self.advice = outer;
         value
     }

@@ -107,7 +107,7 @@ impl Checker<'_> {
                 self.scope.leave(mark);
             }
             StatementKind::If { condition, bound, then, otherwise } => {
-                self.expect(condition, Want::Boolean);
+                self.selecting(|checker| checker.expect(condition, Want::Boolean));
                 let on_variables = matches!(condition.ty, Type::Scalar(_) | Type::Opaque) && bound.is_none();
                 let inner =
                     if on_variables { Position { guarded: true, may_jump: false, ..inner } } else { inner };

@@ -17,6 +17,7 @@ impl Checker<'_> {
             return;
         }
         let mut reader = Reader::new(Some(&self.scope));
+        reader.selects = self.is_selecting;
         expr.holds = match &expr.kind {
             Kind::Name(_, Some(id)) => self.scope.symbols[*id].holds.clone(),
             Kind::Paren(inner) | Kind::Prefix(_, inner) => inner.holds.clone(),
@@ -52,11 +53,28 @@ impl Checker<'_> {
         expr.is_vetted = match &expr.kind {
             Kind::Paren(inner) | Kind::Index(inner, _) | Kind::Prefix(_, inner) => inner.is_vetted,
             Kind::Name(..) | Kind::Match(_) => false,
-            _ => reader.hands_on || !reader.asserts,
+            _ => reader.handed_on > 0 || !reader.asserts,
+        };
+        expr.has_key = match &expr.kind {
+            Kind::Paren(inner) | Kind::Prefix(_, inner) => inner.has_key,
+            Kind::Call(_, Ok(arguments)) if reader.handed_on == 0 => {
+                let mut with_variables =
+                    arguments.iter().filter(|argument| argument.holds.compares_handles());
+                with_variables.next().is_some_and(|only| only.holds.is_handle())
+                    && with_variables.next().is_none()
+            }
+            _ => reader.handed_on == 1,
         };
         if let Some(error) = reader.finding {
             self.report.error(error);
         }
+    }
+
+    /// Checks the condition of an `if`.
+    pub(super) fn selecting(&mut self, check: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.is_selecting, true);
+        check(self);
+        self.is_selecting = outer;
     }
 
     /// Marks the names that a `let` has just bound, if Rust code made their value. A list that it has ordered may

@@ -18,7 +18,8 @@ impl Emitter<'_> {
         }
         let (before, mut made, span) = (hidden("before"), hidden("made"), located(expr.source.span()));
         made.set_span(span);
-        let vet = attempt(quote!(__arcwise::Made(&#made).vet(#before)));
+        let has_key = expr.has_key;
+        let vet = attempt(quote!(__arcwise::Made(&#made).vet(#before, #has_key)));
         quote_spanned!(span=> (match (__arcwise::Comparisons::so_far(), #code) {
             (#before, #made) => { #vet; #made }
         }))
@@ -58,6 +59,5 @@ pub fn has_ordered(maker: SymbolId) -> Ident {
 /// A `let`, and if Rust code makes its value, what [`has_ordered`] names.
 pub fn watched(maker: Option<SymbolId>, binding: TokenStream) -> TokenStream {
     let Some(name) = maker.map(has_ordered) else { return binding };
-    let count = quote!(__arcwise::Comparisons::so_far().for_order);
-    quote!(let #name = #count; #binding let #name = #name != #count;)
+    quote!(let #name = __arcwise::Comparisons::so_far(); #binding let #name = __arcwise::has_ranked(#name);)
 }

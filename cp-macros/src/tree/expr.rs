@@ -73,11 +73,21 @@ pub struct Expr {
     pub holds: Holding,
     /// Whether it is Rust code that reaches variables, so that building fails if it compared handles for its value.
     pub is_vetted: bool,
+    /// Whether that code gets one variable at a time, which it may look up in a map or a set.
+    pub has_key: bool,
 }
 
 impl Expr {
     pub fn new(kind: Kind, source: Source) -> Self {
-        Self { kind, source, ty: Type::Data, constant: None, holds: Holding::Unknown, is_vetted: false }
+        Self {
+            kind,
+            source,
+            ty: Type::Data,
+            constant: None,
+            holds: Holding::Unknown,
+            is_vetted: false,
+            has_key: false,
+        }
     }
 
     /// The expression inside any parentheses.

@@ -1,79 +1,26 @@
-//! Boolean expressions.
+//! Building and reading Boolean expressions.
 
-use std::{fmt, ops::Not, sync::Arc};
+use std::{ops::Not, sync::Arc};
 
-use super::integer::deepest;
-use super::{Expr, Node, Operands};
-use crate::domain::{Atom, Domain, MAX_VALUE};
+use super::tree::deepest;
+use super::{Condition, Logic, Node, Operands, Shape, Strength};
+use crate::domain::{Atom, MAX_VALUE};
 use crate::form::Comparison;
-use crate::model::{ErrorKind, Global};
+use crate::model::ErrorKind;
 use crate::view::{Affine, BoolVar, IntVar, View, mistaken_bool};
-
-/// How much a constraint prunes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Strength {
-    /// It acts on fixed variables.
-    Value,
-    /// Every bound has a support.
-    Bounds,
-    /// Every value has a support.
-    Domain,
-}
-
-/// A Boolean expression. `bool` and [`BoolVar`] convert to it, and `! & | ^` combine it.
-#[derive(Clone, Debug)]
-#[must_use = "a condition does nothing until it is posted"]
-pub struct Condition {
-    pub(crate) shape: Shape,
-    /// Kept apart from the shape: a comparison of an undefined term is false, and so its negation is true.
-    pub(crate) negated: bool,
-    pub(crate) strength: Option<Strength>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Shape {
-    /// Never negated, since the literal itself can be.
-    Literal(BoolVar),
-    /// With zero.
-    Compare(Expr, Comparison),
-    Logic(Arc<Node<Logic>>),
-}
-
-pub(crate) enum Logic {
-    All(Operands<Condition>),
-    Odd(Operands<Condition>),
-    In(Expr, Domain),
-    Global(&'static str, Vec<Vec<Expr>>, Arc<dyn Global>),
-}
-
-impl fmt::Debug for Logic {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::All(list) => f.debug_tuple("All").field(list).finish(),
-            Self::Odd(list) => f.debug_tuple("Odd").field(list).finish(),
-            Self::In(expr, domain) => f.debug_tuple("In").field(expr).field(domain).finish(),
-            Self::Global(name, args, _) => f.debug_tuple(name).field(args).finish(),
-        }
-    }
-}
 
 impl Condition {
     pub(super) fn new(shape: Shape) -> Self {
         Self { shape, negated: false, strength: None }
     }
 
-    pub(super) fn logic(logic: Logic) -> Self {
+    pub(in crate::model) fn logic(logic: Logic) -> Self {
         let depth = match &logic {
             Logic::All(list) | Logic::Odd(list) => list.iter().map(Self::depth).max().unwrap_or(0),
             Logic::In(expr, _) => deepest([expr]),
             Logic::Global(_, args, _) => deepest(args.iter().flatten()),
         };
         Self::new(Shape::Logic(Node::new(logic, depth)))
-    }
-
-    pub(crate) fn global(name: &'static str, args: Vec<Vec<Expr>>, global: impl Global) -> Self {
-        Self::logic(Logic::Global(name, args, Arc::new(global)))
     }
 
     /// A condition that is an error to use.
@@ -106,14 +53,6 @@ impl Condition {
             Comparison::NotEqual => x.differs_from(0),
         };
         Some(if self.negated { !atom } else { atom })
-    }
-
-    pub(super) fn depth(&self) -> u32 {
-        match &self.shape {
-            Shape::Literal(_) => 0,
-            Shape::Compare(expr, _) => deepest([expr]),
-            Shape::Logic(node) => node.depth,
-        }
     }
 
     /// Joins conditions, taking apart those that `parts` finds to be of the same kind, so that chains stay flat.

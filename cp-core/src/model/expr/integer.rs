@@ -1,46 +1,13 @@
-//! Integer expressions: a flat sum of variables and functions.
+//! Building and reading integer expressions, each a flat sum of variables and functions.
 
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Condition, Node, OVERFLOW, Operands, Shape};
+use super::tree::deepest;
+use super::{Condition, Expr, Function, Node, OVERFLOW, Operand, Operands, Shape};
 use crate::model::ErrorKind;
 use crate::view::{Affine, BoolVar, IntVar, View, mistaken_bool};
-
-/// An integer expression. Integers, variables, views and conditions (as 0 or 1) convert to it,
-/// and `+ - * / %` combine it. Its arithmetic is exact: what could overflow is an error when it is posted.
-#[derive(Clone, Debug, Default)]
-#[must_use = "an expression does nothing until it is used in a model"]
-pub struct Expr {
-    pub(crate) terms: SmallVec<[(i64, Operand); 2]>,
-    pub(crate) constant: i128,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Operand {
-    Variable(IntVar),
-    Function(Arc<Node<Function>>),
-}
-
-#[derive(Debug)]
-pub(crate) enum Function {
-    Truth(Condition),
-    Product(Expr, Expr),
-    Quotient(Expr, Expr),
-    Remainder(Expr, Expr),
-    Power(Expr, Expr),
-    Abs(Expr),
-    Max(Operands<Expr>),
-    Choice(Condition, Expr, Expr),
-    /// Cells by rows, and the size and subscript of each dimension.
-    Element(Vec<Expr>, Vec<(usize, Expr)>),
-}
-
-pub(super) fn deepest<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> u32 {
-    let depth = |term: &(i64, Operand)| if let Operand::Function(node) = &term.1 { node.depth } else { 0 };
-    exprs.into_iter().flat_map(|expr| &expr.terms).map(depth).max().unwrap_or(0)
-}
 
 impl Expr {
     #[inline]

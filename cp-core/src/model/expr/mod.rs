@@ -5,12 +5,11 @@ mod functions;
 mod integer;
 mod operands;
 mod operators;
+mod tree;
 
-pub use condition::{Condition, Strength};
-pub(crate) use condition::{Logic, Shape};
 pub use functions::*;
-pub use integer::Expr;
-pub(crate) use integer::{Function, Operand};
+pub use tree::{Condition, Expr, Strength};
+pub(crate) use tree::{Function, Logic, Meaning, Operand, Shape};
 
 use std::sync::Arc;
 

@@ -47,7 +47,7 @@ impl Lowering<'_> {
             }
         }
         match (self.as_literal(a), self.as_literal(b)) {
-            (Some(a), Some(b)) => return self.conjunction([a, b]).map(Affine::of),
+            (Some(a), Some(b)) => return self.both([a, b], target).map(Affine::of),
             (Some(chosen), None) => return self.switched(chosen, b, target),
             (None, Some(chosen)) => return self.switched(chosen, a, target),
             (None, None) => {}

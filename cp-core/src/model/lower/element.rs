@@ -64,7 +64,7 @@ impl Lowering<'_> {
         let key = Key::of_views(Meaning::Element, &[index]);
         let store = &self.problem.store;
         if let Some(data) = cells.iter().map(|&cell| store.value(cell)).collect::<Option<Vec<i64>>>() {
-            return self.data_cell(&data, index, key.and([-1]).and(data.iter().copied()), target);
+            return self.data_cell(&data, index, key, target);
         }
         let (min, max) = cells.iter().fold((i64::MAX, i64::MIN), |(min, max), &cell| {
             (min.min(store.min(cell)), max.max(store.max(cell)))
@@ -98,9 +98,11 @@ impl Lowering<'_> {
         if step.abs() <= widest_step && data.windows(2).all(|pair| pair[1] - pair[0] == step) {
             return self.sum_view(LinearExpr::of(&[(step, index), (1, constant(data[0]))]), None);
         }
+        let values = self.sharing.array(data);
+        let key = key.and([-1, values.as_ptr().addr() as i64]);
         let declare = |lowering: &mut Self| lowering.declare(&Domain::from(data)).map(Affine::of);
         self.result(key, target, declare, |lowering, result| {
-            lowering.add(Form::DataElement { values: data.into(), index, result });
+            lowering.add(Form::DataElement { values, index, result });
             Ok(())
         })
     }

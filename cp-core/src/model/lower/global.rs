@@ -1,15 +1,16 @@
 //! What lowering needs of a global constraint.
-//!
-//! A condition holds its global, which lowers itself to further conditions. So `expr` names this trait, and that is
-//! all it knows of this folder.
+
+use std::any::Any;
+use std::sync::Arc;
 
 use super::Lowering;
-use crate::model::{Condition, Error, Strength};
+use crate::model::expr::{Logic, Meaning};
+use crate::model::{Condition, Error, Expr, Strength};
 use crate::view::Affine;
 
 /// A constraint over lists of views. Posting and decomposing may call back into the lowering.
 pub(crate) trait Global: Send + Sync + 'static {
-    /// Whether the constraint holds of these values, by its definition alone. Solutions are checked with this.
+    /// See [`Meaning::holds`].
     fn holds(&self, args: &[&[i64]]) -> bool;
 
     /// Posts the constraint, where it must hold.
@@ -24,8 +25,33 @@ pub(crate) trait Global: Send + Sync + 'static {
     /// nothing, but may name parts with `view` and `literal`; it is false where such a view is undefined.
     fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error>;
 
-    /// A digest of the data that it has beside its lists.
+    /// See [`Meaning::digest`].
     fn digest(&self) -> i64 {
         0
     }
+}
+
+/// A global as a condition holds it. Expressions and the check of solutions see only its meaning.
+struct Lowerable(Box<dyn Global>);
+
+impl Meaning for Lowerable {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        self.0.holds(args)
+    }
+
+    fn digest(&self) -> i64 {
+        self.0.digest()
+    }
+}
+
+impl Condition {
+    pub(crate) fn global(name: &'static str, args: Vec<Vec<Expr>>, global: impl Global) -> Self {
+        Self::logic(Logic::Global(name, args, Arc::new(Lowerable(Box::new(global)))))
+    }
+}
+
+/// The global that a condition was made of.
+pub(super) fn global_of(meaning: &dyn Meaning) -> &dyn Global {
+    let meaning: &dyn Any = meaning;
+    &*meaning.downcast_ref::<Lowerable>().expect("`Condition::global` makes every global").0
 }

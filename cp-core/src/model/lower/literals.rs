@@ -5,8 +5,8 @@ use smallvec::SmallVec;
 use super::sharing::{Key, Meaning, literal_of};
 use crate::domain::{Atom, Domain, Relation};
 use crate::encode::BooleanClause;
-use crate::form::Form;
 use crate::model::{Error, Lowering};
+use crate::propagators::AtomLiteral;
 use crate::view::{Affine, BoolVar, IntVar, View};
 
 /// The largest domain whose membership in a set is spelled out value by value. That removes inner
@@ -19,6 +19,10 @@ pub(super) fn distinct(literals: &[BoolVar]) -> SmallVec<[BoolVar; 4]> {
     keys.sort_unstable();
     keys.dedup();
     keys.into_iter().map(BoolVar::from_key).collect()
+}
+
+fn conjunction_key(literals: &[BoolVar]) -> Key {
+    Key::new(Meaning::All, literals.iter().map(|literal| literal.code() as i64))
 }
 
 impl Lowering<'_> {
@@ -59,14 +63,22 @@ impl Lowering<'_> {
         match literals[..] {
             [] => Ok(BoolVar::TRUE),
             [only] => Ok(only),
-            _ => self.shared_literal(
-                Key::new(Meaning::All, literals.iter().map(|literal| literal.code() as i64)),
-                |lowering, gate| {
-                    lowering.equate_conjunction(gate, literals);
-                    Ok(())
-                },
-            ),
+            _ => self.shared_literal(conjunction_key(literals), |lowering, gate| {
+                lowering.equate_conjunction(gate, literals);
+                Ok(())
+            }),
         }
+    }
+
+    /// The product of two literals. A `target` that is a literal serves as their gate, unless they have one.
+    pub(super) fn both(&mut self, pair: [BoolVar; 2], target: Option<Affine>) -> Result<BoolVar, Error> {
+        let gate = target.and_then(|target| self.as_literal(target));
+        let Some(gate) = gate.filter(|_| self.sharing.find(&conjunction_key(&distinct(&pair))).is_none())
+        else {
+            return self.conjunction(pair);
+        };
+        self.equate_conjunction(gate, &pair);
+        Ok(gate)
     }
 
     pub(super) fn equate_conjunction(&mut self, gate: BoolVar, literals: &[BoolVar]) {
@@ -124,7 +136,7 @@ impl Lowering<'_> {
     pub(super) fn equate_atom(&mut self, literal: BoolVar, x: IntVar, atom: Atom) {
         match (self.plain_literal(x, atom), atom.relation) {
             (Some(same), _) => self.differ(BoolVar::TRUE, literal, !same),
-            (None, Relation::Equal | Relation::AtLeast) => self.add(Form::Literal { literal, atom }),
+            (None, Relation::Equal | Relation::AtLeast) => self.add(AtomLiteral { literal, atom }),
             (None, _) => self.equate_atom(!literal, x, !atom),
         }
     }

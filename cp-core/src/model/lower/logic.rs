@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::Terms;
 use super::clamped::unless_overflow;
+use super::global::global_of;
 use super::sharing::literal_of;
 use crate::domain::Domain;
 use crate::form::{Comparison, Form};
@@ -78,7 +79,7 @@ impl Lowering<'_> {
             Logic::In(expr, set) if guard == BoolVar::TRUE => self.enforce_membership(expr, set, claim),
             Logic::Global(_, args, global) if required => {
                 let args = self.lower_arguments(args, &mut Terms::new(true, claim.strength))?;
-                global.post(self, &args, claim.strength)
+                global_of(&**global).post(self, &args, claim.strength)
             }
             Logic::In(..) | Logic::Global(..) => self.enforce_by_literal(claim, guard),
         }
@@ -287,9 +288,9 @@ impl Lowering<'_> {
                 let x = self.lower_member(expr, set, terms)?;
                 self.membership(x.base, &self.problem.store.preimage(x, set))
             }
-            Logic::Global(_, args, global) => {
-                self.lower_arguments(args, terms).and_then(|args| self.reify_global(&**global, &args))
-            }
+            Logic::Global(_, args, global) => self
+                .lower_arguments(args, terms)
+                .and_then(|args| self.reify_global(global_of(&**global), &args)),
         }
     }
 

@@ -18,7 +18,6 @@ pub(super) enum Meaning {
     Remainder,
     Absolute,
     Max,
-
     Element,
     Restriction,
     Atom,
@@ -29,7 +28,7 @@ pub(super) enum Meaning {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Key(SmallVec<[i64; 7]>);
+pub(super) struct Key(SmallVec<[i64; 4]>);
 
 impl Key {
     pub(super) fn new(meaning: Meaning, numbers: impl IntoIterator<Item = i64>) -> Self {
@@ -58,6 +57,7 @@ pub(in crate::model) struct Sharing {
     helpers: FxHashMap<Key, (Affine, Owner)>,
     visited: FxHashMap<(usize, bool), Visited>,
     tables: FxHashSet<Arc<Rows>>,
+    arrays: FxHashSet<Arc<[i64]>>,
 }
 
 impl Sharing {
@@ -71,12 +71,20 @@ impl Sharing {
     pub(in crate::model) fn truncate(&mut self, first: Owner) {
         self.helpers.retain(|_, helper| helper.1 < first);
         self.tables.retain(|rows| Arc::strong_count(rows) > 1);
+        self.arrays.retain(|array| Arc::strong_count(array) > 1);
     }
 
     /// The model's one copy of these rows, so that constraints on equal tables share an index.
     pub(in crate::model) fn rows(&mut self, rows: &Arc<Rows>) -> Arc<Rows> {
         let shared = self.tables.get(rows).unwrap_or(rows).clone();
         self.tables.insert(shared.clone());
+        shared
+    }
+
+    /// Likewise for an array of constants. Its address stands for it for as long as a constraint holds it.
+    pub(super) fn array(&mut self, values: &[i64]) -> Arc<[i64]> {
+        let shared = self.arrays.get(values).cloned().unwrap_or_else(|| values.into());
+        self.arrays.insert(Arc::clone(&shared));
         shared
     }
 

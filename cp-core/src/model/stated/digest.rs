@@ -241,6 +241,13 @@ impl Digester<'_> {
                 }
             }
             Operator::Element(dimensions) => partial("element", dimensions.into()),
+            // The same as an element whose cells are those constants.
+            Operator::Lookup(array) => {
+                let cells = self.statements.arrays[array as usize].iter().map(|&cell| number(cell).0);
+                let value =
+                    hash("element", self.words(operands).chain(cells).chain([operands.len() as u64 / 2]));
+                Term { value, defined: defined * hash("defined", [value.0]) }
+            }
             Operator::Undefined => Term { value: ONE, defined: Residue(0) },
         }
     }

@@ -38,11 +38,13 @@ struct Evaluator<'a> {
     first_node: usize,
 }
 
-/// Judges every statement. A variable without a value gets one from the first statement that defines it.
+/// Judges every statement, or only those on the variables that have `changed`. A variable without a value gets one
+/// from the first statement that defines it.
 pub(in crate::model) fn evaluate(
     statements: &Statements,
     problem: &Problem,
     variables: &mut [Option<i64>],
+    changed: Option<&[bool]>,
 ) -> Verdict {
     let mut evaluator = Evaluator { statements, variables, nodes: Vec::new(), first_node: 0 };
     let mut verdict = Verdict::default();
@@ -52,6 +54,10 @@ pub(in crate::model) fn evaluate(
         Err(Gap::Unknown) => verdict.undecided.push(owner),
     };
     for (statement, nodes) in statements.iter() {
+        if changed.is_some_and(|changed| !statements.variables_of(statement, &nodes).any(|var| changed[var]))
+        {
+            continue;
+        }
         evaluator.nodes.clear();
         evaluator.first_node = nodes.start;
         let mut last = Err(Gap::Undefined);
@@ -162,12 +168,22 @@ impl Evaluator<'_> {
             Operator::Max => operands.iter().try_fold(i128::MIN, |max, x| Ok(max.max(self.term(x)?))),
             Operator::Choice => self.term(&operands[if self.holds(&operands[0])? { 1 } else { 2 }]),
             Operator::Element(dimensions) => self.element(operands.split_at(2 * dimensions as usize)),
+            Operator::Lookup(array) => self
+                .position(operands)
+                .map(|position| self.statements.arrays[array as usize][position].into()),
             Operator::Undefined => Err(Gap::Undefined),
         }
     }
 
     /// It is defined only where every cell is.
     fn element(&self, (subscripts, cells): (&[Operand], &[Operand])) -> Value {
+        let position = self.position(subscripts)?;
+        self.sum(cells)?;
+        self.term(&cells[position])
+    }
+
+    /// The position of a cell, from the size and the subscript of each dimension.
+    fn position(&self, subscripts: &[Operand]) -> Result<usize, Gap> {
         let mut position = 0;
         for dimension in subscripts.chunks(2) {
             let (size, subscript) = (self.term(&dimension[0])?, self.term(&dimension[1])?);
@@ -176,8 +192,7 @@ impl Evaluator<'_> {
             }
             position = position * size + subscript;
         }
-        self.sum(cells)?;
-        self.term(&cells[position as usize])
+        Ok(position as usize)
     }
 
     fn global(&self, global: usize, operands: &[Operand]) -> Result<bool, Gap> {

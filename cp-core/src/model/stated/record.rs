@@ -93,6 +93,15 @@ impl Statements {
         }
     }
 
+    fn position_of(&mut self, array: &[i64]) -> u32 {
+        self.array_positions.get(array).copied().unwrap_or_else(|| {
+            let (array, position) = (Arc::<[i64]>::from(array), self.arrays.len() as u32);
+            self.arrays.push(Arc::clone(&array));
+            self.array_positions.insert(array, position);
+            position
+        })
+    }
+
     /// Makes a node of the pending operands from `first` on.
     fn finish(&mut self, operator: Operator, first: usize) -> Source {
         self.operands.extend_from_slice(&self.pending[first..]);
@@ -200,8 +209,15 @@ impl<'a> Recorder<'a> {
                     self.into.pending.push(constant(*size as i64));
                     self.push(subscript);
                 }
-                self.push_list(cells);
-                self.into.finish(Operator::Element(subscripts.len() as u32), first)
+                let constants = cells.iter().map(|cell| i64::try_from(cell.as_constant()?).ok());
+                let operator = match constants.collect::<Option<Vec<i64>>>() {
+                    Some(array) => Operator::Lookup(self.into.position_of(&array)),
+                    None => {
+                        self.push_list(cells);
+                        Operator::Element(subscripts.len() as u32)
+                    }
+                };
+                self.into.finish(operator, first)
             }
         }
     }

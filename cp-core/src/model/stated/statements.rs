@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::domain::Domain;
 use crate::form::Comparison;
-use crate::model::Global;
+use crate::model::expr::Meaning;
 use crate::propagation::Owner;
 use crate::view::Affine;
 
@@ -49,6 +50,8 @@ pub(super) enum Operator {
     Choice,
     /// The number of dimensions. The operands are a size and a subscript for each, and then the cells.
     Element(u32),
+    /// An element of constants, which are the array at this position. The operands are the sizes and the subscripts.
+    Lookup(u32),
     Undefined,
 }
 
@@ -61,7 +64,7 @@ pub(super) struct Node {
 
 pub(super) struct StatedGlobal {
     pub(super) name: &'static str,
-    pub(super) meaning: Arc<dyn Global>,
+    pub(super) meaning: Arc<dyn Meaning>,
     /// The length of each list.
     pub(super) lengths: SmallVec<[u32; 4]>,
 }
@@ -94,6 +97,9 @@ pub(in crate::model) struct Statements {
     pub(super) sets: Vec<Domain>,
     pub(super) globals: Vec<StatedGlobal>,
     pub(super) definitions: Vec<Affine>,
+    /// Each array of constants once, however many statements look into it, and the position of each.
+    pub(super) arrays: Vec<Arc<[i64]>>,
+    pub(super) array_positions: FxHashMap<Arc<[i64]>, u32>,
     /// The numbers of the helper variables that the user declared.
     pub(super) helpers: Vec<u32>,
     /// The operands of the nodes that are being recorded.
@@ -102,7 +108,7 @@ pub(in crate::model) struct Statements {
 
 /// Where to return to in [`Statements`].
 #[derive(Clone, Copy)]
-pub(in crate::model) struct StatementsMark([usize; 7]);
+pub(in crate::model) struct StatementsMark([usize; 8]);
 
 impl Statements {
     pub(super) fn operands_of(&self, node: usize) -> &[Operand] {
@@ -118,17 +124,29 @@ impl Statements {
         })
     }
 
-    /// Visits each variable that a statement mentions or defines, as often as it does.
+    /// Each variable that a statement mentions or defines, as often as it does.
+    #[inline]
+    pub(super) fn variables_of(
+        &self,
+        statement: &Statement,
+        nodes: &Range<usize>,
+    ) -> impl Iterator<Item = usize> {
+        let start = nodes.start.checked_sub(1).map_or(0, |before| self.nodes[before].end);
+        let operands = self.operands[start as usize..self.nodes[nodes.end - 1].end as usize].iter();
+        let defined = match statement.claim {
+            Claim::Equals(view) => Some(self.definitions[view as usize].base.index()),
+            _ => None,
+        };
+        let variable = |operand: &Operand| match operand.source {
+            Source::Variable(var) => Some(var as usize),
+            _ => None,
+        };
+        operands.filter_map(variable).chain(defined)
+    }
+
     pub(in crate::model) fn for_each_variable(&self, visit: &mut dyn FnMut(Owner, usize)) {
         for (statement, nodes) in self.iter() {
-            for operand in nodes.flat_map(|node| self.operands_of(node)) {
-                if let Source::Variable(var) = operand.source {
-                    visit(statement.owner, var as usize);
-                }
-            }
-            if let Claim::Equals(view) = statement.claim {
-                visit(statement.owner, self.definitions[view as usize].base.index());
-            }
+            self.variables_of(statement, &nodes).for_each(|var| visit(statement.owner, var));
         }
     }
 
@@ -141,11 +159,12 @@ impl Statements {
             self.globals.len(),
             self.definitions.len(),
             self.helpers.len(),
+            self.arrays.len(),
         ])
     }
 
     pub(in crate::model) fn truncate(&mut self, mark: StatementsMark) {
-        let [list, nodes, operands, sets, globals, definitions, helpers] = mark.0;
+        let [list, nodes, operands, sets, globals, definitions, helpers, arrays] = mark.0;
         self.list.truncate(list);
         self.nodes.truncate(nodes);
         self.operands.truncate(operands);
@@ -153,5 +172,6 @@ impl Statements {
         self.globals.truncate(globals);
         self.definitions.truncate(definitions);
         self.helpers.truncate(helpers);
+        self.arrays.drain(arrays..).for_each(|array| _ = self.array_positions.remove(&array));
     }
 }

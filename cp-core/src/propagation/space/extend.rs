@@ -1,7 +1,7 @@
 //! Adds variables and propagators to a recording space whose root is at a fixpoint.
 
 use super::Space;
-use crate::domain::{Domain, Events, Pending, Store};
+use crate::domain::{Domain, Pending, Store};
 use crate::propagation::{Compiler, Propagator};
 use crate::view::IntVar;
 
@@ -26,7 +26,7 @@ impl Space {
         let starts = agenda.seal(&store, self.propagators.len());
         self.listeners.iter_mut().zip(starts).for_each(|(listeners, start)| listeners.subscriptions = start);
         for (var, events) in agenda.watched_events() {
-            store.listen(var, Pending::new(Events::NONE, events));
+            store.listen(var, Pending::for_propagators(events));
         }
         store.resize_change_queue();
         self.propagators.append(&mut propagators);

@@ -1,7 +1,5 @@
 //! The propagation loop (Schulte and Stuckey, "Efficient constraint propagation engines", 2008).
 
-use std::ops::Range;
-
 use super::{Culprit, NextLook, Space};
 use crate::domain::{Events, Pending};
 use crate::propagation::{Conflict, Core, Engine, Progress};
@@ -31,9 +29,15 @@ impl Listener for Forget {
     }
 }
 
-const NO_PROPAGATOR: u32 = u32::MAX;
 /// The steps of logging a change, passing it on and undoing it.
 const STEPS_PER_CHANGE: u64 = 4;
+
+/// Plain search follows the newest change first, which comes upon a failure sooner. That order can go over a network
+/// of bounds exponentially often, so a fixpoint that takes long goes on with the oldest. So does a small model
+/// throughout: its nodes mostly have all their work to do, and the race's puzzles lose 5 to 13% by the newest.
+pub(super) fn depth_first_steps(variables: usize) -> i64 {
+    if variables > 128 { 1024 } else { 0 }
+}
 
 impl Space {
     /// Propagates until nothing changes. A journal, if there is one, is not kept.
@@ -66,15 +70,21 @@ impl Space {
     /// Runs the rules of one changed variable, or else one propagator. Tells whether there was any to run.
     pub(crate) fn step(&mut self) -> Result<bool, Conflict> {
         self.started = true;
-        if self.mode.records() { self.advance::<true>() } else { self.advance::<false>() }
+        let advanced =
+            if self.mode.records() { self.advance::<true>(false) } else { self.advance::<false>(false) };
+        advanced.map_err(|culprit| {
+            self.abandon(culprit);
+            Conflict(())
+        })
     }
 
     fn run<const RECORDS: bool>(&mut self, listener: &mut dyn Listener, mut look: NextLook) -> Fixpoint {
+        let mut depth_first = if RECORDS || !self.started { 0 } else { self.depth_first_steps };
         if !self.started && self.first_pass().is_err() {
             return Fixpoint::Failed;
         }
         let mut starting = true;
-        loop {
+        let ending = loop {
             let has_news =
                 std::mem::take(&mut starting) || self.core.journal.processed < self.core.journal.events.len();
             if RECORDS && has_news && listener.catch_up(&mut self.core).is_err() {
@@ -82,15 +92,14 @@ impl Space {
                 self.suspended_look = look;
                 return Fixpoint::Failed;
             }
-            let advanced = self.advance::<RECORDS>();
-            if self.core.should_stop() {
-                self.discard_work();
-                return Fixpoint::Interrupted;
-            }
-            match advanced {
-                Ok(true) => {}
-                Ok(false) => return Fixpoint::Reached,
-                Err(_) => return Fixpoint::Failed,
+            depth_first -= 1;
+            match self.advance::<RECORDS>(depth_first >= 0) {
+                Ok(true) if !self.core.should_stop() => {}
+                Ok(_) => break Fixpoint::Reached,
+                Err(culprit) => {
+                    self.abandon(culprit);
+                    break Fixpoint::Failed;
+                }
             }
             look.steps -= 1;
             if look.steps == 0 {
@@ -99,7 +108,13 @@ impl Space {
                 };
                 look = NextLook { steps, is_first: false };
             }
+        };
+        // A step that is told to stop may end with any result.
+        if self.core.should_stop() {
+            self.discard_work();
+            return Fixpoint::Interrupted;
         }
+        ending
     }
 
     /// Runs each variable's rules in ascending order, then reverses the queue of changes that this leaves.
@@ -117,58 +132,49 @@ impl Space {
     }
 
     #[inline(always)]
-    fn advance<const RECORDS: bool>(&mut self) -> Result<bool, Conflict> {
-        let (result, culprit) = if let Some((var, pending)) = self.core.store.next_change() {
-            (self.pass_on::<RECORDS>(var, pending), Culprit::RulesOf(var))
+    fn advance<const RECORDS: bool>(&mut self, takes_newest: bool) -> Result<bool, Culprit> {
+        if let Some((var, pending)) = self.core.store.next_change(takes_newest) {
+            self.pass_on::<RECORDS>(var, pending).map_err(|_| Culprit::RulesOf(var))?;
         } else if let Some(task) = self.core.agenda.next_task() {
-            (self.run_propagator::<RECORDS>(task.propagator()), Culprit::Propagator(task.propagator()))
+            self.run_propagator::<RECORDS>(task.propagator())
+                .map_err(|_| Culprit::Propagator(task.propagator()))?;
         } else {
             return Ok(false);
-        };
-        if result.is_err() {
-            self.abandon(culprit);
         }
-        result.map(|()| true)
-    }
-
-    #[inline(always)]
-    fn subscriptions_of(&self, var: usize) -> Range<usize> {
-        self.listeners[var].subscriptions as usize..self.listeners[var + 1].subscriptions as usize
+        Ok(true)
     }
 
     #[inline(always)]
     fn pass_on<const RECORDS: bool>(&mut self, var: usize, pending: Pending) -> Result<(), Conflict> {
-        if pending.rules() != Events::NONE {
-            for trigger in &self.triggers
-                [self.listeners[var].triggers as usize..self.listeners[var + 1].triggers as usize]
-            {
-                if trigger.events.meets(pending.rules()) {
-                    let (batch, entries) = (
-                        &mut self.batches[trigger.batch as usize],
-                        trigger.start as usize..trigger.end as usize,
-                    );
-                    if RECORDS {
-                        self.steps += 1 + entries.len() as u64 / 2;
-                        batch.run_recording(&mut self.core, var, entries)
-                    } else {
-                        batch.run(&mut self.core, var, entries)
-                    }?;
-                }
+        let (end, first) = (self.listeners[var + 1], self.listeners[var]);
+        for trigger in &self.triggers[first.triggers as usize..end.triggers as usize] {
+            if trigger.events.meets(pending) {
+                let (batch, entries) =
+                    (&mut self.batches[trigger.batch as usize], trigger.start as usize..trigger.end as usize);
+                if RECORDS {
+                    self.steps += 1 + entries.len() as u64 / 2;
+                    batch.run_recording(&mut self.core, var, entries)
+                } else {
+                    batch.run(&mut self.core, var, entries)
+                }?;
             }
         }
+        let subscriptions = first.subscriptions as usize..end.subscriptions as usize;
         if RECORDS {
-            self.steps += STEPS_PER_CHANGE + self.subscriptions_of(var).len() as u64 / 4;
+            self.steps += STEPS_PER_CHANGE + subscriptions.len() as u64 / 4;
         }
-        if pending.propagators() != Events::NONE {
-            self.core.agenda.wake(self.subscriptions_of(var), pending.propagators(), NO_PROPAGATOR);
+        if pending.others() != Events::NONE {
+            self.core.agenda.wake(subscriptions, pending);
         }
         Ok(())
     }
 
+    /// The queue of changes is empty, so whatever is in it afterwards is this propagator's own.
     #[inline(always)]
     fn run_propagator<const RECORDS: bool>(&mut self, id: u32) -> Result<(), Conflict> {
         self.propagations += 1;
         let (propagator, owner) = &mut self.propagators[id as usize];
+        self.core.store.set_authored(true);
         let progress = if RECORDS {
             self.core.journal.enter(*owner);
             let (events, premises) = (self.core.journal.events.len(), self.core.journal.premises.len());
@@ -180,36 +186,18 @@ impl Space {
         } else {
             propagator.run(&mut self.core)
         };
-        let aliased = self.core.agenda.finish_task();
-        // The queue of changes was empty before the run, so all that is in it is the propagator's own.
-        let own_changes = self.core.store.change_count();
-        let trusted = !aliased || own_changes == 0;
+        self.core.store.set_authored(false);
+        let has_changed = self.core.store.change_count() > 0;
+        let counts = self.core.agenda.finish_task(progress != Ok(Progress::NoFixpoint), has_changed);
         let progress = progress?;
         // Tests in the order of their frequency are predicted better than one jump through a table.
         if progress != Progress::Fixpoint {
             if let Progress::Defer(cost) = progress {
                 self.core.agenda.defer_running(cost);
-            } else {
-                if trusted && progress == Progress::Subsumed {
-                    self.core.agenda.subsume_running();
-                }
-                return Ok(());
+            } else if counts && progress == Progress::Subsumed {
+                self.core.agenda.subsume_running();
             }
         }
-        if trusted {
-            self.wake_others(id, own_changes);
-        }
         Ok(())
-    }
-
-    /// Passes a propagator's own changes on to every other propagator. That must happen before the rules run,
-    /// because the changes that they add to the same variables must wake the author too.
-    #[inline(always)]
-    fn wake_others(&mut self, author: u32, changes: usize) {
-        for _ in 0..changes {
-            let Some((var, pending)) = self.core.store.next_change() else { break };
-            self.core.agenda.wake(self.subscriptions_of(var), pending.propagators(), author);
-            self.core.store.requeue_for_rules(var, pending.rules());
-        }
     }
 }

@@ -8,13 +8,13 @@ mod fixpoint;
 pub(crate) use fixpoint::{Fixpoint, Listener};
 
 use super::agenda::AgendaMark;
+use super::attached::Attached;
+use super::batch::AnyBatch;
 use super::compiler::Trigger;
 use super::cycles::CycleDetector;
 use super::journal::JournalMark;
-use super::propagator::Attached;
-use super::rule::AnyBatch;
 use super::{Cause, Compiler, Conflict, Core, Engine, Journal, Mode, Owner};
-use crate::domain::{Atom, Events, Pending, Store, StoreMark};
+use crate::domain::{Atom, Events, Pending, Role, Store, StoreMark};
 use crate::state::Reserve;
 
 /// The typical time of one counted step in nanoseconds, cache misses included.
@@ -85,6 +85,8 @@ pub(crate) struct Space {
     suspended_look: NextLook,
     /// Whether the first pass over the variables has been made.
     started: bool,
+    /// The steps of each later fixpoint that take the newest change first.
+    depth_first_steps: i64,
     max_depth: usize,
     /// The capacity of each buffer before the search.
     reserved: [usize; 6],
@@ -96,30 +98,28 @@ fn group_by_variable(
     listeners: &mut [Listeners],
     store: &mut Store,
 ) -> Vec<Trigger> {
-    for &(var, trigger) in &triggers {
-        store.listen(var as usize, Pending::new(trigger.events, Events::NONE));
-        listeners[var as usize].triggers += 1;
-    }
+    triggers.iter().for_each(|&(var, _)| listeners[var as usize].triggers += 1);
     let mut end = 0;
     for listener in listeners.iter_mut() {
         end += listener.triggers;
         listener.triggers = end;
     }
-    let mut sorted = vec![Trigger { batch: 0, start: 0, end: 0, events: Events::NONE }; triggers.len()];
+    let mut sorted: Vec<Trigger> = triggers.iter().map(|entry| entry.1).collect();
     for (var, trigger) in triggers.into_iter().rev() {
         listeners[var as usize].triggers -= 1;
         sorted[listeners[var as usize].triggers as usize] = trigger;
     }
     for (var, pair) in listeners.windows(2).enumerate() {
-        let own = &sorted[pair[0].triggers as usize..pair[1].triggers as usize];
-        for events in [Events::BOUNDS, Events::ANY] {
-            let mut listening = own.iter().filter(|trigger| trigger.events.meets(events));
-            if listening.next().is_some_and(|first| first.end - first.start == 1)
-                && listening.next().is_none()
-            {
-                store.keep_private(var, events);
+        let own = &mut sorted[pair[0].triggers as usize..pair[1].triggers as usize];
+        // Rules that share a role must hear of each other's changes.
+        for role in Role::ALL.map(Pending::for_role) {
+            let in_role = own.iter().filter(|trigger| trigger.events == role);
+            if in_role.map(|trigger| trigger.end - trigger.start).sum::<u32>() > 1 {
+                let in_role = own.iter_mut().filter(|trigger| trigger.events == role);
+                in_role.for_each(|trigger| trigger.events = Pending::for_rules(Events::BOUNDS));
             }
         }
+        own.iter().for_each(|trigger| store.listen(var, trigger.events));
     }
     sorted
 }
@@ -131,7 +131,7 @@ impl Space {
         let Compiler { mut store, mut agenda, triggers, .. } = compiler;
         let subscriptions = agenda.seal(&store, 0);
         for (var, events) in agenda.watched_events() {
-            store.listen(var, Pending::new(Events::NONE, events));
+            store.listen(var, Pending::for_propagators(events));
         }
         let mut listeners: Vec<_> =
             subscriptions.into_iter().map(|subscriptions| Listeners { triggers: 0, subscriptions }).collect();
@@ -139,6 +139,7 @@ impl Space {
         let max_depth = store.start().saturating_add(2);
         agenda.reserve(max_depth);
         let journal = if mode.records() { Journal::new(&store) } else { Journal::default() };
+        let depth_first_steps = fixpoint::depth_first_steps(store.variable_count());
         let mut space = Self {
             listeners,
             triggers,
@@ -155,6 +156,7 @@ impl Space {
             levels: Vec::new(),
             culprit: Culprit::RulesOf(0),
             started: false,
+            depth_first_steps,
             max_depth,
             reserved: [0; 6],
         };
@@ -242,7 +244,7 @@ impl Space {
     #[inline]
     pub(crate) fn save(&mut self) {
         debug_assert_eq!(self.core.store.change_count(), 0);
-        self.levels.push(self.level());
+        self.levels.push_reserved(self.level());
         self.core.store.state.set_depth(self.levels.len() as u32);
     }
 

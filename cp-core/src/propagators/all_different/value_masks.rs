@@ -6,11 +6,10 @@
 use std::ops::Range;
 
 use super::groups::Groups;
-use crate::domain::{Mask, bits_through};
+use crate::domain::Mask;
 use crate::lists::Lists;
 use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer};
 use crate::propagators::not_equal::{can_fuse, fuse, fuse_clique};
-use crate::state::Rev;
 use crate::view::{IntVar, Offset};
 
 #[derive(Default)]
@@ -18,8 +17,6 @@ pub(super) struct SmallGroups {
     pub(super) groups: Groups<Offset<IntVar>>,
     /// Per member, how to take a value from it.
     masks: Vec<Mask>,
-    /// Per member, the group's members whose value has yet to leave the others.
-    open: Vec<Rev<u64>>,
 }
 
 fn has_offsets(views: &[Offset<IntVar>]) -> bool {
@@ -29,7 +26,7 @@ fn has_offsets(views: &[Offset<IntVar>]) -> bool {
 /// By variable, whether it meets its peers in two groups each on average, so that a mask for each peer halves the
 /// work. Empty if no group has offsets.
 fn find_overlaps(groups: &Groups<Offset<IntVar>>, variables: usize) -> Vec<bool> {
-    let Groups { members, memberships } = groups;
+    let Groups { members, memberships, .. } = groups;
     if !memberships.iter().any(|member| member.own == member.start && has_offsets(&members[member.group()])) {
         return Vec::new();
     }
@@ -61,7 +58,7 @@ fn fuse_pairs(compiler: &mut Compiler, views: &[Offset<IntVar>]) -> bool {
 impl Gatherer for SmallGroups {
     fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
         let overlaps = find_overlaps(&self.groups, compiler.store.variable_count());
-        let Groups { members, memberships } = &mut self.groups;
+        let Groups { members, memberships, .. } = &mut self.groups;
         let mut is_fused = false;
         memberships.retain(|member| {
             let views = &members[member.group()];
@@ -76,11 +73,6 @@ impl Gatherer for SmallGroups {
             return;
         }
         self.masks = self.groups.members.iter().map(|x| Mask::new(x.0.index(), -x.1)).collect();
-        self.open = vec![Rev::default(); self.masks.len()];
-        for group in self.groups.memberships.iter().filter(|member| member.own == member.start) {
-            self.open[group.group()]
-                .fill(compiler.store.state.add(bits_through(group.end - group.start - 1)));
-        }
         self.groups.register(compiler);
         compiler.add_batch(*self);
     }
@@ -91,8 +83,8 @@ impl Batch for SmallGroups {
     fn run<E: Engine>(&mut self, engine: &mut E, var: usize, entries: Range<usize>) -> Result<(), Conflict> {
         for membership in &self.groups.memberships[entries] {
             let (own, masks) = (membership.own as usize, &self.masks[membership.start as usize..]);
-            let open = engine.get(self.open[own]) & !(1 << (membership.own - membership.start));
-            engine.set(self.open[own], open);
+            let open = self.groups.close(engine, *membership);
+            let open = engine.get(open(0));
             let value = engine.bound_of(var, 0) + self.groups.members[own].1;
             engine.core_mut().apply_masks(open, |position| masks[position], value)?;
         }

@@ -73,7 +73,7 @@ impl WordGraph {
         (self.base, self.matched) = (base, 0);
         let mut values = 0;
         for index in 0..members.len() {
-            let domain = engine.window(members[index].view, base);
+            let domain = engine.window_around(members[index].view, base);
             values |= domain;
             let (free, last) =
                 (domain & !self.matched, members[index].matched.wrapping_sub(base) as u32 % 64);

@@ -1,6 +1,6 @@
 //! Element on two variables, at bounds strength until one is chosen: `if`, and a product with a Boolean.
 
-use super::variable::element_inequalities;
+use super::variable::{because_chosen, element_inequalities};
 use crate::domain::Events;
 use crate::propagation::{Compiler, Conflict, Engine, Inequalities, Install, Rule};
 use crate::propagators::same_values::{equalize, explain_apart};
@@ -25,15 +25,6 @@ impl<V: View> Install for Choice<V> {
         compiler.rule(self.result, Events::ANY, *self);
         compiler.rule(self.index, Events::FIX, *self);
     }
-}
-
-#[inline(never)]
-fn follow<E: Engine>(
-    engine: &mut E,
-    [cell, index, result]: [Affine; 3],
-    with_holes: bool,
-) -> Result<(), Conflict> {
-    equalize(engine, cell, result, with_holes, |why| why.value_of(index)).map(drop)
 }
 
 impl<V: View> Rule for Choice<V> {
@@ -62,15 +53,10 @@ impl<V: View> Rule for Choice<V> {
             });
         }
         let cell = cells[engine.min(index) as usize & 1];
-        if E::EXPLAINS || with_holes {
-            return follow(engine, [Affine::of(cell), index, Affine::of(result)], with_holes);
-        }
-        let core = engine.core_mut();
-        core.clip_view(result, (core.min(cell), core.max(cell)), false)?;
-        core.clip_view(cell, (core.min(result), core.max(result)), false)
+        equalize(engine, cell, result, with_holes, because_chosen(index)).map(drop)
     }
 
     fn inequalities(&self, out: &mut Inequalities<'_>) {
-        element_inequalities(&self.cells.map(Affine::of), self.index, Affine::of(self.result), out);
+        element_inequalities(&self.cells, self.index, self.result, out);
     }
 }

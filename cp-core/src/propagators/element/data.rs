@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::domain::{Domain, Events, Store, full_words, ones};
 use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup};
 use crate::state::{Rev, RevArray};
-use crate::view::{Affine, View};
+use crate::view::{Affine, IntVar, View};
 
 struct Data {
     /// Per index, its value and the number of that value among the distinct ones.
@@ -37,7 +37,8 @@ pub(crate) struct DataElement {
 }
 
 impl DataElement {
-    pub(crate) fn new(values: &[i64], index: Affine, result: Affine) -> Self {
+    /// Its views are to be given by [`between`](Self::between).
+    pub(crate) fn new(values: &[i64]) -> Self {
         let mut sorted: Vec<(i64, i64)> = values.iter().copied().zip(0..).collect();
         sorted.sort_unstable();
         let (mut cells, mut groups) = (vec![(0, 0); values.len()], vec![0]);
@@ -49,12 +50,17 @@ impl DataElement {
         let data = Arc::new(Data { cells, by_value, groups });
         Self {
             data,
-            index,
-            result,
+            index: Affine::of(IntVar::ZERO),
+            result: Affine::of(IntVar::ZERO),
             counted: RevArray::default(),
             supports: RevArray::default(),
             live_values: Rev::default(),
         }
+    }
+
+    /// A propagator on these views that shares the data.
+    pub(crate) fn between(&self, index: Affine, result: Affine) -> Self {
+        Self { index, result, ..self.clone() }
     }
 
     /// The values of the cells.

@@ -9,7 +9,7 @@ use crate::domain::{Events, ones};
 use crate::lists::Lists;
 use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup};
 use crate::state::Rev;
-use crate::view::{Affine, View};
+use crate::view::{Affine, IntVar, View};
 
 /// With fewer cells for each value, or in a single word, counting is as fast.
 const MIN_CELLS_PER_VALUE: usize = 4;
@@ -41,12 +41,7 @@ pub(crate) struct MaskedElement {
 
 impl MaskedElement {
     /// The same constraint, if its values come often enough.
-    pub(crate) fn of(
-        element: &DataElement,
-        cells: &Arc<[i64]>,
-        index: Affine,
-        result: Affine,
-    ) -> Option<Self> {
+    pub(crate) fn of(element: &DataElement, cells: &Arc<[i64]>) -> Option<Self> {
         let groups = element.value_count();
         if cells.len() <= 64 || cells.len() < MIN_CELLS_PER_VALUE * groups {
             return None;
@@ -69,13 +64,18 @@ impl MaskedElement {
         Some(Self {
             cells,
             masks,
-            index,
-            result,
+            index: Affine::of(IntVar::ZERO),
+            result: Affine::of(IntVar::ZERO),
             values,
             live: Rev::default(),
             present: room.clone(),
             union: room,
         })
+    }
+
+    /// A propagator on these views that shares the data.
+    pub(crate) fn between(&self, index: Affine, result: Affine) -> Self {
+        Self { index, result, ..self.clone() }
     }
 
     /// Removes the indices of the values that the result has lost, and returns how many of the `live` are left.

@@ -2,10 +2,12 @@
 
 mod choice;
 mod data;
+mod index;
 mod masks;
 mod variable;
+mod word;
 
 pub(crate) use choice::Choice;
-pub(crate) use data::DataElement;
-pub(crate) use masks::MaskedElement;
+pub(crate) use index::{DataIndex, Lookup};
 pub(crate) use variable::{Reach, VariableElement};
+pub(crate) use word::WordElement;

@@ -8,7 +8,7 @@ use crate::propagation::{
 use crate::propagators::encoding::share_holes;
 use crate::propagators::same_values::{MAX_SCANNED, are_apart, equalize, explain_apart};
 use crate::state::{Rev, RevArray};
-use crate::view::{Affine, Opposite, View};
+use crate::view::{Affine, View};
 
 /// How closely the result follows the cells.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,26 +20,26 @@ pub(crate) enum Reach {
 }
 
 #[derive(Clone)]
-pub(crate) struct VariableElement {
-    cells: Vec<Affine>,
+pub(crate) struct VariableElement<V> {
+    cells: Vec<V>,
     /// The positions of the cells. The first `allowed` are those that the index had at the last run.
     order: Vec<u32>,
     allowed: Rev<usize>,
-    head: Head,
+    head: Head<V>,
 }
 
 /// What the propagator shares with the rules of its cells.
 #[derive(Clone, Copy)]
-struct Head {
-    index: Affine,
-    result: Affine,
+struct Head<V> {
+    index: V,
+    result: V,
     /// The positions of the cells that last reached down to the result's least value, and up to its greatest.
     supports: RevArray<usize>,
     reach: Reach,
 }
 
-impl Head {
-    fn overlaps(&self, store: &Store, cell: Affine) -> bool {
+impl<V: View> Head<V> {
+    fn overlaps(&self, store: &Store, cell: V) -> bool {
         let (few, many) = if store.size(cell) <= store.size(self.result) {
             (cell, self.result)
         } else {
@@ -50,41 +50,29 @@ impl Head {
             || bases.any(|base| store.window(few, base) & store.window(many, base) != 0)
     }
 
-    /// The result's least value and its window from there, where one word decides whether a cell fits.
-    #[inline(always)]
-    fn result_word(&self, store: &Store) -> Option<(i64, u64)> {
-        let base = store.min(self.result);
-        (self.reach == Reach::Values && store.max(self.result) - base < 64)
-            .then(|| (base, store.window(self.result, base)))
-    }
-
     /// Whether a cell can be the result.
     #[inline(always)]
-    fn fits(&self, store: &Store, cell: Affine, word: Option<(i64, u64)>) -> bool {
-        match word {
-            Some((base, bits)) => store.window(cell, base) & bits != 0,
-            None => {
-                !are_apart(store, cell, self.result)
-                    && (self.reach != Reach::Values || self.overlaps(store, cell))
-            }
-        }
+    fn fits(&self, store: &Store, cell: V) -> bool {
+        !are_apart(store, cell, self.result) && (self.reach != Reach::Values || self.overlaps(store, cell))
     }
 
     #[inline(never)]
-    fn rule_out<E: Engine>(&self, engine: &mut E, cell: Affine, position: u32) -> Result<(), Conflict> {
-        engine.remove(self.index, position.into(), |why| explain_apart(why, cell, self.result))
+    fn rule_out<E: Engine>(&self, engine: &mut E, cell: V, position: u32) -> Result<(), Conflict> {
+        engine.remove(self.index, position.into(), |why| {
+            explain_apart(why, Affine::of(cell), Affine::of(self.result))
+        })
     }
 }
 
 #[derive(Clone, Copy)]
-struct CellRule {
-    head: Head,
-    cell: Affine,
+struct CellRule<V> {
+    head: Head<V>,
+    cell: V,
     position: u32,
     propagator: u32,
 }
 
-impl Rule for CellRule {
+impl<V: View> Rule for CellRule<V> {
     const RETIRES_FROM: usize = 4;
 
     #[inline(always)]
@@ -97,44 +85,28 @@ impl Rule for CellRule {
         if self.is_entailed(engine) {
             return Ok(());
         }
-        let (head, word) = (&self.head, self.head.result_word(engine));
-        if !head.fits(engine, self.cell, word) {
+        let head = &self.head;
+        if !head.fits(engine, self.cell) {
             return head.rule_out(engine, self.cell, self.position);
         }
-        let may_matter = match word {
-            Some((base, bits)) => bits & !engine.window(self.cell, base) != 0,
-            None if head.reach == Reach::Values => true,
-            None => (0..2).any(|side| engine.get(head.supports.at(side)) == self.position as usize),
-        };
+        let is_support = |side| engine.get(head.supports.at(side)) == self.position as usize;
+        let may_matter = (head.reach == Reach::Values) | is_support(0) | is_support(1);
         if may_matter | engine.is_fixed(head.index) {
-            engine.core_mut().agenda.schedule_if(true, self.propagator);
+            engine.core_mut().agenda.schedule(self.propagator);
         }
         Ok(())
     }
 }
 
-impl VariableElement {
-    pub(crate) fn new(cells: Vec<Affine>, index: Affine, result: Affine, reach: Reach) -> Self {
+impl<V: View> VariableElement<V> {
+    pub(crate) fn new(cells: Vec<V>, index: V, result: V, reach: Reach) -> Self {
         let head = Head { index, result, supports: RevArray::default(), reach };
         Self { order: (0..cells.len() as u32).collect(), cells, allowed: Rev::default(), head }
     }
 
-    /// Each cell is either ruled out or has the property.
-    fn explain_all(&self, why: &mut Why<'_>, property: impl Fn(Affine) -> Atom) {
-        for (&cell, position) in self.cells.iter().zip(0..) {
-            let atom = property(cell);
-            why.push(if why.entails(atom) { atom } else { self.head.index.differs_from(position) });
-        }
-    }
-
     /// Sets aside the cells that the index has lost; with `checks_all`, also those that do not fit.
     #[inline(always)]
-    fn sift<E: Engine>(
-        &mut self,
-        engine: &mut E,
-        checks_all: bool,
-        word: Option<(i64, u64)>,
-    ) -> Result<(), Conflict> {
+    fn sift<E: Engine>(&mut self, engine: &mut E, checks_all: bool) -> Result<(), Conflict> {
         let (head, before) = (&self.head, engine.get(self.allowed));
         let (mut allowed, first) = (before, engine.min(head.index));
         let (near, mut unfit) = (engine.window(head.index, first), 0);
@@ -143,7 +115,7 @@ impl VariableElement {
             let (cell, bit) = (self.cells[position as usize], i64::from(position) - first);
             let is_near = (0..64).contains(&bit);
             if if is_near { near >> bit & 1 == 1 } else { engine.contains(head.index, position.into()) } {
-                if !checks_all || head.fits(engine, cell, word) {
+                if !checks_all || head.fits(engine, cell) {
                     continue;
                 }
                 if is_near { unfit |= 1 << bit } else { head.rule_out(engine, cell, position)? }
@@ -155,7 +127,7 @@ impl VariableElement {
             engine.set(self.allowed, allowed);
         }
         engine.remove_window(head.index, first, unfit, |why, position| {
-            explain_apart(why, self.cells[position as usize], head.result)
+            explain_apart(why, Affine::of(self.cells[position as usize]), Affine::of(head.result))
         })
     }
 
@@ -163,9 +135,7 @@ impl VariableElement {
     #[inline(always)]
     fn support_bound<E: Engine>(&self, engine: &mut E, side: usize) -> Result<(), Conflict> {
         let Head { index, result, supports, .. } = self.head;
-        let orient = |view: Affine| if side == 0 { view } else { Affine::of(Opposite(view)) };
-        let least_of =
-            |store: &Store, view: Affine| if side == 0 { store.min(view) } else { -store.max(view) };
+        let least_of = |store: &Store, view: V| if side == 0 { store.min(view) } else { -store.max(view) };
         let (bound, mut support) = (least_of(engine, result), engine.get(supports.at(side)));
         if least_of(engine, self.cells[support]) <= bound && engine.contains(index, support as i64) {
             return Ok(());
@@ -181,12 +151,12 @@ impl VariableElement {
             }
         }
         engine.set(supports.at(side), support);
-        engine
-            .set_min(orient(result), least, |why| self.explain_all(why, |cell| orient(cell).at_least(least)))
+        let beyond = |view: V| if side == 0 { view.at_least(least) } else { view.at_most(-least) };
+        engine.enforce(beyond(result), |why| explain_all(why, &self.cells, index, beyond))
     }
 
     fn support_values<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
-        let (result, order) = (self.head.result, &self.order[..engine.get(self.allowed)]);
+        let (Head { index, result, .. }, order) = (self.head, &self.order[..engine.get(self.allowed)]);
         let mut next = Some(engine.min(result));
         while let Some(base) = next {
             let (mut unsupported, mut rest) = (engine.window(result, base), order.iter());
@@ -194,7 +164,7 @@ impl VariableElement {
                 unsupported &= !engine.window(self.cells[position as usize], base);
             }
             engine.remove_window(result, base, unsupported, |why, value| {
-                self.explain_all(why, |cell| cell.differs_from(value))
+                explain_all(why, &self.cells, index, |cell| cell.differs_from(value))
             })?;
             next = engine.next_value(result, base + 64);
         }
@@ -202,16 +172,29 @@ impl VariableElement {
     }
 }
 
+/// Each cell is either ruled out or has the property.
+pub(super) fn explain_all<V: View>(why: &mut Why<'_>, cells: &[V], index: V, property: impl Fn(V) -> Atom) {
+    for (&cell, position) in cells.iter().zip(0..) {
+        let atom = property(cell);
+        why.push(if why.entails(atom) { atom } else { index.differs_from(position) });
+    }
+}
+
+pub(super) fn because_chosen(index: Affine) -> impl Fn(&mut Why<'_>) {
+    move |why| why.value_of(index)
+}
+
 /// How `cells[index] == result` passes bounds on.
-pub(super) fn element_inequalities(
-    cells: &[Affine],
-    index: Affine,
-    result: Affine,
+pub(super) fn element_inequalities<V: View>(
+    cells: &[V],
+    index: impl View,
+    result: V,
     out: &mut Inequalities<'_>,
 ) {
-    let store = out.store;
+    let (store, result, cell) =
+        (out.store, Affine::of(result), |position| Affine::of(cells[position as usize]));
     if let Some(chosen) = store.value(index) {
-        return out.equal(cells[chosen as usize], result, &[index.equals(chosen)]);
+        return out.equal(cell(chosen), result, &[index.equals(chosen)]);
     }
     let is_possible = |position: &i64| store.contains(index, *position);
     let positions = 0..cells.len() as i64;
@@ -219,10 +202,10 @@ pub(super) fn element_inequalities(
         .clone()
         .filter(|position| !is_possible(position))
         .map(|position| index.differs_from(position));
-    out.one_of(result, positions.filter(is_possible).map(|position| cells[position as usize]), lost);
+    out.one_of(result, positions.filter(is_possible).map(cell), lost);
 }
 
-impl Propagator for VariableElement {
+impl<V: View> Propagator for VariableElement<V> {
     fn attach(&mut self, setup: &mut Setup<'_>) {
         let Head { index, result, reach, .. } = self.head;
         setup.watch_tagged(result, Events::ANY, 0);
@@ -231,7 +214,7 @@ impl Propagator for VariableElement {
         (self.allowed, self.head.supports) =
             (setup.reversible(self.cells.len()), setup.reversible_array([0; 2]));
         let events = if reach == Reach::Bounds { Events::BOUNDS } else { Events::ANY };
-        for (&cell, position) in self.cells.iter().zip(0..).filter(|entry| entry.0.base.index() != 0) {
+        for (&cell, position) in self.cells.iter().zip(0..).filter(|entry| entry.0.base().index() != 0) {
             setup.compiler.rule(
                 cell,
                 events,
@@ -245,30 +228,28 @@ impl Propagator for VariableElement {
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
         let Head { index, result, reach, .. } = self.head;
-        let (word, result_changed) = (self.head.result_word(engine), engine.next_changed().is_some());
+        let result_changed = engine.next_changed().is_some();
         if !engine.is_fixed(index)
             && (result_changed || engine.size(index) != engine.get(self.allowed) as u64)
         {
-            self.sift(engine, result_changed, word)?;
+            self.sift(engine, result_changed)?;
         }
         if let Some(chosen) = engine.value(index) {
             let cell = self.cells[chosen as usize];
-            return equalize(engine, cell, result, reach != Reach::Bounds, |why| why.value_of(index));
+            return equalize(engine, cell, result, reach != Reach::Bounds, because_chosen(Affine::of(index)));
         }
         if engine.is_fixed(result) {
             return Ok(Progress::Fixpoint);
         }
-        let size = engine.size(result);
-        let by_values = reach == Reach::Values && size <= MAX_SCANNED;
+        let bounds = (engine.min(result), engine.max(result));
         // Bounds have shorter reasons than the values that they pass.
-        if E::EXPLAINS || word.is_none() {
-            self.support_bound(engine, 0)?;
-            self.support_bound(engine, 1)?;
-        }
+        self.support_bound(engine, 0)?;
+        self.support_bound(engine, 1)?;
+        let is_settled = bounds == (engine.min(result), engine.max(result));
         if reach == Reach::Values && engine.size(result) <= MAX_SCANNED {
             self.support_values(engine)?;
         }
-        Ok(if by_values || engine.size(result) == size { Progress::Fixpoint } else { Progress::NoFixpoint })
+        Ok(if is_settled { Progress::Fixpoint } else { Progress::NoFixpoint })
     }
 
     fn inequalities(&self, out: &mut Inequalities<'_>) {

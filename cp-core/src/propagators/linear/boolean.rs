@@ -58,7 +58,8 @@ impl BooleanSum {
 #[derive(Clone, Copy)]
 struct Spend {
     weight: i64,
-    literal: BoolVar,
+    /// Of the literal.
+    code: u32,
     counters: RevArray<i64>,
     propagator: u32,
     /// Of its term.
@@ -70,7 +71,7 @@ impl Rule for Spend {
     /// must be the only one that counts.
     #[inline(always)]
     fn applies(&self, store: &Store) -> bool {
-        store.is_true(self.literal) & !store.awaits_rules(self.literal.code() / 2)
+        store.is_true(BoolVar::from_code(self.code as usize)) & !store.awaits_rules(self.code as usize / 2)
     }
 
     #[inline(always)]
@@ -83,7 +84,7 @@ impl Rule for Spend {
             engine.set(self.counters.at(SPENT), spent + 1);
         }
         if slack < engine.get(self.counters.at(THRESHOLD)) {
-            engine.core_mut().agenda.schedule_if(true, self.propagator);
+            engine.core_mut().agenda.schedule(self.propagator);
         }
         Ok(())
     }
@@ -106,7 +107,7 @@ impl Propagator for BooleanSum {
             let literal = term.costly_literal();
             let spend = Spend {
                 weight: term.coefficient.abs(),
-                literal,
+                code: literal.code() as u32,
                 counters: self.counters,
                 propagator: setup.id,
                 position,
@@ -132,7 +133,7 @@ impl Propagator for BooleanSum {
             integer.cap(engine, slack, tag)?;
         }
         let mut next = engine.get(self.first_open);
-        loop {
+        while self.terms.get(next).is_some_and(|term| term.coefficient.abs() > slack) {
             // Finding the open ones among those that weigh too much without a branch saves a misprediction for each.
             let heavy = self.terms[next..].iter().take(64).take_while(|term| term.coefficient.abs() > slack);
             let (open, count) = heavy.fold((0, 0), |(open, count), term| {
@@ -143,9 +144,6 @@ impl Propagator for BooleanSum {
                     .set_true(!self.terms[next + position as usize].costly_literal(), |why| why.later(tag))?;
             }
             next += count;
-            if count < 64 {
-                break;
-            }
         }
         next += self.terms[next..].iter().take_while(|term| engine.is_fixed(term.costly_literal())).count();
         let heaviest = self.terms.get(next).map_or(0, |term| term.coefficient.abs());

@@ -2,10 +2,10 @@
 //! "Bounds consistency techniques for long linear constraints", 2002).
 
 use super::term::{NEGATED, Term, VIOLATED, explain_sum};
-use crate::domain::{Events, Store};
+use crate::domain::{Events, Role, Store, ones};
 use crate::propagation::{
     Compiler, Conflict, Cost, Engine, Inequalities, Install, Past, Progress, Propagation, Propagator, Rule,
-    Setup, Why,
+    Setup, Why, no_reason,
 };
 use crate::state::Rev;
 use crate::view::BoolVar;
@@ -175,7 +175,13 @@ impl<const N: usize> Propagator for ShortSum<N> {
 /// queue is served.
 impl<const N: usize> Install for ShortSum<N> {
     fn install(&self, compiler: &mut Compiler) {
-        self.terms.iter().for_each(|term| compiler.rule(term.view(), self.goal.events(), *self));
+        for term in self.terms {
+            if self.goal.equal {
+                compiler.rule_in_role(term.view(), Role::of_term(term.coefficient), *self);
+            } else {
+                compiler.rule(term.view(), Events::MIN, *self);
+            }
+        }
     }
 }
 
@@ -183,8 +189,25 @@ impl<const N: usize> Rule for ShortSum<N> {
     #[inline(always)]
     fn run<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
         assert!(!E::EXPLAINS, "a rule cannot put its reasons off");
-        let extent = self.extent(engine);
-        self.goal.enforce(engine.core_mut(), &self.terms, extent).map(drop)
+        let ranges: [_; N] = std::array::from_fn(|position| self.terms[position].range(engine));
+        let mut extent = Extent::default();
+        ranges.iter().for_each(|&range| extent.add(range));
+        let (above, below) = self.goal.excess(extent);
+        if extent.widest <= above.min(below) {
+            return Ok(());
+        }
+        if above.min(below) < 0 {
+            return Err(engine.fail(no_reason));
+        }
+        // Unless a hole or rounding takes a bound further, one term's change gains the others nothing.
+        let is_wide = |&(least, most): &(i64, i64)| u64::from(most - least > above.min(below));
+        for position in ones(ranges.iter().rev().fold(0, |wide, range| wide << 1 | is_wide(range))) {
+            let (term, (least, most)) = (self.terms[position as usize], ranges[position as usize]);
+            let bounds = (most - below.min(most - least), least + above.min(most - least));
+            let role = self.goal.equal.then_some(Role::of_term(term.coefficient));
+            engine.core_mut().clip_view(term.view(), bounds, role)?;
+        }
+        Ok(())
     }
 
     fn inequalities(&self, out: &mut Inequalities<'_>) {

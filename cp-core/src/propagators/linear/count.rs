@@ -4,10 +4,8 @@
 //! in a queue and look through all its literals for the open ones.
 
 use super::term::Term;
-use crate::domain::{Events, bits_through, ones};
-use crate::propagation::{
-    Batch, Compiler, Conflict, Engine, Gatherer, Install, no_reason, sorted_by_variable,
-};
+use crate::domain::{bits_through, ones};
+use crate::propagation::{Batch, Compiler, Conflict, Engine, Gatherer, Install, no_reason};
 use crate::state::Rev;
 use crate::view::BoolVar;
 
@@ -70,13 +68,7 @@ struct Counts {
 
 impl Gatherer for Counts {
     fn finish(mut self: Box<Self>, compiler: &mut Compiler) {
-        let var = |member: &Member| member.code as usize / 2;
-        self.members = sorted_by_variable(&self.members, compiler.store.variable_count(), var);
-        let mut start = 0;
-        for of_one in self.members.chunk_by(|a, b| var(a) == var(b)) {
-            compiler.trigger_next_batch(var(&of_one[0]), Events::FIX, start..start + of_one.len());
-            start += of_one.len();
-        }
+        compiler.trigger_when_fixed(&mut self.members, |member| member.code as usize / 2);
         compiler.add_batch(*self);
     }
 }

@@ -107,7 +107,7 @@ impl ByWords {
         // Where reasons count, the bounds propagator has done this with shorter ones.
         if !E::EXPLAINS {
             let bounds = (engine.min(row) + engine.min(column), engine.max(row) + engine.max(column));
-            engine.core_mut().clip_view(cell, bounds, false)?;
+            engine.core_mut().clip_view(cell, bounds, None)?;
         }
         let (reach, mut rows, mut next) = (engine.max(column), &rows[..], Some(engine.min(cell)));
         while let Some(base) = next {

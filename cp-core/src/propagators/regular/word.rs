@@ -111,7 +111,7 @@ impl<M: AsRef<[Move]> + Clone + Send + Sync + 'static> Propagator for StatesInWo
         }
         let (mut end, mut states) = (first, engine.get(self.states.at(first)));
         for &x in &self.views[first..] {
-            let values = engine.window(x, self.base);
+            let values = engine.window_around(x, self.base);
             let take = |step: &Move| {
                 (states & step.states).rotate_left(step.distance) & if_meet(values, step.values)
             };
@@ -127,7 +127,7 @@ impl<M: AsRef<[Move]> + Clone + Send + Sync + 'static> Propagator for StatesInWo
             }
         }
         for (position, &x) in self.views[..end].iter().enumerate().rev() {
-            let (values, before) = (engine.window(x, self.base), engine.get(self.states.at(position)));
+            let (values, before) = (engine.window_around(x, self.base), engine.get(self.states.at(position)));
             let (mut sources, mut supported) = (0, 0);
             for step in self.moves.as_ref() {
                 let from = states.rotate_right(step.distance) & step.states & if_meet(values, step.values);

@@ -64,43 +64,46 @@ impl Cumulative {
     }
 
     /// Moves a task's start past the segments that have no room for it, from both sides.
+    /// Tells whether that adds to the time-table.
     #[inline]
-    fn sweep<E: Engine>(&self, engine: &mut E, span: &Span, room: i64) -> Result<(), Conflict> {
+    fn sweep<E: Engine>(&self, engine: &mut E, span: &Span, room: i64) -> Result<bool, Conflict> {
         let start = self.tasks[span.task as usize].start;
-        let blocks = |segment: &&Segment| {
+        let blocks = |segment: &Segment| {
             segment.height > room && !(span.latest <= segment.from && segment.to <= span.earliest_end())
         };
-        let segments = self.profile.within(span.earliest, span.latest_end());
         let reason = |why: &mut Why<'_>, window: (i64, i64), own_bound| {
             why.push(own_bound);
             span.explain_size(&self.tasks, why);
             self.explain_shortage(span, span.height, window, why);
         };
-        for segment in segments.iter().filter(blocks) {
-            if segment.from >= engine.min(start) + span.length {
+        let (mut earliest, mut latest) = (engine.min(start), engine.max(start));
+        for segment in self.profile.after(earliest) {
+            if segment.from >= earliest + span.length {
                 break;
             }
-            while engine.min(start) < segment.to {
-                let from = (engine.min(start) + span.length).min(segment.to) - 1;
+            while earliest < segment.to && blocks(segment) {
+                let from = (earliest + span.length).min(segment.to) - 1;
                 let to = Self::step::<E>(span, from, segment.to);
                 engine.set_min(start, to, |why| {
                     reason(why, (from, to), start.at_least(from + 1 - span.length))
                 })?;
+                earliest = engine.min(start);
             }
         }
-        for segment in segments.iter().rev().filter(blocks) {
-            if segment.to <= engine.max(start) {
+        for segment in self.profile.before(latest + span.length).iter().rev() {
+            if segment.to <= latest {
                 break;
             }
-            while engine.max(start) + span.length > segment.from {
-                let to = engine.max(start).max(segment.from) + 1;
+            while latest + span.length > segment.from && blocks(segment) {
+                let to = latest.max(segment.from) + 1;
                 let from = -Self::step::<E>(span, -to, -segment.from);
                 engine.set_max(start, from - span.length, |why| {
                     reason(why, (from, to), start.at_most(to - 1))
                 })?;
+                latest = engine.max(start);
             }
         }
-        Ok(())
+        Ok((earliest, latest) != (span.earliest, span.latest) && latest < earliest + span.length)
     }
 
     /// Keeps a variable demand and duration within what the time-table leaves.
@@ -119,9 +122,9 @@ impl Cumulative {
         }
         let certain = self
             .profile
-            .within(span.latest, span.earliest_end())
+            .after(span.latest)
             .iter()
-            .filter(|_| span.latest < span.earliest_end());
+            .take_while(|segment| segment.from.max(span.latest) < span.earliest_end());
         if let Some(highest) = certain.max_by_key(|segment| segment.height) {
             let (left, point) = (capacity - highest.height + span.height, highest.from.max(span.latest));
             engine.set_max(task.demand, left, |why| {
@@ -140,7 +143,8 @@ impl Cumulative {
         Ok(())
     }
 
-    fn time_table<E: Engine>(&self, engine: &mut E) -> Result<(), Conflict> {
+    /// Tells whether its own changes add to the time-table.
+    fn time_table<E: Engine>(&self, engine: &mut E) -> Result<bool, Conflict> {
         let peak = self.profile.peak.min(engine.max(self.capacity) + 1);
         engine.set_min(self.capacity, peak, |why| {
             if let Some(segment) = self.profile.segments.iter().find(|segment| segment.height >= peak) {
@@ -148,9 +152,10 @@ impl Cumulative {
                 explain_height(&self.tasks, &self.spans, (middle, middle + 1), peak, None, why);
             }
         })?;
+        let (capacity, mut has_grown) = (engine.max(self.capacity), false);
         for span in &self.spans {
-            let (task, capacity) = (&self.tasks[span.task as usize], engine.max(self.capacity));
-            if span.height > capacity || !engine.is_fixed(task.demand) {
+            let demand = self.tasks[span.task as usize].demand;
+            if span.height > capacity || demand.base.index() != 0 && !engine.is_fixed(demand) {
                 self.limit_size(engine, span)?;
             }
             if span.earliest < span.latest
@@ -158,10 +163,10 @@ impl Cumulative {
                 && span.height > 0
                 && peak > capacity - span.height
             {
-                self.sweep(engine, span, capacity - span.height)?;
+                has_grown |= self.sweep(engine, span, capacity - span.height)?;
             }
         }
-        Ok(())
+        Ok(has_grown)
     }
 }
 
@@ -194,14 +199,12 @@ impl Propagator for Cumulative {
             return Ok(Progress::NoFixpoint);
         }
         self.profile.build(&self.spans);
-        let changes = engine.change_count();
-        let capacity = engine.min(self.capacity);
-        self.time_table(engine)?;
-        let is_still = engine.change_count() == changes && engine.min(self.capacity) == capacity;
-        Ok(if is_still && self.energy.is_some() {
+        Ok(if self.time_table(engine)? {
+            Progress::NoFixpoint
+        } else if self.energy.is_some() {
             Progress::Defer(Cost::Quadratic)
         } else {
-            Progress::NoFixpoint
+            Progress::Fixpoint
         })
     }
 }

@@ -8,6 +8,9 @@ use crate::domain::Store;
 use crate::propagation::{Conflict, Engine, Why};
 use crate::view::Affine;
 
+/// Up to this many tasks, adding each one's energy to every earlier start is faster than climbing a tree.
+const MAX_FLAT_TASKS: usize = 64;
+
 #[derive(Clone)]
 pub(super) struct Energy {
     capacity: Affine,
@@ -15,6 +18,8 @@ pub(super) struct Energy {
     by_latest_end: Vec<(i64, u32)>,
     /// By span, the time-table's area before its earliest start.
     before: Vec<i64>,
+    /// By span, the capacity's area before its earliest start, plus the energy of the tasks counted from there on.
+    envelopes: Vec<i64>,
     tree: ThetaTree,
 }
 
@@ -34,6 +39,7 @@ impl Energy {
             capacity,
             by_latest_end: Vec::with_capacity(count),
             before: Vec::with_capacity(count),
+            envelopes: Vec::with_capacity(count.min(MAX_FLAT_TASKS)),
             tree: ThetaTree::with_room(count),
         })
     }
@@ -81,11 +87,27 @@ impl Energy {
     ) -> Result<(), Conflict> {
         let capacity = engine.max(self.capacity);
         self.sort(spans);
-        self.tree.clear(spans.len());
+        let is_flat = spans.len() <= MAX_FLAT_TASKS;
+        if is_flat {
+            self.envelopes.clear();
+            self.envelopes.extend(spans.iter().map(|span| capacity * span.earliest));
+        } else {
+            self.tree.clear(spans.len());
+        }
         for &(to, leaf) in &self.by_latest_end {
             let span = &spans[leaf as usize];
-            self.tree.set(leaf as usize, Work::new(capacity * span.earliest, span.length * span.height));
-            if self.tree.end() > capacity * to {
+            let (energy, limit) = (span.length * span.height, capacity * to);
+            let is_overloaded = if is_flat {
+                let add = |signs: i64, envelope: &mut i64| {
+                    *envelope += energy;
+                    signs | (limit - *envelope)
+                };
+                self.envelopes[..=leaf as usize].iter_mut().fold(0, add) < 0
+            } else {
+                self.tree.set(leaf as usize, Work::new(capacity * span.earliest, energy));
+                self.tree.end() > limit
+            };
+            if is_overloaded {
                 return Err(engine.fail(|why| {
                     let mut energy = 0;
                     let first = spans.iter().rev().filter(|span| span.latest_end() <= to).find(|span| {

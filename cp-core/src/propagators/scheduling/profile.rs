@@ -45,17 +45,23 @@ impl Profile {
         }
     }
 
-    /// The segments that meet `from..to`.
+    /// The segments that end after `time`.
     #[inline]
-    pub(super) fn within(&self, from: i64, to: i64) -> &[Segment] {
-        let later = &self.segments[self.segments.partition_point(|segment| segment.to <= from)..];
-        &later[..later.partition_point(|segment| segment.from < to)]
+    pub(super) fn after(&self, time: i64) -> &[Segment] {
+        &self.segments[self.segments.partition_point(|segment| segment.to <= time)..]
+    }
+
+    /// The segments that start before `time`.
+    #[inline]
+    pub(super) fn before(&self, time: i64) -> &[Segment] {
+        &self.segments[..self.segments.partition_point(|segment| segment.from < time)]
     }
 
     /// The area before `time`.
     pub(super) fn energy_until(&self, time: i64) -> i64 {
-        let started = &self.segments[..self.segments.partition_point(|segment| segment.from < time)];
-        started.last().map_or(0, |last| last.energy_before + last.height * (time.min(last.to) - last.from))
+        self.before(time)
+            .last()
+            .map_or(0, |last| last.energy_before + last.height * (time.min(last.to) - last.from))
     }
 }
 

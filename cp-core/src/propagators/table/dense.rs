@@ -82,7 +82,7 @@ impl<const N: usize> Propagator for DenseTable<N> {
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
         let domains: [u64; N] =
-            from_fn(|position| engine.window(self.columns[position].0, self.columns[position].1));
+            from_fn(|position| engine.window_around(self.columns[position].0, self.columns[position].1));
         let kept = self.supported(domains);
         if kept[0] == 0 {
             return Err(engine.fail(no_reason));

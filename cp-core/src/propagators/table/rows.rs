@@ -129,6 +129,7 @@ impl Column {
         let mut values: Vec<i64> = rows.iter().filter_map(|row| row[column]).collect();
         values.sort_unstable();
         values.dedup();
+        values.shrink_to_fit();
         let (words, mut wild) = (rows.words(), Vec::new());
         let mut supports = match values.len() {
             len @ ..=MAX_BITSET_VALUES => Supports::Bitsets(vec![0; len * words]),

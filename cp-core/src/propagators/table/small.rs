@@ -44,7 +44,7 @@ impl<const WORDS: usize> Propagator for SmallTable<WORDS> {
         let (columns, mut live) = (self.rows.columns(), [u64::MAX; WORDS]);
         for (&x, (base, rows_of)) in self.views.iter().zip(columns.iter().map(bitsets::<WORDS>)) {
             let mut allowed = [0; WORDS];
-            for rows in ones(engine.window(x, base)).map(|value| &rows_of[value as usize]) {
+            for rows in ones(engine.window_around(x, base)).map(|value| &rows_of[value as usize]) {
                 allowed = from_fn(|word| allowed[word] | rows[word]);
             }
             live = from_fn(|word| live[word] & allowed[word]);
@@ -58,7 +58,7 @@ impl<const WORDS: usize> Propagator for SmallTable<WORDS> {
                 continue;
             }
             let mut lost = 0;
-            for value in ones(engine.window(x, base)) {
+            for value in ones(engine.window_around(x, base)) {
                 let rows = &rows_of[value as usize];
                 lost |= u64::from((0..WORDS).fold(0, |common, word| common | live[word] & rows[word]) == 0)
                     << value;

@@ -190,9 +190,8 @@ impl<'a> Tree<'a> {
 
     #[inline(always)]
     pub(super) fn impose_bound(&mut self, best_cost: i64) -> bool {
-        self.cost.is_none_or(|cost| {
-            self.space.store().max(cost) < best_cost || self.space.decide(cost.at_most(best_cost - 1)).is_ok()
-        })
+        let Some(cost) = self.cost else { return true };
+        self.space.store().max(cost) < best_cost || self.space.decide(cost.at_most(best_cost - 1)).is_ok()
     }
 
     fn impose(&mut self, decision: &Decision) -> bool {
