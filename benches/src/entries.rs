@@ -22,6 +22,8 @@ pub struct Entry {
     pub solve: Solve,
     /// Gecode's distance between clones: 1, unless its default of 8 is clearly faster.
     pub copy_distance: u32,
+    /// Whether the answer is the number of solutions.
+    pub is_count: bool,
 }
 
 impl Entry {
@@ -35,6 +37,10 @@ impl Entry {
     #[must_use]
     pub fn sized(self, size: i64) -> Self {
         Self { size, ..self }
+    }
+
+    const fn counted(self) -> Self {
+        Self { is_count: true, ..self }
     }
 
     /// Whether `group` has this model, at any size.
@@ -63,37 +69,37 @@ const fn entry(
     generate: fn(i64) -> Rows,
     solve: Solve,
 ) -> Entry {
-    Entry { name, title, size, generate, solve, copy_distance: 1 }
+    Entry { name, title, size, generate, solve, copy_distance: 1, is_count: false }
 }
 
 /// The models that the engine is tuned on.
 #[rustfmt::skip]
 pub const RACE: &[Entry] = &[
-    entry("queens", "Queens {}, pairwise `!=`", 13, size_only, puzzles::queens),
-    entry("queens-global", "Queens {}, three `all_different`", 13, size_only, puzzles::queens_global),
-    entry("costas", "Costas {}", 11, size_only, puzzles::costas),
-    entry("magic-square", "Magic squares of order {}", 4, size_only, puzzles::magic_square),
+    entry("queens", "Queens {}, pairwise `!=`", 13, size_only, puzzles::queens).counted(),
+    entry("queens-global", "Queens {}, three `all_different`", 13, size_only, puzzles::queens_global).counted(),
+    entry("costas", "Costas {}", 11, size_only, puzzles::costas).counted(),
+    entry("magic-square", "Magic squares of order {}", 4, size_only, puzzles::magic_square).counted(),
     entry("knapsack", "Multi-knapsack, {} items", 30, instances::knapsack, planning::knapsack),
-    entry("magic-sequence", "Magic sequence {}, reified", 100, size_only, puzzles::magic_sequence),
+    entry("magic-sequence", "Magic sequence {}, reified", 100, size_only, puzzles::magic_sequence).counted(),
     entry("golomb", "Golomb ruler {}", 11, size_only, puzzles::golomb),
     entry("sudoku", "{} hard Sudokus, domain strength", 600, instances::hard_sudokus, grids::sudoku),
-    entry("tables", "Ternary tables, {} variables", 19, instances::tables, grids::tables),
-    entry("nonogram", "Nonogram {} × {}", 28, instances::nonogram, grids::nonogram),
+    entry("tables", "Ternary tables, {} variables", 19, instances::tables, grids::tables).counted(),
+    entry("nonogram", "Nonogram {} × {}", 28, instances::nonogram, grids::nonogram).counted(),
     entry("job-shop", "Job shop {} × {}", 9, instances::job_shop, planning::job_shop),
     entry("project", "Project of {} tasks", 16, instances::project, planning::project),
     entry("tour", "Tour of {} cities", 21, instances::tour, planning::tour),
-    entry("bin-packing", "Bin packing, {} items", 20, instances::bin_packing, planning::bin_packing),
-    entry("langford", "Langford pairs {}", 11, size_only, logic::langford),
-    entry("block-design", "Block designs (7, 3, {})", 5, size_only, logic::block_design),
-    entry("pythagoras", "Pythagorean quadruples to {}", 300, size_only, logic::pythagoras),
+    entry("bin-packing", "Bin packing, {} items", 20, instances::bin_packing, planning::bin_packing).counted(),
+    entry("langford", "Langford pairs {}", 11, size_only, logic::langford).counted(),
+    entry("block-design", "Block designs (7, 3, {})", 5, size_only, logic::block_design).counted(),
+    entry("pythagoras", "Pythagorean quadruples to {}", 300, size_only, logic::pythagoras).counted(),
 ];
 
 /// Models of other kinds, which show whether tuning carries over. Never tune on these.
 #[rustfmt::skip]
 pub const CONTROLS: &[Entry] = &[
-    entry("all-interval", "All-interval series of {}", 12, size_only, controls::all_interval),
+    entry("all-interval", "All-interval series of {}", 12, size_only, controls::all_interval).counted(),
     entry("warehouses", "Warehouses for {} stores", 16, instances::warehouses, controls::warehouses),
-    entry("golfers", "Nine golfers for {} weeks", 4, size_only, controls::golfers),
+    entry("golfers", "Nine golfers for {} weeks", 4, size_only, controls::golfers).counted(),
 ];
 
 /// Models in which building or size counts for more than search.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::encoder::{Encoder, as_offset};
 use crate::form::Reach;
+use crate::propagators::table::dense;
 use crate::propagators::{
     Choice, DataIndex, Lookup, VariableElement, WordElement, expect_holes, restrict_to,
 };
@@ -65,6 +66,9 @@ impl Encoder<'_> {
         // A bitset pays for the result once it takes no more than a word for four of its values.
         expect_holes(&mut self.compiler, result, (values.size() as usize + 1) / 4);
         let element = match lookup {
+            Lookup::Dense(min, matrix) => {
+                return self.propagator(dense::pairs([(result, *min), (index, 0)], Arc::clone(matrix)));
+            }
             Lookup::Masked(masked) => return self.propagator(masked.between(index, result)),
             Lookup::Counted(counted) if !learns => return self.propagator(counted.between(index, result)),
             Lookup::Counted(counted) => counted,

@@ -43,8 +43,10 @@ pub fn report(
         let [ours, theirs] = best_of(runs, heats)?;
         let [our_time, their_time] = [ours, theirs].map(|report| heats[0].seconds(&report));
         // The race is about the engine, so a smaller tree earns nothing against Gecode.
-        let is_smaller = peer == Side::Gecode && threads == 1 && ours.failures < theirs.failures;
-        let share = if is_smaller { ours.failures.max(1) as f64 / theirs.failures as f64 } else { 1.0 };
+        let solutions = if entry.is_count { ours.answer.unsigned_abs() } else { 0 };
+        let [our_leaves, their_leaves] = [ours, theirs].map(|report| report.failures + solutions);
+        let is_smaller = peer == Side::Gecode && threads == 1 && our_leaves < their_leaves;
+        let share = if is_smaller { our_leaves.max(1) as f64 / their_leaves as f64 } else { 1.0 };
         let speed = Speed { title: entry.title(), ratio: their_time / our_time * share };
         table::row(&[
             entry.title(),

@@ -146,8 +146,8 @@ impl Space {
 
     #[inline(always)]
     fn pass_on<const RECORDS: bool>(&mut self, var: usize, pending: Pending) -> Result<(), Conflict> {
-        let (end, first) = (self.listeners[var + 1], self.listeners[var]);
-        for trigger in &self.triggers[first.triggers as usize..end.triggers as usize] {
+        let (end, first) = (&self.listeners[var + 1], &self.listeners[var]);
+        for trigger in self.triggers.get(first.triggers as usize..end.triggers as usize).unwrap_or_default() {
             if trigger.events.meets(pending) {
                 let (batch, entries) =
                     (&mut self.batches[trigger.batch as usize], trigger.start as usize..trigger.end as usize);

@@ -2,7 +2,7 @@
 
 use super::bounds::{Extent, Goal};
 use super::term::Term;
-use crate::domain::Events;
+use crate::domain::{Events, full_words, ones};
 use crate::propagation::{Engine, Inequalities, Past, Progress, Propagation, Propagator, Setup, Why};
 use crate::sorting::sort_by_key;
 use crate::state::{Rev, RevArray};
@@ -17,6 +17,10 @@ pub(crate) struct RunningSum {
     ranges: RevArray<i64>,
     /// The terms before this one are fixed.
     first_open: Rev<usize>,
+    /// A bit for each term that has not been seen to be fixed.
+    open: RevArray<u64>,
+    /// Room for the terms that must shrink.
+    too_wide: Vec<Term>,
 }
 
 impl RunningSum {
@@ -24,8 +28,32 @@ impl RunningSum {
     pub(crate) const MIN_TERMS: usize = 32;
 
     pub(crate) fn new(terms: &[Term], goal: Goal) -> Self {
-        let (ranges, first_open) = Default::default();
-        Self { terms: terms.to_vec(), widths: Vec::new(), goal, ranges, first_open }
+        let (ranges, first_open, open, too_wide) = Default::default();
+        Self { terms: terms.to_vec(), widths: Vec::new(), goal, ranges, first_open, open, too_wide }
+    }
+
+    /// Lists the terms from `first` on that are wider than `slack`.
+    #[inline(always)]
+    fn find_too_wide<E: Engine>(&mut self, engine: &mut E, first: usize, slack: i64) {
+        let is_suspect =
+            |word: &usize| self.widths.get(first.max(64 * word)).is_some_and(|&width| width > slack);
+        for word in (first / 64..self.open.len()).take_while(is_suspect) {
+            let (open, mut fixed) = (engine.get(self.open.at(word)), 0);
+            for bit in ones(open) {
+                let position = 64 * word + bit as usize;
+                if self.widths[position] <= slack {
+                    break;
+                }
+                let (least, most) = self.terms[position].range(engine);
+                fixed |= u64::from(least == most) << bit;
+                if most - least > slack {
+                    self.too_wide.push(self.terms[position]);
+                }
+            }
+            if fixed != 0 {
+                engine.set(self.open.at(word), open & !fixed);
+            }
+        }
     }
 }
 
@@ -36,7 +64,9 @@ impl Propagator for RunningSum {
         self.widths = ranges.iter().map(|range| range.1 - range.0).collect();
         let total = ranges.iter().fold((0, 0), |total, range| (total.0 + range.0, total.1 + range.1));
         self.ranges = setup.reversible_array(ranges.into_iter().chain([total]).flat_map(<[i64; 2]>::from));
-        self.first_open = setup.reversible(0);
+        (self.first_open, self.open) =
+            (setup.reversible(0), setup.reversible_array(full_words(self.terms.len())));
+        self.too_wide.reserve(self.terms.len());
         for (position, term) in self.terms.iter().enumerate() {
             setup.watch_tagged(term.view(), self.goal.events(), position);
         }
@@ -62,9 +92,14 @@ impl Propagator for RunningSum {
 
         let extent =
             Extent { least: total[0], most: total[1], widest: self.widths.get(first).copied().unwrap_or(0) };
-        let slack = self.goal.slack(extent);
-        let suspects = self.widths[first..].iter().take_while(|&&width| width > slack).count();
-        let progress = self.goal.enforce(engine, &self.terms[first..first + suspects], extent)?;
+        // A guard that is not true, or a sum that is violated, needs no term.
+        self.too_wide.clear();
+        if let slack @ 0.. = self.goal.slack(extent)
+            && engine.is_true(self.goal.guard)
+        {
+            self.find_too_wide(engine, first, slack);
+        }
+        let progress = self.goal.enforce(engine, &self.too_wide, extent)?;
         // Its own changes must come back to it, to be counted.
         Ok(if progress == Progress::Subsumed { progress } else { Progress::NoFixpoint })
     }

@@ -1,7 +1,7 @@
 //! `guard => a + b + c == total` at domain strength. A bounds propagator runs beside it, unless this covers that.
 
 use crate::domain::{Events, Store, ones, shift};
-use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
+use crate::propagation::{Conflict, Core, Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
 use crate::propagators::same_values::MAX_SCANNED;
 use crate::view::{Affine, BoolVar, Opposite, View, image, is_representable};
 
@@ -75,6 +75,45 @@ impl ByWords {
         let row = Affine { factor: sign * row.factor, shift: -sign * total, ..row };
         let column = Affine { factor: sign * column.factor, ..column };
         is_representable(row, store).then_some(Self { row, column, cell: Affine::of(cell.base) })
+    }
+
+    /// For plain search, once each of the three is a word: one shift for each value of the row.
+    #[inline(always)]
+    fn narrow_words(self, core: &mut Core) -> Option<Propagation> {
+        let Self { row, column, cell } = self;
+        let [(row_min, rows), (column_min, columns), (cell_min, cells)] = [
+            core.word_of(row.base.index())?,
+            core.word_of(column.base.index())?,
+            core.word_of(cell.base.index())?,
+        ];
+        let last = if column.factor == 1 { 0 } else { 63 ^ columns.leading_zeros() };
+        let upright = |bits: u64| if column.factor == 1 { bits } else { bits.reverse_bits() >> (63 - last) };
+        let (wanted, first) = (upright(columns), core.min(column) - cell_min);
+        let mut kept = [0; 3];
+        for bit in ones(rows) {
+            let distance = image(row, row_min + i64::from(bit)) + first;
+            let reached = shift(wanted, distance) & cells;
+            kept[0] |= u64::from(reached != 0) << bit;
+            kept[1] |= reached.rotate_right(distance as u32);
+            kept[2] |= reached;
+        }
+        let changes = [
+            (row, row_min, rows, kept[0]),
+            (column, column_min, columns, upright(kept[1])),
+            (cell, cell_min, cells, kept[2]),
+        ];
+        for (x, min, before, kept) in changes {
+            if kept != before
+                && let Err(conflict) = core.keep_word(x.base.index(), min, kept)
+            {
+                return Some(Err(conflict));
+            }
+        }
+        Some(Ok(if kept[2].is_power_of_two() && kept[0].is_power_of_two() {
+            Progress::Subsumed
+        } else {
+            Progress::Fixpoint
+        }))
     }
 
     /// `rows` is room for the values of the row.
@@ -151,6 +190,11 @@ impl Propagator for SupportedSum {
             return Ok(Progress::Fixpoint);
         }
         if let Some(by_words) = self.by_words {
+            if !E::EXPLAINS
+                && let Some(progress) = by_words.narrow_words(engine.core_mut())
+            {
+                return progress;
+            }
             return by_words.narrow(engine, self.guard, &mut self.rows).map(|()| Progress::Fixpoint);
         }
         let mut progress = Progress::Fixpoint;

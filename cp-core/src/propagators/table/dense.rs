@@ -22,6 +22,11 @@ pub(crate) fn install(compiler: &mut Compiler, views: &[Affine], rows: &Rows, ma
     }
 }
 
+/// A relation of two views that start within a word from their least values. The matrix is by the first.
+pub(crate) fn pairs(columns: [(Affine, i64); 2], matrix: Matrix) -> impl Propagator {
+    DenseTable { columns, matrix }
+}
+
 #[derive(Clone)]
 struct DenseTable<const N: usize> {
     /// A view, and the least value of its column.
