@@ -160,18 +160,25 @@ impl ChangeQueue {
     }
 
     #[inline(always)]
-    pub(super) fn pop(&mut self, takes_newest: bool) -> Option<usize> {
+    pub(super) fn push_front_if(&mut self, wanted: bool, var: usize) {
+        let slot = self.slot(self.head.wrapping_sub(1));
+        self.slots[slot] = var as u32;
+        self.head = self.head.wrapping_sub(usize::from(wanted));
+    }
+
+    #[inline(always)]
+    pub(super) fn pop(&mut self) -> Option<usize> {
         if self.head == self.tail {
             return None;
         }
-        let position = if takes_newest {
-            self.tail = self.tail.wrapping_sub(1);
-            self.tail
-        } else {
-            self.head = self.head.wrapping_add(1);
-            self.head.wrapping_sub(1)
-        };
-        Some(self.slots[self.slot(position)] as usize)
+        let var = self.slots[self.slot(self.head)];
+        self.head = self.head.wrapping_add(1);
+        Some(var as usize)
+    }
+
+    /// The positions of its two ends. They run on past the end of the ring.
+    pub(super) fn ends(&self) -> [usize; 2] {
+        [self.head, self.tail]
     }
 
     #[inline(always)]

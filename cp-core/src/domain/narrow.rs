@@ -128,7 +128,8 @@ impl Store {
         let (before, events) = (record.pending.0, events.0 & record.interest.0 & self.audience.0);
         record.pending.0 = before | events;
         (record.header, record.bounds, record.bits) = (Header::new(Form::Word, depth), bounds, 1);
-        self.changed.push_if((before == 0) & (events != 0), var);
+        // It changes only once, so going first can waste no work, and it comes upon a failure sooner.
+        self.changed.push_front_if((before == 0) & (events != 0), var);
     }
 
     #[inline]

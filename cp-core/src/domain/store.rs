@@ -284,10 +284,10 @@ impl Store {
         [cells, cell_trail, self.trail.capacity(), self.holes.capacity()]
     }
 
-    /// The oldest or the newest change not yet passed on.
+    /// The first change not yet passed on.
     #[inline(always)]
-    pub(crate) fn next_change(&mut self, takes_newest: bool) -> Option<(usize, Pending)> {
-        let var = self.changed.pop(takes_newest)?;
+    pub(crate) fn next_change(&mut self) -> Option<(usize, Pending)> {
+        let var = self.changed.pop()?;
         Some((var, std::mem::replace(&mut self.records[var].pending, Pending::NONE)))
     }
 
@@ -302,13 +302,18 @@ impl Store {
         self.changed.len()
     }
 
+    /// The position in the queue of the first change, and that just past the last.
+    pub(crate) fn change_positions(&self) -> [usize; 2] {
+        self.changed.ends()
+    }
+
     pub(crate) fn reverse_changes(&mut self) {
         self.changed.reverse();
     }
 
     #[inline]
     pub(crate) fn discard_changes(&mut self) {
-        while self.next_change(true).is_some() {}
+        while self.next_change().is_some() {}
     }
 
     #[inline]

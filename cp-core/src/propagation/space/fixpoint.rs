@@ -32,13 +32,6 @@ impl Listener for Forget {
 /// The steps of logging a change, passing it on and undoing it.
 const STEPS_PER_CHANGE: u64 = 4;
 
-/// Plain search follows the newest change first, which comes upon a failure sooner. That order can go over a network
-/// of bounds exponentially often, so a fixpoint that takes long goes on with the oldest. So does a small model
-/// throughout: its nodes mostly have all their work to do, and the race's puzzles lose 5 to 13% by the newest.
-pub(super) fn depth_first_steps(variables: usize) -> i64 {
-    if variables > 128 { 1024 } else { 0 }
-}
-
 impl Space {
     /// Propagates until nothing changes. A journal, if there is one, is not kept.
     #[inline]
@@ -70,8 +63,7 @@ impl Space {
     /// Runs the rules of one changed variable, or else one propagator. Tells whether there was any to run.
     pub(crate) fn step(&mut self) -> Result<bool, Conflict> {
         self.started = true;
-        let advanced =
-            if self.mode.records() { self.advance::<true>(false) } else { self.advance::<false>(false) };
+        let advanced = if self.mode.records() { self.advance::<true>() } else { self.advance::<false>() };
         advanced.map_err(|culprit| {
             self.abandon(culprit);
             Conflict(())
@@ -79,7 +71,6 @@ impl Space {
     }
 
     fn run<const RECORDS: bool>(&mut self, listener: &mut dyn Listener, mut look: NextLook) -> Fixpoint {
-        let mut depth_first = if RECORDS || !self.started { 0 } else { self.depth_first_steps };
         if !self.started && self.first_pass().is_err() {
             return Fixpoint::Failed;
         }
@@ -92,8 +83,7 @@ impl Space {
                 self.suspended_look = look;
                 return Fixpoint::Failed;
             }
-            depth_first -= 1;
-            match self.advance::<RECORDS>(depth_first >= 0) {
+            match self.advance::<RECORDS>() {
                 Ok(true) if !self.core.should_stop() => {}
                 Ok(_) => break Fixpoint::Reached,
                 Err(culprit) => {
@@ -121,10 +111,9 @@ impl Space {
     /// Lower bounds thus flow up a chain `x[i] < x[i + 1]` and upper bounds down it, in linear time.
     #[cold]
     fn first_pass(&mut self) -> Result<(), Conflict> {
-        for _ in 0..self.core.store.change_count() {
-            if !self.core.should_stop() {
-                self.step()?;
-            }
+        let [_, end] = self.core.store.change_positions();
+        while self.core.store.change_positions()[0] != end && !self.core.should_stop() {
+            self.step()?;
         }
         self.started = true;
         self.core.store.reverse_changes();
@@ -132,8 +121,8 @@ impl Space {
     }
 
     #[inline(always)]
-    fn advance<const RECORDS: bool>(&mut self, takes_newest: bool) -> Result<bool, Culprit> {
-        if let Some((var, pending)) = self.core.store.next_change(takes_newest) {
+    fn advance<const RECORDS: bool>(&mut self) -> Result<bool, Culprit> {
+        if let Some((var, pending)) = self.core.store.next_change() {
             self.pass_on::<RECORDS>(var, pending).map_err(|_| Culprit::RulesOf(var))?;
         } else if let Some(task) = self.core.agenda.next_task() {
             self.run_propagator::<RECORDS>(task.propagator())

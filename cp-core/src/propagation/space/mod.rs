@@ -85,8 +85,6 @@ pub(crate) struct Space {
     suspended_look: NextLook,
     /// Whether the first pass over the variables has been made.
     started: bool,
-    /// The steps of each later fixpoint that take the newest change first.
-    depth_first_steps: i64,
     max_depth: usize,
     /// The capacity of each buffer before the search.
     reserved: [usize; 6],
@@ -139,7 +137,6 @@ impl Space {
         let max_depth = store.start().saturating_add(2);
         agenda.reserve(max_depth);
         let journal = if mode.records() { Journal::new(&store) } else { Journal::default() };
-        let depth_first_steps = fixpoint::depth_first_steps(store.variable_count());
         let mut space = Self {
             listeners,
             triggers,
@@ -156,7 +153,6 @@ impl Space {
             levels: Vec::new(),
             culprit: Culprit::RulesOf(0),
             started: false,
-            depth_first_steps,
             max_depth,
             reserved: [0; 6],
         };
