@@ -183,6 +183,38 @@ fn element_of_data_with_few_values_in_several_words() {
 }
 
 #[test]
+fn elements_share_an_array_of_values_far_apart() {
+    let data = [40, -35, 7, 40, 90];
+    let holds = |v: &[i64]| at(&data, v[0]).zip(at(&data, v[1])).is_some_and(|(a, b)| a == v[2] && a < b);
+    Harness::new(3, holds).values(-1..=5).values_of([2], -35..=40).check(|model, x| {
+        model.post(eq(element(data, x[0]), x[2]))?;
+        model.post(lt(element(data, x[0]), element(data, x[1])))
+    });
+}
+
+#[test]
+fn an_array_that_a_scope_took_back_is_not_taken_for_the_next() {
+    let mut model = arcwise::model! { var i in 0..4; i < 3; }.unwrap();
+    let i = model.vars().i;
+    for (data, only) in [([5, 1, 9], 1), ([1, 5, 8], 0), ([5, 1, 9], 1), ([7, 9, 1], 2)] {
+        let found = model.scope(|model| {
+            model.post(lt(element(data, i) * 2, 3)).unwrap();
+            (model.count().solutions, model.solve().solution.map(|solution| solution.i))
+        });
+        assert_eq!(found, (1, Some(only)));
+    }
+}
+
+#[test]
+fn element_of_more_variables_than_a_word_has_bits() {
+    let holds = |v: &[i64]| v[2 + v[0] as usize % 3] + v[0] / 50 == v[1];
+    Harness::new(5, holds)
+        .values(0..=4)
+        .values_of([0], 0..=149)
+        .check(|model, x| model.post(eq(element((0..150).map(|i| x[2 + i % 3] + i / 50), x[0]), x[1])));
+}
+
+#[test]
 fn many_elements_on_one_variable() {
     let holds = |v: &[i64]| (0..5).map(|turn| v[1 + (v[0] as usize + turn) % 3]).sum::<i64>() == v[4];
     Harness::new(5, holds).values_of([0], 0..=2).without_fixpoint_check().check(|model, x| {

@@ -90,9 +90,12 @@ fn boolean_sums_on_the_same_variables() {
 #[test]
 fn long_sums_keep_a_running_range() {
     // Most terms are helpers that can only be zero, though their declared domains do not say so.
-    for (holds, post) in RELATIONS {
-        Harness::new(4, |v| holds(&dot(&[2, -3, 1, 5], v), &2)).without_fixpoint_check().check(|model, x| {
-            let zeros = (0..40).map(|_| model.helper_int(0..=2)).collect::<Result<Vec<_>, _>>()?;
+    for ((holds, post), (count, seeds)) in
+        RELATIONS.into_iter().flat_map(|relation| [(relation, (40, 40)), (relation, (140, 8))])
+    {
+        let harness = Harness::new(4, |v| holds(&dot(&[2, -3, 1, 5], v), &2)).seeds(0..seeds);
+        harness.without_fixpoint_check().check(|model, x| {
+            let zeros = (0..count).map(|i| model.helper_int(0..=2 + i / 4)).collect::<Result<Vec<_>, _>>()?;
             zeros.iter().try_for_each(|&zero| model.post(le(zero, 0)))?;
             model.post(post(weighted(&[2, -3, 1, 5], x) + sum(zeros), 2))
         });
@@ -134,4 +137,14 @@ fn a_term_that_is_decided_from_the_start_counts_once() {
         g + b + c + d + e >= 4;
     };
     assert_eq!(model.unwrap().count().solutions, 5 * 4);
+}
+
+#[test]
+fn a_subscript_within_one_word_has_domain_strength() {
+    for weights in [[5, 1, -1], [-5, 1, 1], [7, -1, -1], [1, -1, 1]] {
+        Harness::new(3, |v| dot(&weights, v) == 2)
+            .values_of([2], -25..=30)
+            .strength(Strength::Domain)
+            .check(|model, x| model.post(eq(weighted(&weights, x), 2).with_strength(Strength::Domain)));
+    }
 }

@@ -4,6 +4,7 @@ mod all_different;
 mod arithmetic;
 mod counting_arguments;
 mod custom;
+mod definitions;
 mod extremes;
 mod growth;
 mod linear;

@@ -191,3 +191,35 @@ fn both_forms_of_disjunctive_prune_alike() {
         assert_eq!(short, long, "seed {seed}");
     }
 }
+
+/// A bin with room for less than 128 has its sums in a word, and a larger one is tested for gaps.
+#[test]
+fn bins_of_any_size_are_packed() {
+    for unit in [1, 20, 200] {
+        let sizes = [5, 3, 3, 2].map(|size| size * unit);
+        let load =
+            |v: &[i64], bin| (0..4).filter(|&item| v[item] == bin).map(|item| sizes[item]).sum::<i64>();
+        let holds = |v: &[i64]| load(v, 0) == v[4] * unit && load(v, 1) <= 7 * unit;
+        Harness::new(5, holds).values(0..=2).values_of([4], 0..=9).without_fixpoint_check().check(
+            |model, x| {
+                let others = [model.helper_int(0..=7 * unit)?, model.helper_int(0..=13 * unit)?];
+                model.post(bin_packing(&x[..4], sizes, [x[4] * unit, others[0].into(), others[1].into()]))
+            },
+        );
+    }
+}
+
+/// Up to 64 tasks are added up in a row, and more in a tree.
+#[test]
+fn an_overload_is_found_without_search_among_few_tasks_or_many() {
+    for (tasks, is_overloaded) in [(10, true), (10, false), (70, true), (70, false)] {
+        let mut builder = arcwise::Builder::new();
+        let last = tasks as i64 - 2 - i64::from(is_overloaded);
+        let mut starts = builder.ints(tasks, 0..=last).unwrap();
+        starts.push(builder.int(-9..=1000).unwrap());
+        builder.post(cumulative(&starts, vec![2; tasks + 1], vec![2; tasks + 1], 4)).unwrap();
+        let mut model = builder.build(|_| ());
+        let outcome = model.search().learning(false).presolve(false).node_limit(1).solve();
+        assert_eq!(outcome.status == arcwise::Status::Infeasible, is_overloaded, "{tasks} tasks");
+    }
+}

@@ -10,6 +10,7 @@ mod compare;
 mod distinct_values;
 mod element;
 mod encoding;
+mod equalize;
 mod extremum;
 mod inverse;
 mod lex;

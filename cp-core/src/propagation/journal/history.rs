@@ -102,7 +102,9 @@ fn oriented(side: usize, value: i64) -> i64 {
 
 impl History {
     pub(super) fn new(store: &Store) -> Self {
-        let mut steps = Vec::new();
+        let integers =
+            (0..store.variable_count()).filter(|&var| !matches!(store.bounds_of(var), [0..=1, 0..=1]));
+        let mut steps = Vec::with_capacity(integers.count());
         let summarize = |var| match store.bounds_of(var) {
             [0..=1, 0..=1] => Summary { fixed_at: NEVER, steps: NEVER },
             bounds => {

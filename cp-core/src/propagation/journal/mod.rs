@@ -73,7 +73,9 @@ pub(crate) struct Journal {
 
 impl Journal {
     pub(super) fn new(store: &Store) -> Self {
-        Self { history: History::new(store), ..Self::default() }
+        // A fixpoint of a small model then takes no further memory.
+        let (events, premises) = (Vec::with_capacity(64), Vec::with_capacity(64));
+        Self { events, premises, history: History::new(store), ..Self::default() }
     }
 
     /// Attributes what follows to a constraint.

@@ -18,6 +18,11 @@ pub(crate) struct ByBounds {
     mins: Vec<i64>,
 }
 
+/// Whether so many views within these values can be swept in a machine word.
+fn fits_word((least, greatest): (i64, i64), views: usize) -> bool {
+    greatest.abs_diff(least) < WORD_SPAN && views < 128
+}
+
 impl ByBounds {
     pub(crate) fn new(views: Vec<Affine>) -> Self {
         let len = views.len();
@@ -26,7 +31,7 @@ impl ByBounds {
             sides: [views, opposites],
             intervals: vec![Interval::default(); len],
             fixed: vec![0; len],
-            ranked: [(); 2].map(|()| RankedSweep::new(len)),
+            ranked: Default::default(),
             mins: Vec::new(),
         }
     }
@@ -68,6 +73,9 @@ impl Propagator for ByBounds {
     fn attach(&mut self, setup: &mut Setup<'_>) {
         setup.set_cost(Cost::LogLinear);
         setup.watch_all(&self.sides[0], Events::BOUNDS);
+        if !fits_word(setup.hull(self.sides[0].iter().copied()), self.intervals.len()) {
+            self.ranked = [(); 2].map(|()| RankedSweep::new(self.intervals.len()));
+        }
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
@@ -88,7 +96,7 @@ impl Propagator for ByBounds {
             return Ok(Progress::Subsumed);
         }
         let mut overshot = false;
-        if greatest.abs_diff(least) < WORD_SPAN && open < 128 {
+        if fits_word((least, greatest), open) {
             self.sweep_words(engine, (open, fixed), (least, greatest), &mut overshot)?;
         } else {
             for (views, ranked) in self.sides.iter().zip(&mut self.ranked) {

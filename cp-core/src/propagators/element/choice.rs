@@ -3,7 +3,7 @@
 use super::variable::{because_chosen, element_inequalities};
 use crate::domain::Events;
 use crate::propagation::{Compiler, Conflict, Engine, Inequalities, Install, Rule};
-use crate::propagators::same_values::{equalize, explain_apart};
+use crate::propagators::equalize::{equalize, explain_apart};
 use crate::view::{Affine, View};
 
 #[derive(Clone, Copy)]

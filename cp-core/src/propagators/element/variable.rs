@@ -6,7 +6,7 @@ use crate::propagation::{
     Conflict, Cost, Engine, Inequalities, Progress, Propagation, Propagator, Rule, Setup, Why,
 };
 use crate::propagators::encoding::share_holes;
-use crate::propagators::same_values::{MAX_SCANNED, are_apart, equalize, explain_apart};
+use crate::propagators::equalize::{MAX_SCANNED, are_apart, equalize, explain_apart};
 use crate::state::{Rev, RevArray};
 use crate::view::{Affine, View};
 

@@ -8,7 +8,7 @@ use std::hint::select_unpredictable;
 use super::variable::{because_chosen, explain_all};
 use crate::domain::{Events, Store, ones};
 use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Rule, Setup};
-use crate::propagators::same_values::{equalize, explain_apart};
+use crate::propagators::equalize::{equalize, explain_apart};
 use crate::state::Rev;
 use crate::view::{Affine, IntVar, Offset, View};
 

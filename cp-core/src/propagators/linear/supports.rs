@@ -2,7 +2,7 @@
 
 use crate::domain::{Events, Store, ones, shift};
 use crate::propagation::{Conflict, Core, Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
-use crate::propagators::same_values::MAX_SCANNED;
+use crate::propagators::equalize::MAX_SCANNED;
 use crate::view::{Affine, BoolVar, Opposite, View, image, is_representable};
 
 /// The most values of a row that are gone through at every change, which then takes a few microseconds.

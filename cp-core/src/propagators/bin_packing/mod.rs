@@ -1,5 +1,8 @@
 //! Bin packing with loads (Shaw, "A constraint for bin packing", 2004).
 
+mod gaps;
+
+use self::gaps::gap_around;
 use crate::domain::{Events, Store, full_words, ones};
 use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
 use crate::sorting::sort_by_key;
@@ -37,43 +40,6 @@ impl BinPacking {
         sort_by_key(&mut items, |item| -item.1);
         Self { items, loads, rereads_all, ..Self::default() }
     }
-}
-
-/// If no subset of `count` descending sizes with the given `total` can be seen to sum to `least..=most`,
-/// two sums that nothing lies between: one below that range and one above it.
-#[inline]
-fn gap_around(
-    size: impl Fn(usize) -> i64,
-    count: usize,
-    total: i64,
-    least: i64,
-    most: i64,
-) -> Option<(i64, i64)> {
-    if least <= 0 || most >= total || least > total {
-        return None;
-    }
-    let from_end = |position: usize| size(count - 1 - position);
-    let (mut small_sum, mut small) = (0, 0);
-    while small_sum + from_end(small) < least {
-        small_sum += from_end(small);
-        small += 1;
-    }
-    // The largest and the smallest items together stay below the range; the next lot of one more lies above it.
-    let (mut large_sum, mut large, mut next_lot) = (0, 0, from_end(small));
-    while large_sum < least && next_lot <= most {
-        large_sum += size(large);
-        large += 1;
-        if large_sum < least {
-            small -= 1;
-            (next_lot, small_sum) = (next_lot + from_end(small), small_sum - from_end(small));
-            while large_sum + small_sum >= least {
-                small -= 1;
-                (next_lot, small_sum) =
-                    (next_lot + from_end(small) - from_end(small + large + 1), small_sum - from_end(small));
-            }
-        }
-    }
-    (large_sum < least).then_some((large_sum + small_sum, next_lot))
 }
 
 impl BinPacking {
