@@ -3,9 +3,15 @@
 use std::ops::Index;
 
 pub(crate) struct Lists<T> {
-    /// Where each list starts, and at last where all end.
+    /// Where each list starts, and at last where all end. It may be empty if there are no lists.
     starts: Vec<u32>,
     items: Vec<T>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self { starts: Vec::new(), items: Vec::new() }
+    }
 }
 
 impl<T: Copy> Lists<T> {
@@ -24,8 +30,21 @@ impl<T: Copy> Lists<T> {
         Self { starts, items }
     }
 
+    /// Adds a list after the others.
+    pub(crate) fn push(&mut self, list: &[T]) {
+        if self.starts.is_empty() {
+            self.starts.push(0);
+        }
+        self.items.extend_from_slice(list);
+        self.starts.push(self.items.len() as u32);
+    }
+
     pub(crate) fn len(&self) -> usize {
-        self.starts.len() - 1
+        self.starts.len().saturating_sub(1)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[T]> {
+        (0..self.len()).map(|list| &self[list])
     }
 
     pub(crate) fn item_count(&self) -> usize {

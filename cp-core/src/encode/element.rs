@@ -11,6 +11,9 @@ use crate::propagators::{
 };
 use crate::view::{Affine, IntVar, Offset, View};
 
+/// A shorter array is indexed anew for each element: most are used once, and keeping them all slows the layout by a tenth.
+const MIN_SHARED_CELLS: usize = 64;
+
 impl Encoder<'_> {
     pub(super) fn element(&mut self, cells: &[Affine], index: Affine, result: Affine, reach: Reach) {
         match (<[Affine; 2]>::try_from(cells), reach) {
@@ -54,9 +57,13 @@ impl Encoder<'_> {
     pub(super) fn data_element(&mut self, cells: &Arc<[i64]>, index: Affine, result: Affine) {
         let learns = self.learns();
         let indexed = || Rc::new(DataIndex::new(cells, learns));
-        let shared = Rc::clone(
-            &self.data_indices.entry(cells.as_ptr()).or_insert_with(|| (Arc::clone(cells), indexed())).1,
-        );
+        let shared = if cells.len() < MIN_SHARED_CELLS {
+            indexed()
+        } else {
+            Rc::clone(
+                &self.data_indices.entry(cells.as_ptr()).or_insert_with(|| (Arc::clone(cells), indexed())).1,
+            )
+        };
         if self.should_stop() {
             return;
         }

@@ -32,20 +32,22 @@ pub(crate) struct Encoder<'a> {
     pub(super) mode: Mode,
     /// Without learning, the Booleans that stand for the integer atoms of clauses.
     pub(super) atom_literals: FxHashMap<Atom, BoolVar>,
-    /// By address, each array of constants that an element has looked into. Holding it keeps the address its own.
+    /// By address, each long array of constants that an element has looked into. Holding it keeps the address its own.
     pub(super) data_indices: FxHashMap<*const i64, (Arc<[i64]>, Rc<DataIndex>)>,
     /// What waits for its other half, among the constraints of the current owner.
     pub(super) held: Option<Half>,
     /// The type of each propagator chosen, if the model is being printed.
     pub(super) chosen: Option<Vec<(Owner, &'static str)>>,
+    /// Room for a clause on its way to the learner.
+    atoms: Vec<Atom>,
     stop: &'a StopFlag,
 }
 
 impl<'a> Encoder<'a> {
     pub(super) fn new(domains: &'a Store, mode: Mode, stop: &'a StopFlag) -> Self {
         let compiler = Compiler::new(domains.clone(), mode);
-        let (atom_literals, data_indices) = Default::default();
-        Self { compiler, domains, mode, atom_literals, data_indices, held: None, chosen: None, stop }
+        let (atom_literals, data_indices, atoms) = Default::default();
+        Self { compiler, domains, mode, atom_literals, data_indices, held: None, chosen: None, atoms, stop }
     }
 
     /// Whether the search has been told to stop. A long encoding may then end early: the space is discarded.
@@ -85,11 +87,13 @@ impl<'a> Encoder<'a> {
 
     /// Hands a clause to the learner, without what the starting domains decide.
     pub(super) fn learner_clause(&mut self, atoms: impl IntoIterator<Item = Atom>) {
-        self.add_to_learner(atoms.into_iter().collect());
+        self.atoms.clear();
+        self.atoms.extend(atoms);
+        self.add_to_learner();
     }
 
-    fn add_to_learner(&mut self, mut atoms: Vec<Atom>) {
-        let compiler = &mut self.compiler;
+    fn add_to_learner(&mut self) {
+        let Self { compiler, atoms, .. } = self;
         atoms.retain(|&atom| !compiler.store.refutes(atom));
         atoms.sort_unstable();
         atoms.dedup();

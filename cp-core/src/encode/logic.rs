@@ -25,7 +25,8 @@ impl Encoder<'_> {
             [] => self.compiler.fact(Atom::FALSE),
             [only] => self.compiler.fact(only.atom()),
             _ if self.learns() => {
-                self.compiler.learner_clause(literals.iter().map(|literal| literal.atom()).collect());
+                let atoms: SmallVec<[Atom; 8]> = literals.iter().map(|literal| literal.atom()).collect();
+                self.compiler.learner_clause(&atoms);
             }
             _ => Clause(&literals).install(&mut self.compiler),
         }

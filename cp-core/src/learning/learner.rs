@@ -77,12 +77,12 @@ impl Learner {
     fn load_clauses(&mut self) {
         let clauses = std::mem::take(&mut self.space.learner_clauses);
         self.clauses.literals.intern_all(&mut self.space.core, clauses.iter().flatten().copied());
-        for clause in clauses {
+        for clause in clauses.iter() {
             if self.space.core.should_stop() {
                 self.ending.get_or_insert(Settled::Interrupted);
                 return;
             }
-            self.store_at_root(&clause, PERMANENT);
+            self.store_at_root(clause, PERMANENT);
         }
         self.clauses.watched.cover_codes(2 * self.clauses.literals.len());
         self.clauses.watched.watch_all(Room::Growing);

@@ -8,6 +8,7 @@ use super::attached::Attached;
 use super::batch::AnyBatch;
 use super::{Batch, Owner};
 use crate::domain::{Atom, Domain, Events, Pending, Store};
+use crate::lists::Lists;
 use crate::view::{Affine, BoolVar, IntVar};
 
 /// Which engine a space runs.
@@ -54,7 +55,7 @@ pub(crate) struct Compiler {
     pub(super) triggers: Vec<(u32, Trigger)>,
     /// Per variable, how many constraints involve it and the last one counted.
     pub(super) degrees: Vec<(u32, Owner)>,
-    pub(super) learner_clauses: Vec<Vec<Atom>>,
+    pub(super) learner_clauses: Lists<Atom>,
     /// In a rehearsal, the views that the propagator watches.
     pub(super) rehearsed: Option<Vec<Affine>>,
 }
@@ -71,7 +72,7 @@ impl Compiler {
             propagators: Vec::new(),
             batches: Vec::new(),
             triggers: Vec::new(),
-            learner_clauses: Vec::new(),
+            learner_clauses: Lists::default(),
             rehearsed: None,
         }
     }
@@ -95,7 +96,7 @@ impl Compiler {
     }
 
     /// Hands a disjunction of atoms to the learner. For [`Mode::Learning`] only.
-    pub(crate) fn learner_clause(&mut self, atoms: Vec<Atom>) {
+    pub(crate) fn learner_clause(&mut self, atoms: &[Atom]) {
         debug_assert_eq!(self.mode, Mode::Learning);
         atoms.iter().for_each(|atom| self.involve(atom.index()));
         self.learner_clauses.push(atoms);

@@ -1,16 +1,17 @@
 //! The checking engine: each premise held before its conclusion, and no solution contradicts a reason.
 
 use crate::domain::{Atom, Relation, Store};
+use crate::lists::Lists;
 use crate::propagation::{Cause, Conflict, Core, Listener, Space};
 
 /// Enforces the clauses that a learning space leaves to the learner, in the plainest way.
-pub(super) struct PlainClauses(pub(super) Vec<Vec<Atom>>);
+pub(super) struct PlainClauses(pub(super) Lists<Atom>);
 
 impl Listener for PlainClauses {
     fn catch_up(&mut self, core: &mut Core) -> Result<(), Conflict> {
         loop {
             core.journal.processed = core.journal.events.len();
-            for clause in &self.0 {
+            for clause in self.0.iter() {
                 let mut open = clause.iter().filter(|&&atom| !core.refutes(atom));
                 let last = open.next().copied().unwrap_or(Atom::FALSE);
                 if open.all(|&atom| atom == last) && !core.entails(last) {

@@ -15,6 +15,7 @@ use super::cycles::CycleDetector;
 use super::journal::JournalMark;
 use super::{Cause, Compiler, Conflict, Core, Engine, Journal, Mode, Owner};
 use crate::domain::{Atom, Events, Pending, Role, Store, StoreMark};
+use crate::lists::Lists;
 use crate::state::Reserve;
 
 /// The typical time of one counted step in nanoseconds, cache misses included.
@@ -63,7 +64,7 @@ impl Default for Snapshot {
 pub(crate) struct Space {
     pub(crate) core: Core,
     /// In [`Mode::Learning`], the clauses that the learner must enforce.
-    pub(crate) learner_clauses: Vec<Vec<Atom>>,
+    pub(crate) learner_clauses: Lists<Atom>,
     /// How many times a propagator has run.
     pub(crate) propagations: u64,
     /// The effort of a recording space, in small steps such as reading a variable's bounds.
