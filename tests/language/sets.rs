@@ -92,3 +92,13 @@ fn the_new_words_are_still_free_for_users() {
         6
     );
 }
+
+#[test]
+fn a_helper_set_is_no_part_of_a_solution() -> Result<(), arcwise::Error> {
+    let mut builder = arcwise::Builder::new();
+    let (shown, spare) = (builder.set(0..2)?, builder.helper_set(1..4)?);
+    builder.post(shown.is_subset(&spare))?;
+    let model = builder.build(move |found| found.set(&shown));
+    assert_eq!(solutions(Ok(model)), [set([]), set([1])]);
+    Ok(())
+}

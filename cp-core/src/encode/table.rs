@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::encoder::Encoder;
 use crate::domain::{Atom, ones};
 use crate::form::Rows;
-use crate::propagators::table::{CompactTable, ForbiddenRows, SmallTable, dense, has_few_values};
+use crate::propagators::table::{CompactTable, ForbiddenRows, Row, SmallTable, dense, has_few_values};
 use crate::propagators::{expect_holes, restrict_to};
 use crate::view::{Affine, View};
 
@@ -14,8 +14,8 @@ use crate::view::{Affine, View};
 const MAX_ENCODED_PAIRS: usize = 65_536;
 
 /// What must hold for the views to match a row.
-fn matches<'a>(views: &'a [Affine], row: &'a [Option<i64>]) -> impl Iterator<Item = Atom> + 'a {
-    views.iter().zip(row).filter_map(|(x, &cell)| Some(x.equals(cell?)))
+fn matches<'a>(views: &'a [Affine], row: Row<'a>) -> impl Iterator<Item = Atom> + 'a {
+    views.iter().zip(row.cells()).filter_map(|(x, cell)| Some(x.equals(cell?)))
 }
 
 impl Encoder<'_> {

@@ -37,14 +37,14 @@ pub(super) fn distance_to_rows(
         let (mut low, mut high) = (0, rows.len());
         while high - low > MAX_SCANNED_ROWS / 8 {
             let middle = low.midpoint(high);
-            let is_after = views.iter().map(|&x| Some(read(values, x))).lt(rows.row(middle).iter().copied());
+            let is_after = views.iter().map(|&x| Some(read(values, x))).lt(rows.row(middle).cells());
             (low, high, work) = if is_after { (low, middle, work + 10) } else { (middle, high, work + 10) };
         }
         near = low..high;
     }
     for row in near.map(|row| rows.row(row)) {
         let mut differences = 0;
-        for (cell, &x) in row.iter().zip(views) {
+        for (cell, &x) in row.cells().zip(views) {
             work += 1;
             differences += usize::from(cell.is_some_and(|value| value != read(values, x)));
             if differences >= least {

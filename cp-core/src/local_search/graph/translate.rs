@@ -208,13 +208,13 @@ impl Draft<'_> {
         'rows: for row in rows.iter() {
             let mut place = 0;
             for ((column, &x), part) in inputs().zip(&parts) {
-                let ([min, max], value) = (self.range(x), row[column]?);
+                let ([min, max], value) = (self.range(x), row.cell(column)?);
                 if value < min || value > max {
                     continue 'rows;
                 }
                 place += (part.0 * (value - min)) as usize;
             }
-            if cells[place].replace(output.map_or(Some(0), |column| row[column])?).is_some() {
+            if cells[place].replace(output.map_or(Some(0), |column| row.cell(column))?).is_some() {
                 return None;
             }
         }

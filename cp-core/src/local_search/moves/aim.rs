@@ -371,7 +371,7 @@ impl<'a> Aim<'a> {
     /// Moves a view towards the nearest of some rows.
     fn mend_table(&mut self, views: &[Affine], rows: &Rows) -> Option<Change> {
         let differences = |row: usize| {
-            let cells = rows.row(row).iter().zip(views).filter_map(|(cell, &x)| Some((x, (*cell)?)));
+            let cells = rows.row(row).cells().zip(views).filter_map(|(cell, &x)| Some((x, cell?)));
             cells.filter(|&(x, value)| self.state.read(x) != value)
         };
         let row = scan(self.rng, rows.len(), 16 * MAX_SCAN).min_by_key(|&row| differences(row).count())?;

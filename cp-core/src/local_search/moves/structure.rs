@@ -245,7 +245,7 @@ fn match_row(
     let (var, supports) = (changes[0].0, &rows.columns()[column]);
     let Ok(value) = supports.values.binary_search(&image(views[column], changes[0].1)) else { return };
     let differing = |row: usize| {
-        let cells = rows.row(row).iter().zip(views).filter_map(|(cell, &x)| Some((x, (*cell)?)));
+        let cells = rows.row(row).cells().zip(views).filter_map(|(cell, &x)| Some((x, cell?)));
         cells.filter(|&(x, value)| x.base.index() != var && state.read(x) != value)
     };
     let mut words = Vec::new();

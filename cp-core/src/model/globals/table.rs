@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::form::{Form, Rows};
 use crate::model::first_digest::Digest;
 use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, eq, exprs};
+use crate::propagators::table::Row;
 use crate::view::Affine;
 
 /// The rows that [`table`] allows or [`forbidden`] rules out.
@@ -125,7 +126,7 @@ struct Membership {
 impl Global for Membership {
     fn holds(&self, args: &[&[i64]]) -> bool {
         let matches =
-            |row: &[Option<i64>]| row.iter().zip(args[0]).all(|(cell, &x)| cell.is_none_or(|cell| cell == x));
+            |row: Row<'_>| row.cells().zip(args[0]).all(|(cell, &x)| cell.is_none_or(|cell| cell == x));
         self.rows.iter().any(matches) != self.is_forbidden
     }
 
@@ -148,7 +149,7 @@ impl Global for Membership {
 
     fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
         let matches =
-            |row: &[Option<i64>]| all(args[0].iter().zip(row).filter_map(|(&x, &cell)| Some(eq(x, cell?))));
+            |row: Row<'_>| all(args[0].iter().zip(row.cells()).filter_map(|(&x, cell)| Some(eq(x, cell?))));
         let is_listed = any(self.rows.iter().map(matches));
         Ok(if self.is_forbidden { !is_listed } else { is_listed })
     }

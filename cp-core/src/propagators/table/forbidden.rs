@@ -54,7 +54,7 @@ impl ForbiddenRows {
             let word = self.live.occupied(engine)[place];
             for bit in ones(self.live.word(engine, word)) {
                 let row = self.rows.row(64 * word as usize + bit as usize);
-                let cells = || self.views.iter().zip(row).filter_map(|(&x, &cell)| Some((x, cell?)));
+                let cells = || self.views.iter().zip(row.cells()).filter_map(|(&x, cell)| Some((x, cell?)));
                 let mut open = cells().filter(|&(x, value)| engine.value(x) != Some(value));
                 let (last, is_unit) = (open.next(), open.next().is_none());
                 let reason = |why: &mut Why<'_>| {

@@ -10,4 +10,4 @@ mod small;
 pub(crate) use self::rows::Rows;
 pub(crate) use self::small::{SmallTable, has_few_values};
 pub(crate) use self::{allowed::CompactTable, forbidden::ForbiddenRows};
-pub(crate) use rows::Matrix;
+pub(crate) use rows::{Matrix, Row};

@@ -10,12 +10,31 @@ use crate::domain::{MAX_VALUE, bits_through};
 /// The most values in a column for each to get a bitset of rows. Beyond that, lists take less memory.
 const MAX_BITSET_VALUES: usize = 256;
 
-/// Distinct rows of one length. A cell of `None` matches any value.
+/// Stands for a cell that matches any value. It sorts first, as `None` does.
+const WILDCARD: i64 = i64::MIN;
+
+/// One row. A cell of `None` matches any value.
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a>(&'a [i64]);
+
+impl Row<'_> {
+    #[inline]
+    pub(crate) fn cell(self, column: usize) -> Option<i64> {
+        Some(self.0[column]).filter(|&value| value != WILDCARD)
+    }
+
+    #[inline]
+    pub(crate) fn cells(self) -> impl Iterator<Item = Option<i64>> {
+        self.0.iter().map(|&value| (value != WILDCARD).then_some(value))
+    }
+}
+
+/// Distinct rows of one length, ascending.
 #[derive(Debug)]
 pub(crate) struct Rows {
     arity: usize,
     len: usize,
-    cells: Vec<Option<i64>>,
+    cells: Vec<i64>,
     fingerprint: u64,
     columns: OnceLock<Vec<Column>>,
     matrix: OnceLock<Option<Matrix>>,
@@ -44,14 +63,9 @@ impl Rows {
         rows.sort_unstable();
         rows.dedup();
         let fingerprint = FxBuildHasher.hash_one(&rows);
-        Self {
-            arity,
-            len: rows.len(),
-            cells: rows.concat(),
-            fingerprint,
-            columns: OnceLock::new(),
-            matrix: OnceLock::new(),
-        }
+        let mut cells = Vec::with_capacity(rows.len() * arity);
+        cells.extend(rows.iter().copied().flatten().map(|cell| cell.unwrap_or(WILDCARD)));
+        Self { arity, len: rows.len(), cells, fingerprint, columns: OnceLock::new(), matrix: OnceLock::new() }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -72,12 +86,12 @@ impl Rows {
         (0..self.words()).map(move |word| rows_in(word).checked_sub(1).map_or(0, bits_through))
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &[Option<i64>]> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Row<'_>> {
         (0..self.len).map(|row| self.row(row))
     }
 
-    pub(crate) fn row(&self, row: usize) -> &[Option<i64>] {
-        &self.cells[row * self.arity..][..self.arity]
+    pub(crate) fn row(&self, row: usize) -> Row<'_> {
+        Row(&self.cells[row * self.arity..][..self.arity])
     }
 
     pub(crate) fn matrix(&self) -> Option<Matrix> {
@@ -126,7 +140,7 @@ pub(crate) struct Column {
 
 impl Column {
     fn new(rows: &Rows, column: usize) -> Self {
-        let mut values: Vec<i64> = rows.iter().filter_map(|row| row[column]).collect();
+        let mut values: Vec<i64> = rows.iter().filter_map(|row| row.cell(column)).collect();
         values.sort_unstable();
         values.dedup();
         values.shrink_to_fit();
@@ -137,7 +151,7 @@ impl Column {
         };
         let mut value_of_row = Vec::with_capacity(rows.len());
         for (row, cells) in rows.iter().enumerate() {
-            let value = cells[column].map(|value| values.partition_point(|&other| other < value));
+            let value = cells.cell(column).map(|value| values.partition_point(|&other| other < value));
             value_of_row.push(value.map_or(u32::MAX, |value| value as u32));
             match (value, &mut supports) {
                 (Some(value), Supports::Bitsets(bits)) => bits[value * words + row / 64] |= 1 << (row % 64),
@@ -193,7 +207,7 @@ fn matrix(rows: &Rows) -> Option<Matrix> {
     }
     let mut matrix = vec![[0; 4]; span(0) as usize + 1];
     for row in rows.iter() {
-        let mut offsets = row.iter().flatten().enumerate().map(|(position, &value)| offset(position, value));
+        let mut offsets = row.cells().flatten().enumerate().map(|(position, value)| offset(position, value));
         let first = offsets.next()?;
         let bit = offsets.fold(0, |bit, offset| 16 * bit + offset);
         matrix[first as usize][bit as usize / 64] |= 1 << (bit % 64);

@@ -116,9 +116,12 @@ impl Draft<'_> {
     fn add_table(&mut self, views: &[Affine], rows: &Rows) {
         let store = self.store;
         let matches =
-            |(&view, cell): (&Affine, &Option<i64>)| cell.is_none_or(|value| store.contains(view, value));
-        let rows: Vec<_> =
-            rows.iter().filter(|row| views.iter().zip(*row).all(matches)).take(MAX_HIDDEN + 1).collect();
+            |(&view, cell): (&Affine, Option<i64>)| cell.is_none_or(|value| store.contains(view, value));
+        let rows: Vec<_> = rows
+            .iter()
+            .filter(|row| views.iter().zip(row.cells()).all(matches))
+            .take(MAX_HIDDEN + 1)
+            .collect();
         if rows.len() > MAX_HIDDEN || !self.has_room_for(4 * rows.len() * views.len()) {
             return;
         }
@@ -126,7 +129,7 @@ impl Draft<'_> {
         self.count(&chosen, [Some(1); 2]);
         for (place, &view) in views.iter().enumerate() {
             let mut cases: Vec<_> =
-                rows.iter().zip(&chosen).filter_map(|(row, &term)| Some((row[place]?, term))).collect();
+                rows.iter().zip(&chosen).filter_map(|(row, &term)| Some((row.cell(place)?, term))).collect();
             if cases.len() == rows.len() {
                 self.add_marginals(view, cases);
                 continue;
@@ -142,7 +145,7 @@ impl Draft<'_> {
         if rows.len() <= MAX_HIDDEN && views.iter().all(|&view| self.is_encoded(view)) {
             for row in rows.iter() {
                 let mut terms = Vec::new();
-                for (&view, cell) in views.iter().zip(row) {
+                for (&view, cell) in views.iter().zip(row.cells()) {
                     terms.extend(cell.map(|value| self.case(view, value).negation()));
                 }
                 self.count(&terms, [Some(1), None]);
