@@ -2,7 +2,8 @@
 
 use arcwise::model;
 
-fn main() -> Result<(), arcwise::Error> {
+#[test]
+fn the_model_compiles_without_warnings_and_is_solved() -> Result<(), arcwise::Error> {
     let mut model = model! {
         var x, _spare in 0..=5;
         #[allow(unconstrained)]

@@ -1,8 +1,10 @@
 #![deny(warnings)]
+#![allow(clippy::reversed_empty_ranges, reason = "a loop that never runs is what is tested")]
 
 use arcwise::model;
 
-fn main() -> Result<(), arcwise::Error> {
+#[test]
+fn the_model_compiles_without_warnings_and_is_solved() -> Result<(), arcwise::Error> {
     let (none, never) = (0, false);
     let mut model = model! {
         var x, y in 0..=5;
