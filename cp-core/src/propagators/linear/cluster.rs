@@ -1,6 +1,5 @@
 //! Short equations with unit coefficients. Plain search fuses up to 64 of them into one propagator,
 //! where a word is the queue and waking all equations of a variable is one `or`.
-//! That saves 15% of the instructions on the Costas array of the MiniZinc Challenge of 2015.
 
 use super::term::Term;
 use crate::domain::{Events, ones};

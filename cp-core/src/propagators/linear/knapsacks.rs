@@ -1,6 +1,5 @@
 //! Boolean sums on nearly the same variables. Plain search fuses them into one propagator, which finds
 //! their common fixpoint on bit masks and touches the domains only if that is no failure.
-//! That saves 60% of the instructions on the multi-knapsacks of the MiniZinc Challenge of 2014.
 
 use std::array::from_fn;
 

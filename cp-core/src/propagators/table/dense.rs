@@ -1,7 +1,6 @@
 //! Tables of two or three narrow columns, held as a bit for every possible row.
 //!
-//! Such tables are the usual way to state a relation between two variables. On the patience game Black Hole, plain
-//! search takes half the instructions that it does with Compact-Table.
+//! Such tables are the usual way to state a relation between two variables, and a short element of data is one too.
 
 use std::array::from_fn;
 
