@@ -8,8 +8,8 @@ pub use arcwise_core::search::Link;
 #[doc(hidden)]
 pub use arcwise_core::search::Technique;
 pub use arcwise_core::search::{
-    CancelToken, Diagnosis, Node, NodeKind, Observer, Pareto, PossibleValues, Profile, ProfileLine, Removal,
-    Report, Restarts, Restoration, Search, SearchTree, Session, Solutions, Subproblem, Trace,
+    CancelToken, Diagnosis, LeftOut, Node, NodeKind, Observer, Pareto, PossibleValues, Profile, ProfileLine,
+    Removal, Report, Restarts, Restoration, Search, SearchTree, Session, Solutions, Subproblem, Trace,
 };
 #[cfg(feature = "checkpoint")]
 pub use arcwise_core::search::{Job, JobSolutions};

@@ -1,25 +1,19 @@
-//! The propagation and search engine of Arcwise. Depend on `arcwise` instead.
+//! The models and the search of Arcwise. Depend on `arcwise` instead.
 //!
-//! Each module uses only those before it: platform, sorting, stride, lists, modular, state, domain, view, propagation,
-//! propagators, form, encode, learning, presolve, relaxation, local_search, model, search.
+//! The stages below these are the crates in this package's folders.
 
-pub mod domain;
-mod encode;
-mod form;
-mod learning;
-mod lists;
-mod local_search;
+use arcwise_base::{bandit, lists, platform, sorting};
+use arcwise_constraints::{encode, form, propagators};
+use arcwise_graph as graph;
+pub use arcwise_kernel::{domain, propagation, state, view};
+use arcwise_learning as learning;
+use arcwise_local_search as local_search;
+pub use arcwise_presolve as presolve;
+use arcwise_recognition as recognition;
+use arcwise_relaxation as relaxation;
+use arcwise_structures as structures;
+
 pub mod model;
-mod modular;
-mod platform;
-pub mod presolve;
-pub mod propagation;
-mod propagators;
-mod relaxation;
 pub mod search;
-mod sorting;
-pub mod state;
-mod stride;
 #[cfg(feature = "testing")]
 pub mod testing;
-pub mod view;

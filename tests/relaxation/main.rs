@@ -1,4 +1,4 @@
-//! The linear relaxation as users meet it. Its rows, cuts and reasons are audited inside `arcwise-core`.
+//! The linear relaxation as users meet it. Its rows, cuts and reasons are audited inside `arcwise-relaxation`.
 
 mod counting;
 mod random;

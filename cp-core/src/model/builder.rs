@@ -3,15 +3,16 @@
 use std::{fmt, panic::Location, sync::Arc};
 
 use super::first_digest::Digest;
-use super::lower::{Lowering, Sharing};
+use super::lower::{Lowering, Sharing, Timing};
 use super::names::Names;
 use super::origin::Origins;
 use super::stated::{Statements, StatementsMark};
 use super::variables::Variables;
-use super::{Condition, Error, ErrorKind, Expr, Origin, Place, Plan, Site, exprs};
+use super::{Condition, Declarations, Error, ErrorKind, Expr, Origin, Place, Plan, Site, exprs};
 use crate::domain::{Atom, Store};
 use crate::encode::{Problem, ProblemMark};
 use crate::form::Form;
+use crate::platform::StopFlag;
 use crate::propagation::{Compiler, Install, Owner, Propagator, Queued};
 use crate::view::{Affine, BoolVar, IntVar, Opposite, start_statement};
 
@@ -46,7 +47,9 @@ pub(super) struct Soft {
 /// # Ok::<(), arcwise::Error>(())
 /// ```
 pub struct Builder {
+    /// The variables, and the constraints that are no part of a declared structure.
     pub(crate) problem: Problem,
+    pub(crate) declarations: Declarations,
     pub(crate) solution_vars: Vec<IntVar>,
     /// As the user stated it, until a search adds the penalties of `softs`.
     pub(crate) objective: Option<Objective>,
@@ -55,12 +58,15 @@ pub struct Builder {
     pub(crate) first_digest: Digest,
     pub(super) variables: Variables,
     pub(super) origins: Origins,
-    pub(super) statements: Statements,
+    /// Shared with the workers of a search, while it lasts.
+    pub(crate) statements: Arc<Statements>,
     pub(super) sharing: Sharing,
     pub(super) names: Names,
     pub(super) place: Place,
     pub(super) caller: &'static Location<'static>,
     pub(super) is_built: bool,
+    /// Whether declared structures are lowered only when a search needs them.
+    defers: bool,
 }
 
 /// Where to return to in a [`Builder`].
@@ -94,6 +100,7 @@ impl Builder {
     pub fn new() -> Self {
         Self {
             problem: Problem::new(),
+            declarations: Declarations::default(),
             solution_vars: Vec::new(),
             objective: None,
             softs: Vec::new(),
@@ -101,18 +108,20 @@ impl Builder {
             first_digest: Digest::default(),
             variables: Variables::new(1),
             origins: Origins::default(),
-            statements: Statements::default(),
+            statements: Arc::default(),
             sharing: Sharing::default(),
             names: Names::default(),
             place: Place::default(),
             caller: Location::caller(),
             is_built: false,
+            defers: true,
         }
     }
 
     /// A builder with no constraints over the current domains of a search, under the same handles.
     pub(crate) fn over(store: &Store) -> Self {
-        let mut builder = Self { variables: Variables::new(store.variable_count()), ..Self::new() };
+        let mut builder =
+            Self { variables: Variables::new(store.variable_count()), defers: false, ..Self::new() };
         for var in 1..store.variable_count() {
             builder.problem.store.add_variable(&store.domain_of(var));
         }
@@ -133,7 +142,8 @@ impl Builder {
     fn post_condition(&mut self, condition: &Condition) -> Result<(), Error> {
         self.statement(|lowering| lowering.enforce(condition, true, BoolVar::TRUE))?;
         self.first_digest.add_condition(condition, &self.variables);
-        self.statements.require(self.last_owner(), condition);
+        let owner = self.last_owner();
+        self.statements_mut().require(owner, condition);
         Ok(())
     }
 
@@ -171,7 +181,8 @@ impl Builder {
             lowering.add(Form::Opaque { scope, propagator });
             Ok(())
         })?;
-        self.statements.watch(self.last_owner(), &exprs(watched));
+        let owner = self.last_owner();
+        self.statements_mut().watch(owner, &exprs(watched));
         Ok(())
     }
 
@@ -196,7 +207,8 @@ impl Builder {
 
     fn define_view(&mut self, expr: &Expr) -> Result<Affine, Error> {
         let view = self.statement(|lowering| lowering.view_of(expr))?;
-        self.statements.define_view(self.last_owner(), view, expr);
+        let owner = self.last_owner();
+        self.statements_mut().define_view(owner, view, expr);
         Ok(view)
     }
 
@@ -209,7 +221,8 @@ impl Builder {
         self.note_caller();
         let condition = condition.into();
         let literal = self.statement(|lowering| lowering.reify(&condition))?;
-        self.statements.define_literal(self.last_owner(), Affine::of(literal), &condition);
+        let owner = self.last_owner();
+        self.statements_mut().define_literal(owner, Affine::of(literal), &condition);
         Ok(literal)
     }
 
@@ -244,6 +257,42 @@ impl Builder {
         Ok(())
     }
 
+    /// For the tests of the stages below: the constraints that are lowered when posted.
+    #[cfg(feature = "testing")]
+    #[doc(hidden)]
+    pub fn remaining(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// Likewise all constraints.
+    #[cfg(feature = "testing")]
+    #[doc(hidden)]
+    pub fn problem(&self) -> Problem {
+        self.lowered()
+    }
+
+    /// Likewise the declared parts of structures.
+    #[cfg(feature = "testing")]
+    #[doc(hidden)]
+    pub fn declarations(&self) -> Vec<&crate::structures::Declaration<Affine>> {
+        self.declarations.parts().collect()
+    }
+
+    /// Likewise what is minimized.
+    #[cfg(feature = "testing")]
+    #[doc(hidden)]
+    pub fn cost(&self) -> Option<Affine> {
+        self.objective.map(|objective| objective.cost)
+    }
+
+    /// Every constraint in its normal form, for a caller that has no limits and only propagates. Should a declaration
+    /// fail to be lowered, the rest is a relaxation.
+    pub(crate) fn lowered(&self) -> Problem {
+        let mut problem = self.problem.lend();
+        drop(self.declarations.lower_into(&mut problem, &StopFlag::default()));
+        problem
+    }
+
     /// The atom that a condition on one variable of this model is, if it is one.
     pub(crate) fn atom_of(&self, condition: &Condition) -> Option<Atom> {
         condition.as_atom_if(|var| self.variables.owns(var))
@@ -256,13 +305,24 @@ impl Builder {
     ) -> Result<T, Error> {
         let mark = self.mark();
         let owner = self.origins.push(&self.place, self.caller);
-        let result =
-            work(&mut Lowering::new(&mut self.problem, &mut self.variables, &mut self.sharing, owner));
+        let timing = if self.defers { Timing::Later(&mut self.declarations) } else { Timing::Now(None) };
+        let result = work(&mut Lowering::new(
+            &mut self.problem,
+            &mut self.variables,
+            &mut self.sharing,
+            owner,
+            timing,
+        ));
         self.sharing.end_statement();
         result.map_err(|error| {
             self.truncate(mark);
             self.placed(error)
         })
+    }
+
+    /// The statements, for a change. They are copied only if a search was leaked rather than dropped.
+    pub(super) fn statements_mut(&mut self) -> &mut Statements {
+        Arc::make_mut(&mut self.statements)
     }
 
     /// The statement that was posted last.
@@ -284,8 +344,9 @@ impl Builder {
         self.variables.truncate(self.problem.store.variable_count());
         self.names.truncate(self.problem.store.variable_count());
         self.origins.truncate(mark.constraints);
+        self.declarations.truncate(Owner(mark.constraints as u32));
         self.softs.truncate(self.softs.partition_point(|soft| (soft.owner.0 as usize) < mark.constraints));
-        self.statements.truncate(mark.statements);
+        self.statements_mut().truncate(mark.statements);
         self.first_digest = mark.first_digest;
         self.sharing.truncate(Owner(mark.constraints as u32));
     }

@@ -173,7 +173,7 @@ fn short_name(full: &str) -> String {
 
 impl<S> fmt::Display for Model<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut kinds = self.builder.problem.kernels().into_iter().peekable();
+        let mut kinds = self.builder.lowered().kernels().into_iter().peekable();
         for owner in (0..self.builder.constraint_count() as u32).map(crate::propagation::Owner) {
             let mut counts: Vec<(&str, usize)> = Vec::new();
             while let Some((_, kind)) = kinds.next_if(|entry| entry.0 == owner) {

@@ -116,7 +116,8 @@ impl Builder {
                 .add(Form::Opaque { scope, propagator: Arc::new(Queued(Callback { list, events, action })) });
             Ok(())
         })?;
-        self.statements.watch(self.last_owner(), &list);
+        let owner = self.last_owner();
+        self.statements_mut().watch(owner, &list);
         Ok(())
     }
 }

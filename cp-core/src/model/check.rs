@@ -1,9 +1,28 @@
 //! Checking values against the constraints as the user stated them.
 
-use super::stated::{self, Verdict};
+use super::stated::{self, Statements, Verdict};
 use super::{Builder, Error, ErrorKind};
 use crate::domain::Atom;
+use crate::encode::Problem;
+use crate::propagation::Owner;
 use crate::view::Affine;
+
+impl Statements {
+    /// The statements that a solution of the problem's variables breaks. What it has in common with an `earlier` one,
+    /// which broke none, is not checked again.
+    pub(crate) fn broken_by(
+        &self,
+        problem: &Problem,
+        solution: &[i64],
+        earlier: Option<&[i64]>,
+    ) -> Vec<Owner> {
+        let solution = &solution[..problem.store.variable_count()];
+        let changed: Option<Vec<bool>> =
+            earlier.map(|earlier| solution.iter().zip(earlier).map(|(now, then)| now != then).collect());
+        let mut values: Vec<_> = solution.iter().copied().map(Some).collect();
+        stated::evaluate(self, problem, &mut values, changed.as_deref()).broken
+    }
+}
 
 impl Builder {
     /// What an assignment makes of each statement. Values are by the variables' numbers.
@@ -35,11 +54,8 @@ impl Builder {
         for (var, &value) in solution.iter().enumerate() {
             self.check_domain(var, value, ErrorKind::WrongSolution)?;
         }
-        let changed: Option<Vec<bool>> =
-            earlier.map(|earlier| solution.iter().zip(earlier).map(|(now, then)| now != then).collect());
-        let mut values: Vec<_> = solution.iter().copied().map(Some).collect();
-        let verdict = stated::evaluate(&self.statements, &self.problem, &mut values, changed.as_deref());
-        let Some(origin) = verdict.broken.first().and_then(|&owner| self.origin(owner)) else {
+        let broken = self.statements.broken_by(&self.problem, solution, earlier);
+        let Some(origin) = broken.first().and_then(|&owner| self.origin(owner)) else {
             return Ok(());
         };
         let message = "the search reached values that break this constraint, and withheld them; \

@@ -29,7 +29,7 @@ impl Builder {
     pub fn declare_as(&mut self, domain: &Domain, is_helper: bool) -> Result<IntVar, Error> {
         let var = self.declare(domain)?;
         if is_helper {
-            self.statements.declare_helper(var);
+            self.statements_mut().declare_helper(var);
         } else {
             self.first_digest.add_domain(domain);
             self.add_to_solution(var);
@@ -73,7 +73,7 @@ impl Builder {
     /// Declares a Boolean variable that is no part of a solution.
     pub fn helper_bool(&mut self) -> BoolVar {
         let var = self.variables.declare_bool(&mut self.problem.store);
-        self.statements.declare_helper(Affine::of(var).base);
+        self.statements_mut().declare_helper(Affine::of(var).base);
         var
     }
 
@@ -84,7 +84,7 @@ impl Builder {
     fn add_to_solution(&mut self, var: IntVar) {
         // The type of a solution is settled once the model is built.
         if self.is_built {
-            self.statements.declare_helper(var);
+            self.statements_mut().declare_helper(var);
         } else {
             self.solution_vars.push(var);
             self.variables.set_ordinal(var, self.solution_vars.len());
@@ -108,7 +108,8 @@ impl Builder {
             self.variables.declare(&mut self.problem.store, domain).map_err(|error| self.placed(error))?;
         if domain.is_empty() {
             self.statement(|lowering| lowering.post(BoolVar::FALSE.into()))?;
-            self.statements.require(self.last_owner(), &BoolVar::FALSE.into());
+            let owner = self.last_owner();
+            self.statements_mut().require(owner, &BoolVar::FALSE.into());
         }
         Ok(var)
     }
@@ -135,7 +136,7 @@ impl Builder {
         self.names.variant(var, value).map_or_else(|| value.to_string(), str::to_owned)
     }
 
-    pub(crate) fn array_rows(&self) -> Vec<super::ArrayRow> {
+    pub(crate) fn array_rows(&self) -> Vec<crate::graph::ArrayRow> {
         self.names.array_rows()
     }
 

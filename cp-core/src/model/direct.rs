@@ -71,7 +71,8 @@ impl Builder {
         }
         let condition = compare(x - y, relation);
         self.statement(|lowering| lowering.enforce(&condition, true, BoolVar::TRUE))?;
-        self.statements.require(self.last_owner(), &condition);
+        let owner = self.last_owner();
+        self.statements_mut().require(owner, &condition);
         Ok(())
     }
 
@@ -114,7 +115,8 @@ impl Builder {
             }
             lowering.post_sum(sum.compared(comparison, BoolVar::TRUE), None)
         })?;
-        self.statements.require_sum(self.last_owner(), terms, constant.into(), comparison);
+        let owner = self.last_owner();
+        self.statements_mut().require_sum(owner, terms, constant.into(), comparison);
         Ok(())
     }
 }

@@ -4,6 +4,8 @@ use std::{borrow::Cow, ops::Range};
 
 use smallvec::SmallVec;
 
+use crate::graph::ArrayRow;
+
 /// The names of `count` variables from `var` on, along the last axis of an array.
 struct Name {
     var: usize,
@@ -20,14 +22,6 @@ impl Name {
             && subscripts.last().copied() == Some(self.count)
             && (std::ptr::eq(&*self.text, text) || self.text == text)
     }
-}
-
-/// Consecutive variables that are cells along the last axis of a named array.
-#[derive(Clone)]
-pub(crate) struct ArrayRow {
-    pub(crate) vars: Range<usize>,
-    /// The subscripts of the first.
-    pub(crate) subscripts: SmallVec<[u32; 4]>,
 }
 
 #[derive(Default)]

@@ -160,12 +160,6 @@ impl<T: Into<Domain>> From<T> for SetExpr {
     }
 }
 
-impl From<BTreeSet<i64>> for SetExpr {
-    fn from(values: BTreeSet<i64>) -> Self {
-        (&values).into()
-    }
-}
-
 macro_rules! sets {
     ($($set:ty),*) => {$(
         impl From<$set> for SetExpr {

@@ -80,6 +80,20 @@ impl<'a, S> Search<'a, S> {
         self.with(|options| options.limits.gap = (gap > 0.0).then(|| gap.min(f64::MAX)))
     }
 
+    /// Takes at most about this many bytes beyond the model itself. Workers that would not fit are left out, and
+    /// [`Outcome::left_out`](super::Outcome::left_out) names them. If none fits, the outcome has an error.
+    ///
+    /// The default is most of what the process may still have, on Linux; elsewhere there is none.
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        self.with(|options| options.limits.memory = Some(bytes))
+    }
+
+    /// For tests: stops a search on one thread after so much counted work, in units of about a nanosecond.
+    #[doc(hidden)]
+    pub fn work_limit(self, work: u64) -> Self {
+        self.with(|options| options.limits.work = Some(work))
+    }
+
     /// Stops when the token is cancelled.
     pub fn cancel_on(self, token: &CancelToken) -> Self {
         self.with(|options| options.limits.cancel = Some(token.clone()))

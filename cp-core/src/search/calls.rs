@@ -82,6 +82,7 @@ impl<'a, S> Search<'a, S> {
             violated,
             core,
             error: run.error.take(),
+            left_out: run.left_out(),
             stats: run.stats(),
         }
     }

@@ -21,6 +21,9 @@ const MAX_WORK: u64 = 1_000_000;
 const MAX_VARIABLES: usize = 128;
 const MAX_SIZE: usize = 1000;
 
+/// Declared parts that expand beyond this cannot be of that size, and are not lowered to find out.
+const MAX_EXPANSION: u64 = 20_000;
+
 /// The sum of the domains' widths. It bounds the steps of a propagation that creeps, which presolve might have spared.
 const MAX_WIDTH: u64 = 1 << 14;
 
@@ -60,7 +63,9 @@ fn suits(instance: &Instance, limits: &Limits) -> bool {
         && !(instance.enumerates() || instance.has_neighbourhoods() || settings.has_tiny_limits)
         && (settings.threads, settings.presolve, settings.forced) == (1, None, None)
         && (limits.nodes, limits.failures, limits.gap) == (None, None, None)
-        && is_small(&instance.problem)
+        && instance.problem.store.variable_count() <= MAX_VARIABLES
+        && instance.declarations.parts().map(|part| part.expansion()).fold(0, u64::saturating_add)
+            <= MAX_EXPANSION
 }
 
 /// `None` leaves no trace, so the search that follows is the same as without the try.
@@ -68,6 +73,13 @@ pub(super) fn first_try(instance: &Instance, limits: &Limits) -> Option<Settled>
     if !suits(instance, limits) {
         return None;
     }
+    let lowered = (!instance.declarations.is_empty()).then(|| {
+        let mut lowered = instance.clone();
+        lowered.lower(&instance.stop);
+        lowered
+    });
+    let instance =
+        Some(lowered.as_ref().unwrap_or(instance)).filter(|instance| is_small(&instance.problem))?;
     let space = instance.compile(Mode::Learning)?;
     let mut search = LearningSearch::over(space, instance, instance.settings.seed).restarting(instance);
     let (mut solutions, mut stats, mut best_cost) = (VecDeque::<Vec<i64>>::new(), Stats::default(), NO_COST);
@@ -95,6 +107,15 @@ pub(super) fn first_try(instance: &Instance, limits: &Limits) -> Option<Settled>
     Some(Settled { solutions, current: Vec::new(), ending, core: search.core(), least_cost, stats })
 }
 
+impl Settled {
+    /// A search that could not start.
+    pub(super) fn stopped(instance: &Instance) -> Self {
+        let least_cost = instance.cost.map_or(0, |cost| instance.problem.store.min(cost));
+        let (solutions, stats) = (VecDeque::new(), Stats::default());
+        Self { solutions, current: Vec::new(), ending: Pause::Stopped, core: None, least_cost, stats }
+    }
+}
+
 impl Worker for Settled {
     fn resume(&mut self, _: &Turn<'_>, stats: &mut Stats) -> Pause {
         stats.absorb(&std::mem::take(&mut self.stats));
@@ -104,7 +125,7 @@ impl Worker for Settled {
     }
 
     fn solution(&self, values: &mut [i64]) {
-        values.copy_from_slice(&self.current);
+        values.copy_from_slice(&self.current[..values.len()]);
     }
 
     fn work(&self) -> u64 {

@@ -1,16 +1,21 @@
 //! The problem that all workers of a search share. It is made from the model in one place, and workers
 //! know nothing else of the model.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::exchange::Exchange;
+use super::memory::Memory;
 use super::options::{Options, Settings, Strategy, Technique};
 use super::restarts::Restarts;
+use super::source::Source;
 use crate::domain::{Atom, Store};
 use crate::encode::Problem;
-use crate::model::{ArrayRow, Builder, Phase, ValueChoice, VariableOrder};
+use crate::graph::ArrayRow;
+use crate::model::{Builder, Declarations, Error, Phase, ValueChoice, VariableOrder};
 use crate::platform::StopFlag;
+use crate::presolve::Postsolve;
 use crate::propagation::{Mode, Owner, Space};
+use crate::structures::Structures;
 use crate::view::{Affine, IntVar, View};
 
 /// The default phase scans its variables at each node for the smallest domain. With more than this many,
@@ -31,9 +36,16 @@ pub(crate) enum Goal {
 }
 
 /// What is to be searched, and by what means.
+#[derive(Clone)]
 pub(crate) struct Instance {
     /// A solution is a value for each variable of its store. A worker's space may have more, which are private.
-    pub(crate) problem: Problem,
+    pub(crate) problem: Arc<Problem>,
+    /// The declared parts that the problem lacks, until it is [lowered](Self::lower).
+    pub(super) declarations: Declarations,
+    /// The model as declared, if the search may use heuristics for its structures.
+    pub(super) source: Option<Arc<Source>>,
+    /// The way from and to the model's variables, if the problem is presolved.
+    pub(super) postsolve: Option<Arc<Postsolve>>,
     /// What is minimized.
     pub(crate) cost: Option<Affine>,
     /// The model's phases, then those for what they leave.
@@ -60,10 +72,28 @@ pub(crate) struct Instance {
     /// Raised when the workers are to stop, even inside a turn.
     pub(crate) stop: Arc<StopFlag>,
     pub(crate) exchange: Arc<Exchange>,
+    pub(super) memory: Arc<Memory>,
+    /// Why the declared parts could not be lowered.
+    pub(super) fault: Arc<OnceLock<Error>>,
 }
 
 impl Instance {
+    /// An instance whose problem has all constraints, unless the search is stopped first.
     pub(super) fn new(
+        builder: &Builder,
+        options: &Options,
+        cost: Option<Affine>,
+        goal: Goal,
+        stop: &Arc<StopFlag>,
+        is_observed: bool,
+    ) -> Self {
+        let mut instance = Self::declared(builder, options, cost, goal, stop, is_observed);
+        instance.lower(stop);
+        instance
+    }
+
+    /// An instance over just the model's variables, whose declared parts are not lowered.
+    pub(super) fn declared(
         builder: &Builder,
         options: &Options,
         cost: Option<Affine>,
@@ -83,7 +113,10 @@ impl Instance {
         let is_helper = |x: &Affine| x.base.index() != 0 && builder.is_helper(x.base);
         let branches_on_helpers = has_closure || own_phases.iter().flat_map(Phase::list).any(is_helper);
         let mut instance = Self {
-            problem: builder.problem.lend(),
+            problem: Arc::new(builder.problem.lend()),
+            declarations: builder.declarations.clone(),
+            source: None,
+            postsolve: None,
             cost,
             phases: own_phases.clone(),
             model_phases: own_phases.len(),
@@ -98,8 +131,13 @@ impl Instance {
             may_repeat: enumerates && (by_discrepancy || branches_on_helpers),
             stop: Arc::clone(stop),
             exchange: Arc::default(),
+            memory: Arc::new(Memory::new(options.limits.memory)),
+            fault: Arc::default(),
         };
         instance.add_default_phases();
+        if learns && !enumerates {
+            instance.source = Some(Arc::new(Source::new(builder, &instance.problem, options, cost)));
+        }
         if settings.threads < 2 || is_observed || by_discrepancy || enumerates && !instance.is_one_tree() {
             instance.settings.threads = 1;
         } else {
@@ -107,6 +145,63 @@ impl Instance {
             instance.stop = Arc::default();
         }
         instance
+    }
+
+    /// Adds the normal forms of the declared parts. If that fails or is stopped, they stay, and nothing can be compiled.
+    pub(super) fn lower(&mut self, stop: &StopFlag) {
+        if self.declarations.is_empty() {
+            return;
+        }
+        let mut problem = self.problem.lend();
+        match self.declarations.lower_into(&mut problem, stop) {
+            Err(error) => _ = self.fault.set(error),
+            Ok(()) if stop.is_raised() => {}
+            Ok(()) => (self.problem, self.declarations) = (Arc::new(problem), Declarations::default()),
+        }
+    }
+
+    /// A small problem of its own, to be searched freely on one thread. It shares only the limits.
+    pub(super) fn of_part(
+        &self,
+        problem: Problem,
+        cost: Option<Affine>,
+        decisions: &[IntVar],
+        hints: Vec<Atom>,
+    ) -> Self {
+        let mut instance = Self {
+            problem: Arc::new(problem),
+            declarations: Declarations::default(),
+            source: None,
+            postsolve: None,
+            cost,
+            phases: Vec::new(),
+            model_phases: 0,
+            solution_vars: decisions.into(),
+            arrays: Vec::new(),
+            hints,
+            assumptions: Vec::new(),
+            given: Vec::new(),
+            goal: Goal::Solve,
+            settings: self.settings.clone(),
+            learns: true,
+            may_repeat: false,
+            stop: Arc::clone(&self.stop),
+            exchange: Arc::default(),
+            memory: Arc::clone(&self.memory),
+            fault: Arc::clone(&self.fault),
+        };
+        instance.add_default_phases();
+        instance
+    }
+
+    /// The model's fleets, schedules and rows over this instance's variables. They hold whatever the assumptions.
+    /// Positions of forms in them are those of the model as declared.
+    pub(crate) fn structures(&self) -> Structures<Affine> {
+        let Some(source) = &self.source else { return Structures::default() };
+        let structures = source.structures(&self.stop);
+        self.postsolve
+            .as_ref()
+            .map_or_else(|| structures.clone(), |postsolve| structures.map(&mut |x| postsolve.view(x)))
     }
 
     /// Follows the model's phases with phases for every other variable of the solution and for the cost.
@@ -132,18 +227,15 @@ impl Instance {
 
     /// The same instance with only the constraints that are `kept`, and under other assumptions.
     pub(super) fn restricted(&self, kept: &dyn Fn(Owner) -> bool, assumptions: Vec<Atom>) -> Self {
+        // Assumptions on presolved variables mean nothing to the model as declared.
+        let source = self.source.as_ref().filter(|_| self.postsolve.is_none());
         Self {
-            problem: self.problem.subset(kept),
-            phases: self.phases.clone(),
-            solution_vars: Arc::clone(&self.solution_vars),
-            arrays: self.arrays.clone(),
-            hints: self.hints.clone(),
+            problem: Arc::new(self.problem.subset(kept)),
+            source: source.map(|source| Arc::new(source.restricted(kept, &assumptions))),
             assumptions,
-            given: self.given.clone(),
-            settings: self.settings.clone(),
-            stop: Arc::clone(&self.stop),
             exchange: Arc::default(),
-            ..*self
+            memory: Arc::new(self.memory.fresh()),
+            ..self.clone()
         }
     }
 
@@ -185,7 +277,8 @@ impl Instance {
 
     /// A space that is not yet propagated, unless the search is stopped first. `given` and `assumptions` are not in it.
     pub(crate) fn compile(&self, mode: Mode) -> Option<Space> {
-        self.problem.compile_until(mode, &self.stop).filter(|_| !self.should_stop())
+        let is_lowered = self.declarations.is_empty();
+        is_lowered.then(|| self.problem.compile_until(mode, &self.stop))?.filter(|_| !self.should_stop())
     }
 }
 

@@ -41,10 +41,26 @@ pub enum Technique {
     Relaxation,
     /// Core-guided search.
     Cores,
-    /// Local search.
+    /// Local search. Forcing it forces the heuristics too.
     LocalSearch,
     /// Large neighbourhood search.
     Neighbourhoods,
+    /// Construction and local search for fleets, schedules and rows.
+    Heuristics,
+}
+
+impl Technique {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Plain => "plain search",
+            Self::Learning => "clause learning",
+            Self::Relaxation => "the linear relaxation",
+            Self::Cores => "core-guided search",
+            Self::LocalSearch => "general local search",
+            Self::Neighbourhoods => "neighbourhood search",
+            Self::Heuristics => "the heuristics for routes, schedules and rosters",
+        }
+    }
 }
 
 /// Gives what is to hold in one round, from the best solution and a random number.
@@ -92,6 +108,10 @@ pub(super) struct Limits {
     pub(super) nodes: Option<u64>,
     pub(super) failures: Option<u64>,
     pub(super) solutions: Option<u64>,
+    /// In bytes.
+    pub(super) memory: Option<u64>,
+    /// For tests, in the units of [`Worker::work`](super::worker::Worker::work), for each objective.
+    pub(super) work: Option<u64>,
     /// Positive and finite.
     pub(super) gap: Option<f64>,
     pub(super) cancel: Option<CancelToken>,

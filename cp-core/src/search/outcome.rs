@@ -2,6 +2,7 @@
 
 use std::{fmt, time::Duration};
 
+use super::memory::LeftOut;
 use crate::model::{Error, Violation};
 use crate::presolve::PresolveStats;
 
@@ -55,6 +56,7 @@ impl Stats {
         self.learned += other.learned;
         self.propagations += other.propagations;
         self.regrowths += other.regrowths;
+        self.presolve = self.presolve.or(other.presolve);
         self.peak_depth = self.peak_depth.max(other.peak_depth);
     }
 }
@@ -83,7 +85,12 @@ pub struct Outcome<S> {
     pub core: Vec<usize>,
     /// Set if the search reached values that break a constraint as it was stated, which the error names. They are
     /// withheld, and the search ends as if by a limit. This is a fault in the solver, and never expected.
+    ///
+    /// Also set, with [`ErrorKind::Memory`](crate::model::ErrorKind::Memory), if the search ended without an answer for
+    /// lack of memory.
     pub error: Option<Error>,
+    /// The workers that were left out for lack of memory.
+    pub left_out: Vec<LeftOut>,
     /// The work done.
     pub stats: Stats,
 }

@@ -16,12 +16,22 @@ impl Instance {
     fn wants_presolve(&self) -> bool {
         let has_closure = self.phases.iter().any(|phase| matches!(phase, Phase::Custom(_)))
             || matches!(self.settings.strategy, Strategy::Neighbourhoods(Some(_)));
-        !has_closure && self.settings.presolve.unwrap_or(self.learns || self.is_free())
+        !has_closure
+            && self.declarations.is_empty()
+            && self.settings.presolve.unwrap_or(self.learns || self.is_free())
     }
 
     /// Replaces the problem by a presolved one, if it is to be and can be. Returns the way back, and what was done.
-    pub(super) fn presolve(&mut self, stop: &Arc<StopFlag>) -> Option<(Postsolve, PresolveStats)> {
+    pub(super) fn presolve(&mut self, stop: &Arc<StopFlag>) -> Option<(Arc<Postsolve>, PresolveStats)> {
         self.presolve_keeping(&[], stop)
+    }
+
+    /// Likewise, keeping dominated and symmetric solutions, so that any from a heuristic can be carried over.
+    pub(super) fn presolve_keeping_all(
+        &mut self,
+        stop: &Arc<StopFlag>,
+    ) -> Option<(Arc<Postsolve>, PresolveStats)> {
+        self.presolve_for(&[], false, stop)
     }
 
     /// Likewise, without dropping a solution in favour of one with other values for the `frozen` variables.
@@ -29,7 +39,16 @@ impl Instance {
         &mut self,
         frozen: &[IntVar],
         stop: &Arc<StopFlag>,
-    ) -> Option<(Postsolve, PresolveStats)> {
+    ) -> Option<(Arc<Postsolve>, PresolveStats)> {
+        self.presolve_for(frozen, !self.enumerates() && self.is_free(), stop)
+    }
+
+    fn presolve_for(
+        &mut self,
+        frozen: &[IntVar],
+        wants_one: bool,
+        stop: &Arc<StopFlag>,
+    ) -> Option<(Arc<Postsolve>, PresolveStats)> {
         if !self.wants_presolve() {
             return None;
         }
@@ -44,7 +63,7 @@ impl Instance {
             visible: &self.solution_vars,
             kept: &kept,
             frozen: &frozen,
-            wants_one: !self.enumerates() && self.is_free(),
+            wants_one,
             learns: self.learns,
             has_tiny_limits: self.settings.has_tiny_limits,
             stop,
@@ -69,9 +88,9 @@ impl Instance {
         shown.sort_unstable();
         shown.dedup();
         self.solution_vars = shown.into_iter().map(IntVar::internal).collect();
-        (self.problem, self.cost, self.phases) = (problem, cost, phases);
+        (self.problem, self.cost, self.phases) = (Arc::new(problem), cost, phases);
         (self.assumptions, self.hints, self.given) = (assumptions, hints, Vec::new());
         self.add_default_phases();
-        Some((postsolve, stats))
+        Some((Arc::clone(self.postsolve.insert(Arc::new(postsolve))), stats))
     }
 }

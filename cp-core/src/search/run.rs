@@ -1,14 +1,14 @@
 //! One search from start to end: limits, objectives in turn, reports, and the acceptance of solutions.
 
-use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
 use super::control::{ProgressCallback, Report};
-use super::first_try::first_try;
+use super::first_try::{Settled, first_try};
 use super::instance::{Goal, Instance};
+use super::memory::LeftOut;
 use super::observe::Observer;
 use super::options::Options;
 use super::outcome::{Stats, Status};
@@ -26,7 +26,7 @@ const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 pub(super) struct Stage<'a> {
     pub(super) instance: Arc<Instance>,
     /// The way back to the model's variables, and what was done, if the instance was presolved.
-    pub(super) postsolve: Option<Rc<Postsolve>>,
+    pub(super) postsolve: Option<Arc<Postsolve>>,
     pub(super) presolve: Option<PresolveStats>,
     pub(super) worker: Box<dyn Worker + 'a>,
 }
@@ -57,7 +57,7 @@ pub(super) struct Run<'a> {
     /// The position of the current objective.
     stage: usize,
     /// The way back to the model's variables, if the instance was presolved.
-    postsolve: Option<Rc<Postsolve>>,
+    postsolve: Option<Arc<Postsolve>>,
     /// The instance's last solution that was accepted, and room for the next. It is empty until there is one.
     best: Vec<i64>,
     candidate: Vec<i64>,
@@ -77,7 +77,7 @@ pub(super) struct Run<'a> {
     /// If the gap limit has ended a stage, the bound on the first objective.
     bound_at_gap: Option<i64>,
     ending: Option<Pause>,
-    /// Why a solution was withheld, which ends the search.
+    /// Why the search has ended early: a solution was withheld, or no worker could be set up.
     pub(super) error: Option<Error>,
 }
 
@@ -100,11 +100,25 @@ impl<'a> Run<'a> {
         let start_stage = move |builder: &Builder, options: &Options, _, cost, stop: &Arc<StopFlag>| {
             // An observer follows the first objective only.
             let observer = observer.take();
-            let mut instance = Instance::new(builder, options, cost, goal, stop, observer.is_some());
+            let mut instance = Instance::declared(builder, options, cost, goal, stop, observer.is_some());
             if let Some(settled) = first_try(&instance, &options.limits) {
                 let (instance, worker) = (Arc::new(instance), Box::new(settled));
                 return Stage { instance, postsolve: None, presolve: None, worker };
             }
+            if instance.source.is_some() {
+                let instance = Arc::new(instance);
+                return Stage {
+                    worker: portfolio::on_demand(&instance),
+                    instance,
+                    postsolve: None,
+                    presolve: None,
+                };
+            }
+            if !portfolio::reserve_for_one(&mut instance) {
+                let worker = Box::new(Settled::stopped(&instance));
+                return Stage { instance: Arc::new(instance), postsolve: None, presolve: None, worker };
+            }
+            instance.lower(stop);
             let (postsolve, presolve) =
                 if observer.is_some() { None } else { instance.presolve(stop) }.unzip();
             let instance = Arc::new(instance);
@@ -112,7 +126,7 @@ impl<'a> Run<'a> {
                 Some(observer) => portfolio::observed(&instance, builder, observer),
                 None => portfolio::assemble(&instance),
             };
-            Stage { instance, postsolve: postsolve.map(Rc::new), presolve, worker }
+            Stage { instance, postsolve, presolve, worker }
         };
         Self::by_stages(builder, options, objectives, progress, Box::new(start_stage))
     }
@@ -191,6 +205,10 @@ impl<'a> Run<'a> {
         (value(best), value(least.min(best)))
     }
 
+    pub(super) fn left_out(&self) -> Vec<LeftOut> {
+        self.instance.memory.left_out()
+    }
+
     pub(super) fn core(&self) -> Vec<usize> {
         self.worker.core().unwrap_or_else(|| (0..self.options.assumptions.len()).collect())
     }
@@ -201,7 +219,8 @@ impl<'a> Run<'a> {
             (self.earlier.nodes + self.current.nodes, self.earlier.failures + self.current.failures);
         let used =
             Stats { nodes, failures, solutions: self.solutions + self.current.solutions, ..self.earlier };
-        if self.signal.is_raised() { 0 } else { self.options.limits.allowance(&used) }
+        let is_spent = self.options.limits.work.is_some_and(|limit| self.worker.work() >= limit);
+        if is_spent || self.signal.is_raised() { 0 } else { self.options.limits.allowance(&used) }
     }
 
     /// Goes on to the next solution, and tells whether there is one.
@@ -306,7 +325,10 @@ impl<'a> Run<'a> {
         let cost = Some(self.objectives[self.stage].0.cost);
         let Stage { instance, postsolve, worker, .. } =
             (self.start_stage)(builder, &self.options, self.stage, cost, self.signal.flag());
-        if std::mem::replace(&mut self.postsolve, postsolve).is_some() || self.postsolve.is_some() {
+        if std::mem::replace(&mut self.postsolve, postsolve).is_some()
+            || self.postsolve.is_some()
+            || self.best.len() != instance.variable_count()
+        {
             // The best solution is in the variables of another problem.
             self.best.clear();
         }
@@ -322,6 +344,9 @@ impl<'a> Run<'a> {
 
     fn end(&mut self, ending: Pause) {
         self.ending = Some(ending);
+        if self.error.is_none() && self.status() == Status::Unknown && self.allowance() > 0 {
+            self.error = self.instance.fault.get().cloned().or_else(|| self.instance.memory.error());
+        }
         self.worker.finish(&mut self.current);
         self.report(true);
     }

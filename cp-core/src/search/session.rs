@@ -39,7 +39,7 @@ impl<S> Model<S> {
     pub fn session(&self) -> Session<'_, S> {
         Session {
             model: self,
-            space: self.builder.problem.compile(Mode::Plain),
+            space: self.builder.lowered().compile(Mode::Plain),
             has_failed: false,
             failed_saves: 0,
         }

@@ -67,6 +67,11 @@ pub(crate) trait Worker {
         1.0
     }
 
+    /// Whether it is a heuristic that suits the instance's structure, and has not been found wanting.
+    fn has_advantage(&self) -> bool {
+        false
+    }
+
     /// After [`Pause::Exhausted`], the positions of the assumptions that are to blame. `None` blames all.
     fn core(&self) -> Option<Vec<usize>> {
         None

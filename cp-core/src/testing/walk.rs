@@ -37,7 +37,7 @@ pub(super) fn check(
     strength: Option<Strength>,
     checks_fixpoints: bool,
 ) -> Result<(), String> {
-    let problem = &case.builder.problem;
+    let problem = &case.builder.lowered();
     let declared: Vec<Domain> = case.variables.iter().map(|&x| problem.store.domain(x)).collect();
     let expected: BTreeSet<Vec<i64>> =
         case.assignments(&declared).into_iter().filter(|row| holds(row)).collect();
@@ -167,7 +167,7 @@ impl Walk<'_> {
         if !self.checks_fixpoints {
             return Ok(());
         }
-        let mut fresh = self.case.builder.problem.compile(self.mode);
+        let mut fresh = self.case.builder.lowered().compile(self.mode);
         let mut consistent = self.path.iter().all(|&atom| fresh.decide(atom).is_ok());
         consistent &= fresh.propagate() == Fixpoint::Reached;
         let afresh = domains(&fresh);

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::overlaps::may_equal;
 use crate::domain::MAX_VALUE;
 use crate::form::{Form, HallSets};
-use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, eq, exprs, ne};
+use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, eq, exprs, global, ne};
 use crate::view::Affine;
 
 /// No two expressions of the list are equal.
@@ -21,7 +21,7 @@ use crate::view::Affine;
 /// # Ok::<(), arcwise::Error>(())
 /// ```
 pub fn all_different(list: impl IntoIterator<Item: Into<Expr>>) -> Condition {
-    Condition::global("all_different", vec![exprs(list)], Distinct { except: None })
+    global("all_different", vec![exprs(list)], Distinct { except: None })
 }
 
 /// No two expressions of the list are equal, unless they equal `value`.
@@ -37,7 +37,7 @@ pub fn all_different(list: impl IntoIterator<Item: Into<Expr>>) -> Condition {
 /// ```
 pub fn all_different_except(list: impl IntoIterator<Item: Into<Expr>>, value: i64) -> Condition {
     let except = Some(value).filter(|value| value.unsigned_abs() <= MAX_VALUE as u64);
-    Condition::global("all_different_except", vec![exprs(list)], Distinct { except })
+    global("all_different_except", vec![exprs(list)], Distinct { except })
 }
 
 pub(super) struct Distinct {

@@ -5,7 +5,7 @@ use super::{Global, unequal_lengths};
 use crate::domain::{Domain, MAX_VALUE};
 use crate::form::Form;
 use crate::model::{
-    Condition, Error, Expr, Lowering, Strength, all, any, count, eq, exprs, ge, is_in, le, ne, sum,
+    Condition, Error, Expr, Lowering, Strength, all, any, count, eq, exprs, ge, global, is_in, le, ne, sum,
 };
 use crate::propagators::{CardinalityFlow, union_of, values_among};
 use crate::view::Affine;
@@ -28,7 +28,7 @@ pub fn global_cardinality(
 ) -> Condition {
     let args = vec![exprs(list), exprs(values), exprs(counts)];
     unequal_lengths("global_cardinality", &args[1..])
-        .unwrap_or_else(|| Condition::global("global_cardinality", args, Cardinality))
+        .unwrap_or_else(|| global("global_cardinality", args, Cardinality))
 }
 
 /// The list has `count` distinct values.
@@ -41,7 +41,7 @@ pub fn global_cardinality(
 /// # Ok::<(), arcwise::Error>(())
 /// ```
 pub fn nvalue(list: impl IntoIterator<Item: Into<Expr>>, count: impl Into<Expr>) -> Condition {
-    Condition::global("nvalue", vec![exprs(list), vec![count.into()]], DistinctValues)
+    global("nvalue", vec![exprs(list), vec![count.into()]], DistinctValues)
 }
 
 /// Item `i` goes into the bin `bins[i]`, from 0, and each bin's load is the total size of its items.
@@ -63,8 +63,7 @@ pub fn bin_packing(
         return Condition::invalid(format!("`bin_packing` has an item of the negative size {size}"));
     }
     let args = vec![exprs(bins), exprs(sizes), exprs(loads)];
-    unequal_lengths("bin_packing", &args[..2])
-        .unwrap_or_else(|| Condition::global("bin_packing", args, Packing))
+    unequal_lengths("bin_packing", &args[..2]).unwrap_or_else(|| global("bin_packing", args, Packing))
 }
 
 /// The values that the list can take, unless there are more than `limit`.

@@ -7,13 +7,13 @@ use crate::model::first_digest::Digest;
 
 /// A square matrix of numbers that are not negative.
 #[derive(Clone)]
-pub(super) struct Matrix {
+pub(in crate::model) struct Matrix {
     /// By rows.
-    pub(super) cells: Arc<[i64]>,
-    pub(super) size: usize,
+    pub(in crate::model) cells: Arc<[i64]>,
+    pub(in crate::model) size: usize,
 }
 
-pub(super) fn numbers(list: impl IntoIterator<Item: Integer>) -> Vec<i64> {
+pub(in crate::model) fn numbers(list: impl IntoIterator<Item: Integer>) -> Vec<i64> {
     fn narrow(number: impl Integer) -> i64 {
         saturate(number.widen())
     }
@@ -22,7 +22,7 @@ pub(super) fn numbers(list: impl IntoIterator<Item: Integer>) -> Vec<i64> {
 
 impl Matrix {
     /// The matrix of a constraint on `size` things, or what is wrong with it.
-    pub(super) fn new(name: &str, size: usize, rows: Vec<Vec<i64>>) -> Result<Self, String> {
+    pub(in crate::model) fn new(name: &str, size: usize, rows: Vec<Vec<i64>>) -> Result<Self, String> {
         let wanted = format!("`{name}` needs a matrix of {size} rows and columns");
         if rows.len() != size {
             return Err(format!("{wanted}, but got {} rows", rows.len()));
@@ -43,19 +43,19 @@ impl Matrix {
         Ok(Self { cells: rows.concat().into(), size })
     }
 
-    pub(super) fn from_fn(size: usize, cell: &dyn Fn(usize, usize) -> i64) -> Self {
+    pub(in crate::model) fn from_fn(size: usize, cell: &dyn Fn(usize, usize) -> i64) -> Self {
         Self { cells: (0..size * size).map(|at| cell(at / size, at % size)).collect(), size }
     }
 
-    pub(super) fn at(&self, from: usize, to: usize) -> i64 {
+    pub(in crate::model) fn at(&self, from: usize, to: usize) -> i64 {
         self.cells[from * self.size + to]
     }
 
-    pub(super) fn row(&self, from: usize) -> &[i64] {
+    pub(in crate::model) fn row(&self, from: usize) -> &[i64] {
         &self.cells[from * self.size..][..self.size]
     }
 
-    pub(super) fn digest(&self) -> i64 {
+    pub(in crate::model) fn digest(&self) -> i64 {
         Digest::of(self.cells.iter().copied())
     }
 }

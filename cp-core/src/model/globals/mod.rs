@@ -3,21 +3,13 @@
 mod all_different;
 mod automaton;
 mod counting;
-mod matrix;
+pub(super) mod matrix;
 mod order;
-mod overlaps;
+pub(super) mod overlaps;
 mod permutation;
 mod rectangles;
 mod regular;
-mod route_constraints;
-mod routes;
-mod scheduling;
-mod sequence;
-mod stock;
 mod table;
-mod task;
-mod task_constraints;
-mod transits;
 
 pub use all_different::{all_different, all_different_except};
 pub use automaton::{Automaton, AutomatonError, IntoAutomaton};
@@ -26,19 +18,12 @@ pub use order::*;
 pub use permutation::{circuit, inverse, subcircuit};
 pub use rectangles::no_overlap;
 pub use regular::regular;
-pub use route_constraints::*;
-pub use routes::{Route, RoutesVar};
-pub use scheduling::*;
-pub use sequence::sequence;
-pub use stock::stock;
 pub use table::{Table, forbidden, table};
-pub use task::{Task, TaskVar};
-pub use task_constraints::*;
 
 use super::{Condition, Global};
 
 /// The fault of a global whose lists differ in length.
-fn unequal_lengths(name: &str, lists: &[Vec<super::Expr>]) -> Option<Condition> {
+pub(super) fn unequal_lengths(name: &str, lists: &[Vec<super::Expr>]) -> Option<Condition> {
     let (first, other) = (lists[0].len(), lists.iter().map(Vec::len).find(|&len| len != lists[0].len())?);
     Some(Condition::invalid(format!("`{name}` needs lists of one length, but got {first} and {other}")))
 }

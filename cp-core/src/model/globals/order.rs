@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Global, unequal_lengths};
 use crate::form::Form;
-use crate::model::{Condition, Error, Expr, Lowering, Strength, all, eq, exprs, implies, le, lt};
+use crate::model::{Condition, Error, Expr, Lowering, Strength, all, eq, exprs, global, implies, le, lt};
 use crate::view::{Affine, BoolVar};
 
 /// Each item is at most the next.
@@ -50,7 +50,7 @@ pub fn lex_less_eq(
 }
 
 fn lex(name: &'static str, args: Vec<Vec<Expr>>, is_strict: bool) -> Condition {
-    unequal_lengths(name, &args).unwrap_or_else(|| Condition::global(name, args, Lex { is_strict }))
+    unequal_lengths(name, &args).unwrap_or_else(|| global(name, args, Lex { is_strict }))
 }
 
 /// Each of `values` but the first occurs in the list only after the one before it has.
@@ -66,7 +66,7 @@ pub fn value_precedence(
     list: impl IntoIterator<Item: Into<Expr>>,
     values: impl IntoIterator<Item = i64>,
 ) -> Condition {
-    Condition::global("value_precedence", vec![exprs(list), exprs(values)], Precedence)
+    global("value_precedence", vec![exprs(list), exprs(values)], Precedence)
 }
 
 struct Lex {

@@ -8,7 +8,7 @@ use crate::view::Affine;
 
 /// Visits each two ranges that meet, by their positions, until `visit` breaks off.
 /// It takes O(n log n) time beyond the pairs. An empty range may be said to meet those around it.
-pub(super) fn for_each_overlap(
+pub(in crate::model) fn for_each_overlap(
     ranges: &[Range<i64>],
     visit: &mut dyn FnMut(usize, usize) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
@@ -23,7 +23,7 @@ pub(super) fn for_each_overlap(
 }
 
 /// For each range, the positions of the others that it meets, ascending.
-pub(super) fn neighbours(ranges: &[Range<i64>]) -> Vec<Vec<usize>> {
+pub(in crate::model) fn neighbours(ranges: &[Range<i64>]) -> Vec<Vec<usize>> {
     let mut lists = vec![Vec::new(); ranges.len()];
     let _ = for_each_overlap(ranges, &mut |a, b| {
         lists[a].push(b);
@@ -35,12 +35,12 @@ pub(super) fn neighbours(ranges: &[Range<i64>]) -> Vec<Vec<usize>> {
 }
 
 /// For each view, the positions of the others that may have the same value.
-pub(super) fn may_equal(store: &Store, list: &[Affine]) -> Vec<Vec<usize>> {
+pub(in crate::model) fn may_equal(store: &Store, list: &[Affine]) -> Vec<Vec<usize>> {
     neighbours(&Vec::from_iter(list.iter().map(|&x| store.min(x)..store.max(x) + 1)))
 }
 
 /// The times at which each task may start or run.
-pub(super) fn extents(store: &Store, starts: &[Affine], sizes: &[Affine]) -> Vec<Range<i64>> {
+pub(in crate::model) fn extents(store: &Store, starts: &[Affine], sizes: &[Affine]) -> Vec<Range<i64>> {
     let extent = |(&start, &size)| store.min(start)..store.max(start) + store.max(size).max(1);
     starts.iter().zip(sizes).map(extent).collect()
 }

@@ -4,8 +4,8 @@ use super::all_different::Distinct;
 use crate::domain::Domain;
 use crate::form::Form;
 use crate::model::{
-    Condition, Error, Expr, Global, Lowering, Strength, all, any, element, eq, exprs, if_then_else, iff,
-    is_in, ne,
+    Condition, Error, Expr, Global, Lowering, Strength, all, any, element, eq, exprs, global, if_then_else,
+    iff, is_in, ne,
 };
 use crate::view::Affine;
 
@@ -24,7 +24,7 @@ const DISTINCT: Distinct = Distinct { except: None };
 /// # Ok::<(), arcwise::Error>(())
 /// ```
 pub fn circuit(next: impl IntoIterator<Item: Into<Expr>>) -> Condition {
-    Condition::global("circuit", vec![exprs(next)], Tour { is_partial: false })
+    global("circuit", vec![exprs(next)], Tour { is_partial: false })
 }
 
 /// The nodes with `next[i] != i` form one cycle, or there are none. Nodes count from 0.
@@ -39,7 +39,7 @@ pub fn circuit(next: impl IntoIterator<Item: Into<Expr>>) -> Condition {
 /// # Ok::<(), arcwise::Error>(())
 /// ```
 pub fn subcircuit(next: impl IntoIterator<Item: Into<Expr>>) -> Condition {
-    Condition::global("subcircuit", vec![exprs(next)], Tour { is_partial: true })
+    global("subcircuit", vec![exprs(next)], Tour { is_partial: true })
 }
 
 /// The lists are permutations of their indices, and `f[i] == j` just when `g[j] == i`.
@@ -64,7 +64,7 @@ pub fn inverse(f: impl IntoIterator<Item: Into<Expr>>, g: impl IntoIterator<Item
             g.len()
         ));
     }
-    Condition::global("inverse", vec![f, g], Inverses)
+    global("inverse", vec![f, g], Inverses)
 }
 
 fn are_indices(list: &[Affine]) -> Condition {

@@ -4,11 +4,11 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use super::overlaps::{extents, for_each_overlap};
-use super::scheduling::{boxes_apart, finds_edges, none_negative, tasks};
 use super::{Global, unequal_lengths};
 use crate::domain::MAX_VALUE;
 use crate::form::Form;
-use crate::model::{Condition, Error, Expr, Lowering, Strength, exprs};
+use crate::model::schedule::scheduling::{boxes_apart, finds_edges, none_negative, tasks};
+use crate::model::{Condition, Error, Expr, Lowering, Strength, exprs, global};
 use crate::propagation::Queued;
 use crate::propagators::{RectanglesApart, Side};
 use crate::view::{Affine, Constant};
@@ -33,7 +33,7 @@ pub fn no_overlap(
     heights: impl IntoIterator<Item: Into<Expr>>,
 ) -> Condition {
     let args = vec![exprs(xs), exprs(widths), exprs(ys), exprs(heights)];
-    unequal_lengths("no_overlap", &args).unwrap_or_else(|| Condition::global("no_overlap", args, Plane))
+    unequal_lengths("no_overlap", &args).unwrap_or_else(|| global("no_overlap", args, Plane))
 }
 
 struct Plane;

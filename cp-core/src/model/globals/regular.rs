@@ -3,7 +3,7 @@
 use super::{Automaton, IntoAutomaton};
 use crate::domain::Domain;
 use crate::form::{Dfa, Form};
-use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, exprs, is_in};
+use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, exprs, global, is_in};
 use crate::sorting::sort_by_key;
 use crate::view::{Affine, BoolVar};
 
@@ -28,7 +28,7 @@ pub fn regular(list: impl IntoIterator<Item: Into<Expr>>, automaton: impl IntoAu
             "`regular` on {} expressions unrolls into more than {MAX_UNROLLED} transitions",
             list.len()
         )),
-        Ok(automaton) => Condition::global("regular", vec![list], Accepted(automaton)),
+        Ok(automaton) => global("regular", vec![list], Accepted(automaton)),
         Err(error) => Condition::invalid(error.to_string()),
     }
 }

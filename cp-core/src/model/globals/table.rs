@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::form::{Form, Rows};
 use crate::model::first_digest::Digest;
-use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, eq, exprs};
+use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, eq, exprs, global};
 use crate::propagators::table::Row;
 use crate::view::Affine;
 
@@ -47,11 +47,9 @@ impl Table {
                 "row {row} of `{name}` has length {length}, but the list has length {}",
                 list.len()
             )),
-            None => Condition::global(
-                name,
-                vec![list],
-                Membership { digest: self.digest, rows: self.rows, is_forbidden },
-            ),
+            None => {
+                global(name, vec![list], Membership { digest: self.digest, rows: self.rows, is_forbidden })
+            }
         }
     }
 }

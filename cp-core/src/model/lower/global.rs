@@ -44,14 +44,13 @@ impl Meaning for Lowerable {
     }
 }
 
-impl Condition {
-    pub(crate) fn global(name: &'static str, args: Vec<Vec<Expr>>, global: impl Global) -> Self {
-        Self::logic(Logic::Global(name, args, Arc::new(Lowerable(Box::new(global)))))
-    }
+/// The condition that a global holds of these lists.
+pub(crate) fn global(name: &'static str, args: Vec<Vec<Expr>>, global: impl Global) -> Condition {
+    Condition::logic(Logic::Global(name, args, Arc::new(Lowerable(Box::new(global)))))
 }
 
 /// The global that a condition was made of.
 pub(super) fn global_of(meaning: &dyn Meaning) -> &dyn Global {
     let meaning: &dyn Any = meaning;
-    &*meaning.downcast_ref::<Lowerable>().expect("`Condition::global` makes every global").0
+    &*meaning.downcast_ref::<Lowerable>().expect("`global` makes every global").0
 }

@@ -1,12 +1,17 @@
 //! The state of lowering one statement.
 
+use std::sync::Arc;
+
 use super::sharing::{Key, literal_of};
 use super::{Sharing, Terms};
 use crate::domain::Domain;
 use crate::encode::{Constraint, Problem};
+use crate::model::deferred::{Declarations, Deferred};
 use crate::model::variables::Variables;
 use crate::model::{Condition, Error, ErrorKind, Expr, Fault, Node, OVERFLOW};
+use crate::platform::StopFlag;
 use crate::propagation::Owner;
+use crate::structures::Declaration;
 use crate::view::{Affine, BoolVar, IntVar, View};
 
 /// Adds the constraints and helpers of one statement to a problem. Its errors have no place yet.
@@ -20,6 +25,15 @@ pub(crate) struct Lowering<'a> {
     is_defining: bool,
     /// While a global is decomposed, the literals on which its views are defined.
     pub(super) decomposition: Option<Terms>,
+    timing: Timing<'a>,
+}
+
+/// When a declared part of a structure is lowered.
+pub(in crate::model) enum Timing<'a> {
+    /// When a search needs it. Until then it is kept here.
+    Later(&'a mut Declarations),
+    /// At once, for a search with this stop flag, if for any.
+    Now(Option<&'a StopFlag>),
 }
 
 impl<'a> Lowering<'a> {
@@ -28,8 +42,32 @@ impl<'a> Lowering<'a> {
         variables: &'a mut Variables,
         sharing: &'a mut Sharing,
         owner: Owner,
+        timing: Timing<'a>,
     ) -> Self {
-        Self { problem, variables, sharing, owner, is_defining: false, decomposition: None }
+        Self { problem, variables, sharing, owner, is_defining: false, decomposition: None, timing }
+    }
+
+    /// States a part of a structure, whose normal forms `lower` adds when an exact search needs them. The caller has
+    /// checked the data, so that `lower` can fail only by the limit on variables. A part that `lower` itself
+    /// declares is lowered at once, and no heuristic sees it.
+    pub(in crate::model) fn defer(
+        &mut self,
+        declaration: Declaration<Affine>,
+        lower: impl Fn(&mut Lowering<'_>) -> Result<(), Error> + Send + Sync + 'static,
+    ) -> Result<(), Error> {
+        let (owner, is_definition) = (self.owner, self.is_defining);
+        match &mut self.timing {
+            Timing::Later(declarations) => {
+                declarations.0.push(Arc::new(Deferred { owner, is_definition, declaration, lower }));
+                Ok(())
+            }
+            Timing::Now(_) => lower(self),
+        }
+    }
+
+    /// Whether the search that this lowering is for has ended, so that it may be left incomplete.
+    pub(in crate::model) fn should_stop(&self) -> bool {
+        matches!(self.timing, Timing::Now(Some(stop)) if stop.is_raised())
     }
 
     /// Requires a condition to hold.
@@ -60,18 +98,18 @@ impl<'a> Lowering<'a> {
     }
 
     /// A helper variable. An empty domain makes the statement false.
-    pub(super) fn declare(&mut self, domain: &Domain) -> Result<IntVar, Error> {
+    pub(in crate::model) fn declare(&mut self, domain: &Domain) -> Result<IntVar, Error> {
         if domain.is_empty() {
             self.clause([]);
         }
         self.variables.declare(&mut self.problem.store, domain)
     }
 
-    pub(super) fn helper_bool(&mut self) -> BoolVar {
+    pub(in crate::model) fn helper_bool(&mut self) -> BoolVar {
         self.variables.declare_bool(&mut self.problem.store)
     }
 
-    pub(super) fn check(&self, view: impl View) -> Result<(), Error> {
+    pub(in crate::model) fn check(&self, view: impl View) -> Result<(), Error> {
         self.variables.check(view, &self.problem.store)
     }
 
@@ -84,7 +122,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Runs `work`, which adds only what gives helpers their meaning.
-    pub(super) fn defining<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(in crate::model) fn defining<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.is_defining, true);
         let result = work(self);
         self.is_defining = outer;

@@ -16,7 +16,8 @@ mod sharing;
 mod terms;
 
 use context::Terms;
-pub(crate) use global::Global;
+pub(crate) use global::{Global, global};
 pub(super) use linear::{LinearExpr, prefers_domain};
 pub(crate) use lowering::Lowering;
+pub(super) use lowering::Timing;
 pub(super) use sharing::Sharing;

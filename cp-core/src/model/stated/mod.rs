@@ -11,4 +11,5 @@ mod statements;
 pub(super) use digest::digest;
 pub(crate) use evaluate::Verdict;
 pub(super) use evaluate::evaluate;
-pub(super) use statements::{Statements, StatementsMark};
+pub(crate) use statements::Statements;
+pub(super) use statements::StatementsMark;

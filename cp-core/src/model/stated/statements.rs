@@ -62,6 +62,7 @@ pub(super) struct Node {
     pub(super) end: u32,
 }
 
+#[derive(Clone)]
 pub(super) struct StatedGlobal {
     pub(super) name: &'static str,
     pub(super) meaning: Arc<dyn Meaning>,
@@ -89,8 +90,8 @@ pub(super) struct Statement {
 }
 
 /// All statements but the macro's typed comparisons, which the problem keeps just as they were stated.
-#[derive(Default)]
-pub(in crate::model) struct Statements {
+#[derive(Clone, Default)]
+pub(crate) struct Statements {
     pub(super) list: Vec<Statement>,
     pub(super) nodes: Vec<Node>,
     pub(super) operands: Vec<Operand>,
@@ -111,6 +112,11 @@ pub(in crate::model) struct Statements {
 pub(in crate::model) struct StatementsMark([usize; 8]);
 
 impl Statements {
+    /// About the nanoseconds that it takes to evaluate them all.
+    pub(crate) fn work(&self) -> u64 {
+        10 * (self.nodes.len() + self.operands.len()) as u64
+    }
+
     pub(super) fn operands_of(&self, node: usize) -> &[Operand] {
         let start = node.checked_sub(1).map_or(0, |before| self.nodes[before].end);
         &self.operands[start as usize..self.nodes[node].end as usize]

@@ -32,7 +32,7 @@ const MAX_UNSAVED_VALUES: usize = 1 << 22;
 pub(super) struct Coordinator {
     team: Rc<RefCell<Team>>,
     instance: Arc<Instance>,
-    postsolve: Option<Rc<Postsolve>>,
+    postsolve: Option<Arc<Postsolve>>,
     /// The model's variables of the solution, and the costs of all objectives.
     solution_vars: Vec<IntVar>,
     costs: Vec<Affine>,
@@ -86,7 +86,7 @@ pub(super) fn start(
     }
     let (instance, postsolve, presolve) =
         prepare(builder, &options, (costs.get(stage).copied(), goal), stop, threads);
-    let (instance, postsolve) = (Arc::new(instance), postsolve.map(Rc::new));
+    let instance = Arc::new(instance);
     let least_cost = if stage == team.progress.stage { team.progress.least_cost } else { i64::MIN };
     let own = (!open.is_empty()).then(|| {
         let positions = Positions::of(&builder.solution_vars, &instance, postsolve.as_deref());

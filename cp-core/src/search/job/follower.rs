@@ -34,7 +34,7 @@ pub(super) fn follow(
                     prepare(builder, &options, (cost, goal), signal.flag(), all_threads);
                 // A presolve that was stopped leaves another instance than that of the other ranks.
                 let rank = (!signal.is_raised()).then(|| {
-                    let positions = Positions::of(&builder.solution_vars, &instance, postsolve.as_ref());
+                    let positions = Positions::of(&builder.solution_vars, &instance, postsolve.as_deref());
                     Rank::start(
                         &Arc::new(instance),
                         positions,

@@ -130,7 +130,7 @@ pub(super) fn prepare(
     (cost, goal): (Option<Affine>, Goal),
     stop: &Arc<StopFlag>,
     threads: usize,
-) -> (Instance, Option<Postsolve>, Option<PresolveStats>) {
+) -> (Instance, Option<Arc<Postsolve>>, Option<PresolveStats>) {
     let mut options = options.clone();
     if cost.is_none() && goal != Goal::Solve {
         let settings = &mut options.settings;

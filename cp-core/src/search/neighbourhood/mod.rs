@@ -3,7 +3,7 @@
 //!
 //! Each *round* keeps a part of the best solution of any worker, and searches the rest for a few failures.
 
-mod bandit;
+mod arms;
 mod extract;
 mod kinds;
 mod nest;
@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use self::bandit::{Arm, Bandit};
+use self::arms::{Arm, Arms};
 use self::kinds::{Generator, Kind};
 use self::order::Orders;
 use self::structure::Structure;
@@ -68,7 +68,7 @@ pub(super) fn worker(instance: &Arc<Instance>, variant: usize, seed: u64) -> Opt
         Kind::Copied(_) => Arm::new(kind, FIRST_SHARE.min(FIRST_COPY / decisions as f64), 1.0),
         _ => Arm::new(kind, FIRST_SHARE, WHOLE_ROUND_WORK * decisions as f64),
     };
-    let bandit = Bandit::new(generator.kinds(submodels.is_some()).into_iter().map(arm).collect());
+    let bandit = Arms::new(generator.kinds(submodels.is_some()).into_iter().map(arm).collect());
     let failures = match (instance.settings.has_tiny_limits, instance.learns) {
         (true, _) => 1,
         (false, true) => LEARNING_FAILURES << (variant % 4),
@@ -109,7 +109,7 @@ struct Neighbourhoods {
     explorer: Box<dyn Explorer>,
     submodels: Option<Submodels>,
     generator: Generator,
-    bandit: Bandit<Kind>,
+    bandit: Arms<Kind>,
     failures: u64,
     round: Round,
     /// The rounds since the best solution last changed.
@@ -142,7 +142,7 @@ impl Neighbourhoods {
     fn start_round(&mut self, best: &[i64], best_cost: i64) -> bool {
         let Round { mut arm, mut share, .. } = self.round;
         if self.generator.nest.is_over() {
-            arm = self.bandit.pick(|arm| self.generator.series_length(&arm.kind, arm.share), &mut self.rng);
+            arm = self.bandit.pick(|arm| self.generator.series_length(&arm.kind, arm.share));
             share = self.bandit.arms[arm].share;
         }
         let (kind, start_work) = (&self.bandit.arms[arm].kind, self.work());

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::form::{Comparison, Form, Linear, Task};
-use crate::model::{ArrayRow, Phase};
+use crate::graph::ArrayRow;
+use crate::model::Phase;
 use crate::search::instance::Instance;
 use crate::view::{Affine, BoolVar, IntVar};
 
@@ -124,14 +125,8 @@ impl Structure {
 
     /// Axes of one length are taken to run over the same things, such as the people or the days of a roster.
     fn add_axes(&mut self, rows: &[ArrayRow]) {
-        let subscript = |row: &ArrayRow, axis: usize, var: usize| {
-            row.subscripts[axis] as usize
-                + if axis + 1 == row.subscripts.len() { var - row.vars.start } else { 0 }
-        };
-        let is_same_array = |a: &ArrayRow, b: &ArrayRow| {
-            a.subscripts.len() == b.subscripts.len() && a.subscripts < b.subscripts
-        };
-        for array in rows.chunk_by(is_same_array).filter(|array| array[0].subscripts.len() > 1) {
+        let subscript = ArrayRow::subscript;
+        for array in ArrayRow::by_array(rows).filter(|array| array[0].subscripts.len() > 1) {
             for axis in 0..array[0].subscripts.len() {
                 let length =
                     array.iter().map(|row| subscript(row, axis, row.vars.end - 1) + 1).max().unwrap_or(0);

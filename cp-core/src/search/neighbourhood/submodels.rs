@@ -118,22 +118,8 @@ impl Submodels {
         let Some(cost) = whole.cost.and_then(|cost| extractor.view(cost)) else { return true };
         // The part comes first among the variables, less any that are fixed.
         let decisions = 1..extractor.variables.len().min(1 + nest.part().len());
-        let mut instance = Instance {
-            problem,
-            cost: Some(cost),
-            phases: Vec::new(),
-            model_phases: 0,
-            solution_vars: decisions.map(IntVar::internal).collect::<Vec<_>>()[..].into(),
-            arrays: Vec::new(),
-            hints: Vec::new(),
-            assumptions: Vec::new(),
-            given: Vec::new(),
-            settings: whole.settings.clone(),
-            stop: Arc::clone(&whole.stop),
-            exchange: Arc::clone(&whole.exchange),
-            ..*whole
-        };
-        instance.add_default_phases();
+        let decisions: Vec<IntVar> = decisions.map(IntVar::internal).collect();
+        let instance = whole.of_part(problem, Some(cost), &decisions, Vec::new());
         let Some(space) = instance.compile(Mode::Learning) else { return false };
         // It shares nothing: its clauses hold only for this copy.
         let mut search = LearningSearch::over(space, &instance, seed);

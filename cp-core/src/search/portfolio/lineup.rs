@@ -6,7 +6,7 @@ use crate::search::instance::Instance;
 use crate::search::learning::LearningSearch;
 use crate::search::neighbourhood;
 use crate::search::options::Technique::{
-    self, Cores, Learning, LocalSearch, Neighbourhoods, Plain, Relaxation,
+    self, Cores, Heuristics, Learning, LocalSearch, Neighbourhoods, Plain, Relaxation,
 };
 use crate::search::restarts::{Restarting, Restarts};
 use crate::search::tree::{Estimating, Tree};
@@ -22,6 +22,7 @@ type Mix = &'static [(Technique, f64)];
 const ALONE: Mix = &[
     (Learning, 1.0),
     (Relaxation, 0.06),
+    (Heuristics, 0.05),
     (LocalSearch, 0.05),
     (Neighbourhoods, 0.2),
     (Cores, 0.15),
@@ -30,8 +31,14 @@ const ALONE: Mix = &[
 
 /// The first two of several threads divide the same techniques between them.
 const FIRST: Mix = &[(Learning, 1.0), (Cores, 0.25), (Neighbourhoods, 0.05)];
-const SECOND: Mix =
-    &[(Relaxation, 0.3), (LocalSearch, 0.15), (Neighbourhoods, 0.5), (Learning, 0.3), (Plain, 0.07)];
+const SECOND: Mix = &[
+    (Relaxation, 0.3),
+    (Heuristics, 0.15),
+    (LocalSearch, 0.15),
+    (Neighbourhoods, 0.5),
+    (Learning, 0.3),
+    (Plain, 0.07),
+];
 
 /// The leaders of further threads, in a cycle. About half prove and half improve, since neighbourhoods and local
 /// search gain in proportion to their threads, and proofs only by diversity.
@@ -50,6 +57,10 @@ const FURTHER: [Technique; 10] = [
 
 /// The weight of a complete search that is only there for when its thread's leader waits or does not apply.
 const STANDBY: f64 = 0.01;
+
+/// The weight of the heuristics on a large model. With their advantage of up to 30, they leave a seventh of the time to
+/// exact workers; without one, they keep about as much themselves.
+const LEADING: f64 = 0.3;
 
 /// The weight of neighbourhoods that the caller has asked for: a fifth of the time is left for the proof.
 const ASKED_FOR: f64 = 4.0;
@@ -89,7 +100,8 @@ impl Role {
             Learning => Some(Box::new(LearningSearch::new(instance, seed)?.varied(instance, self.variant))),
             Relaxation => relaxation::worker(instance, self.variant, seed),
             Cores => cores::worker(instance, self.variant, seed),
-            LocalSearch => local::worker(instance, self.variant, seed),
+            LocalSearch => local::general(instance, seed),
+            Heuristics => local::heuristics(instance, seed),
             Neighbourhoods => neighbourhood::worker(instance, self.variant, seed),
         }
     }
@@ -119,8 +131,10 @@ impl Role {
 
 fn mix(instance: &Instance, thread: usize) -> Vec<(Technique, f64)> {
     let (settings, complete) = (&instance.settings, if instance.learns { Learning } else { Plain });
-    let led_by = |leader| {
-        if leader == complete { vec![(complete, 1.0)] } else { vec![(leader, 1.0), (complete, STANDBY)] }
+    let led_by = |leader| match leader {
+        _ if leader == complete => vec![(complete, 1.0)],
+        LocalSearch => vec![(Heuristics, 1.0), (LocalSearch, 1.0), (complete, STANDBY)],
+        _ => vec![(leader, 1.0), (complete, STANDBY)],
     };
     let mut mix = match (settings.forced, thread) {
         _ if instance.enumerates() => return led_by(complete),
@@ -142,8 +156,16 @@ fn mix(instance: &Instance, thread: usize) -> Vec<(Technique, f64)> {
     mix
 }
 
-/// The roles of one thread.
-pub(super) fn lineup(instance: &Instance, thread: usize) -> Vec<Role> {
+/// The roles of one thread. On a large model, the heuristics come first on every thread that may choose its techniques.
+pub(super) fn lineup(instance: &Instance, thread: usize, is_large: bool) -> Vec<Role> {
+    let mix = |instance: &Instance, thread: usize| {
+        let mut mix = mix(instance, thread);
+        if is_large && instance.settings.forced.is_none() && (thread > 0 || instance.is_free()) {
+            mix.retain(|entry| entry.0 != Heuristics);
+            mix.insert(0, (Heuristics, LEADING));
+        }
+        mix
+    };
     let earlier: Vec<_> = (0..thread).flat_map(|earlier| mix(instance, earlier)).collect();
     let role = |(technique, weight): (Technique, f64)| Role {
         technique,
@@ -152,7 +174,7 @@ pub(super) fn lineup(instance: &Instance, thread: usize) -> Vec<Role> {
         // A relaxation shows nothing until it is solved, and then often settles the model at once.
         trial: match technique {
             Relaxation => 2.0,
-            LocalSearch | Cores => 0.6,
+            LocalSearch | Heuristics | Cores => 0.6,
             Neighbourhoods | Plain => 0.3,
             Learning => 0.0,
         },

@@ -1,5 +1,6 @@
 //! Which workers search an instance, and how they share time and threads.
 
+mod exact;
 mod lineup;
 mod shares;
 mod threads;
@@ -7,16 +8,66 @@ mod turns;
 
 use std::sync::Arc;
 
+use self::exact::OnDemand;
 pub(super) use self::threads::Threads;
 pub(super) use self::turns::Turns;
+use super::footprint::{bytes_of, bytes_to_prepare, size_of};
 use super::instance::Instance;
 use super::observe::{Notifier, Observer};
-use super::options::Strategy;
+use super::options::{Strategy, Technique};
 use super::restarts::{Restarting, Restarts};
 use super::tree::{Discrepancies, Parts, Stealing, Tree};
 use super::worker::Worker;
 use crate::model::Builder;
 use crate::propagation::Mode;
+
+/// Address space that a further thread takes before any worker: its stack, and an arena of the allocator as far as the
+/// margin of the limit does not cover that.
+const THREAD_BYTES: u64 = 8 << 20;
+
+/// A model of fewer variables and declared terms has nothing that could outgrow a default limit on one thread.
+const LEAST_SIZED: u64 = 1000;
+
+/// How many of the instance's threads there is room for, each with so many bytes. The first is paid for.
+fn threads_that_fit(instance: &Instance, bytes: u64) -> usize {
+    let further = 1..instance.settings.threads;
+    1 + further.filter(|_| instance.memory.reserve("a further thread", THREAD_BYTES + bytes)).count()
+}
+
+/// Sets memory aside for a search that has one technique, on as many threads as fit. Tells whether any does.
+pub(super) fn reserve_for_one(instance: &mut Instance) -> bool {
+    let expansion = instance.declarations.parts().map(|part| part.expansion()).fold(0, u64::saturating_add);
+    let is_small = expansion.saturating_add(instance.variable_count() as u64) < LEAST_SIZED;
+    if is_small && instance.settings.threads == 1 && !instance.memory.has_own_limit() {
+        return true;
+    }
+    let technique = if instance.learns { Technique::Learning } else { Technique::Plain };
+    let size = expansion.saturating_add(size_of(&instance.problem));
+    let bytes = bytes_of(technique, size);
+    let fits = instance.memory.reserve(technique.name(), bytes.saturating_add(bytes_to_prepare(expansion)));
+    if fits {
+        instance.settings.threads = threads_that_fit(instance, bytes);
+    }
+    fits
+}
+
+/// The worker for an instance that is not lowered or presolved, and is so only when an exact worker is to run.
+pub(super) fn on_demand(instance: &Arc<Instance>) -> Box<dyn Worker> {
+    let shared = Arc::new(OnDemand::new(instance));
+    if instance.settings.threads == 1 {
+        return Box::new(Turns::on_demand(instance, 0, &shared));
+    }
+    // Each thread is started only if one worker would fit beside it, which then reserves for itself.
+    let technique =
+        if instance.declarations.is_empty() { Technique::Learning } else { Technique::Heuristics };
+    let bytes = bytes_of(technique, shared.remaining_size);
+    let threads = threads_that_fit(instance, 2 * bytes);
+    instance.memory.release(2 * bytes * (threads as u64 - 1));
+    let make = move |instance: &Arc<Instance>, thread| -> Option<Box<dyn Worker>> {
+        Some(Box::new(Turns::on_demand(instance, thread, &shared)))
+    };
+    Box::new(Threads::start(instance, threads, Arc::new(make)))
+}
 
 /// The worker that stands for all that search the instance.
 pub(super) fn assemble(instance: &Arc<Instance>) -> Box<dyn Worker> {

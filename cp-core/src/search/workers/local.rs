@@ -1,12 +1,19 @@
-//! Local search as a worker.
+//! Local search as a worker: the heuristics for a model's structures, or the general moves.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::local_search::{LocalSearch, Setup};
-use crate::propagation::Mode;
+use fastrand::Rng;
+
+use crate::domain::Atom;
+use crate::local_search::{Check, Confirmer, Context, LocalSearch, general_method, methods};
+use crate::model::Assignment;
+use crate::search::bridge::Bridge;
 use crate::search::instance::{Instance, setup_work};
 use crate::search::outcome::Stats;
-use crate::search::worker::{Pause, Turn, Worker};
+use crate::search::parts::Parts;
+use crate::search::source::{Root, Source};
+use crate::search::worker::{NO_COST, Pause, Turn, Worker};
 
 /// It gives up after about three seconds of its own without a solution, plus so many times the work up to its last.
 /// It waits ten times as long where it knows the model's structure, or has a thread to itself.
@@ -17,51 +24,109 @@ const TINY_PATIENCE: u64 = 100_000;
 /// The work for which the payoff stays whole in any case: a few runs of annealing.
 const GRACE: u64 = 1_000_000_000;
 
+/// The work of an outline and of recognition, for each argument of a constraint.
+const OUTLINE_WORK: u64 = 60;
+
 struct LocalWorker {
     instance: Arc<Instance>,
     search: LocalSearch,
+    /// Set if it searches the model as declared, and the instance has other variables.
+    translation: Option<Translation>,
     /// The work of laying out its space.
     setup_work: u64,
     solution: Vec<i64>,
     /// Its work when it last found a solution.
-    earned_at: u64,
+    solved_at: u64,
 }
 
-/// The worker, if the technique applies. Those on further threads differ by their seeds.
-pub(in crate::search) fn worker(
-    instance: &Arc<Instance>,
-    _variant: usize,
-    seed: u64,
-) -> Option<Box<dyn Worker>> {
-    let space = instance.compile(Mode::Plain)?;
-    let setup_work = setup_work(&space);
-    let setup = Setup {
-        cost: instance.cost,
-        given: &[&instance.given[..], &instance.assumptions].concat(),
-        hints: &instance.hints,
-        seed,
+struct Translation {
+    source: Arc<Source>,
+    bridge: Bridge,
+    /// The best solution in the model's variables, with its cost. It may be one that the instance lacks.
+    best: Option<(i64, Vec<i64>)>,
+}
+
+fn context(instance: &Arc<Instance>, root: &Root, hints: &[Atom], seed: u64) -> Context {
+    Context {
+        outline: Rc::clone(&root.outline),
+        hints: hints.to_vec(),
+        rng: Rng::with_seed(seed),
         has_tiny_limits: instance.settings.has_tiny_limits,
-    };
-    let search = LocalSearch::new(&instance.problem, space, &setup)?;
-    let earned_at = search.work();
-    Some(Box::new(LocalWorker {
-        instance: Arc::clone(instance),
-        search,
-        setup_work,
-        solution: Vec::new(),
-        earned_at,
-    }))
+        parts: Rc::new(Parts(Arc::clone(instance))),
+    }
+}
+
+/// The general moves. Those on further threads differ by their seeds.
+pub(in crate::search) fn general(instance: &Arc<Instance>, seed: u64) -> Option<Box<dyn Worker>> {
+    let given = [&instance.given[..], &instance.assumptions].concat();
+    let is_lowered = instance.declarations.is_empty();
+    let root =
+        is_lowered.then(|| Root::of(&instance.problem, instance.cost, &given, &[], &instance.stop))??;
+    let method = general_method(&instance.structures(), &mut context(instance, &root, &instance.hints, seed));
+    let setup_work = setup_work(&root.space) + OUTLINE_WORK * root.outline.size;
+    let confirmer = Confirmer::new(root.space, instance.cost, root.outline.size);
+    let search = LocalSearch::new(vec![method], confirmer, None, instance.settings.has_tiny_limits);
+    Some(LocalWorker::boxed(instance, search, None, setup_work))
+}
+
+/// The heuristics for the model's structures, if it has any.
+pub(in crate::search) fn heuristics(instance: &Arc<Instance>, seed: u64) -> Option<Box<dyn Worker>> {
+    let source = instance.source.as_ref()?;
+    let (structures, root) = source.for_heuristics(&instance.stop)?;
+    let methods = methods(&structures, &mut context(instance, &root, &source.hints, seed));
+    if methods.is_empty() {
+        return None;
+    }
+    let check = (!source.declarations.is_empty()).then(|| -> Check {
+        let source = Arc::clone(source);
+        Box::new(move |solution, earlier| (source.admits(solution, earlier), source.check_work()))
+    });
+    let setup_work = setup_work(&root.space) + 2 * OUTLINE_WORK * root.outline.size;
+    let confirmer = Confirmer::new(root.space, source.cost, root.outline.size);
+    let search = LocalSearch::new(methods, confirmer, check, instance.settings.has_tiny_limits);
+    let translation = (!Arc::ptr_eq(&instance.problem, &source.problem)).then(|| Translation {
+        source: Arc::clone(source),
+        bridge: Bridge::new(Arc::clone(instance)),
+        best: None,
+    });
+    Some(LocalWorker::boxed(instance, search, translation, setup_work))
 }
 
 impl LocalWorker {
+    fn boxed(
+        instance: &Arc<Instance>,
+        search: LocalSearch,
+        translation: Option<Translation>,
+        setup_work: u64,
+    ) -> Box<dyn Worker> {
+        let instance = Arc::clone(instance);
+        Box::new(Self { instance, search, translation, setup_work, solution: Vec::new(), solved_at: 0 })
+    }
+
     fn is_out_of_patience(&self) -> bool {
         let settings = &self.instance.settings;
         let patience = match () {
             () if settings.has_tiny_limits => TINY_PATIENCE,
-            () if settings.threads > 1 || self.search.advantage().is_some() => 10 * PATIENCE,
+            () if settings.threads > 1 || self.has_advantage() => 10 * PATIENCE,
             () => PATIENCE,
         };
-        self.search.work() - self.earned_at > patience + PATIENCE_PER_WORK * self.earned_at
+        self.search.work() - self.solved_at > patience + PATIENCE_PER_WORK * self.solved_at
+    }
+
+    /// A solution of the instance that is better than the best, if this turn leads to one.
+    fn advance(&mut self, turn: &Turn<'_>) -> Option<Vec<i64>> {
+        let work = turn.until_work.saturating_sub(self.work());
+        let Some(Translation { source, bridge, best }) = &mut self.translation else {
+            return self.search.advance(work, turn.best, turn.best_cost);
+        };
+        if best.as_ref().is_none_or(|best| turn.best_cost < best.0) {
+            let count = source.problem.store.variable_count();
+            *best = turn.best.map(|values| (turn.best_cost, bridge.to_model(values, count)));
+        }
+        let (cost, values) = best.as_ref().map_or((turn.best_cost, None), |best| (best.0, Some(&best.1[..])));
+        let found = self.search.advance(work, values, cost)?;
+        let cost = source.cost.map_or(NO_COST, |cost| Assignment(&found).value(cost));
+        bridge.to_exact(&best.insert((cost, found)).1, cost)
     }
 }
 
@@ -74,12 +139,8 @@ impl Worker for LocalWorker {
         {
             return Pause::Stopped;
         }
-        let Some(solution) =
-            self.search.advance(turn.until_work.saturating_sub(self.work()), turn.best, turn.best_cost)
-        else {
-            return Pause::Yield;
-        };
-        (self.solution, self.earned_at) = (solution, self.search.work());
+        let Some(solution) = self.advance(turn) else { return Pause::Yield };
+        (self.solution, self.solved_at) = (solution, self.search.work());
         Pause::Solution
     }
 
@@ -87,14 +148,22 @@ impl Worker for LocalWorker {
         values.copy_from_slice(&self.solution[..values.len()]);
     }
 
+    fn least_cost(&self) -> i64 {
+        self.search.least_cost()
+    }
+
     /// Its advantage fades once it has gone on without a solution for longer than it took to find its last.
     fn payoff(&self) -> f64 {
         let Some(advantage) = self.search.advantage() else { return 1.0 };
-        let staleness = (self.search.work() - self.earned_at) as f64 / (GRACE + self.earned_at) as f64;
+        let staleness = (self.search.work() - self.solved_at) as f64 / (GRACE + self.solved_at) as f64;
         (advantage / staleness.max(1.0).powi(2)).max(1.0)
     }
 
+    fn has_advantage(&self) -> bool {
+        self.search.advantage().is_some()
+    }
+
     fn work(&self) -> u64 {
-        self.setup_work + self.search.work()
+        self.setup_work + self.search.work() + self.translation.as_ref().map_or(0, |own| own.bridge.work())
     }
 }

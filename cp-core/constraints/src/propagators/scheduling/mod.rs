@@ -1,0 +1,16 @@
+//! Resources over time. A task occupies `start..start + duration`, and so nothing if it has no duration.
+//!
+//! Durations and demands are never negative, and sums of times stay far from overflow: the model sees to both.
+
+mod cumulative;
+mod disjunctive;
+mod energy;
+mod lanes;
+mod machine_reasons;
+mod profile;
+mod task;
+mod theta;
+
+pub use cumulative::{Cumulative, EnergyRules};
+pub use disjunctive::EdgeFinder;
+pub use task::Task;
