@@ -32,6 +32,13 @@ impl Bridge {
     /// A solution of the instance that is near one of the model and costs at most `cost`. There may be none, since
     /// presolve drops solutions that others dominate or mirror.
     pub(super) fn to_exact(&mut self, values: &[i64], cost: i64) -> Option<Vec<i64>> {
+        let mut completed = self.complete(values, cost)?;
+        completed.truncate(self.exact.variable_count());
+        Some(completed)
+    }
+
+    /// The same, followed by the variables that a space has for itself.
+    fn complete(&mut self, values: &[i64], cost: i64) -> Option<Vec<i64>> {
         let exact = &*self.exact;
         let Some(postsolve) = &exact.postsolve else {
             if values.len() == exact.variable_count() {

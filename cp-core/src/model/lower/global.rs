@@ -25,6 +25,11 @@ pub(crate) trait Global: Send + Sync + 'static {
     /// nothing, but may name parts with `view` and `literal`; it is false where such a view is undefined.
     fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error>;
 
+    /// The condition that is recorded in its place, for the check and the digest.
+    fn stated_as(&self) -> Option<Condition> {
+        None
+    }
+
     /// See [`Meaning::digest`].
     fn digest(&self) -> i64 {
         0
@@ -50,7 +55,7 @@ pub(crate) fn global(name: &'static str, args: Vec<Vec<Expr>>, global: impl Glob
 }
 
 /// The global that a condition was made of.
-pub(super) fn global_of(meaning: &dyn Meaning) -> &dyn Global {
+pub(in crate::model) fn global_of(meaning: &dyn Meaning) -> &dyn Global {
     let meaning: &dyn Any = meaning;
     &*meaning.downcast_ref::<Lowerable>().expect("`global` makes every global").0
 }

@@ -16,6 +16,7 @@ mod sharing;
 mod terms;
 
 use context::Terms;
+pub(super) use global::global_of;
 pub(crate) use global::{Global, global};
 pub(super) use linear::{LinearExpr, prefers_domain};
 pub(crate) use lowering::Lowering;

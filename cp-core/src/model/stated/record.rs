@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::statements::{Claim, Node, Operand, Operator, Source, StatedGlobal, Statement, Statements};
 use crate::form::Comparison;
 use crate::model::expr::{self, Condition, Expr, Function, Logic, Shape};
+use crate::model::lower::global_of;
 use crate::propagation::Owner;
 use crate::view::{Affine, IntVar};
 
@@ -247,6 +248,9 @@ impl<'a> Recorder<'a> {
             Logic::In(expr, set) => {
                 self.into.sets.push(set.clone());
                 self.node(Operator::In(self.into.sets.len() as u32 - 1), [expr])
+            }
+            Logic::Global(_, _, global) if let Some(stated) = global_of(&**global).stated_as() => {
+                self.logic_node(Operator::All, &[stated])
             }
             Logic::Global(name, args, global) => {
                 let lengths = args.iter().map(|list| list.len() as u32).collect();

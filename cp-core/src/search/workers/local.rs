@@ -124,7 +124,8 @@ impl LocalWorker {
             *best = turn.best.map(|values| (turn.best_cost, bridge.to_model(values, count)));
         }
         let (cost, values) = best.as_ref().map_or((turn.best_cost, None), |best| (best.0, Some(&best.1[..])));
-        let found = self.search.advance(work, values, cost)?;
+        let mut found = self.search.advance(work, values, cost)?;
+        found.truncate(source.problem.store.variable_count());
         let cost = source.cost.map_or(NO_COST, |cost| Assignment(&found).value(cost));
         bridge.to_exact(&best.insert((cost, found)).1, cost)
     }
