@@ -39,6 +39,8 @@ pub use arcwise_core::view::{BoolVar, IntVar};
 /// ```
 pub use arcwise_macros::Value;
 
+pub mod routing;
+pub mod scheduling;
 pub mod search;
 
 pub mod expr;

@@ -1,0 +1,1 @@
+//! Calendars, and capacities that change over time.
