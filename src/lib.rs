@@ -18,7 +18,8 @@
 //!
 //! The manual is in the package's `docs` folder. The feature `serde` makes solutions and subproblems
 //! serializable, `checkpoint` lets a search go on after its process has ended, and `testing`
-//! adds a harness for propagators of your own.
+//! adds a harness for propagators of your own. `local-search` and `relaxation` are on by default: without them the
+//! library builds sooner and solves the same models, but large ones far more slowly.
 
 pub use arcwise_core::domain::{Domain, Integer, MAX_VALUE};
 pub use arcwise_core::model::{Assignment, Builder, Error, ErrorKind, Model, Origin, Solution, Strength};

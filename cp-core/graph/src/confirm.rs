@@ -10,9 +10,9 @@ const MAX_FAILURES: u32 = 30;
 pub struct Confirmer {
     /// At its root fixpoint between calls.
     space: Space,
-    pub(crate) cost: Option<Affine>,
+    pub cost: Option<Affine>,
     /// The work of waking every constraint once.
-    pub(crate) pass_work: u64,
+    pub pass_work: u64,
     pub work: u64,
 }
 

@@ -1,14 +1,16 @@
-//! The model as a graph of functions, evaluated incrementally. Variables that a constraint defines are computed
-//! from the others; every other constraint measures by how much it is violated.
+//! The remaining constraints as heuristics use them: their [`Outline`], the completion of a proposal by propagation, and
+//! a [`Graph`] of functions that is evaluated incrementally. There, variables that a constraint defines are computed
+//! from the others, and every other constraint measures by how much it is violated.
 
 // Users see only what `arcwise` exports, which is documented there.
 #![allow(missing_docs)]
 
 use arcwise_base::{lists, platform, sorting};
 use arcwise_constraints::{encode, form};
-use arcwise_kernel::{domain, view};
+use arcwise_kernel::{domain, propagation, view};
 
 mod arrays;
+pub mod confirm;
 mod define;
 mod draft;
 mod layout;

@@ -34,12 +34,14 @@ pub struct Expansion {
 }
 
 impl Outline {
+    /// It is incomplete if `stop` is raised.
     pub fn new(problem: &Problem, domains: Store, cost: Option<Affine>, stop: Arc<StopFlag>) -> Self {
-        let forms: Vec<Form> = problem.forms().map(|entry| entry.1).collect();
+        let mut forms = Vec::with_capacity(problem.forms().len());
+        forms.extend(problem.forms().map(|entry| entry.1).take_while(|_| !stop.is_raised()));
         let variables = problem.store.variable_count();
         let (mut pairs, mut size) = (Vec::new(), 0);
         let mut last_form = vec![u32::MAX; variables];
-        for (position, form) in (0..).zip(&forms) {
+        for (position, form) in (0..).zip(&forms).take_while(|_| !stop.is_raised()) {
             form.for_each_view(&mut |view| {
                 let var = view.base.index();
                 size += 1;

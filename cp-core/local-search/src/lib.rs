@@ -8,11 +8,10 @@
 
 pub use arcwise_base::{bandit, lists, sorting};
 pub use arcwise_constraints::{encode, form};
-use arcwise_graph as graph;
+use arcwise_graph::{self as graph, confirm};
 pub use arcwise_kernel::{domain, propagation, view};
 pub use arcwise_recognition::{difference, probe};
 
-mod confirm;
 mod cooling;
 mod driver;
 mod method;
@@ -22,7 +21,6 @@ mod parts;
 #[cfg(test)]
 mod tests;
 
-pub use self::confirm::Confirmer;
 pub use self::driver::{Check, LocalSearch};
 pub use self::method::{Method, advantage_at};
 pub use self::methods::{Context, methods};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::instance::{Instance, setup_work};
 use super::worker::NO_COST;
 use crate::domain::Atom;
-use crate::local_search::Confirmer;
+use crate::graph::confirm::Confirmer;
 use crate::propagation::{Fixpoint, Mode};
 use crate::view::{Affine, IntVar, View};
 

@@ -97,7 +97,12 @@ impl<'a, S> Search<'a, S> {
         let Solutions { run, model } = &mut self.start(Goal::Count);
         while run.next(&model.builder) {}
         let stats = run.stats();
-        Count { solutions: stats.solutions, complete: run.is_exhausted(), stats }
+        Count {
+            solutions: stats.solutions,
+            complete: run.is_exhausted(),
+            error: run.error.as_ref().map(Error::kind),
+            stats,
+        }
     }
 }
 

@@ -4,6 +4,7 @@
 use super::options::Technique;
 use crate::encode::Problem;
 use crate::form::Form;
+use crate::platform::StopFlag;
 use crate::view::Affine;
 
 /// The most values of one variable that are counted as literals. A wider one is reasoned about by its bounds.
@@ -12,8 +13,8 @@ const MAX_LITERALS: u64 = 1 << 14;
 /// What a worker reserves whatever the model: its trails, and its share of a thread's stack.
 const LEAST_BYTES: u64 = 1 << 20;
 
-/// About how many variables, literals and terms the problem has under clause learning.
-pub(super) fn size_of(problem: &Problem) -> u64 {
+/// About how many variables, literals and terms the problem has under clause learning; fewer if `stop` is raised.
+pub(super) fn size_of(problem: &Problem, stop: &StopFlag) -> u64 {
     let store = &problem.store;
     let values =
         |views: &[Affine]| views.iter().map(|x| store.size_of(x.base.index()).min(MAX_LITERALS)).sum::<u64>();
@@ -50,7 +51,8 @@ pub(super) fn size_of(problem: &Problem) -> u64 {
         };
         arguments + data
     };
-    problem.forms().map(|entry| of_form(entry.1)).sum::<u64>() + store.variable_count() as u64
+    problem.forms().take_while(|_| !stop.is_raised()).map(|entry| of_form(entry.1)).sum::<u64>()
+        + store.variable_count() as u64
 }
 
 fn pairs(tasks: usize, has_setups: bool) -> u64 {

@@ -9,13 +9,19 @@ use arcwise_base::memory::{address_space_left, physical_left, resident};
 use crate::model::{Error, ErrorKind};
 use crate::platform::lock;
 
-/// Up to this many bytes, the system is not asked what it has: that would take longer than a small search.
+/// Up to this many bytes on one thread, the system is not asked what it has: that would take longer than a small search.
 const ALWAYS_AVAILABLE: u64 = 16 << 20;
 
-/// By default a search plans for these shares of what is left. A growing list holds its old and its new place for a
-/// moment and maps more than it fills, so address space needs the wider margin.
-const PHYSICAL_SHARE: f64 = 0.8;
-const ADDRESS_SHARE: f64 = 0.5;
+/// The share of what the process may still have that a search plans for. The rest is a margin for wrong estimates.
+const PLANNED_SHARE: f64 = 0.8;
+
+/// A worker maps more address space than it fills: so many times as much, since lists grow by doubling, and the
+/// reserves of its trails.
+const MAPPED_PER_FILLED: u64 = 2;
+const WORKER_MAPS: u64 = 32 << 20;
+
+/// A thread maps a stack of 2 MiB, and the GNU allocator gives it an arena of 64 MiB.
+const THREAD_MAPS: u64 = 66 << 20;
 
 /// A part of the search that did not run, or was ended early, because of the [limit on
 /// memory](super::Search::memory_limit).
@@ -48,14 +54,43 @@ impl fmt::Display for Bytes {
     }
 }
 
+/// Bytes of physical memory, and of address space.
+#[derive(Clone, Copy, Default)]
+struct Amount {
+    filled: u64,
+    mapped: u64,
+}
+
+impl Amount {
+    fn of_worker(filled: u64) -> Self {
+        let mapped = if filled == 0 {
+            0
+        } else {
+            filled.saturating_mul(MAPPED_PER_FILLED).saturating_add(WORKER_MAPS)
+        };
+        Self { filled, mapped }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self {
+            filled: self.filled.saturating_add(other.filled),
+            mapped: self.mapped.saturating_add(other.mapped),
+        }
+    }
+
+    fn is_within(self, limit: Self) -> bool {
+        self.filled <= limit.filled && self.mapped <= limit.mapped
+    }
+}
+
 /// Shared by all threads of a search.
 #[derive(Default)]
 pub(crate) struct Memory {
     /// The caller's limit.
     asked: Option<u64>,
     /// The limit in force, and the process's resident bytes when it was set.
-    limit: OnceLock<(u64, Option<u64>)>,
-    reserved: AtomicU64,
+    limit: OnceLock<(Amount, Option<u64>)>,
+    reserved: Mutex<Amount>,
     /// The growth at which a worker was last ended. The allocator may keep what that freed, for the others to use.
     tolerated: AtomicU64,
     left_out: Mutex<Vec<LeftOut>>,
@@ -75,31 +110,53 @@ impl Memory {
         self.asked.is_some()
     }
 
-    fn limit(&self) -> (u64, Option<u64>) {
+    fn limit(&self) -> (Amount, Option<u64>) {
         *self.limit.get_or_init(|| {
-            let share = |bytes: Option<u64>, share: f64| {
-                bytes.map_or(u64::MAX, |bytes| (bytes as f64 * share) as u64)
-            };
+            let planned =
+                |bytes: Option<u64>| bytes.map_or(u64::MAX, |bytes| (bytes as f64 * PLANNED_SHARE) as u64);
             // More than the address space would abort the process, whatever the caller asks for.
-            let physical = self.asked.unwrap_or_else(|| share(physical_left(), PHYSICAL_SHARE));
-            (physical.min(share(address_space_left(), ADDRESS_SHARE)), resident())
+            let (filled, mapped) =
+                (self.asked.unwrap_or_else(|| planned(physical_left())), planned(address_space_left()));
+            (Amount { filled: filled.min(mapped / MAPPED_PER_FILLED), mapped }, resident())
         })
     }
 
     /// Sets so many bytes aside for a worker, or notes that it is left out.
     pub(super) fn reserve(&self, worker: &'static str, bytes: u64) -> bool {
-        let fits =
-            |total: &u64| self.asked.is_none() && *total <= ALWAYS_AVAILABLE || *total <= self.limit().0;
-        let add = |reserved: u64| Some(reserved.saturating_add(bytes)).filter(fits);
-        let is_reserved = self.reserved.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).is_ok();
-        if !is_reserved {
+        let mut reserved = lock(&self.reserved);
+        let total = reserved.plus(Amount::of_worker(bytes));
+        let is_certain =
+            self.asked.is_none() && self.limit.get().is_none() && total.filled <= ALWAYS_AVAILABLE;
+        let fits = is_certain || total.is_within(self.limit().0);
+        if fits {
+            *reserved = total;
+        } else {
             self.leave_out(worker, bytes);
         }
-        is_reserved
+        fits
     }
 
     pub(super) fn release(&self, bytes: u64) {
-        self.reserved.fetch_sub(bytes, Ordering::Relaxed);
+        let (mut reserved, freed) = (lock(&self.reserved), Amount::of_worker(bytes));
+        *reserved = Amount { filled: reserved.filled - freed.filled, mapped: reserved.mapped - freed.mapped };
+    }
+
+    /// How many of the `wanted` threads there is room for, if the workers of each take so many bytes. There is always
+    /// one. Only the threads themselves are reserved.
+    pub(super) fn threads_that_fit(&self, wanted: usize, bytes: u64) -> usize {
+        let (thread, mut reserved) = (Amount { filled: 0, mapped: THREAD_MAPS }, lock(&self.reserved));
+        let mut planned = if reserved.filled == 0 { Amount::of_worker(bytes) } else { *reserved };
+        let mut fits = |_: &usize| {
+            planned = planned.plus(thread).plus(Amount::of_worker(bytes));
+            let fits = planned.is_within(self.limit().0);
+            if fits {
+                *reserved = reserved.plus(thread);
+            } else {
+                self.leave_out("a further thread", bytes);
+            }
+            fits
+        };
+        1 + (1..wanted).filter(|thread| fits(thread)).count()
     }
 
     pub(super) fn leave_out(&self, worker: &'static str, bytes: u64) {
@@ -115,7 +172,7 @@ impl Memory {
     pub(super) fn overrun(&self) -> Option<u64> {
         let (limit, at_start) = self.limit();
         Some(resident()?.saturating_sub(at_start?))
-            .filter(|&grown| grown > limit.max(self.tolerated.load(Ordering::Relaxed)))
+            .filter(|&grown| grown > limit.filled.max(self.tolerated.load(Ordering::Relaxed)))
     }
 
     /// Notes that a worker has been ended for an overrun, so that only further growth is another.
@@ -132,7 +189,7 @@ impl Memory {
         let least = self.left_out().into_iter().min_by_key(|entry| entry.bytes)?;
         let message = format!(
             "the model cannot be searched within the limit on memory of {}: there is no room for {least}",
-            Bytes(self.limit().0)
+            Bytes(self.limit().0.filled)
         );
         Some(Error::new(ErrorKind::Memory, message))
     }

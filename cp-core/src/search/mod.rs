@@ -30,6 +30,7 @@ mod observe;
 mod options;
 mod outcome;
 mod pareto;
+#[cfg(feature = "local-search")]
 mod parts;
 mod portfolio;
 mod possible_values;

@@ -3,7 +3,7 @@
 use std::{fmt, time::Duration};
 
 use super::memory::LeftOut;
-use crate::model::{Error, Violation};
+use crate::model::{Error, ErrorKind, Violation};
 use crate::presolve::PresolveStats;
 
 /// What a search established.
@@ -86,7 +86,7 @@ pub struct Outcome<S> {
     /// Set if the search reached values that break a constraint as it was stated, which the error names. They are
     /// withheld, and the search ends as if by a limit. This is a fault in the solver, and never expected.
     ///
-    /// Also set, with [`ErrorKind::Memory`](crate::model::ErrorKind::Memory), if the search ended without an answer for
+    /// Also set, with [`ErrorKind::Memory`], if the search ended without an answer for
     /// lack of memory.
     pub error: Option<Error>,
     /// The workers that were left out for lack of memory.
@@ -103,6 +103,8 @@ pub struct Count {
     pub solutions: u64,
     /// Whether those are all.
     pub complete: bool,
+    /// Set to [`ErrorKind::Memory`] if the model could not be searched within the limit on memory.
+    pub error: Option<ErrorKind>,
     /// The work done.
     pub stats: Stats,
 }

@@ -6,7 +6,6 @@ use super::instance::Instance;
 use super::learning::LearningSearch;
 use super::outcome::Stats;
 use super::worker::{NODES_PER_TURN, Pause, Turn};
-use super::workers::relaxation;
 use crate::local_search::{Part, PartOutcome, PartSolver};
 use crate::model::Assignment;
 use crate::view::IntVar;
@@ -18,7 +17,11 @@ impl PartSolver for Parts {
     fn solve(&self, Part { problem, cost, below, hints, work, seed, uses_relaxation }: Part) -> PartOutcome {
         let decisions: Vec<IntVar> = (1..problem.store.variable_count()).map(IntVar::internal).collect();
         let instance = Arc::new(self.0.of_part(problem, cost, &decisions, hints));
-        let relaxed = uses_relaxation.then(|| relaxation::worker(&instance, 1, seed)).flatten();
+        #[cfg(feature = "relaxation")]
+        let relaxed =
+            uses_relaxation.then(|| super::workers::relaxation::worker(&instance, 1, seed)).flatten();
+        #[cfg(not(feature = "relaxation"))]
+        let relaxed = None::<Box<dyn super::worker::Worker>>.filter(|_| uses_relaxation);
         let learning = || Some(Box::new(LearningSearch::new(&instance, seed)?.restarting(&instance)) as _);
         let Some(mut worker) = relaxed.or_else(learning) else { return PartOutcome::default() };
         let (mut outcome, mut stats, mut best_cost) = (PartOutcome::default(), Stats::default(), below);

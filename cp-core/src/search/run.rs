@@ -108,13 +108,13 @@ impl<'a> Run<'a> {
             if instance.source.is_some() {
                 let instance = Arc::new(instance);
                 return Stage {
-                    worker: portfolio::on_demand(&instance),
+                    worker: portfolio::on_demand(&instance, stop),
                     instance,
                     postsolve: None,
                     presolve: None,
                 };
             }
-            if !portfolio::reserve_for_one(&mut instance) {
+            if !portfolio::reserve_for_one(&mut instance, stop) {
                 let worker = Box::new(Settled::stopped(&instance));
                 return Stage { instance: Arc::new(instance), postsolve: None, presolve: None, worker };
             }

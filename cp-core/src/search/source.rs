@@ -10,7 +10,6 @@ use crate::graph::{ArrayRow, Outline};
 use crate::model::{Builder, Declarations, Statements};
 use crate::platform::StopFlag;
 use crate::propagation::{Fixpoint, Mode, Owner, Space};
-use crate::recognition::recognize;
 use crate::structures::Structures;
 use crate::view::Affine;
 
@@ -98,9 +97,16 @@ impl Source {
         Root::of(&self.problem, self.cost, &[&self.given[..], assumptions].concat(), &self.arrays, stop)
     }
 
+    #[cfg(feature = "local-search")]
     fn recognize(&self, root: Option<&Root>) -> Structures<Affine> {
-        let found = root.map(|root| (recognize(&root.outline, &mut self.declarations.parts()), root));
+        let found = root
+            .map(|root| (crate::recognition::recognize(&root.outline, &mut self.declarations.parts()), root));
         found.filter(|(_, root)| !root.outline.should_stop()).map(|entry| entry.0).unwrap_or_default()
+    }
+
+    #[cfg(not(feature = "local-search"))]
+    fn recognize(&self, _: Option<&Root>) -> Structures<Affine> {
+        Structures::default()
     }
 
     /// The structures that hold whatever the assumptions.

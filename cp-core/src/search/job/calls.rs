@@ -113,11 +113,12 @@ impl<'a, S> Job<'a, S> {
         {
             job.best = Some(run.values().to_vec());
         }
+        let left_out = if let State::Running(run, _) = &job.state { run.left_out() } else { Vec::new() };
         let (Summary { status, objective, bound, core, values, .. }, stats) = job.end()?;
         let solution = values.as_deref().map(Assignment);
         let violated = solution.map_or_else(Vec::new, |values| job.model.builder.violations(values));
         let solution = solution.map(|values| (job.model.read)(&values));
-        Ok(Outcome { status, solution, objective, bound, violated, core, error: None, stats })
+        Ok(Outcome { status, solution, objective, bound, violated, core, error: None, left_out, stats })
     }
 
     /// Gives each solution exactly once; with an objective, each improving one. Only rank 0 gets them: on the
@@ -147,6 +148,7 @@ impl<'a, S> Job<'a, S> {
         Ok(Count {
             solutions,
             complete: summary.is_complete && stats.solutions < limit,
+            error: None,
             stats: Stats { solutions, ..stats },
         })
     }

@@ -1,8 +1,9 @@
 //! The instance of the exact workers, made when the first of them is to run, and their view of the best solution.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::model::Assignment;
+use crate::platform::{StopFlag, lock};
 use crate::presolve::PresolveStats;
 use crate::search::bridge::Bridge;
 use crate::search::footprint::{bytes_to_prepare, size_of};
@@ -20,14 +21,22 @@ pub(super) struct OnDemand {
     pub(super) remaining_size: u64,
     pub(super) size: u64,
     exact: OnceLock<Option<(Arc<Instance>, Option<PresolveStats>)>>,
+    /// The best solution that an exact worker of any thread has found, with its cost. It need not be carried over.
+    found: Mutex<Option<(i64, Arc<[i64]>)>>,
 }
 
 impl OnDemand {
-    pub(super) fn new(declared: &Arc<Instance>) -> Self {
-        let remaining_size = size_of(&declared.problem);
+    pub(super) fn new(declared: &Arc<Instance>, stop: &StopFlag) -> Self {
+        let remaining_size = size_of(&declared.problem, stop);
         let expansions = declared.declarations.parts().map(|part| part.expansion());
         let size = expansions.fold(remaining_size, u64::saturating_add);
-        Self { declared: Arc::clone(declared), remaining_size, size, exact: OnceLock::new() }
+        Self {
+            declared: Arc::clone(declared),
+            remaining_size,
+            size,
+            exact: OnceLock::new(),
+            found: Mutex::default(),
+        }
     }
 
     /// Whether the heuristics are to construct a solution before anything else is set up.
@@ -56,6 +65,7 @@ impl OnDemand {
 
 /// The best solution as one thread's exact workers know it.
 pub(super) struct Incumbent {
+    shared: Arc<OnDemand>,
     pub(super) bridge: Bridge,
     /// The cost of the last solution that was found or carried over, and its values if the instance has it.
     cost: i64,
@@ -63,8 +73,13 @@ pub(super) struct Incumbent {
 }
 
 impl Incumbent {
-    pub(super) fn new(exact: &Arc<Instance>) -> Self {
-        Self { bridge: Bridge::new(Arc::clone(exact)), cost: NO_COST, values: None }
+    pub(super) fn new(shared: &Arc<OnDemand>, exact: &Arc<Instance>) -> Self {
+        Self {
+            shared: Arc::clone(shared),
+            bridge: Bridge::new(Arc::clone(exact)),
+            cost: NO_COST,
+            values: None,
+        }
     }
 
     /// Whether the solution of this cost is known to have no counterpart.
@@ -77,7 +92,10 @@ impl Incumbent {
     pub(super) fn update(&mut self, turn: &Turn<'_>) {
         if turn.best_cost != self.cost {
             let cost = self.bridge.exact.cost;
-            let values = turn.best.and_then(|best| self.bridge.to_exact(best, turn.best_cost));
+            let found = lock(&self.shared.found).clone().filter(|found| found.0 == turn.best_cost);
+            let values = found
+                .map(|found| found.1.to_vec())
+                .or_else(|| self.bridge.to_exact(turn.best?, turn.best_cost));
             let is_level =
                 |values: &Vec<i64>| cost.is_none_or(|cost| Assignment(values).value(cost) == turn.best_cost);
             (self.cost, self.values) = (turn.best_cost, values.filter(is_level));
@@ -94,5 +112,11 @@ impl Incumbent {
         let values = self.values.get_or_insert_with(|| vec![0; exact.variable_count()]);
         worker.solution(values);
         self.cost = exact.cost.map_or(NO_COST, |cost| Assignment(values).value(cost));
+        if exact.settings.threads > 1 {
+            let mut found = lock(&self.shared.found);
+            if found.as_ref().is_none_or(|found| self.cost < found.0) {
+                *found = Some((self.cost, values[..].into()));
+            }
+        }
     }
 }

@@ -11,7 +11,7 @@ use crate::search::options::Technique::{
 use crate::search::restarts::{Restarting, Restarts};
 use crate::search::tree::{Estimating, Tree};
 use crate::search::worker::Worker;
-use crate::search::workers::{cores, local, relaxation};
+use crate::search::workers;
 
 /// Techniques with their base weights. The first leads the thread, and one is always a complete search.
 type Mix = &'static [(Technique, f64)];
@@ -98,10 +98,17 @@ impl Role {
                 })
             }
             Learning => Some(Box::new(LearningSearch::new(instance, seed)?.varied(instance, self.variant))),
-            Relaxation => relaxation::worker(instance, self.variant, seed),
-            Cores => cores::worker(instance, self.variant, seed),
-            LocalSearch => local::general(instance, seed),
-            Heuristics => local::heuristics(instance, seed),
+            #[cfg(feature = "relaxation")]
+            Relaxation => workers::relaxation::worker(instance, self.variant, seed),
+            Cores => workers::cores::worker(instance, self.variant, seed),
+            #[cfg(feature = "local-search")]
+            LocalSearch => workers::local::general(instance, seed),
+            #[cfg(feature = "local-search")]
+            Heuristics => workers::local::heuristics(instance, seed),
+            #[cfg(not(feature = "local-search"))]
+            LocalSearch | Heuristics => None,
+            #[cfg(not(feature = "relaxation"))]
+            Relaxation => None,
             Neighbourhoods => neighbourhood::worker(instance, self.variant, seed),
         }
     }

@@ -19,50 +19,43 @@ use super::restarts::{Restarting, Restarts};
 use super::tree::{Discrepancies, Parts, Stealing, Tree};
 use super::worker::Worker;
 use crate::model::Builder;
+use crate::platform::StopFlag;
 use crate::propagation::Mode;
 
-/// Address space that a further thread takes before any worker: its stack, and an arena of the allocator as far as the
-/// margin of the limit does not cover that.
-const THREAD_BYTES: u64 = 8 << 20;
+/// A further thread of a portfolio is started only if there is room for so many of its leanest workers.
+const WORKERS_PER_THREAD: u64 = 3;
 
 /// A model of fewer variables and declared terms has nothing that could outgrow a default limit on one thread.
 const LEAST_SIZED: u64 = 1000;
 
-/// How many of the instance's threads there is room for, each with so many bytes. The first is paid for.
-fn threads_that_fit(instance: &Instance, bytes: u64) -> usize {
-    let further = 1..instance.settings.threads;
-    1 + further.filter(|_| instance.memory.reserve("a further thread", THREAD_BYTES + bytes)).count()
-}
-
 /// Sets memory aside for a search that has one technique, on as many threads as fit. Tells whether any does.
-pub(super) fn reserve_for_one(instance: &mut Instance) -> bool {
+pub(super) fn reserve_for_one(instance: &mut Instance, stop: &StopFlag) -> bool {
     let expansion = instance.declarations.parts().map(|part| part.expansion()).fold(0, u64::saturating_add);
     let is_small = expansion.saturating_add(instance.variable_count() as u64) < LEAST_SIZED;
     if is_small && instance.settings.threads == 1 && !instance.memory.has_own_limit() {
         return true;
     }
     let technique = if instance.learns { Technique::Learning } else { Technique::Plain };
-    let size = expansion.saturating_add(size_of(&instance.problem));
+    let size = expansion.saturating_add(size_of(&instance.problem, stop));
     let bytes = bytes_of(technique, size);
     let fits = instance.memory.reserve(technique.name(), bytes.saturating_add(bytes_to_prepare(expansion)));
     if fits {
-        instance.settings.threads = threads_that_fit(instance, bytes);
+        instance.settings.threads = instance.memory.threads_that_fit(instance.settings.threads, bytes);
     }
     fits
 }
 
 /// The worker for an instance that is not lowered or presolved, and is so only when an exact worker is to run.
-pub(super) fn on_demand(instance: &Arc<Instance>) -> Box<dyn Worker> {
-    let shared = Arc::new(OnDemand::new(instance));
+pub(super) fn on_demand(instance: &Arc<Instance>, stop: &StopFlag) -> Box<dyn Worker> {
+    let shared = Arc::new(OnDemand::new(instance, stop));
     if instance.settings.threads == 1 {
         return Box::new(Turns::on_demand(instance, 0, &shared));
     }
-    // Each thread is started only if one worker would fit beside it, which then reserves for itself.
     let technique =
         if instance.declarations.is_empty() { Technique::Learning } else { Technique::Heuristics };
     let bytes = bytes_of(technique, shared.remaining_size);
-    let threads = threads_that_fit(instance, 2 * bytes);
-    instance.memory.release(2 * bytes * (threads as u64 - 1));
+    let threads =
+        instance.memory.threads_that_fit(instance.settings.threads, bytes.saturating_mul(WORKERS_PER_THREAD));
     let make = move |instance: &Arc<Instance>, thread| -> Option<Box<dyn Worker>> {
         Some(Box::new(Turns::on_demand(instance, thread, &shared)))
     };

@@ -82,7 +82,7 @@ impl<'a> Turns<'a> {
     pub(in crate::search) fn of_thread(instance: &Arc<Instance>, thread: usize) -> Self {
         let roles = lineup(instance, thread, false);
         // The memory of a lone worker is reserved with its thread.
-        let size = if roles.len() > 1 { size_of(&instance.problem) } else { 0 };
+        let size = if roles.len() > 1 { size_of(&instance.problem, &instance.stop) } else { 0 };
         Self::of(instance, roles, [size; 2])
     }
 
@@ -204,8 +204,8 @@ impl<'a> Turns<'a> {
             memory.release(bytes);
             return None;
         };
-        if is_exact && self.on_demand.is_some() && self.incumbent.is_none() {
-            self.incumbent = Some(Incumbent::new(instance));
+        if let Some(shared) = self.on_demand.as_ref().filter(|_| is_exact && self.incumbent.is_none()) {
+            self.incumbent = Some(Incumbent::new(shared, instance));
             self.shares.restart_bounds();
         }
         if is_first_exact {
@@ -371,6 +371,6 @@ impl Worker for Turns<'_> {
 
 impl Drop for Turns<'_> {
     fn drop(&mut self) {
-        self.instance.memory.release(self.built().map(|member| member.bytes).sum());
+        self.built().for_each(|member| self.instance.memory.release(member.bytes));
     }
 }

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::domain::Atom;
-use crate::local_search::{Check, Confirmer, Context, LocalSearch, general_method, methods};
+use crate::graph::confirm::Confirmer;
+use crate::local_search::{Check, Context, LocalSearch, general_method, methods};
 use crate::model::Assignment;
 use crate::search::bridge::Bridge;
 use crate::search::instance::{Instance, setup_work};

@@ -4,5 +4,7 @@
 //! `None`, cheaply, if the technique does not apply. None is asked when every solution is wanted.
 
 pub(super) mod cores;
+#[cfg(feature = "local-search")]
 pub(super) mod local;
+#[cfg(feature = "relaxation")]
 pub(super) mod relaxation;
