@@ -14,6 +14,7 @@ use super::options::Options;
 use super::outcome::{Stats, Status};
 use super::portfolio;
 use super::worker::{NO_COST, NODES_PER_TURN, Pause, Turn, Worker};
+use crate::domain::Atom;
 use crate::model::{Assignment, Builder, Error, Objective};
 use crate::platform::{StopFlag, StopSignal, Stopwatch};
 use crate::presolve::{Postsolve, PresolveStats};
@@ -203,6 +204,12 @@ impl<'a> Run<'a> {
         let least = self.bound_at_gap.unwrap_or(least);
         let value = |cost: i64| (cost != NO_COST).then_some(if objective.maximize { -cost } else { cost });
         (value(best), value(least.min(best)))
+    }
+
+    /// The cost of each objective, and what holds in every solution.
+    pub(super) fn held(&self) -> (Vec<Affine>, Vec<Atom>) {
+        let costs = self.objectives.iter().map(|objective| objective.0.cost).collect();
+        (costs, [&self.options.assumptions[..], &self.options.given].concat())
     }
 
     pub(super) fn left_out(&self) -> Vec<LeftOut> {
