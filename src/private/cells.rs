@@ -2,7 +2,7 @@
 
 use arcwise_core::model::Table;
 
-use super::{Domain, Expr, Fault, MAX_VALUE, Number, build, operand::Operand};
+use super::{Code, Domain, Expr, Fault, MAX_VALUE, Number, build, operand::Operand};
 
 /// More items than a model could be solved with, so that a size from bad data is an error and not an abort.
 pub(super) const MAX_ITEMS: usize = 1 << 28;
@@ -38,6 +38,8 @@ pub struct Cells<C> {
     fault: Option<Fault>,
     /// Rows that were given ready made.
     table: Option<Table>,
+    /// The Rust code whose items are drawn next, if it is to be vetted.
+    pub code: Option<&'static Code>,
 }
 
 impl<C> Default for Cells<C> {
@@ -49,6 +51,7 @@ impl<C> Default for Cells<C> {
             depth: 0,
             fault: None,
             table: None,
+            code: None,
         }
     }
 }
@@ -159,12 +162,21 @@ impl<C> Cells<C> {
             depth: 0,
             fault: self.fault,
             table: None,
+            code: None,
         }
     }
 
     pub(super) fn map<D>(self, change: impl FnMut(C) -> D) -> Cells<D> {
-        let Self { items, length, inner_lengths, depth, fault, table } = self;
-        Cells { items: items.into_iter().map(change).collect(), length, inner_lengths, depth, fault, table }
+        let Self { items, length, inner_lengths, depth, fault, table, code } = self;
+        Cells {
+            items: items.into_iter().map(change).collect(),
+            length,
+            inner_lengths,
+            depth,
+            fault,
+            table,
+            code,
+        }
     }
 
     pub(super) fn share(&mut self, table: &Table) {

@@ -69,7 +69,7 @@ pub use self::{
     solution::{Generated, Read},
     sorts::{Datum, Enums, HoldsVariant, Of, Sort, Sorted, Term, Terms, datum, integer_term, position, term},
     tasks::{OneRoutes, OneTask, routes, task},
-    vetting::{Made, has_ranked},
+    vetting::{Code, Made, Usage},
 };
 pub use crate::{__value as value, expr};
 
@@ -83,5 +83,5 @@ pub mod fallbacks {
     };
     pub use super::probe::{CompareReferent as _, CompareValues as _};
     pub use super::sorts::{Declarable as _, Unnamed as _};
-    pub use super::vetting::fallbacks::{Harmless as _, OfOutcome as _};
+    pub use super::vetting::{Harmless as _, OfOutcome as _};
 }

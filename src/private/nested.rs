@@ -8,7 +8,7 @@ use std::{
 };
 
 use super::{
-    Affine, BoolVar, Cells, Comparisons, Condition, EnumVar, Expr, Fault, IntVar, Integer, Number, RoutesVar,
+    Affine, BoolVar, Cells, Code, Condition, EnumVar, Expr, Fault, IntVar, Integer, Number, RoutesVar,
     SetExpr, SetVar, Span, TaskVar, cells::HoldsIntegers, number::for_each_integer, vetting::Kind,
 };
 
@@ -107,9 +107,9 @@ impl<C> Cells<C> {
 
     /// Adds the items of a Rust iterator, whose code runs only now and may compare handles for them.
     pub(super) fn add_drawn<I: Iterator<Item: Nested<C>>>(&mut self, items: I) {
-        let before = Comparisons::so_far();
+        let watch = self.code.take().map(Code::watch);
         self.add_list(items);
-        if let Some(Err(fault)) = I::Item::KIND.map(|kind| kind.vet(before)) {
+        if let Some(Err(fault)) = watch.zip(I::Item::KIND).map(|(watch, kind)| watch.vet(kind)) {
             self.fail(fault);
         }
     }

@@ -104,7 +104,7 @@ fn out_of_range(value: i128) -> Fault {
     message = "expected an integer, but this Rust value is of type `{Self}`",
     label = "not an integer",
     note = "a model computes with Rust's integer types and `bool`",
-    note = "take an `Option` apart with `if let Some(value) = …` or `.unwrap_or(…)`; convert anything else in a Rust block, as in `{{ amount as i64 }}`"
+    note = "take an `Option` apart with `if let Some(value) = …` or `.unwrap_or(…)`; state a fraction in a unit in which it is whole, such as cents or millimetres"
 )]
 pub trait Integer {
     fn number(&self) -> Number;

@@ -1,6 +1,6 @@
 //! Calls of predicates. A predicate is a Rust function that returns its body, to be run where it is used.
 
-use super::{Comparisons, Condition, Context, Fault, Logical, Made};
+use super::{Condition, Context, Fault, Logical, Made, vetting::Watch};
 
 pub trait Body: FnOnce(&mut Context<'_>) -> Result<(), Fault> {}
 
@@ -20,11 +20,7 @@ where
 /// A predicate needs no vetting. This is also what the compiler settles on for the result of
 /// an unknown function, without further errors.
 impl<F, const HELPERS: bool> Made<'_, Predicate<F, HELPERS>> {
-    pub fn vet(self, _: Comparisons, _: bool) -> Result<(), Fault> {
-        Ok(())
-    }
-
-    pub fn vet_position(self, _: bool) -> Result<(), Fault> {
+    pub fn vet(self, _: Watch) -> Result<(), Fault> {
         Ok(())
     }
 }

@@ -11,7 +11,7 @@ use std::{
     sync::Arc,
 };
 
-use super::{Cells, Comparisons, Datum, Fault, Integer, Nested, Number, Value, vetting::Kind};
+use super::{Cells, Datum, Fault, Integer, Nested, Number, Value};
 
 /// A loop variable, for messages.
 pub struct Shown<'a, T: ?Sized>(pub &'a T);
@@ -41,9 +41,7 @@ macro_rules! comparisons {
 
         impl<A: ?Sized, B: ?Sized> CompareValues<A, B> for &Pair<'_, A, B> {$(
             fn $name(self) -> Result<bool, Fault> where A: $bound<B> {
-                // Data may have handles in it.
-                let (before, holds) = (Comparisons::so_far(), *self.0 $operator *self.1);
-                Kind::Truth.vet(before).map(|()| holds)
+                Ok(*self.0 $operator *self.1)
             }
         )*}
     };

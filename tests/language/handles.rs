@@ -1,5 +1,5 @@
 //! Rust compares handles, not values. That must never become a model without a word, and must stay possible.
-//! What the compiler refuses is in `tests/ui/fail/handles_*.rs`.
+//! What the compiler refuses is in `tests/ui/fail/handles_*.rs`, and what may be meant is in `identity`.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -175,9 +175,6 @@ fn a_function_that_compares_handles_for_a_bool_is_an_error() {
     fn less<T: PartialOrd>(a: T, b: T) -> bool {
         a < b
     }
-    fn largest<T: Ord + Copy>(list: &[T]) -> T {
-        *list.iter().max().unwrap()
-    }
     fn are_distinct(list: Vec<IntVar>) -> bool {
         list.iter().collect::<HashSet<_>>().len() == list.len()
     }
@@ -196,18 +193,8 @@ fn a_function_that_compares_handles_for_a_bool_is_an_error() {
         &said,
     );
     assert_error(model! { var x[3], y in 0..3; x.iter().all(|v| less(*v, y)); }, &said);
-    assert_error(model! { var x[3] in 0..3; { largest(&x) } == 2; }, &said);
     assert_error(model! { var x[3] in 0..3; are_distinct(x); }, &said);
     assert_error(model! { var x[3] in 0..3; all(rises(x)); }, &said);
-    assert_error(
-        model! { var x[3] in 0..3; let s = { let mut s = x.clone(); s.sort(); s }; s[0] == 1; },
-        &said,
-    );
-    assert_error(
-        model! { var x[3] in 0..3; let s = { let mut s = x.clone(); s.sort(); s }; for i in 1..3 { s[i] - s[i - 1] <= 1; } },
-        &said,
-    );
-    assert_error(model! { var x[3] in 0..3; minimize { let mut s = x.clone(); s.sort(); s[2] }; }, &said);
 }
 
 #[test]
@@ -223,6 +210,7 @@ fn rust_code_may_test_lists_sort_them_and_look_variables_up() {
         let once = { let mut list = vec![x[2], x[0], x[2], x[1]]; list.sort(); list.dedup(); list };
         all_different(once);
         for i in 0..3 { once[i] < 3; }
+        #[allow(identity)]
         sum({ let mut list = x.clone(); list.sort_by(|a, b| b.cmp(a)); list }) == 3;
         is_long(x.as_slice()) => x[0] == 2;
         if { is_long(&x[1..]) } { x[0] == 1; }
@@ -256,11 +244,6 @@ fn maps_and_sets_of_handles_choose_what_is_stated() {
         }
     };
     assert_eq!(each(model, |s| s.x), [[0, 1, 3]]);
-    let said = ["handles, not their values"];
-    assert_error(
-        model! { var x[2], y in 0..3; let list = { x.clone() }; if { list.contains(&y) } { y == 0; } },
-        &said,
-    );
 }
 
 #[test]
@@ -286,19 +269,15 @@ fn code_out_of_sight_that_compares_handles_is_an_error() {
     fn before(a: IntVar, b: IntVar) -> Condition {
         (a < b).into()
     }
-    fn sorted(mut list: Vec<IntVar>) -> Vec<IntVar> {
-        list.sort();
-        list
-    }
     let said = ["handles, not their values"];
     assert_error(model! { var y, z in 0..3; minimize larger(y, z); }, &["larger(y, z)", said[0]]);
     assert_error(model! { var y, z in 0..3; let top = { larger(y, z) }; top == 1; }, &said);
     assert_error(model! { var x[3], y in 0..3; occurrences(x, y) == 1; }, &said);
-    assert_error(model! { var x[3] in 0..3; sorted(x)[0] == 1; }, &said);
-    assert_error(model! { var x[3] in 0..3; let list = sorted(x); list[0] == 1; }, &said);
-    assert_error(model! { var y, z in 0..3; let (top, _) = { (larger(y, z), y) }; top == 1; }, &said);
     assert_error(model! { var y, z in 0..3; if let Some(top) = Some(larger(y, z)) { top == 1; } }, &said);
-    assert_eq!(solutions(model! { var x[3] in 0..3; let list = sorted(x); all_different(list); }).len(), 6);
+    assert_error(model! { var y, z in 0..3; let differ = |p, q| p != q; differ(y, z); }, &said);
+    assert_error(model! { var y, z in 0..3; matches!(y, v if v == z); }, &said);
+    assert_error(model! { var y, z in 0..3; { match y { v => v < z } }; }, &said);
+    assert_error(model! { var y, z in 0..3; { PartialOrd::lt(&y, &z) }; }, &[said[0], "#[allow(identity)]"]);
     assert_error(model! { var y, z in 0..3; before(y, z); }, &["`lt(y, z)`"]);
 }
 

@@ -9,6 +9,7 @@ mod expressions;
 mod faults;
 mod globals;
 mod handles;
+mod identity;
 mod known_answers;
 mod matching;
 mod pairs;

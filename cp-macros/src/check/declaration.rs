@@ -46,7 +46,8 @@ impl Checker<'_> {
                 .iter()
                 .rev()
                 .fold(0, |keyed, axis| keyed << 1 | u32::from(matches!(axis, Axis::Keyed(..))));
-            *symbol = self.scope.bind(name, Type::array(domain.scalar(), Axes { rank: axes.len(), keyed }));
+            *symbol =
+                self.scope.declare(name, Type::array(domain.scalar(), Axes { rank: axes.len(), keyed }));
             let bound = &mut self.scope.symbols[*symbol];
             bound.is_variable = true;
             let size = |axis: &Axis| {

@@ -1,7 +1,7 @@
 //! Holds a typed expression against what its context needs.
 
 use super::{Checker, sorts::wrong_sort, want::Want};
-use crate::tree::{Expr, Kind, MAX_VALUE, Operator, Type};
+use crate::tree::{Arithmetic, Expr, Kind, MAX_VALUE, Operator, Type};
 
 impl Checker<'_> {
     pub(super) fn demand(&mut self, expr: &Expr, want: Want) {
@@ -181,7 +181,17 @@ fn mismatch(expr: &Expr, want: Want) -> Option<syn::Error> {
             Want::Integers | Want::Items | Want::Columns | Want::Booleans | Want::Numbers(_) | Want::Rows,
             _,
         ) if is_single => {
-            let help = format!("write `[{text}]`, or a generator such as `[… for i in 0..n]`");
+            let help = match &expr.kind {
+                Kind::Binary(Operator::Arithmetic(Arithmetic::Add), a, b, _)
+                    if a.is_open() && b.is_open() =>
+                {
+                    format!(
+                        "to join lists, write `[{}, {}]`; a list of this one sum is `[{text}]`",
+                        a.source, b.source
+                    )
+                }
+                _ => format!("write `[{text}]`, or a generator such as `[… for i in 0..n]`"),
+            };
             text.advise(format!("expected a list, but `{text}` is {}", expr.describe()), help)
         }
         (Want::Booleans, kind) if matches!(ty, Type::List(scalar, _) if !scalar.is_boolean()) => {

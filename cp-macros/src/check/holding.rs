@@ -7,37 +7,47 @@ use proc_macro2::{Delimiter, Ident, TokenTree};
 use crate::{
     parse::{Cursor, pattern},
     source::Source,
-    tree::{Holding, Type},
+    tree::{Holding, SymbolId, Type},
 };
 
 impl Holding {
-    pub fn of(ty: Type) -> Self {
+    pub fn of(ty: Type, origin: Option<SymbolId>) -> Self {
         match ty {
-            Type::Scalar(_) => Self::Handle,
-            Type::List(..) if ty.is_keyed() => Self::pair(Self::Unknown, Self::of(ty.item())).nested(1),
-            Type::List(..) => Self::of(ty.item()).nested(1),
+            Type::Scalar(_) => Self::Handle(origin),
+            Type::List(..) if ty.is_keyed() => {
+                Self::pair(Self::Unknown, Self::of(ty.item(), origin)).nested(1)
+            }
+            Type::List(..) => Self::of(ty.item(), origin).nested(1),
             _ => Self::Unknown,
         }
     }
 
     /// For a parameter whose type is a handle, or references and lists of nothing else.
-    pub fn of_parameter(parameter: &Source) -> Self {
+    pub fn of_parameter(parameter: &Source, id: SymbolId) -> Self {
         let mut input = Cursor::new(parameter.clone());
         input.until(|rest| rest.at(":"));
         input.eat(":");
-        Self::of_rust_type(input)
+        Self::of_rust_type(input, id)
     }
 
-    fn of_rust_type(mut input: Cursor) -> Self {
+    fn of_rust_type(mut input: Cursor, id: SymbolId) -> Self {
         while input.eat("&") || input.eat("::") || input.eat("'") && input.ident().is_some() {}
         if let Some(items) = input.group(Delimiter::Bracket) {
-            return Self::of_rust_type(items).nested(1);
+            return Self::of_rust_type(items, id).nested(1);
         }
         match input.ident().map(|name| name.to_string()).as_deref() {
-            Some(_) if input.at("::") => Self::of_rust_type(input),
-            Some("Vec") if input.eat("<") => Self::of_rust_type(input).nested(1),
-            Some("IntVar" | "BoolVar" | "Affine") => Self::Handle,
+            Some(_) if input.at("::") => Self::of_rust_type(input, id),
+            Some("Vec") if input.eat("<") => Self::of_rust_type(input, id).nested(1),
+            Some("IntVar" | "BoolVar" | "Affine") => Self::Handle(Some(id)),
             _ => Self::Unknown,
+        }
+    }
+
+    pub fn origin(&self) -> Option<SymbolId> {
+        match self {
+            Self::Unknown => None,
+            Self::Handle(origin) => *origin,
+            Self::Items(inner) | Self::Pair(_, inner) => inner.origin(),
         }
     }
 
@@ -55,7 +65,7 @@ impl Holding {
     }
 
     pub fn is_handle(&self) -> bool {
-        matches!(self, Self::Handle)
+        matches!(self, Self::Handle(_))
     }
 
     /// Whether comparing two such values comes down to comparing handles. In a pair that starts with data, they
@@ -63,7 +73,7 @@ impl Holding {
     pub fn compares_handles(&self) -> bool {
         match self {
             Self::Unknown => false,
-            Self::Handle => true,
+            Self::Handle(_) => true,
             Self::Items(first) | Self::Pair(first, _) => first.compares_handles(),
         }
     }

@@ -6,13 +6,13 @@
 use super::{Checker, scope::asks_length, sorts::special_items, want::Want};
 use crate::{
     source::Source,
-    tree::{Arithmetic, Clause, Expr, Kind, Operator, Scalar, Type},
+    tree::{Arithmetic, Clause, Expr, Kind, Operator, Scalar, Type, Usage},
 };
 
 impl Checker<'_> {
     pub(super) fn infer(&mut self, expr: &mut Expr) {
         self.drop_clone(expr);
-        let errors = self.report.errors.len();
+        let (errors, doubts) = (self.report.errors.len(), self.doubts.len());
         expr.ty = match expr.kind {
             Kind::Index(..) => self.subscripts(expr),
             Kind::Call(..) => self.call(expr),
@@ -21,7 +21,7 @@ impl Checker<'_> {
         };
         expr.constant = fold(&expr.kind);
         if self.report.errors.len() == errors {
-            self.vet(expr);
+            self.vet(expr, doubts);
         }
         if self.report.errors.len() > errors {
             expr.ty = Type::Invalid;
@@ -141,7 +141,18 @@ impl Checker<'_> {
         right: &mut Expr,
         tokens: &Source,
     ) -> Type {
-        let on_data = self.inferred(left).is_data() & self.inferred(right).is_data();
+        // A `bool` here decides whether the other operand counts.
+        let both_select = matches!(operator, Operator::Or | Operator::Arithmetic(Arithmetic::Multiply));
+        let left_selects = both_select || matches!(operator, Operator::And | Operator::Implies);
+        for (operand, selects) in [(&mut *left, left_selects), (&mut *right, both_select)] {
+            self.using(if selects { Usage::Selecting } else { Usage::Stated }, |checker| {
+                checker.infer(operand)
+            });
+        }
+        let on_data = left.ty.is_data() && right.ty.is_data();
+        if *operator == Operator::Arithmetic(Arithmetic::Add) && self.is_joined(left, right, tokens) {
+            return Type::Invalid;
+        }
         if let Some(ty) = self.special_binary(*operator, left, right, tokens) {
             return ty;
         }
@@ -197,6 +208,25 @@ impl Checker<'_> {
         }
     }
 
+    /// Reports a `+` that seems meant to join lists.
+    fn is_joined(&mut self, left: &Expr, right: &Expr, plus: &Source) -> bool {
+        let (Some(mut parts), Some(others)) = (addends(left), addends(right)) else { return false };
+        parts.extend(others);
+        let lists = Vec::from_iter(parts.iter().filter(|part| part.ty.is_list()).map(|part| &part.source));
+        let Some(first) = lists.first() else { return false };
+        // Of a chain, only the last `+` is reported.
+        let inner = [left, right].iter().filter(|side| side.ty == Type::Invalid).count();
+        self.report.errors.truncate(self.report.errors.len() - inner);
+        let joined = Vec::from_iter(parts.iter().map(|part| part.source.to_string())).join(", ");
+        let otherwise = match lists[..] {
+            [a, b, ..] => format!("to add their items, `[{a}[i] + {b}[i] for i in 0..{a}.len()]`"),
+            _ => format!("to add to one item, pick it, as in `{first}[i]`"),
+        };
+        let help = format!("to join lists, write `[{joined}]`; {otherwise}");
+        self.report.error(plus.advise("`+` does not apply to lists", help));
+        true
+    }
+
     pub(super) fn check_divisor(&mut self, arithmetic: Arithmetic, divisor: &Expr) {
         if matches!(arithmetic, Arithmetic::Divide | Arithmetic::Remainder) && divisor.constant == Some(0) {
             self.report.error(divisor.source.error("division by zero"));
@@ -204,7 +234,7 @@ impl Checker<'_> {
     }
 
     fn conditional(&mut self, condition: &mut Expr, then: &mut Expr, otherwise: &mut Expr) -> Type {
-        self.selecting(|checker| checker.infer(condition));
+        self.using(Usage::Selecting, |checker| checker.infer(condition));
         self.demand(condition, Want::Boolean);
         let types = [self.inferred(then), self.inferred(otherwise)];
         if types.contains(&Type::Invalid) {
@@ -257,6 +287,16 @@ impl Checker<'_> {
             (if a == b { a } else { mixed }, if a_rank == b_rank { a_rank } else { 0 })
         });
         self.operands(items, Want::Cell, Type::list(special_items(items).unwrap_or(scalar), rank + 1))
+    }
+}
+
+/// The operands of a chain of `+`, if each is a list or a Rust value, which may be one.
+fn addends(expr: &Expr) -> Option<Vec<&Expr>> {
+    match &expr.peeled().kind {
+        Kind::Binary(Operator::Arithmetic(Arithmetic::Add), left, right, _) => {
+            Some([addends(left)?, addends(right)?].concat())
+        }
+        _ => (expr.ty.is_list() || matches!(expr.ty, Type::Data | Type::Opaque)).then(|| vec![expr]),
     }
 }
 

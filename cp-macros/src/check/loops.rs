@@ -6,7 +6,7 @@ use super::{Checker, want::Want};
 use crate::{
     parse::{self, pattern},
     source::Source,
-    tree::{Expr, Kind, Loop, Pattern, Type},
+    tree::{Expr, Kind, Loop, Pattern, Type, Usage},
 };
 
 /// What an iterator yields.
@@ -20,7 +20,7 @@ const DATA: Yielded = Yielded::One(Type::Data);
 impl Checker<'_> {
     /// Checks the header, and binds its names in the current scope.
     pub(super) fn loop_header(&mut self, header: &mut Loop) {
-        self.infer(&mut header.iterator);
+        self.using(Usage::Named, |checker| checker.infer(&mut header.iterator));
         let iterator = &header.iterator;
         if let Type::Scalar(_) | Type::Number | Type::Truth = iterator.ty {
             let text = &iterator.source;
@@ -48,7 +48,6 @@ impl Checker<'_> {
         };
         destructure(&header.pattern, &yielded, &mut types);
         header.symbols = types.iter().map(|(name, ty)| self.scope.bind(name, *ty)).collect();
-        header.symbols.iter().for_each(|&id| self.scope.symbols[id].is_looped = true);
         self.scope.fill(&header.pattern, &header.iterator.holds.item());
     }
 

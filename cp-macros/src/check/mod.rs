@@ -1,5 +1,6 @@
 //! The second stage: resolves names, infers types, and reports what the text shows to be wrong.
 
+mod advice;
 mod call;
 mod declaration;
 mod demand;
@@ -20,12 +21,12 @@ mod want;
 use proc_macro2::Ident;
 
 pub use self::subscript::is_key;
-use self::{scope::Scope, statement::Position};
+use self::{advice::Doubt, scope::Scope, statement::Position};
 use crate::{
     parse::pattern,
     report::{Report, Warning},
     source::Source,
-    tree::{Body, Holding, Input, ItemKind, Parameter, SymbolId, Type},
+    tree::{Body, Holding, Input, ItemKind, Parameter, SymbolId, Type, Usage},
 };
 
 struct Checker<'a> {
@@ -42,8 +43,13 @@ struct Checker<'a> {
     only_looking: bool,
     /// Inside an arm of a `match`, which also takes the builder's way of writing: `f(&x)`, `a & b` and `x.into()`.
     in_arm: bool,
-    /// Inside the condition of an `if`, where asking a set of handles for one is meant as it is written.
-    is_selecting: bool,
+    in_predicate: bool,
+    /// Of the expression at hand.
+    usage: Usage,
+    /// Under `#[allow(identity)]`.
+    allows_identity: bool,
+    /// The comparisons of handles so far that may be meant as such.
+    doubts: Vec<Doubt>,
 }
 
 pub fn check(input: &mut Input, report: &mut Report) {
@@ -67,23 +73,27 @@ fn check_body(body: &mut Body, parameters: Option<&[Parameter]>, kind: ItemKind,
         watched: Vec::new(),
         only_looking: false,
         in_arm: false,
-        is_selecting: false,
+        in_predicate: kind == ItemKind::Predicate,
+        usage: Usage::Named,
+        allows_identity: false,
+        doubts: Vec::new(),
     };
     for parameter in parameters.unwrap_or_default() {
         match parameter {
             Parameter::Data(source) => {
-                let holds = Holding::of_parameter(source);
+                let holds = Holding::of_parameter(source, checker.scope.symbols.len());
                 let ty = if holds.compares_handles() { Type::Opaque } else { Type::Data };
                 checker.scope.bind_pattern(&pattern(source.clone()), ty, &holds);
             }
             Parameter::Variable { name, scalar, rank, enumeration } => {
-                let id = checker.scope.bind(name, Type::list(*scalar, *rank));
+                let id = checker.scope.declare(name, Type::list(*scalar, *rank));
                 checker.scope.symbols[id].enumeration.clone_from(enumeration);
             }
         }
     }
     checker.block(&mut body.statements, Position::top(kind, body.allowed));
-    let Checker { scope, watched, .. } = checker;
+    let Checker { scope, watched, doubts, .. } = checker;
+    report.warnings.extend(doubts.into_iter().map(Doubt::warning));
     body.symbols = scope.symbols;
     // A statement with a mistake may be the one that constrains a variable.
     if report.errors.is_empty() {

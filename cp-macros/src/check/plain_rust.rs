@@ -1,11 +1,17 @@
 //! Reads the plain Rust in a model, to find where it compares variables as handles.
 //!
 //! It follows variables through names, subscripts, patterns and the usual methods of lists and iterators, and
-//! reports only what is certain. Where it loses track of them, the expansion vets the code's value instead.
+//! reports only what is certain. A comparison whose outcome is stated is a mistake, and any other a doubt. Where it
+//! loses track of the variables, the expansion vets the code's value instead.
+
+use std::mem::{replace, take};
 
 use proc_macro2::{Delimiter, Ident, TokenTree};
 
-use super::scope::Scope;
+use super::{
+    advice::{Doubt, Method, method_advice, operator_advice},
+    scope::Scope,
+};
 use crate::{
     parse::Cursor,
     source::Source,
@@ -18,74 +24,65 @@ const KEEPING: &str = "iter into_iter iter_mut copied cloned clone to_owned to_v
 /// Methods that give one item.
 const PICKING: &str = "first last next next_back nth get pop find remove swap_remove reduce max_by_key min_by_key \
     max_by min_by";
-/// Methods whose closure takes items, and nothing else.
-const VISITING: &str = "all any filter find position rposition map flat_map filter_map find_map for_each skip_while \
-    take_while inspect retain partition reduce";
-const KEYWORDS: &str = "if else while loop return break unsafe const in mut";
+/// Methods whose closure takes items, and selects among them.
+const SELECTING: &str =
+    "filter find position rposition filter_map find_map skip_while take_while retain partition";
+/// The other methods whose closure takes items, and nothing else.
+const VISITING: &str = "all any map flat_map for_each inspect reduce";
+const KEYWORDS: &str = "let for if else match while loop return break unsafe const in mut";
 
 fn is_among(name: &str, names: &str) -> bool {
     names.split_whitespace().any(|known| known == name)
 }
 
+#[derive(Default)]
 pub struct Reader<'a> {
-    /// `None` where the model's names are out of reach.
-    scope: Option<&'a Scope>,
+    pub scope: Option<&'a Scope>,
     /// The names that the code binds itself, innermost last.
-    locals: Vec<(Ident, Holding)>,
+    pub locals: Vec<(Ident, Holding)>,
     /// What to write instead of a comparison here.
-    advice: Option<String>,
-    /// The first mistake.
-    pub finding: Option<syn::Error>,
+    pub advice: Option<String>,
+    /// Whether the value of the whole code is stated, and whether the part at hand selects within it.
+    pub is_stated: bool,
+    pub selects: bool,
+    pub in_filter: bool,
+    /// Those of the whole model, and where the ones about this code start.
+    pub doubts: Vec<Doubt>,
+    pub first_doubt: usize,
+    pub mistake: Option<syn::Error>,
     /// Of the calls that hand a single variable to code that is out of sight, the most arguments of one that hold
     /// variables. With one, that code has nothing to compare it with but the keys of a map or a set.
-    pub handed_on: usize,
-    /// Whether the code chooses what is stated, as the condition of an `if` or a filter does.
-    pub selects: bool,
-    /// Inside the closure of a `filter`, the name of its list.
-    filtered: Option<String>,
+    pub keys: usize,
     /// Whether the code has an assertion, which may compare handles as it likes.
     pub asserts: bool,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(scope: Option<&'a Scope>) -> Self {
-        let (locals, advice, finding, filtered) = Default::default();
-        Self { scope, locals, advice, finding, handed_on: 0, selects: false, filtered, asserts: false }
+    fn report(&mut self, code: &Source, help: String, is_mistake: bool) {
+        let doubt = Doubt { code: code.clone(), help };
+        if is_mistake { _ = self.mistake.get_or_insert(doubt.error()) } else { self.doubts.push(doubt) }
     }
 
-    fn report(&mut self, code: &Source, help: &str) {
-        let message =
-            format!("`{code}` is plain Rust here, so it compares the variables' handles, not their values");
-        self.finding.get_or_insert_with(|| code.advise(message, help));
+    fn states(&self) -> bool {
+        self.is_stated && !self.selects
+    }
+
+    fn selecting(&mut self, read: impl FnOnce(&mut Self) -> Holding) -> Holding {
+        let (outer, value) = (replace(&mut self.selects, true), read(self));
+        self.selects = outer;
+        value
     }
 
     fn hand_on<'h>(&mut self, arguments: impl Iterator<Item = &'h Holding> + Clone) {
         if arguments.clone().any(Holding::is_handle) {
-            self.handed_on = self.handed_on.max(arguments.filter(|holds| holds.compares_handles()).count());
+            self.keys = self.keys.max(arguments.filter(|holds| holds.compares_handles()).count());
         }
     }
 
-    fn symbol(&self, name: &Ident) -> Option<&'a Symbol> {
-        self.scope.and_then(|scope| Some(&scope.symbols[scope.find(name)?]))
-    }
-
-    /// Whether this is a name for what Rust code in the model has made, which may be a set of handles.
-    fn is_rusts(&self, source: &Source) -> bool {
-        let [TokenTree::Ident(name)] = source.tokens() else { return false };
-        self.locals.iter().any(|(local, _)| local == name)
-            || self.symbol(name).is_some_and(|symbol| symbol.made_by.is_some())
-    }
-
-    /// Whether a `!=` in a filter sets one of the list's own variables apart from the others.
-    fn leaves_one_out(&self, comparison: &Source) -> bool {
-        let Some(list) = &self.filtered else { return false };
-        comparison.tokens().iter().any(|token| match token {
-            TokenTree::Ident(name) if !self.locals.iter().any(|(local, _)| local == name) => {
-                name == list
-                    || self.symbol(name).is_some_and(|symbol| symbol.is_looped && symbol.holds.is_handle())
-            }
-            _ => false,
-        })
+    /// The name of the model that this code is, if it is one.
+    pub fn symbol(&self, code: &Source) -> Option<&'a Symbol> {
+        let ([TokenTree::Ident(name)], Some(scope)) = (code.tokens(), self.scope) else { return None };
+        Some(&scope.symbols[scope.find(name)?]).filter(|_| self.locals.iter().all(|(local, _)| local != name))
     }
 
     /// Reads statements and expressions, and returns what the last holds.
@@ -104,18 +101,17 @@ impl<'a> Reader<'a> {
         let is_loop = input.eat_word("for");
         if is_loop || input.eat_word("let") {
             let bound = input.until(|rest| rest.at("=") || rest.at(";") || rest.at_word("in"));
-            let value = if input.eat("=") || input.eat_word("in") {
-                self.expression(input)
-            } else {
-                Holding::Unknown
-            };
+            _ = input.eat("=") || input.eat_word("in");
+            let value = self.selecting(|reader| reader.expression(input));
             let mark = self.locals.len();
             self.locals.extend(if is_loop { value.item() } else { value }.destructure(&bound));
             if input.at_group(Delimiter::Brace) {
                 self.operand(input);
                 self.locals.truncate(mark);
             }
-        } else if input.eat_word("fn") {
+        } else if input.eat_word("if") || input.eat_word("while") {
+            self.selecting(|reader| reader.expression(input));
+        } else if input.eat_word("fn") || input.eat_word("match") {
             input.until(|rest| rest.at_group(Delimiter::Brace));
             input.group(Delimiter::Brace);
         } else {
@@ -128,16 +124,22 @@ impl<'a> Reader<'a> {
         let (mut start, mut left) = (input.position, self.operand(input));
         let mut whole = left.clone();
         while input.position > start && !input.at("=>") && !input.at("->") {
-            let is_shift = input.eat("<<") || input.eat(">>");
+            let (first, is_shift) = (input.since(start), input.eat("<<") || input.eat(">>"));
             let mut comparisons =
                 [("==", "eq"), ("!=", "ne"), ("<=", "le"), (">=", "ge"), ("<", "lt"), (">", "gt")].iter();
-            if let Some((_, function)) = comparisons.find(|(symbol, _)| !is_shift && input.eat(symbol)) {
-                let right = self.operand(input);
-                let is_meant = *function == "ne" && self.leaves_one_out(&input.since(start));
+            if let Some(&(_, function)) = comparisons.find(|(symbol, _)| !is_shift && input.eat(symbol)) {
+                let (middle, right) = (input.position, self.operand(input));
+                // A filter may set one of a declaration's variables apart from the others.
+                let is_akin = left.origin().is_some() && left.origin() == right.origin();
+                let is_meant = self.in_filter && function == "ne" && is_akin;
                 if (left.compares_handles() || right.compares_handles()) && !is_meant {
                     let is_lists = matches!((&left, &right), (Holding::Items(_), Holding::Items(_)));
                     let help = self.advice.clone().unwrap_or_else(|| operator_advice(function, is_lists));
-                    self.report(&input.since(start), &help);
+                    // Between two declared names the outcome is known from the text, so it selects nothing.
+                    let is_declared = |side| self.symbol(side).is_some_and(|name| name.is_variable);
+                    let is_known = is_declared(&first) && is_declared(&input.since(middle));
+                    let is_mistake = is_known && (self.is_stated || !is_among(function, "eq ne"));
+                    self.report(&input.since(start), help, is_mistake || self.states());
                 }
                 left = Holding::Unknown;
             } else if is_shift
@@ -157,12 +159,7 @@ impl<'a> Reader<'a> {
         while ["&", "*", "!"].iter().any(|prefix| input.eat(prefix)) || input.eat_word("mut") {}
         let holds = match input.peek().cloned() {
             _ if input.at("|") || input.at_word("move") => return self.closure(input, &[]),
-            _ if input.at_word("let") || input.at_word("for") => return Holding::Unknown,
-            _ if input.eat_word("match") => self.arms(input),
-            Some(TokenTree::Ident(word)) if is_among(&word.to_string(), KEYWORDS) => {
-                input.position += 1;
-                return Holding::Unknown;
-            }
+            Some(TokenTree::Ident(word)) if is_among(&word.to_string(), KEYWORDS) => return Holding::Unknown,
             Some(TokenTree::Ident(name)) => self.path(input, &name),
             Some(TokenTree::Group(group)) => {
                 input.position += 1;
@@ -195,19 +192,13 @@ impl<'a> Reader<'a> {
         let path = input.since(start);
         if let Some(TokenTree::Group(arguments)) = input.peek_at(1).cloned().filter(|_| input.at("!")) {
             input.position += 2;
-            if name.to_string().contains("assert") {
-                self.asserts = true;
+            if name.to_string().contains("assert") || name == "matches" {
+                self.asserts |= name != "matches";
                 return Holding::Unknown;
             }
             let items = self.items(Cursor::inside(&arguments));
             if name == "vec" {
                 return collected(Delimiter::Bracket, items);
-            }
-            if name == "matches" && matches!(items.first(), Some(Holding::Handle)) {
-                self.report(
-                    &input.since(start),
-                    "write a condition of the model, as in `x in [1, 2]` or `x == y`",
-                );
             }
             self.hand_on(items.iter());
         } else if let Some(arguments) = input.group(Delimiter::Parenthesis) {
@@ -215,53 +206,24 @@ impl<'a> Reader<'a> {
             self.call(&path, &arguments, &input.since(start));
         } else if path.tokens().len() == 1 {
             let local = self.locals.iter().rev().find(|(local, _)| local == name).map(|(_, holds)| holds);
-            return local.or_else(|| Some(&self.symbol(name)?.holds)).cloned().unwrap_or_default();
+            return local.or_else(|| Some(&self.symbol(&path)?.holds)).cloned().unwrap_or_default();
         }
         Holding::Unknown
     }
 
     /// Takes in a call of the function at `path`.
     pub fn call(&mut self, path: &Source, arguments: &[Holding], whole: &Source) {
-        if !arguments.iter().any(Holding::compares_handles) {
-            return;
-        }
         self.hand_on(arguments.iter());
-        let words: Vec<String> = path.tokens().iter().map(ToString::to_string).collect();
-        let Some((name, modules)) = words.split_last() else { return };
+        let name = path.tokens().last().map(ToString::to_string).unwrap_or_default();
         // The builder's `max` takes one list.
-        let is_rusts =
-            modules.iter().any(|word| is_among(word, "cmp Ord PartialOrd PartialEq IntVar BoolVar"))
-                || arguments.len() == 2 && modules.is_empty() && is_among(name, "min max");
-        if let Some(TokenTree::Group(inside)) = whole.tokens().last().filter(|_| is_rusts) {
-            let operands = Source::new(inside.stream()).to_string();
-            method_advice(name, &operands, "").inspect(|help| self.report(whole, help));
+        if matches!(arguments, [a, b] if a.is_handle() && b.is_handle()) && is_among(&name, "min max") {
+            let operands = whole.slice(path.tokens().len()..whole.tokens().len());
+            self.report(whole, format!("write `{name}{operands}` in the model"), true);
         }
-    }
-
-    /// What follows `match`.
-    fn arms(&mut self, input: &mut Cursor) -> Holding {
-        let scrutinee = self.code(input.until(|rest| rest.at_group(Delimiter::Brace)));
-        let Some(mut arms) = input.group(Delimiter::Brace) else { return Holding::Unknown };
-        while !arms.is_empty() {
-            let mark = self.locals.len();
-            self.locals
-                .extend(scrutinee.destructure(&arms.until(|rest| rest.at("=>") || rest.at_word("if"))));
-            self.code(arms.until(|rest| rest.at("=>")));
-            arms.eat("=>");
-            if arms.at_group(Delimiter::Brace) {
-                arms.position += 1;
-                self.code(arms.since(arms.position - 1));
-            } else {
-                self.code(arms.until_comma());
-            }
-            arms.eat(",");
-            self.locals.truncate(mark);
-        }
-        Holding::Unknown
     }
 
     /// Reads a closure whose parameters hold these, and returns what its value holds.
-    pub fn closure(&mut self, input: &mut Cursor, parameters: &[Holding]) -> Holding {
+    fn closure(&mut self, input: &mut Cursor, parameters: &[Holding]) -> Holding {
         input.eat_word("move");
         input.eat("|");
         let (mark, patterns) = (self.locals.len(), Cursor::new(input.until(|rest| rest.at("|"))).parts());
@@ -295,13 +257,8 @@ impl<'a> Reader<'a> {
                 }
                 holds = match (input.group(Delimiter::Parenthesis), holds, name.as_str()) {
                     (Some(arguments), holds, _) => {
-                        let call = Method {
-                            receiver,
-                            name,
-                            arguments: arguments.parts(),
-                            whole: input.since(start),
-                        };
-                        self.method(&call, holds)
+                        let (arguments, whole) = (arguments.parts(), input.since(start));
+                        self.method(&Method { receiver, name, arguments, whole }, holds)
                     }
                     (None, Holding::Pair(part, _), "0") | (None, Holding::Pair(_, part), "1") => {
                         (*part).clone()
@@ -316,53 +273,16 @@ impl<'a> Reader<'a> {
 
     fn method(&mut self, call: &Method, holds: Holding) -> Holding {
         let (name, item) = (call.name.as_str(), holds.item());
-        let is_keyed = name.ends_with("_by_key") || name.ends_with("_cached_key");
+        let visits = name.contains("_by") && !name.starts_with("dedup") || is_among(name, VISITING);
         let parameters = match name {
             "fold" => [Holding::Unknown, item.clone()],
-            // A list may be sorted and rid of duplicates. What is picked from it afterwards is vetted.
-            _ if name.starts_with("sort") || name.starts_with("dedup") => Default::default(),
-            _ if is_keyed || name.ends_with("_by") || is_among(name, VISITING) => {
-                [item.clone(), item.clone()]
-            }
+            _ if visits || is_among(name, SELECTING) => [item.clone(), item.clone()],
             _ => Default::default(),
         };
         let arguments: Vec<Holding> =
             call.arguments.iter().map(|part| self.argument(call, part, &parameters)).collect();
         let last = arguments.last().cloned().unwrap_or_default();
-        let is_set =
-            |source: &Source| ["HashSet", "BTreeSet"].iter().any(|set| source.to_string().contains(set));
-        let is_list = matches!(holds, Holding::Items(_));
-        let reducer = call.arguments.last().and_then(|last| last.tokens().last()).map(ToString::to_string);
-        let advice = match name {
-            _ if is_keyed => method_advice(name.split('_').next().unwrap_or(name), &call.list(), "")
-                .filter(|_| last.compares_handles()),
-            "contains" if self.selects && self.is_rusts(&call.receiver) => {
-                self.hand_on([&last].into_iter());
-                return Holding::Unknown;
-            }
-            "contains" if last.compares_handles() && !holds.compares_handles() => {
-                Some(format!("write `{} in {}`", call.argument(), call.receiver))
-            }
-            _ if !holds.compares_handles() => None,
-            "sum" | "product" => {
-                let help = if name == "sum" {
-                    format!("write `sum({})`", call.list())
-                } else {
-                    "multiply them with `*`".to_owned()
-                };
-                let message =
-                    format!("Rust's `{name}` does not apply to variables, which have no values yet");
-                self.finding.get_or_insert_with(|| call.whole.advise(message, help));
-                None
-            }
-            "len" if is_set(&call.receiver) => {
-                Some("write `all_different(list)` or `nvalue(list, count)`".to_owned())
-            }
-            "reduce" | "fold" => reducer.and_then(|reducer| method_advice(&reducer, &call.list(), "")),
-            _ if is_list => method_advice(name, &call.list(), &call.argument()),
-            _ => method_advice(name, &format!("{}, {}", call.receiver, call.argument()), ""),
-        };
-        advice.inspect(|help| self.report(&call.whole, help));
+        self.examine(call, &holds, &last);
         match name {
             "enumerate" => Holding::pair(Holding::Unknown, item).nested(1),
             "zip" => Holding::pair(item, last.item()).nested(1),
@@ -387,67 +307,61 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reports a method that compares the handles in its receiver, or in its `last` argument.
+    fn examine(&mut self, call: &Method, receiver: &Holding, last: &Holding) {
+        let (name, list) = (call.name.as_str(), call.list());
+        let verb = name.split('_').next().unwrap_or(name);
+        let is_set = |code: &Source| ["HashSet", "BTreeSet"].iter().any(|set| code.to_string().contains(set));
+        let made_by = self.symbol(&call.receiver).and_then(|symbol| symbol.code.as_ref());
+        let reducer = call.arguments.last().and_then(|last| last.tokens().last()).map(ToString::to_string);
+        let advice = match name {
+            // A list that is sorted to rid it of duplicates is in no order that matters.
+            _ if verb == "dedup" => return self.doubts.retain(|doubt| !doubt.sorts(&list)),
+            "count" if self.states() && self.doubts.len() > self.first_doubt => {
+                return self.mistake = self.doubts.pop().map(Doubt::error);
+            }
+            _ if name.contains("_by_") => method_advice(verb, &list, "").filter(|_| last.compares_handles()),
+            "contains" if !self.states() && made_by.is_some_and(is_set) => None,
+            "contains" if last.compares_handles() && (!receiver.compares_handles() || made_by.is_some()) => {
+                let is_literal = matches!(call.receiver.tokens(), [TokenTree::Group(_)]);
+                let help = format!("write `any(item == {} for item in {list})`", call.argument());
+                return self.report(&call.whole, help, is_literal && self.states());
+            }
+            _ if !receiver.compares_handles() => None,
+            "sum" => {
+                let message = "Rust's `sum` does not apply to variables, which have no values yet";
+                return self.mistake = Some(call.whole.advise(message, format!("write `sum({list})`")));
+            }
+            "len" if is_set(&call.receiver) => {
+                Some("write `all_different(list)` or `nvalue(list, count)`".to_owned())
+            }
+            "reduce" | "fold" => reducer.and_then(|reducer| method_advice(&reducer, &list, "")),
+            _ if matches!(receiver, Holding::Items(_)) => method_advice(name, &list, &call.argument()),
+            _ => method_advice(name, &format!("{}, {}", call.receiver, call.argument()), ""),
+        };
+        if let Some(help) = advice {
+            let gives_extreme = is_among(verb, "min max clamp reduce fold");
+            self.report(&call.whole, help, gives_extreme || self.states() && verb != "sort");
+        }
+    }
+
     fn argument(&mut self, call: &Method, argument: &Source, parameters: &[Holding]) -> Holding {
         let mut input = Cursor::new(argument.clone());
         if !input.at("|") && !input.at_word("move") {
             return self.code(argument.clone());
         }
         let advice = call.generator(input.clone()).or_else(|| self.advice.clone());
-        let outer = std::mem::replace(&mut self.advice, advice);
-        let is_filter = call.name == "filter";
-        let handed_on = std::mem::take(&mut self.handed_on);
-        let selects = std::mem::replace(&mut self.selects, is_filter);
-        let filtered = std::mem::replace(&mut self.filtered, is_filter.then(|| call.list()));
-        let value = self.closure(&mut input, parameters);
-        if let Some(help) = self.advice.clone().filter(|_| self.handed_on > 1 && is_filter) {
+        let outer = (replace(&mut self.advice, advice), replace(&mut self.in_filter, call.name == "filter"));
+        let (keys, mut read) =
+            (take(&mut self.keys), |reader: &mut Self| reader.closure(&mut input, parameters));
+        let selects = is_among(&call.name, SELECTING) || call.name.starts_with("sort");
+        let value = if selects { self.selecting(read) } else { read(self) };
+        if let Some(help) = self.advice.clone().filter(|_| self.keys > 1 && self.in_filter) {
             // Its test runs only when the items are drawn, which is after the vetting.
-            self.report(argument, &help);
+            self.report(argument, help, false);
         }
-        (self.handed_on, self.selects, self.filtered) = (self.handed_on.max(handed_on), selects, filtered);
-        self.advice = outer;
+        ((self.advice, self.in_filter), self.keys) = (outer, self.keys.max(keys));
         value
-    }
-}
-
-/// `receiver.name(arguments)`
-struct Method {
-    receiver: Source,
-    name: String,
-    arguments: Vec<Source>,
-    whole: Source,
-}
-
-impl Method {
-    /// The receiver as the model would name it.
-    fn list(&self) -> String {
-        let text = self.receiver.to_string();
-        [".copied()", ".cloned()", ".iter()", ".into_iter()"]
-            .iter()
-            .fold(&*text, |text, end| text.trim_end_matches(end))
-            .to_owned()
-    }
-
-    fn argument(&self) -> String {
-        self.arguments.first().map(ToString::to_string).unwrap_or_default().trim_start_matches('&').to_owned()
-    }
-
-    /// This call with its closure, as the model says it.
-    fn generator(&self, mut closure: Cursor) -> Option<String> {
-        closure.eat_word("move");
-        closure.eat("|");
-        let bound = closure.until(|rest| rest.at("|")).to_string().replace('&', "");
-        closure.eat("|");
-        let body = closure.until(|_| false).to_string();
-        let words = body
-            .split(' ')
-            .map(|word| if word == "*" || word == "&&" { word } else { word.trim_start_matches(['*', '&']) });
-        let generator = format!("{} for {bound} in {}", words.collect::<Vec<_>>().join(" "), self.list());
-        match self.name.as_str() {
-            name @ ("all" | "any") => Some(format!("write `{name}({generator})`")),
-            "filter" => Some(format!("to count the items, write `count({generator})`")),
-            "map" => Some(format!("write `[{generator}]`")),
-            name => method_advice(name.strip_suffix("_by")?, &self.list(), ""),
-        }
     }
 }
 
@@ -459,28 +373,4 @@ fn collected(delimiter: Delimiter, items: Vec<Holding>) -> Holding {
         (_, [first, second]) => Holding::pair(first.clone(), second.clone()),
         _ => Holding::Unknown,
     }
-}
-
-fn operator_advice(function: &str, is_lists: bool) -> String {
-    if is_lists {
-        return "write `all(a[i] == b[i] for i in 0..n)` or `lex_less(a, b)` in the model".to_owned();
-    }
-    format!(
-        "write the comparison outside braces and closures, or in a `predicate`; \
-         in Rust code, write `arcwise::expr::{function}(a, b)`"
-    )
-}
-
-/// What to write for one of Rust's comparing methods or functions, if `name` is one.
-fn method_advice(name: &str, operands: &str, sought: &str) -> Option<String> {
-    Some(match name {
-        "max" | "min" => format!("write `{name}({operands})`"),
-        "clamp" | "minmax" => "write it with `min(a, b)` and `max(a, b)`".to_owned(),
-        "contains" | "binary_search" => format!("write `any(item == {sought} for item in {operands})`"),
-        "is_sorted" | "is" => format!("write `increasing({operands})`"),
-        "cmp" | "partial_cmp" | "eq" | "ne" | "lt" | "le" | "gt" | "ge" | "starts_with" | "ends_with" => {
-            "write `a == b`, `a < b`, `all(… for …)` or `lex_less(a, b)` in the model".to_owned()
-        }
-        _ => return None,
-    })
 }

@@ -25,14 +25,12 @@ impl Scope {
             name: name.clone(),
             ty,
             is_variable: false,
-            is_looped: false,
             mentioned: false,
             used_by_rust: false,
             sizes: Vec::new(),
-            holds: Holding::of(ty),
+            holds: Holding::of(ty, None),
             enumeration: None,
-            made_by: None,
-            closure: None,
+            code: None,
         };
         self.visible.push((name.to_string(), self.symbols.len()));
         self.symbols.push(symbol);
@@ -47,11 +45,20 @@ impl Scope {
         self.fill(pattern, holds);
     }
 
-    /// Notes what the names of a pattern hold, where their types do not say it.
+    /// Binds a name to variables of its own.
+    pub fn declare(&mut self, name: &Ident, ty: Type) -> SymbolId {
+        let id = self.bind(name, ty);
+        self.symbols[id].holds = Holding::of(ty, Some(id));
+        id
+    }
+
+    /// Notes what the names of a pattern hold, beyond what their types say.
     pub fn fill(&mut self, pattern: &Pattern, holds: &Holding) {
         for (name, holds) in holds.destructure(&pattern.source) {
-            if let Some(id) = self.find(&name).filter(|&id| self.symbols[id].ty == Type::Opaque) {
-                self.symbols[id].holds = holds;
+            if let Some(id) = self.find(&name) {
+                let ty = self.symbols[id].ty;
+                self.symbols[id].holds =
+                    if ty == Type::Opaque { holds } else { Holding::of(ty, holds.origin()) };
             }
         }
     }

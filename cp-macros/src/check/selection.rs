@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::{Checker, want::Want};
-use crate::tree::{Expr, Kind, Match, Scalar, Type};
+use crate::tree::{Expr, Kind, Match, Scalar, Type, Usage};
 
 impl Checker<'_> {
     /// Checks the scrutinee and the guards, and each body with `check` where its pattern's names are bound.
@@ -13,7 +13,7 @@ impl Checker<'_> {
         selection: &mut Match<B>,
         mut check: impl FnMut(&mut Self, &mut B, bool),
     ) {
-        self.infer(&mut selection.scrutinee);
+        self.using(Usage::Selecting, |checker| checker.infer(&mut selection.scrutinee));
         let on_variables = selection.subjects().is_some();
         let scrutinee = &mut selection.scrutinee;
         let ty = match scrutinee.ty {
@@ -43,7 +43,7 @@ impl Checker<'_> {
             self.scope.bind_pattern(&arm.pattern, ty, &scrutinee.holds);
             if let Some(guard) = &mut arm.guard {
                 let want = if guard.is_binding() { Want::Rust } else { Want::Guard };
-                self.expect(guard, want);
+                self.using(Usage::Selecting, |checker| checker.expect(guard, want));
             }
             check(self, &mut arm.body, on_variables);
             self.scope.leave(mark);

@@ -5,12 +5,11 @@ use proc_macro2::Ident;
 use super::{Checker, want::Want};
 use crate::{
     catalogue::{VALUE_CHOICES, VARIABLE_ORDERS},
-    parse::Cursor,
     report::unknown,
     source::Source,
     tree::{
         Allowed, Expr, Holding, ItemKind, Kind, Pattern, Published, Scalar, Soft, Statement, StatementKind,
-        SymbolId, Type,
+        SymbolId, Type, Usage,
     },
 };
 
@@ -51,8 +50,9 @@ impl Checker<'_> {
     pub(super) fn block(&mut self, statements: &mut [Statement], position: Position) {
         let mark = self.scope.enter();
         for statement in &mut *statements {
-            let errors = self.report.errors.len();
+            let (errors, outer) = (self.report.errors.len(), (self.usage, self.allows_identity));
             self.statement(statement, position);
+            (self.usage, self.allows_identity) = outer;
             let has_block = matches!(
                 statement.kind,
                 StatementKind::For { .. } | StatementKind::If { .. } | StatementKind::Match(_)
@@ -72,6 +72,10 @@ impl Checker<'_> {
     fn statement(&mut self, statement: &mut Statement, mut position: Position) {
         position.allowed = position.allowed.or(statement.attributes.allowed);
         position.is_soft |= statement.attributes.soft.is_some();
+        let is_stated =
+            matches!(statement.kind, StatementKind::Constraint(_) | StatementKind::Objective { .. });
+        self.usage = if is_stated { Usage::Stated } else { Usage::Named };
+        self.allows_identity = position.allowed.identity;
         self.check_attributes(statement, position);
         let source = &statement.source;
         let inner = Position { in_block: true, ..position };
@@ -107,7 +111,8 @@ impl Checker<'_> {
                 self.scope.leave(mark);
             }
             StatementKind::If { condition, bound, then, otherwise } => {
-                self.selecting(|checker| checker.expect(condition, Want::Boolean));
+                let usage = if bound.is_some() { Usage::Named } else { Usage::Selecting };
+                self.using(usage, |checker| checker.expect(condition, Want::Boolean));
                 let on_variables = matches!(condition.ty, Type::Scalar(_) | Type::Opaque) && bound.is_none();
                 let inner =
                     if on_variables { Position { guarded: true, may_jump: false, ..inner } } else { inner };
@@ -119,9 +124,8 @@ impl Checker<'_> {
                 self.scope.leave(mark);
                 self.block(otherwise, inner);
             }
-            StatementKind::Let { pattern, value, symbol, maker, field } => {
+            StatementKind::Let { pattern, value, symbol, field } => {
                 *symbol = self.binding(pattern, value, field.as_ref().map(|field| (field, position)));
-                *maker = self.note_maker(pattern, value);
             }
             StatementKind::Objective { value, .. } => {
                 self.expect(value, Want::Integer);
@@ -181,7 +185,7 @@ impl Checker<'_> {
         let receiver = effect.method().map(|(receiver, _)| receiver.subscripted().0);
         let collection = receiver
             .and_then(|root| if let Kind::Name(name, _) = &root.kind { Some(name.clone()) } else { None });
-        self.as_plain_rust(effect);
+        self.using(Usage::Named, |checker| checker.as_plain_rust(effect));
         if let Some(name) = collection.filter(|_| effect.ty == Type::Opaque) {
             self.scope.adopt(&name);
         }
@@ -286,11 +290,10 @@ impl Checker<'_> {
             ty => ty,
         };
         if let Some(name) = pattern.single() {
-            let (id, code) = (self.scope.bind(name, ty), Cursor::new(value.source.clone()));
+            let id = self.scope.bind(name, ty);
             self.scope.symbols[id].mentioned = field.is_some();
             self.scope.symbols[id].holds = value.holds.clone();
-            self.scope.symbols[id].closure =
-                (code.at("|") || code.at_word("move")).then(|| value.source.clone());
+            self.scope.symbols[id].code = Some(value.source.clone());
             return Some(id);
         }
         let ty = match ty {

@@ -3,7 +3,7 @@
 use proc_macro2::TokenTree;
 
 use super::{Checker, want::Want};
-use crate::tree::{Axes, Expr, Kind, Scalar, Type};
+use crate::tree::{Axes, Expr, Kind, Scalar, Type, Usage};
 
 impl Checker<'_> {
     /// The type of a whole chain `a[i][j]`.
@@ -74,7 +74,7 @@ impl Checker<'_> {
     fn infer_chain(&mut self, expr: &mut Expr) {
         let Kind::Index(base, subscript) = &mut expr.kind else { return self.infer(expr) };
         self.infer_chain(base);
-        self.infer(subscript);
+        self.using(Usage::Named, |checker| checker.infer(subscript));
         expr.ty = match base.ty {
             ty if ty.is_data() => Type::Data,
             Type::List(..) if is_range(subscript) => base.ty,

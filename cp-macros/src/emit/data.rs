@@ -7,6 +7,7 @@ use super::{
     Emitter,
     list::Cell,
     tokens::{attempt, borrowed, converted, hidden, integer, located, parenthesized},
+    vetting::watched,
 };
 use crate::{
     catalogue::{self, Role},
@@ -69,7 +70,15 @@ impl Emitter<'_> {
                 Operator::Compare(comparison) if expr.compares_rust_values() => {
                     let method = Ident::new(comparison_name(*comparison), located(tokens.span()));
                     let (left, right) = (self.reference(left), self.reference(right));
-                    parenthesized(attempt(quote!(__arcwise::Pair(#left, #right).#method())), &expr.source)
+                    if expr.usage.is_none() {
+                        return parenthesized(
+                            attempt(quote!(__arcwise::Pair(#left, #right).#method())),
+                            &expr.source,
+                        );
+                    }
+                    let pair = hidden("pair");
+                    let test = watched(expr, attempt(quote!(#pair.#method())), true);
+                    quote!((match __arcwise::Pair(#left, #right) { #pair => #test }))
                 }
                 Operator::Compare(comparison) => {
                     let method = format_ident!("{}", comparison_name(*comparison));

@@ -6,6 +6,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use super::{
     Emitter,
     tokens::{attempt, hidden, located, parenthesized, scalar_type},
+    vetting::description,
 };
 use crate::tree::{Clause, Expr, Kind, Loop, Scalar, Type};
 
@@ -101,6 +102,9 @@ impl Emitter<'_> {
         let may_be_enum =
             matches!(cell, Cell::SortedNumber | Cell::SortedSpan | Cell::Term | Cell::Column | Cell::Entry);
         let passed = |value| if may_be_enum { self.passed(value, &list.source) } else { value };
+        // The code of an iterator runs only when its items are drawn.
+        let code = description(list).filter(|_| list.ty == Type::Opaque);
+        let watch = code.map(|code| quote!(#cells.code = __arcwise::Some(#code);));
         let item = match (&list.kind, list.ty, cell) {
             (_, Type::Invalid, _) => return TokenStream::new(),
             (Kind::Paren(inner), ..) => return self.gather(inner, cell),
@@ -130,11 +134,11 @@ impl Emitter<'_> {
             (Kind::Call(..), Type::Opaque, Cell::Condition { positive: true }) => self.call(list, "positive"),
             _ if list.is_stored() => {
                 let reference = passed(self.vetted_reference(list));
-                return quote_spanned!(span=> __arcwise::Lent(#reference).add_to(&mut #cells););
+                return quote_spanned!(span=> #watch __arcwise::Lent(#reference).add_to(&mut #cells););
             }
             _ => passed(self.vetted_value(list, self.place(list))),
         };
-        quote_spanned!(span=> __arcwise::Items(#item).add_to(&mut #cells);)
+        quote_spanned!(span=> #watch __arcwise::Items(#item).add_to(&mut #cells);)
     }
 
     /// The loops and filters of a generator around `body`.

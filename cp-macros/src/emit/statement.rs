@@ -7,7 +7,7 @@ use super::{
     Emitter,
     list::Cell,
     tokens::{attempt, borrowed, hidden, kept, located},
-    vetting::{has_ordered, watched},
+    vetting::{runs_code, watched},
 };
 use crate::{
     lower,
@@ -89,7 +89,7 @@ impl Emitter<'_> {
                 let (target, value) = (&target.source, self.place(value));
                 quote!(#target #operator #value;)
             }
-            StatementKind::Let { pattern, value, symbol, maker, field } => {
+            StatementKind::Let { pattern, value, symbol, field } => {
                 let publish = field.as_ref().and(*symbol).map(|id| {
                     let (kept, name) = (kept(id), borrowed(&pattern.source, &value.source));
                     let output = attempt(
@@ -106,10 +106,12 @@ impl Emitter<'_> {
                     }
                     Some(_) if value.ty == Type::DataList && value.is_computed() => self.exact(value),
                     Some(_) if is_value_of_known_type(value) => self.vetted_value(value, self.owned(value)),
+                    _ if value.ty == Type::Opaque && runs_code(value) => {
+                        watched(value, self.owned(value), false)
+                    }
                     _ => self.owned(value),
                 };
-                let binding = watched(*maker, quote!(let #pattern = #value;));
-                quote!(#binding #publish)
+                quote!(let #pattern = #value; #publish)
             }
             StatementKind::Objective { maximize, value: objective } => {
                 let objective = self.integer(objective);
@@ -151,8 +153,8 @@ impl Emitter<'_> {
             StatementKind::Var { declared, .. } => {
                 declared.iter().flat_map(|d| [d.name.clone(), kept(d.symbol)]).collect()
             }
-            StatementKind::Let { pattern, symbol, maker, .. } => {
-                pattern.names.iter().cloned().chain(symbol.map(kept)).chain(maker.map(has_ordered)).collect()
+            StatementKind::Let { pattern, symbol, .. } => {
+                pattern.names.iter().cloned().chain(symbol.map(kept)).collect()
             }
             StatementKind::Invalid(names) => names.clone(),
             _ => Vec::new(),

@@ -109,7 +109,14 @@ fn allow(input: &mut Cursor, allowed: &mut Allowed) -> Result<()> {
             "infeasible" => &mut allowed.infeasible,
             "unconstrained" => &mut allowed.unconstrained,
             "always_true" => &mut allowed.always_true,
-            _ => return Err(unknown("check", &name, &["infeasible", "unconstrained", "always_true"])),
+            "identity" => &mut allowed.identity,
+            _ => {
+                return Err(unknown(
+                    "check",
+                    &name,
+                    &["infeasible", "unconstrained", "always_true", "identity"],
+                ));
+            }
         } = true;
         names.eat(",");
     }

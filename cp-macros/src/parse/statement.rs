@@ -251,7 +251,7 @@ fn binding(input: &mut Cursor, start: usize, is_public: bool) -> Result<Statemen
             "write one `pub let name = …;` for each",
         ));
     }
-    Ok(StatementKind::Let { pattern, value: expr(input)?, symbol: None, maker: None, field })
+    Ok(StatementKind::Let { pattern, value: expr(input)?, symbol: None, field })
 }
 
 fn branch(input: &mut Cursor, start: usize) -> Result<StatementKind> {

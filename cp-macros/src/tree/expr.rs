@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenTree};
 
 use super::{
     operator::Operator,
-    types::{Axes, Holding, Scalar, SymbolId, Type},
+    types::{Axes, Holding, Scalar, SymbolId, Type, Usage},
 };
 use crate::{catalogue::Builtin, source::Source};
 
@@ -71,23 +71,15 @@ pub struct Expr {
     /// The value, if it follows from literals alone.
     pub constant: Option<i128>,
     pub holds: Holding,
-    /// Whether it is Rust code that reaches variables, so that building fails if it compared handles for its value.
-    pub is_vetted: bool,
-    /// Whether that code gets one variable at a time, which it may look up in a map or a set.
-    pub has_key: bool,
+    /// Set if the comparisons of handles that its Rust code makes are to be vetted while the model is built.
+    pub usage: Option<Usage>,
+    /// The most variables that this code hands to one call, if one of them is single. It may look those up in a map.
+    pub keys: usize,
 }
 
 impl Expr {
     pub fn new(kind: Kind, source: Source) -> Self {
-        Self {
-            kind,
-            source,
-            ty: Type::Data,
-            constant: None,
-            holds: Holding::Unknown,
-            is_vetted: false,
-            has_key: false,
-        }
+        Self { kind, source, ty: Type::Data, constant: None, holds: Holding::Unknown, usage: None, keys: 0 }
     }
 
     /// The expression inside any parentheses.

@@ -52,6 +52,7 @@ pub struct Allowed {
     pub infeasible: bool,
     pub unconstrained: bool,
     pub always_true: bool,
+    pub identity: bool,
 }
 
 impl Allowed {
@@ -60,6 +61,7 @@ impl Allowed {
             infeasible: self.infeasible || other.infeasible,
             unconstrained: self.unconstrained || other.unconstrained,
             always_true: self.always_true || other.always_true,
+            identity: self.identity || other.identity,
         }
     }
 }
@@ -114,8 +116,6 @@ pub enum StatementKind {
         pattern: Pattern,
         value: Expr,
         symbol: Option<SymbolId>,
-        /// What [`Symbol::made_by`] calls this statement, if it vets the names that it binds.
-        maker: Option<SymbolId>,
         /// Set for `pub let`.
         field: Option<Published>,
     },
@@ -225,8 +225,6 @@ pub struct Symbol {
     pub ty: Type,
     /// Declared by `var`.
     pub is_variable: bool,
-    /// Whether a loop binds it.
-    pub is_looped: bool,
     /// Whether anything but a search phase mentions it.
     pub mentioned: bool,
     /// Whether it is passed to Rust code as it is.
@@ -236,10 +234,8 @@ pub struct Symbol {
     /// The Rust type of a declared enum variable.
     pub enumeration: Option<Source>,
     pub holds: Holding,
-    /// The `let` that took this from Rust code which may have ordered handles, as its first symbol.
-    pub made_by: Option<SymbolId>,
-    /// The closure that a `let` gave this name to.
-    pub closure: Option<Source>,
+    /// The value that a `let` gave this name to.
+    pub code: Option<Source>,
 }
 
 impl Symbol {

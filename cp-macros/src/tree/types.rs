@@ -12,10 +12,22 @@ pub type SymbolId = usize;
 pub enum Holding {
     #[default]
     Unknown,
-    Handle,
+    /// With the declaration or the parameter that it comes from, if that is known.
+    Handle(Option<SymbolId>),
     /// A list or an iterator.
     Items(Rc<Holding>),
     Pair(Rc<Holding>, Rc<Holding>),
+}
+
+/// What the model does with a value. The later, the likelier a comparison of handles in it is meant as such.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Usage {
+    /// It is part of a constraint or of the objective.
+    Stated,
+    /// It is named, looped over or used as a subscript.
+    Named,
+    /// It selects what is stated, as the condition of an `if` does.
+    Selecting,
 }
 
 /// The type of one value that depends on variables.

@@ -7,10 +7,10 @@ fn main() {
         b => { y < z };
         { x == w };
         { if y == z { 1 } else { 0 } } == 1;
-        let differ = |p, q| p != q;
-        differ(y, z);
-        let before = |i: usize| x[i] < y;
-        matches!(y, v if v == z);
+        if { y < z } { b; }
+        for i in 0..3 { b => { x[i] != w[i] }; }
+        #[allow(identity)]
+        { x[0] < x[1] };
         { y.max(z) } == 1;
         if let Some(least) = x.iter().min() { least == 0; }
     };

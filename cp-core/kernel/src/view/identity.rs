@@ -4,11 +4,10 @@
 //! condition. So each comparison notes its place in the source, and a `bool` that becomes part of a model is
 //! refused if the last comparison is written in the arguments of the call that takes it. A comparison that
 //! stands before the call, or inside a sort or a map, is the program's own business. So is one of references,
-//! whose place is in the standard library: `post(a < b)` on them looks just like `if a < b { post(true) }`.
+//! which has no place in the program: `post(a < b)` on them looks just like `if a < b { post(true) }`.
 
 use std::cell::{Cell, RefCell};
 use std::panic::Location;
-use std::path::Path;
 
 type Place = &'static Location<'static>;
 
@@ -16,17 +15,8 @@ type Place = &'static Location<'static>;
 /// formatted call with a short list in it.
 const ARGUMENT_LINES: u32 = 6;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Operator {
-    Equal,
-    NotEqual,
-    Less,
-    LessEqual,
-    Greater,
-    GreaterEqual,
-    /// `cmp` or `partial_cmp`.
-    Order,
-}
+/// An operator and its method, which is also the function that compares values.
+type Operator = &'static (&'static str, &'static str);
 
 /// A comparison of two different handles.
 #[derive(Clone, Copy)]
@@ -38,19 +28,15 @@ struct Note {
     is_claimed: bool,
 }
 
-/// How often this thread has told handles apart.
+/// How often this thread has told handles apart: by `==` or `!=`, by an operator of order, by `cmp`, by hashing,
+/// and by an operator that is written in the watched file.
 #[doc(hidden)]
 #[derive(Clone, Copy)]
-pub struct Comparisons {
-    pub for_equality: u64,
-    pub for_order: u64,
-    /// As the keys of a map or a set.
-    pub for_lookup: u64,
-}
+pub struct Comparisons([u64; 5]);
 
 thread_local! {
-    static COUNTS: Cell<Comparisons> =
-        const { Cell::new(Comparisons { for_equality: 0, for_order: 0, for_lookup: 0 }) };
+    static COUNTS: [Cell<u64>; 5] = const { [const { Cell::new(0) }; 5] };
+    static WATCHED: Cell<&'static str> = const { Cell::new("") };
     static LAST: Cell<Option<Note>> = const { Cell::new(None) };
     /// The innermost [`Arguments`] that is alive.
     static CALL: Cell<Option<Place>> = const { Cell::new(None) };
@@ -59,37 +45,36 @@ thread_local! {
 }
 
 impl Comparisons {
-    pub fn so_far() -> Self {
-        COUNTS.get()
+    /// Those so far. From now on this source file is the watched one.
+    pub fn watch(file: &'static str) -> Self {
+        WATCHED.set(file);
+        Self(COUNTS.with(|counts| counts.each_ref().map(Cell::get)))
+    }
+
+    /// For each kind, whether there have been more.
+    pub fn made_since(self) -> [bool; 5] {
+        COUNTS.with(|counts| std::array::from_fn(|kind| counts[kind].get() != self.0[kind]))
     }
 }
 
 /// Out of line, because the engine's own handles never come here.
 #[inline(never)]
 pub(super) fn note(place: Place, operator: Operator, result: bool) {
-    let mut counts = COUNTS.get();
-    match operator {
-        Operator::Equal | Operator::NotEqual => counts.for_equality += 1,
-        Operator::Order if is_in_btree(place) => counts.for_lookup += 1,
-        _ => counts.for_order += 1,
-    }
-    COUNTS.set(counts);
+    COUNTS.with(|[equality, order, three_way, _, own]| {
+        let count = match operator.1 {
+            "eq" | "ne" => equality,
+            "cmp" => three_way,
+            _ => order,
+        };
+        count.update(|count| count + 1);
+        own.update(|own| own + u64::from(operator.1 != "cmp" && place.file() == WATCHED.get()));
+    });
     LAST.set(Some(Note { place, operator, result, is_claimed: false }));
 }
 
 #[inline(never)]
 pub(super) fn note_hash() {
-    let counts = COUNTS.get();
-    COUNTS.set(Comparisons { for_lookup: counts.for_lookup + 1, ..counts });
-}
-
-/// Whether this is where the standard library's ordered maps and sets compare their keys.
-fn is_in_btree(place: Place) -> bool {
-    place.file().strip_suffix("search.rs").is_some_and(|folder| folder.contains("btree"))
-}
-
-fn is_in_library(place: Place) -> bool {
-    Path::new(file!()).ancestors().nth(4).is_some_and(|sources| Path::new(place.file()).starts_with(sources))
+    COUNTS.with(|[.., hash, _]| hash.update(|count| count + 1));
 }
 
 impl Note {
@@ -105,7 +90,7 @@ impl Note {
         let is_on_its_line = self.place.line() == call.line();
         // In a loop, a later statement has also run before the call, though not before its first round.
         let may_be_later_statement = || {
-            (!is_on_its_line || self.operator == Operator::Equal)
+            (!is_on_its_line || self.operator.1 == "eq")
                 && INNOCENT.try_with(|calls| calls.borrow().contains(&call)).unwrap_or(true)
         };
         self.follows(call) && (is_on_its_line || self.result == value) && !may_be_later_statement()
@@ -120,14 +105,7 @@ impl Note {
     }
 
     fn message(&self) -> String {
-        let (symbol, function) = match self.operator {
-            Operator::Equal => ("==", "eq"),
-            Operator::NotEqual => ("!=", "ne"),
-            Operator::Less | Operator::Order => ("<", "lt"),
-            Operator::LessEqual => ("<=", "le"),
-            Operator::Greater => (">", "gt"),
-            Operator::GreaterEqual => (">=", "ge"),
-        };
+        let (symbol, function) = if self.operator.1 == "cmp" { ("<", "lt") } else { *self.operator };
         format!(
             "Rust's `y {symbol} z` compares which variables they are, not their values; \
              write `{function}(y, z)`, from `arcwise::expr`"
@@ -171,8 +149,7 @@ impl Drop for Arguments {
 #[track_caller]
 pub fn mistaken_bool(value: bool) -> Option<String> {
     let call = CALL.get().unwrap_or(Location::caller());
-    let last = LAST.get().filter(|last| !is_in_library(last.place));
-    let Some(last) = last.filter(|last| last.follows(call) || CALL.get().is_none()) else {
+    let Some(last) = LAST.get().filter(|last| last.follows(call) || CALL.get().is_none()) else {
         acquit(call);
         return None;
     };
@@ -200,8 +177,8 @@ macro_rules! equality {
         // The provided `ne` would hide its caller's place.
         #[allow(clippy::partialeq_ne_impl)]
         impl<$($generics)*> PartialEq for $handle {
-            $crate::view::identity::operator!(eq Equal ==, |$this| $key, $is_users);
-            $crate::view::identity::operator!(ne NotEqual !=, |$this| $key, $is_users);
+            $crate::view::identity::operator!(eq ==, |$this| $key, $is_users);
+            $crate::view::identity::operator!(ne !=, |$this| $key, $is_users);
         }
 
         impl<$($generics)*> Eq for $handle {}
@@ -231,39 +208,47 @@ macro_rules! order {
                 Some(self.cmp(other))
             }
 
-            $crate::view::identity::operator!(lt Less <, |$this| $key, $is_users);
-            $crate::view::identity::operator!(le LessEqual <=, |$this| $key, $is_users);
-            $crate::view::identity::operator!(gt Greater >, |$this| $key, $is_users);
-            $crate::view::identity::operator!(ge GreaterEqual >=, |$this| $key, $is_users);
+            $crate::view::identity::operator!(lt <, |$this| $key, $is_users);
+            $crate::view::identity::operator!(le <=, |$this| $key, $is_users);
+            $crate::view::identity::operator!(gt >, |$this| $key, $is_users);
+            $crate::view::identity::operator!(ge >=, |$this| $key, $is_users);
         }
 
         impl Ord for $handle {
             #[track_caller]
             #[inline(always)]
             fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-                use $crate::view::identity::{Operator, note};
                 let (key, is_users) = (|$this: &Self| $key, |$this: &Self| $is_users);
                 let order = key(self).cmp(&key(other));
                 if (is_users(self) || is_users(other)) && order.is_ne() {
-                    note(std::panic::Location::caller(), Operator::Order, order.is_lt());
+                    $crate::view::identity::note(std::panic::Location::caller(), &("<", "cmp"), order.is_lt());
                 }
                 order
             }
+
+            // The provided methods would hide their caller's place.
+            #[track_caller]
+            #[inline(always)]
+            fn max(self, other: Self) -> Self { if other < self { self } else { other } }
+
+            #[track_caller]
+            #[inline(always)]
+            fn min(self, other: Self) -> Self { if other < self { other } else { self } }
         }
     };
 }
 
 /// One operator. A handle against itself gives the same answer as its value would, so that is not noted.
 macro_rules! operator {
-    ($method:ident $name:ident $symbol:tt, |$this:ident| $key:expr, $is_users:expr) => {
+    ($method:ident $symbol:tt, |$this:ident| $key:expr, $is_users:expr) => {
         #[track_caller]
         #[inline(always)]
         fn $method(&self, other: &Self) -> bool {
-            use $crate::view::identity::{Operator, note};
             let (key, is_users) = (|$this: &Self| $key, |$this: &Self| $is_users);
             let result = key(self) $symbol key(other);
             if (is_users(self) || is_users(other)) && key(self) != key(other) {
-                note(std::panic::Location::caller(), Operator::$name, result);
+                let operator = &(stringify!($symbol), stringify!($method));
+                $crate::view::identity::note(std::panic::Location::caller(), operator, result);
             }
             result
         }
