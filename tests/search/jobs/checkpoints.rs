@@ -7,12 +7,12 @@ use arcwise::{Error, ErrorKind, Status, model};
 use super::OFTEN;
 use crate::{Golomb, Queens, sorted};
 
-fn count_queens(n: usize, path: &Path) -> Result<u64, Error> {
+pub fn count_queens(n: usize, path: &Path) -> Result<u64, Error> {
     Ok(Queens::model(n)?.search().checkpoint(path, OFTEN).count()?.solutions)
 }
 
 #[track_caller]
-fn assert_refused<T>(result: Result<T, Error>, cause: &str) {
+pub fn assert_refused<T>(result: Result<T, Error>, cause: &str) {
     let error = result.err().expect("an error");
     assert!(error.kind() == ErrorKind::Checkpoint && error.message().contains(cause), "{error}");
 }

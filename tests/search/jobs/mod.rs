@@ -2,6 +2,10 @@
 
 mod checkpoints;
 mod cluster;
+#[cfg(unix)]
+mod paths;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod processes;
 mod random;
 
 use std::sync::mpsc::{Receiver, Sender, channel};

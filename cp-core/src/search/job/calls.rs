@@ -102,9 +102,9 @@ impl<'a, S> Job<'a, S> {
     /// Finds a solution; with an objective, the best. Every rank gets the same outcome.
     ///
     /// # Errors
-    /// If the checkpoint is damaged, is of another model or call, is in use or cannot be written; if the ranks differ
-    /// in their models or settings, or one has ended; or if the search has an observer, a closure phase or limited
-    /// discrepancies. What would be [`Outcome::error`] is an error here too.
+    /// If the checkpoint is damaged, is of another model or call, is in use or cannot be locked or written; if the ranks
+    /// differ in their models or settings, or one has ended; or if the search has an observer, a closure phase or
+    /// limited discrepancies. What would be [`Outcome::error`] is an error here too.
     pub fn solve(self) -> Result<Outcome<S>, Error> {
         let mut job = self.start(Goal::Solve)?;
         while let State::Running(run, _) = &mut job.state

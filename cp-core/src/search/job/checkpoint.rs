@@ -1,4 +1,4 @@
-//! The files of a checkpoint.
+//! The format of a checkpoint.
 //!
 //! The checkpoint itself is [`MAGIC`], a version, a [`Contents`] in the postcard format, and a CRC-32 of all that; the
 //! two numbers have 32 bits, low byte first. It is replaced whole, by renaming. An enumeration also appends its
@@ -6,16 +6,17 @@
 //! The checkpoint says how much of that file belongs to it, so whatever a killed run appended later is dropped.
 
 use std::fmt::Display;
-use std::fs::{self, File, OpenOptions, TryLockError};
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Take, Write};
+use std::fs::{File, OpenOptions};
+use std::io::{BufReader, Read, Seek, SeekFrom, Take, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::files::{Files, fault, name_taken, unreadable, unwritable};
 use super::progress::Progress;
 use super::question::Question;
-use crate::model::{Error, ErrorKind};
+use crate::model::Error;
 use crate::platform::Stopwatch;
 
 const MAGIC: &[u8] = b"Arcwise checkpoint\n";
@@ -36,15 +37,15 @@ struct Extent {
 type Contents<P> = (Question, P, Extent);
 
 pub(super) struct Checkpoint {
-    path: PathBuf,
     interval: Duration,
     question: Question,
-    /// The last checkpoint, which stays open because its lock keeps a second run away.
-    _locked: Option<File>,
-    log: Option<File>,
+    /// The file of solutions, and its path.
+    log: Option<(File, PathBuf)>,
     extent: Extent,
     /// When the last write ended, and how long it took.
     written: (Stopwatch, Duration),
+    /// Last, so that the lock outlasts the log.
+    files: Files,
 }
 
 /// Reads the solutions that earlier runs have listed.
@@ -54,39 +55,13 @@ pub(super) struct Replay {
     batch: std::vec::IntoIter<Vec<i64>>,
 }
 
-fn beside(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(suffix);
-    name.into()
-}
-
-fn fault(path: &Path, what: impl Display) -> Error {
-    Error::new(ErrorKind::Checkpoint, format!("the checkpoint {} {what}", path.display()))
-}
-
 fn damaged(path: &Path, how: impl Display) -> Error {
     fault(path, format_args!("is damaged: {how}; restore a copy, or remove it to start afresh"))
 }
 
-fn unreadable(path: &Path) -> impl Fn(io::Error) -> Error {
-    move |cause| fault(path, format_args!("cannot be read: {cause}"))
-}
-
-fn unwritable(path: &Path) -> impl Fn(io::Error) -> Error {
-    move |cause| fault(path, format_args!("cannot be written: {cause}"))
-}
-
-/// Some network file systems have no locks, which is no reason to refuse them.
-fn lock(file: &File, path: &Path) -> Result<(), Error> {
-    match file.try_lock() {
-        Err(TryLockError::WouldBlock) => Err(fault(path, "is in use by another run")),
-        Ok(()) | Err(TryLockError::Error(_)) => Ok(()),
-    }
-}
-
-fn read(mut file: &File, path: &Path) -> Result<Contents<Progress>, Error> {
+fn read(mut file: File, path: &Path) -> Result<Contents<Progress>, Error> {
     let mut bytes = Vec::new();
-    file.take(MAGIC.len() as u64).read_to_end(&mut bytes).map_err(unreadable(path))?;
+    (&file).take(MAGIC.len() as u64).read_to_end(&mut bytes).map_err(unreadable(path))?;
     if !MAGIC.starts_with(&bytes) {
         return Err(fault(path, "is damaged at its start, or is some other file; it has been left as it is"));
     }
@@ -111,12 +86,9 @@ impl Checkpoint {
         question: Question,
         fits: &dyn Fn(&Progress) -> bool,
     ) -> Result<(Self, Progress, Option<Replay>), Error> {
-        let file = match File::open(path) {
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
-            opened => Some(opened.map_err(unreadable(path))?),
-        };
-        let (stored, progress, extent) = match &file {
-            Some(file) => lock(file, path).and_then(|()| read(file, path))?,
+        let files = Files::take(path)?;
+        let (stored, progress, extent) = match files.open()? {
+            Some(file) => read(file, path)?,
             None => (question, Progress::new(0, None), Extent::default()),
         };
         if let Some(difference) = stored.difference(&question) {
@@ -125,26 +97,24 @@ impl Checkpoint {
         if !fits(&progress) {
             return Err(damaged(path, "its contents do not fit the model"));
         }
+        files.discard_draft(MAGIC)?;
         let written = (Stopwatch::start(), Duration::ZERO);
-        let mut checkpoint =
-            Self { path: path.into(), interval, question, _locked: file, log: None, extent, written };
+        let mut checkpoint = Self { interval, question, log: None, extent, written, files };
         let replay = question.lists_solutions().then(|| checkpoint.open_log()).transpose()?;
         checkpoint.write(&progress, &[])?;
         Ok((checkpoint, progress, replay))
     }
 
     fn open_log(&mut self) -> Result<Replay, Error> {
-        let (path, is_new) = (beside(&self.path, ".solutions"), self.extent.length == 0);
+        let is_new = self.extent.length == 0;
+        let path = self.files.log(is_new);
         let opened = OpenOptions::new().read(true).write(true).create(is_new).truncate(false).open(&path);
         let mut log =
             if is_new { opened.map_err(unwritable(&path)) } else { opened.map_err(unreadable(&path)) }?;
         let (mut hasher, mut start, mut length) = (crc32fast::Hasher::new(), Vec::new(), 0);
         (&log).take(LOG_MAGIC.len() as u64).read_to_end(&mut start).map_err(unreadable(&path))?;
         if is_new && !LOG_MAGIC.starts_with(&start) {
-            return Err(fault(
-                &self.path,
-                format_args!("needs the name {}, which another file has", path.display()),
-            ));
+            return Err(name_taken(&self.files.name, &path));
         }
         log.rewind().map_err(unreadable(&path))?;
         let (mut owned, mut buffer) = ((&log).take(self.extent.length), vec![0; 1 << 16]);
@@ -153,12 +123,15 @@ impl Checkpoint {
             length += read as u64;
         }
         if (length, hasher.finalize()) != (self.extent.length, self.extent.checksum) {
-            return Err(damaged(&self.path, format_args!("{} is cut short or changed", path.display())));
+            return Err(damaged(
+                &self.files.name,
+                format_args!("{} is cut short or changed", path.display()),
+            ));
         }
         log.set_len(length).map_err(unwritable(&path))?;
-        self.log = Some(log);
+        self.log = Some((log, path.clone()));
         if is_new {
-            self.append(LOG_MAGIC).map_err(unwritable(&path))?;
+            self.append(LOG_MAGIC)?;
         }
         let mut reader = File::open(&path).map_err(unreadable(&path))?;
         reader.seek(SeekFrom::Start(LOG_MAGIC.len() as u64)).map_err(unreadable(&path))?;
@@ -166,10 +139,9 @@ impl Checkpoint {
         Ok(Replay { path, reader, batch: Vec::new().into_iter() })
     }
 
-    fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let Some(log) = &mut self.log else { return Ok(()) };
-        log.write_all(bytes)?;
-        log.sync_data()?;
+    fn append(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        let Some((log, path)) = &mut self.log else { return Ok(()) };
+        log.write_all(bytes).and_then(|()| log.sync_data()).map_err(unwritable(path))?;
         let mut hasher = crc32fast::Hasher::new_with_initial(self.extent.checksum);
         hasher.update(bytes);
         self.extent = Extent { length: self.extent.length + bytes.len() as u64, checksum: hasher.finalize() };
@@ -185,34 +157,26 @@ impl Checkpoint {
     /// Stores the progress, which counts the solutions listed so far and these. After an error the last checkpoint stands.
     pub(super) fn write(&mut self, progress: &Progress, solutions: &[Vec<i64>]) -> Result<(), Error> {
         let started = Stopwatch::start();
+        self.files.confirm_lock()?;
         if !solutions.is_empty() {
             let batch = postcard::to_stdvec(solutions).expect("solutions are plain data");
-            let appended = self.append(&[&(batch.len() as u64).to_le_bytes()[..], &batch].concat());
-            appended.map_err(unwritable(&beside(&self.path, ".solutions")))?;
+            self.append(&[&(batch.len() as u64).to_le_bytes()[..], &batch].concat())?;
         }
         let contents: Contents<&Progress> = (self.question, progress, self.extent);
         let body = postcard::to_stdvec(&contents).expect("a checkpoint is plain data");
         let mut bytes = [MAGIC, &VERSION.to_le_bytes(), &body].concat();
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-
-        let (draft, unwritable) = (beside(&self.path, ".new"), unwritable(&self.path));
-        let mut file = File::create(&draft).map_err(&unwritable)?;
-        lock(&file, &self.path)?;
-        let replaced = file
-            .write_all(&bytes)
-            .and_then(|()| file.sync_all())
-            .and_then(|()| fs::rename(&draft, &self.path));
-        replaced.inspect_err(|_| drop(fs::remove_file(&draft))).map_err(&unwritable)?;
-        // Not every system can sync a folder. Without that, a power cut may bring back the checkpoint before.
-        let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty());
-        drop(File::open(folder.unwrap_or(Path::new("."))).and_then(|folder| folder.sync_all()));
-        (self._locked, self.written) = (Some(file), (Stopwatch::start(), started.elapsed()));
+        self.files.replace(&bytes)?;
+        self.written = (Stopwatch::start(), started.elapsed());
         Ok(())
     }
 
     /// The error for a stored solution that the search cannot confirm.
     pub(super) fn wrong_solution(&self) -> Error {
-        fault(&self.path, "holds a solution that this model rules out; has a propagator of your own changed?")
+        fault(
+            &self.files.name,
+            "holds a solution that this model rules out; has a propagator of your own changed?",
+        )
     }
 }
 

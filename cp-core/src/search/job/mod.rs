@@ -2,6 +2,7 @@
 //!
 //! Each part uses only those before it:
 //!
+//! - `lock`, `files`: how one run comes to own a checkpoint;
 //! - `frontier`, `question`, `progress`, `checkpoint`: what is asked and what is left, as they are stored;
 //! - `messages`, `link`: what ranks tell each other;
 //! - `share`, `rank`, `follower`: the search threads of any rank, and the loop of those that follow;
@@ -13,10 +14,12 @@
 mod calls;
 mod checkpoint;
 mod coordinator;
+mod files;
 mod follower;
 mod frontier;
 mod ledger;
 mod link;
+mod lock;
 mod messages;
 mod progress;
 mod question;
