@@ -15,8 +15,11 @@
 //! # Ok::<(), arcwise::Error>(())
 //! ```
 //!
-//! MPI is started at the first call and ended when the calling thread ends, unless the program has started it itself.
+//! MPI is started at the first call, and finalized when the calling thread ends or exits the process. In between, the
+//! program may use MPI itself on that thread. A program that starts MPI before the first call also finalizes it, and
+//! should ask for `MPI_THREAD_FUNNELED` or more. If any rank calls this crate, every rank must do so before the end.
 
+mod environment;
 mod world;
 
 use arcwise::search::{Job, Search};
@@ -37,7 +40,7 @@ pub trait OnCluster<'a, S>: sealed::Sealed {
 
 impl<'a, S> OnCluster<'a, S> for Search<'a, S> {
     fn on_cluster(self) -> Job<'a, S> {
-        self.over(world::link())
+        self.over(environment::link())
     }
 }
 
@@ -48,12 +51,12 @@ mod sealed {
 
 /// This process's number, from 0.
 pub fn rank() -> usize {
-    world::place().rank
+    environment::place().rank
 }
 
 /// The number of processes.
 pub fn ranks() -> usize {
-    world::place().ranks
+    environment::place().ranks
 }
 
 /// A token that is cancelled by `SIGTERM`, `SIGINT` or `SIGUSR1`, as a batch system sends them before it ends a job.

@@ -1,11 +1,15 @@
 //! Runs the example under Open MPI's `mpirun`, on this machine alone.
 
+mod standard;
+
 use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
+
+const LAUNCH: [&str; 5] = ["--oversubscribe", "--bind-to", "none", "--timeout", "300"];
 
 /// Several `mpirun` that start at once can clash over their session folder.
 fn one_at_a_time() -> MutexGuard<'static, ()> {
@@ -42,7 +46,7 @@ fn command(program: impl AsRef<std::ffi::OsStr>, folder: &Path) -> Command {
 /// Starts so many ranks with each list of arguments.
 fn start(groups: &[(usize, &str)], folder: &Path) -> Child {
     let mut mpirun = command("mpirun", folder);
-    mpirun.args(["--oversubscribe", "--bind-to", "none", "--timeout", "300"]);
+    mpirun.args(LAUNCH);
     for (position, (ranks, arguments)) in groups.iter().enumerate() {
         mpirun.args((position > 0).then_some(":")).args(["-n", &ranks.to_string()]);
         mpirun.arg(example()).args(arguments.split(' '));
@@ -147,6 +151,22 @@ fn a_signal_to_one_rank_or_a_time_limit_stops_all() {
     assert!(
         run(2, "count 30 --checkpoint queens --time-limit 0.1", folder.path()).contains("solutions so far")
     );
+}
+
+/// `mpirun` passes the signal on, and kills the ranks a second later.
+#[test]
+fn terminating_mpirun_leaves_a_last_checkpoint() {
+    let (_turn, folder) = (one_at_a_time(), folder());
+    let mut command = command("mpirun", folder.path());
+    command.env_remove("OMPI_MCA_odls_base_sigkill_timeout").args(LAUNCH).args(["-n", "2"]).arg(example());
+    let mut mpirun = command.args("count 30 --checkpoint queens --every 3600".split(' ')).spawn().unwrap();
+    await_changes(&mut mpirun, &folder.path().join("queens"), 1);
+    let first = std::fs::read(folder.path().join("queens")).unwrap();
+    printed(Command::new("kill").arg(mpirun.id().to_string()).output().unwrap());
+    mpirun.wait().unwrap();
+    assert!(std::fs::read(folder.path().join("queens")).unwrap().len() > first.len());
+    let resumed = run(1, "count 30 --checkpoint queens --time-limit 0.01", folder.path());
+    assert!(resumed.contains("solutions so far"), "{resumed}");
 }
 
 #[test]
