@@ -92,6 +92,12 @@ fn parse(text: &str, place: &dyn Fn(Range<usize>) -> String) -> Result<Catalogue
 
     let mut catalogue = Catalogue { options: Vec::new(), rules: Vec::new() };
     for (name, listed) in entries {
+        if !listed.get_ref().is_array() {
+            let cause = format!(
+                "`{name}` was taken for an option, so expected a list of values; start a note with `#`"
+            );
+            return Err((listed.span(), cause));
+        }
         let values = names(listed.get_ref()).map_err(|cause| (listed.span(), cause))?;
         if values.is_empty() || (1..values.len()).any(|at| values[..at].contains(&values[at])) {
             return Err((listed.span(), format!("{name} needs at least one value, and none twice")));

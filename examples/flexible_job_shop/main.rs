@@ -17,6 +17,7 @@ mod support {
     pub mod options;
     pub mod picture;
     pub mod source;
+    pub mod taken;
     pub mod text;
     pub mod verdict;
 }

@@ -15,12 +15,13 @@ arcwise::model! {
             alternative(step[j][k], run[j][k]);
             k == 0 || precedes(step[j][k - 1], step[j][k]);
         }
-        for machine in 0..shop.machines {
-            let here = shop.modes_on(machine);
-            sequence(
-                [run[j][k][mode] for &((j, k), mode) in &here],
-                [[shop.setup(machine, from.0, to.0) for to in &here] for from in &here]
-            );
+        for (machine, here) in shop.modes_by_machine().iter().enumerate() {
+            let tasks = [run[j][k][mode] for &((j, k), mode) in here];
+            if shop.has_setups() {
+                sequence(tasks, [[shop.setup(machine, from.0, to.0) for to in here] for from in here]);
+            } else {
+                disjunctive_tasks(tasks);
+            }
         }
         minimize max(step[j][job.len() - 1].end for (j, job) in shop.jobs.iter().enumerate());
     }

@@ -5,9 +5,12 @@
 //! Setup times may follow: one square table for each machine, or one for all. A table has a row and a column
 //! for each job, or for each step of all jobs in order. The row is the one that has just run.
 
+use std::collections::HashSet;
+
 use crate::support::cli::Result;
 use crate::support::number::whole;
 use crate::support::numbers::{numbers, words};
+use crate::support::taken::TakenFor;
 use crate::support::text::Line;
 
 /// Far beyond any shop. It keeps a mistyped size from taking all memory.
@@ -39,10 +42,19 @@ impl Shop {
         self.jobs.iter().enumerate().flat_map(|(j, job)| (0..job.len()).map(move |k| (j, k)))
     }
 
-    /// The steps that `machine` can do, each with the position of that mode.
-    pub fn modes_on(&self, machine: usize) -> Vec<(StepId, usize)> {
-        let mode = |(j, k): StepId| self.jobs[j][k].iter().position(|mode| mode.machine == machine);
-        self.steps().filter_map(|step| Some((step, mode(step)?))).collect()
+    /// For each machine, the steps that it can do, each with the position of that mode.
+    pub fn modes_by_machine(&self) -> Vec<Vec<(StepId, usize)>> {
+        let mut lists = vec![Vec::new(); self.machines];
+        for (j, k) in self.steps() {
+            for (position, mode) in self.jobs[j][k].iter().enumerate() {
+                lists[mode.machine].push(((j, k), position));
+            }
+        }
+        lists
+    }
+
+    pub fn has_setups(&self) -> bool {
+        !self.setups.is_empty()
     }
 
     /// The time that `machine` needs between two steps in a row.
@@ -59,39 +71,58 @@ impl Shop {
     }
 }
 
-pub fn shop(lines: &[Line]) -> Result<Shop> {
-    // Titles and headings, such as `Setups`, say nothing that the numbers do not.
-    let is_heading = |line: &Line| line.text.chars().take(2).all(char::is_alphabetic);
-    let rest: Vec<_> =
-        lines.iter().filter(|line| !is_heading(line) && words(line).next().is_some()).collect();
-    let expected = format!("expected the numbers of jobs and of machines, from 1 to {MOST_MACHINES}");
-    let (sizes, rest) = rest.split_first().ok_or_else(|| lines[0].error(&expected))?;
-    // The average may have a decimal comma, which makes two words of it.
-    let [Ok(count @ 1..=usize::MAX), Ok(machines @ 1..=MOST_MACHINES), ref average @ ..] =
-        words(sizes).map(whole).collect::<Vec<_>>()[..]
-    else {
-        return Err(sizes.error(expected));
-    };
-    if average.len() > 2 {
-        return Err(sizes.error(expected));
-    }
-    let (job_lines, setup_lines) = rest
-        .split_at_checked(count)
-        .ok_or_else(|| sizes.error(format!("{count} jobs are announced here, but {} follow", rest.len())))?;
+/// Titles and headings, such as `Setups`, say nothing that the numbers do not.
+fn is_heading(line: &Line) -> bool {
+    line.text.chars().take(2).all(char::is_alphabetic) || words(line).next().is_none()
+}
 
-    let mut jobs: Vec<_> = job_lines.iter().map(|line| job(line)).collect::<Result<_>>()?;
+/// The numbers of jobs and machines.
+fn sizes(line: &Line) -> Result<(usize, usize)> {
+    // The average may have a decimal comma, which makes two words of it.
+    if let [jobs, machines, ref average @ ..] = words(line).collect::<Vec<_>>()[..]
+        && let (Ok(jobs @ 1..), Ok(machines @ 1..=MOST_MACHINES)) = (whole(jobs), whole(machines))
+        && (average.is_empty() || average.join(".").parse::<f64>().is_ok())
+    {
+        return Ok((jobs, machines));
+    }
+    Err(line.error(format!("expected the numbers of jobs and of machines, from 1 to {MOST_MACHINES}")))
+}
+
+pub fn shop(lines: &[Line]) -> Result<Shop> {
+    let start = lines.iter().position(|line| !is_heading(line)).unwrap_or(0);
+    let (count, machines) = sizes(&lines[start]).taken_for("the sizes")?;
+    let (headings, rest): (Vec<_>, Vec<_>) = lines[start + 1..].iter().partition(|line| is_heading(line));
+    // Skipping rows such as `Job 1: 0 2 3` would lose their data.
+    let ends_in_numbers = |line: &&&Line| {
+        Vec::from_iter(words(line))
+            .last_chunk::<2>()
+            .is_some_and(|end| end.iter().all(|word| whole(word).is_ok()))
+    };
+    if let Some(line) = headings.iter().find(ends_in_numbers) {
+        let cause = "expected no label before numbers, and `#` before a note that ends in them";
+        return Err(line.error(cause)).taken_for("a heading");
+    }
+    let Some((job_lines, setup_lines)) = rest.split_at_checked(count) else {
+        let cause = format!("{count} jobs are announced here, but {} follow", rest.len());
+        return Err(lines[start].error(cause)).taken_for("the sizes");
+    };
+
+    let read = |(number, line): (usize, &&Line)| job(line).taken_for(format_args!("job {number}"));
+    let mut jobs: Vec<_> = (1..).zip(job_lines).map(read).collect::<Result<_>>()?;
     let first = usize::from(jobs.iter().flatten().flatten().all(|mode| mode.machine > 0));
     let last = first + machines - 1;
     for (line, job) in job_lines.iter().zip(&mut jobs) {
         for Mode { machine, .. } in job.iter_mut().flatten() {
             if *machine > last {
-                return Err(line.error(format!("machine {machine} is not between {first} and {last}")));
+                return Err(line.error(format!("machine {machine} is not between {first} and {last}")))
+                    .taken_for("a job");
             }
             *machine -= first;
         }
     }
 
-    let setups = setups(setup_lines, [count, jobs.iter().map(Vec::len).sum()], machines)?;
+    let setups =
+        setups(setup_lines, [count, jobs.iter().map(Vec::len).sum()], machines).taken_for("setup times")?;
     let is_by_job = setups.first().is_none_or(|table| table.len() == count);
     let mut steps = 0..;
     let kinds_of = |(j, job): (usize, &Vec<_>)| {
@@ -109,10 +140,10 @@ fn job(line: &Line) -> Result<Vec<Vec<Mode>>> {
         let mut next = || {
             numbers.next().ok_or_else(|| line.error(format!("the line ends within step {step} of {count}")))
         };
-        let mut modes: Vec<Mode> = Vec::new();
+        let (mut modes, mut named) = (Vec::new(), HashSet::new());
         for _ in 0..next()? {
             let (machine, duration) = (next()?, next()?);
-            if modes.iter().any(|mode| mode.machine == machine) {
+            if !named.insert(machine) {
                 return Err(line.error(format!("step {step} names machine {machine} twice")));
             }
             modes.push(Mode { machine, duration });

@@ -13,9 +13,11 @@ mod support {
     pub mod numbers;
     pub mod schedule;
     pub mod source;
+    pub mod taken;
     pub mod text;
 }
 
+use std::collections::BTreeMap;
 use std::io::Write;
 
 use arcwise::model;
@@ -25,31 +27,25 @@ use support::schedule::{self, Bar};
 use support::source::Source;
 use support::{cli, text};
 
+/// For each machine that is used, the job and position of each of its steps.
+type Machines = BTreeMap<usize, Vec<(usize, usize)>>;
+
 model! {
     /// When each step of each job starts.
-    model Schedule(jobs: &[Vec<Step>], machines: usize, horizon: usize) {
-        var start[jobs.len()][machines] in 0..=horizon;
+    model Schedule(jobs: &[Vec<Step>], machines: &Machines, horizon: usize) {
+        var start[job in jobs][job.len()] in 0..=horizon;
         var makespan in 0..=horizon;
         for (j, job) in jobs.iter().enumerate() {
-            for k in 1..machines {
+            for k in 1..job.len() {
                 start[j][k - 1] + job[k - 1].duration <= start[j][k];
             }
-            start[j][machines - 1] + job[machines - 1].duration <= makespan;
+            start[j][job.len() - 1] + job[job.len() - 1].duration <= makespan;
         }
-        for machine in 0..machines {
-            disjunctive(
-                [start[j][k] for (j, k) in steps_on(machine, jobs)],
-                [jobs[j][k].duration for (j, k) in steps_on(machine, jobs)]
-            );
+        for steps in machines.values() {
+            disjunctive([start[j][k] for &(j, k) in steps], [jobs[j][k].duration for &(j, k) in steps]);
         }
         minimize makespan;
     }
-}
-
-/// The job and position of each step that needs `machine`.
-fn steps_on(machine: usize, jobs: &[Vec<Step>]) -> impl Iterator<Item = (usize, usize)> {
-    let steps = (0..jobs.len()).flat_map(|j| (0..jobs[j].len()).map(move |k| (j, k)));
-    steps.filter(move |&(j, k)| jobs[j][k].machine == machine)
 }
 
 fn main() -> std::process::ExitCode {
@@ -63,21 +59,26 @@ fn run(arguments: &[String], out: &mut dyn Write) -> cli::Result {
     let source = Source::open(arguments.first(), ("ft06.txt", include_str!("../data/ft06.txt")))?;
     let Shop { jobs, first_machine } =
         reader::shop(&text::lines(&source)?, arguments.get(1).map(String::as_str))?;
-    let machines = jobs[0].len();
+    let mut machines = Machines::new();
+    for (j, job) in jobs.iter().enumerate() {
+        for (k, step) in job.iter().enumerate() {
+            machines.entry(step.machine).or_default().push((j, k));
+        }
+    }
     let horizon = jobs.iter().flatten().map(|step| step.duration).sum();
 
-    let best = schedule::shortest(Schedule::model(&jobs, machines, horizon)?, out)?;
+    let best = schedule::shortest(Schedule::model(&jobs, &machines, horizon)?, out)?;
 
     let marks: Vec<char> = ('A'..='Z').chain('a'..='z').cycle().take(jobs.len()).collect();
-    let bar = |(j, k): (usize, usize)| Bar {
+    let bar = |&(j, k): &(usize, usize)| Bar {
         start: best.start[j][k] as usize,
         duration: jobs[j][k].duration,
         mark: marks[j],
     };
-    let row = |machine| {
-        (format!("machine {}", first_machine + machine), steps_on(machine, &jobs).map(bar).collect())
+    let row = |(machine, steps): (&usize, &Vec<_>)| {
+        (format!("machine {}", first_machine + machine), steps.iter().map(bar).collect())
     };
-    schedule::draw_gantt(&(0..machines).map(row).collect::<Vec<_>>(), out)?;
+    schedule::draw_gantt(&machines.iter().map(row).collect::<Vec<_>>(), out)?;
     writeln!(out)?;
     for (mark, starts) in marks.iter().zip(&best.start) {
         writeln!(out, "job {mark} starts its steps at {starts:?}")?;

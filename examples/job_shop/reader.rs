@@ -1,17 +1,20 @@
 //! Reads job shops. After an optional title come the numbers of jobs and machines, and then the jobs.
 //!
-//! In OR-Library's layout each job is a line with a machine and a duration for each step. In a collection,
+//! In OR-Library's layout each job is a line with a machine and a duration for each step. Jobs may differ in
+//! length and return to a machine, and all may end in `-1 -1`, as Da Col and Teppan's do. In a collection,
 //! a line `instance NAME` and rules of `+` come before each shop.
 //!
 //! In Taillard's, seeds and bounds may follow the sizes. A table of durations, `Times`, comes before one
 //! of `Machines`, each with a line for each job. In a collection, each shop starts with `Nb of jobs`.
 
 use crate::support::cli::Result;
-use crate::support::numbers::numbers;
+use crate::support::number::whole;
+use crate::support::numbers::{numbers, words};
+use crate::support::taken::TakenFor;
 use crate::support::text::Line;
 
 pub struct Shop {
-    /// At least one, each with as many steps as there are machines.
+    /// At least one, each with at least one step.
     pub jobs: Vec<Vec<Step>>,
     /// What the file calls its first machine: 0 or 1.
     pub first_machine: usize,
@@ -34,31 +37,38 @@ pub fn shop(lines: &[Line], instance: Option<&str>) -> Result<Shop> {
 
     const SIZES: &str = "expected the numbers of jobs and machines, both above 0";
     let sizes = rest.next().ok_or_else(|| lines[0].error(SIZES))?;
-    let [count @ 1..=usize::MAX, machines @ 1..=usize::MAX, ref seeds @ ..] = numbers(sizes)?[..] else {
-        return Err(sizes.error(SIZES));
+    let [count @ 1..=usize::MAX, machines @ 1..=usize::MAX, ref seeds @ ..] =
+        numbers(sizes).taken_for("the sizes")?[..]
+    else {
+        return Err(sizes.error(SIZES)).taken_for("the sizes");
     };
     let (headings, body): (Vec<_>, Vec<_>) = rest.partition(|line| heading_of(line).is_some());
     let has_two_tables =
         body.len() == 2 * count && numbers(body[0]).is_ok_and(|first| first.len() == machines);
     let rows = if has_two_tables || !headings.is_empty() {
         if body.len() != 2 * count {
-            let found = body.len();
-            return Err(sizes.error(format!(
-                "expected {count} lines of times and {count} of machines, found {found} in all"
-            )));
+            body.iter().try_for_each(|line| numbers(line).map(drop)).taken_for("a row of a table")?;
+            let cause = format!(
+                "expected {count} lines of times and {count} of machines, found {} in all",
+                body.len()
+            );
+            return Err(sizes.error(cause)).taken_for("the sizes");
         }
         let (first, second) = body.split_at(count);
         let is_swapped = headings.first().is_some_and(|line| heading_of(line) == Some("machines"));
         let (times, order) = if is_swapped { (second, first) } else { (first, second) };
         times.iter().zip(order).map(|(times, order)| from_tables(times, order, machines)).collect()
     } else if !seeds.is_empty() {
-        Err(sizes.error(SIZES))
+        Err(sizes.error(SIZES)).taken_for("the sizes")
     } else if let Some(extra) = body.get(count) {
-        Err(extra.error(format!("expected nothing after the {count} jobs")))
+        // A note among the jobs would push the last of them out, so that is looked for first.
+        from_pairs(&body[..count])?;
+        Err(extra.error(format!("expected nothing after the {count} jobs"))).taken_for("another job")
     } else if body.len() < count {
         Err(sizes.error(format!("{count} jobs are announced here, but {} follow", body.len())))
+            .taken_for("the sizes")
     } else {
-        body.iter().map(|line| from_pairs(line, machines)).collect()
+        from_pairs(&body)
     };
     renumber(rows?, machines)
 }
@@ -68,15 +78,42 @@ fn heading_of(line: &Line) -> Option<&'static str> {
     ["times", "machines"].into_iter().find(|heading| word.eq_ignore_ascii_case(heading))
 }
 
-fn from_pairs(line: &Line, machines: usize) -> Result<Row<'_>> {
-    let numbers = numbers(line)?;
-    if numbers.len() != 2 * machines {
-        let found = numbers.len();
-        return Err(
-            line.error(format!("expected {machines} pairs of machine and duration, found {found} numbers"))
+fn from_pairs<'a>(lines: &[&'a Line]) -> Result<Vec<Row<'a>>> {
+    const END: [&str; 2] = ["-1", "-1"];
+    let have_ends = lines.iter().any(|line| Vec::from_iter(words(line)).ends_with(&END));
+    let steps =
+        |line: &Line| {
+            let words: Vec<_> = words(line).collect();
+            let pairs = words.strip_suffix(&END).unwrap_or(&words);
+            let numbers = pairs.iter().map(|word| whole(word).map_err(|cause| line.error(cause)));
+            match numbers.collect::<Result<Vec<_>>>()?.as_chunks() {
+                _ if have_ends && pairs.len() == words.len() => {
+                    Err(line.error("expected `-1 -1` at the end, as other jobs have"))
+                }
+                (steps @ [_, ..], []) => {
+                    Ok(steps.iter().map(|&[machine, duration]| Step { machine, duration }).collect())
+                }
+                _ => Err(line
+                    .error(format!("expected pairs of machine and duration, found {} numbers", pairs.len()))),
+            }
+        };
+    let row = |(number, &line): (usize, &&'a Line)| {
+        Ok((line, steps(line).taken_for(format_args!("job {number}"))?))
+    };
+    let rows: Vec<Row> = (1..).zip(lines).map(row).collect::<Result<_>>()?;
+    // Without end marks, a file that is cut short differs from a whole one only in this.
+    if let [others @ .., second_last, (line, last)] = &rows[..]
+        && !have_ends
+        && !others.is_empty()
+        && last.len() < second_last.1.len()
+        && others.iter().all(|other| other.1.len() == second_last.1.len())
+    {
+        eprintln!(
+            "warning: {}",
+            line.error("the last job has fewer steps than all others; is the file cut short?")
         );
     }
-    Ok((line, numbers.as_chunks().0.iter().map(|&[machine, duration]| Step { machine, duration }).collect()))
+    Ok(rows)
 }
 
 fn from_tables<'a>(times: &Line, order: &'a Line, machines: usize) -> Result<Row<'a>> {
@@ -84,18 +121,22 @@ fn from_tables<'a>(times: &Line, order: &'a Line, machines: usize) -> Result<Row
         row if row.len() == machines => Ok(row),
         row => Err(line.error(format!("expected {machines} numbers, found {}", row.len()))),
     };
-    let steps = row(times)?.into_iter().zip(row(order)?);
+    let steps = row(times)
+        .taken_for("the times of a job")?
+        .into_iter()
+        .zip(row(order).taken_for("the machines of a job")?);
     Ok((order, steps.map(|(duration, machine)| Step { machine, duration }).collect()))
 }
 
 /// A file counts its machines from 1 if it has no machine 0.
 fn renumber(mut rows: Vec<Row>, machines: usize) -> Result<Shop> {
     let first = usize::from(rows.iter().flat_map(|(_, steps)| steps).all(|step| step.machine > 0));
-    let last = first + machines - 1;
+    let last = first + (machines - 1);
     for (line, steps) in &mut rows {
         for Step { machine, .. } in steps {
             if *machine > last {
-                return Err(line.error(format!("machine {machine} is not between {first} and {last}")));
+                return Err(line.error(format!("machine {machine} is not between {first} and {last}")))
+                    .taken_for("a job");
             }
             *machine -= first;
         }

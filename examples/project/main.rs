@@ -13,6 +13,7 @@ mod support {
     pub mod numbers;
     pub mod schedule;
     pub mod source;
+    pub mod taken;
     pub mod text;
 }
 

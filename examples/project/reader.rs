@@ -3,6 +3,7 @@
 use crate::support::cli::Result;
 use crate::support::number::whole;
 use crate::support::numbers::numbers;
+use crate::support::taken::TakenFor;
 use crate::support::text::Line;
 
 pub struct Project<'a> {
@@ -28,8 +29,13 @@ pub fn project(lines: &[Line]) -> Result<Project<'_>> {
     let mut sections = lines.chunk_by(|_, next| !is_title(next)).peekable();
     let mut deadline = None;
     if let Some(header) = sections.next_if(|section| !is_title(&section[0])) {
-        header.iter().try_for_each(check_header_line)?;
-        deadline = header.iter().find_map(horizon).transpose()?;
+        header.iter().try_for_each(check_header_line).taken_for("part of the header")?;
+        for found in header.iter().filter_map(horizon) {
+            let (line, horizon) = found.taken_for("the horizon")?;
+            if deadline.replace((line, horizon)).is_some_and(|earlier| earlier.1 != horizon) {
+                return Err(line.error("an earlier line has another horizon")).taken_for("the horizon");
+            }
+        }
     }
     let last = &lines[lines.len() - 1];
     let [precedences, requests, availabilities] = TABLES.map(|(title, columns)| match sections.next() {
@@ -41,26 +47,34 @@ pub fn project(lines: &[Line]) -> Result<Project<'_>> {
     });
     let ((_, precedences), (requests_heading, requests)) = (precedences?, requests?);
     let capacities = match availabilities? {
-        (_, rows) if rows.len() == 1 => numbers(rows[0])?,
-        (heading, rows) => {
-            return Err(rows.get(1).unwrap_or(&heading).error("expected one line of capacities"));
+        (heading, rows) if rows.is_empty() => return Err(heading.error("expected one line of capacities")),
+        (_, rows) => {
+            let extra = rows.get(1).map(|extra| extra.error("expected one line of capacities"));
+            numbers(rows[0]).and_then(|row| extra.map_or(Ok(row), Err)).taken_for("the capacities")?
         }
     };
     if let Some(extra) = sections.next() {
-        return Err(extra[0].error("expected nothing after the capacities"));
+        return Err(extra[0].error("expected nothing after the capacities"))
+            .taken_for("the title of a table");
     }
 
     let count = precedences.len();
-    let task = |(number, (precedence, request)): (usize, (&&Line, &&Line))| {
-        let successors = successors(precedence, number, count)?;
-        match &row_of(request, number)?[..] {
-            [duration, demands @ ..] if demands.len() == capacities.len() => {
-                Ok(Task { duration: *duration, demands: demands.to_vec(), successors })
-            }
-            _ => Err(request.error(format!("expected a duration and {} demands", capacities.len()))),
-        }
+    let read = |(job, line): (usize, &&Line)| {
+        successors(line, job, count).taken_for(format_args!("the successors of job {job}"))
     };
-    let tasks = (1..).zip(precedences.iter().zip(&requests)).map(task).collect::<Result<_>>()?;
+    let successors: Vec<_> = (1..).zip(&precedences).map(read).collect::<Result<_>>()?;
+    let task = |job: usize, request: &Line, successors| match &row_of(request, job)?[..] {
+        [duration, demands @ ..] if demands.len() == capacities.len() => {
+            Ok(Task { duration: *duration, demands: demands.to_vec(), successors })
+        }
+        _ => Err(request.error(format!("expected a duration and {} demands", capacities.len()))),
+    };
+    // Rows beyond the last job are read too, so that a note among them is named.
+    let successors = successors.into_iter().chain(std::iter::repeat(Vec::new()));
+    let read = |((job, request), successors): ((usize, &&Line), _)| {
+        task(job, request, successors).taken_for(format_args!("the requests of job {job}"))
+    };
+    let tasks = (1..).zip(&requests).zip(successors).map(read).collect::<Result<_>>()?;
     if requests.len() != count {
         let found = requests.len();
         return Err(requests_heading.error(format!("this table has {found} jobs, the one before it {count}")));

@@ -3,9 +3,10 @@
 //!
 //! `cargo run --release --example roster -- [FILE] [--time-limit SECONDS] [--svg FILE]`
 //!
-//! The file is CSV, as `examples/data/ward.csv` is.
+//! The file is CSV, as `examples/data/ward.csv` is, or in Curtois and Qu's format, as `examples/data/clinic.txt` is.
 
 mod check;
+mod curtois_qu;
 mod draw;
 mod model;
 mod reader;
@@ -16,6 +17,8 @@ mod support {
     pub mod options;
     pub mod picture;
     pub mod source;
+    pub mod taken;
+    pub mod text;
     pub mod verdict;
 }
 
@@ -36,6 +39,9 @@ fn main() -> std::process::ExitCode {
 fn run(arguments: &[String], out: &mut dyn Write) -> cli::Result {
     let options = Options::parse("roster", arguments)?;
     let source = Source::open(options.file.as_ref(), ("ward.csv", include_str!("../data/ward.csv")))?;
+    if curtois_qu::is_format_of(&source) {
+        return curtois_qu::run(&source, &options, out);
+    }
     let ward = reader::ward(&source)?;
 
     let mut model = Roster::model(&ward)?;

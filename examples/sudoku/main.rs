@@ -9,6 +9,7 @@ mod reader;
 mod support {
     pub mod cli;
     pub mod source;
+    pub mod taken;
     pub mod text;
 }
 

@@ -6,34 +6,53 @@
 
 use crate::support::cli::Result;
 use crate::support::source::Source;
+use crate::support::taken::TakenFor;
 use crate::support::text::{self, Line};
 
 /// The digits by rows, with 0 for a blank.
 pub type Puzzle = [[u8; 9]; 9];
 
 const BLANKS: [char; 4] = ['.', '0', '_', '-'];
+const COLUMN_NUMBERS: [u8; 9] = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 /// A longer word is meant as a puzzle, even with a few cells missing: no name or hash is as long.
 const LONGEST_NAME: usize = 64;
 
 pub fn puzzles(source: Source) -> Result<Vec<Puzzle>> {
     let text = source.text.lines().map(with_commas).collect::<Vec<_>>().join("\n");
     let lines = text::lines(&Source { text, ..source })?;
-    let has_dash_blanks = lines.iter().any(|line| {
-        line.text.contains('-') && line.text.contains(|c: char| c.is_ascii_digit()) && !is_heading(line)
-    });
+    let is_blank = |stroke: &char| {
+        lines.iter().any(|line| {
+            line.text.contains(*stroke)
+                && line.text.contains(|c: char| c.is_ascii_digit())
+                && !is_heading(line)
+        })
+    };
+    let blank_strokes: Vec<char> = ['-', '_'].into_iter().filter(is_blank).collect();
 
     let mut puzzles = Vec::new();
     // The first line of the puzzle being read, and its cells so far.
     let (mut start, mut cells) = (&lines[0], Vec::new());
     let unfinished = |start: &Line, cells: &[u8]| {
-        start.error(format!("the grid that starts here has {} rows, not 9", cells.len() / 9))
+        Err(start.error(format!("the grid that starts here has {} rows, not 9", cells.len() / 9)))
+            .taken_for("its first row")
     };
-    for line in lines.iter().filter(|line| !is_rule(line, has_dash_blanks)) {
-        let found = if is_heading(line) { Vec::new() } else { cells_of(line)? };
+    let content: Vec<_> = lines.iter().filter(|line| !is_rule(line, &blank_strokes)).collect();
+    let is_row = |line: &&&Line| !is_heading(line) && cells_of(line).is_ok_and(|cells| cells.len() == 9);
+    let rows_from = |position: usize| content[position..].iter().take(11).take_while(is_row).count();
+    for (position, &line) in content.iter().enumerate() {
+        let found = if is_heading(line) {
+            Vec::new()
+        } else {
+            cells_of(line).taken_for("a puzzle or a row of one")?
+        };
+        // Numbers above the columns are a possible first row, so only the count of rows tells them from one.
+        if cells.is_empty() && found == COLUMN_NUMBERS && rows_from(position) == 10 {
+            continue;
+        }
         if cells.is_empty() {
             start = line;
         } else if found.len() != 9 {
-            return Err(unfinished(start, &cells));
+            return unfinished(start, &cells);
         }
         cells.extend(found);
         if cells.len() == 81 {
@@ -41,8 +60,11 @@ pub fn puzzles(source: Source) -> Result<Vec<Puzzle>> {
             cells.clear();
         }
     }
-    if puzzles.is_empty() || !cells.is_empty() {
-        return Err(unfinished(start, &cells));
+    if !cells.is_empty() {
+        return unfinished(start, &cells);
+    }
+    if puzzles.is_empty() {
+        return Err(lines[0].error("expected a puzzle")).taken_for("a heading or a rule, as all others were");
     }
     Ok(puzzles)
 }
@@ -55,11 +77,10 @@ fn with_commas(line: &str) -> String {
     if is_row { line.replace('\t', ",") } else { line }
 }
 
-/// Nine dashes are an empty row where dashes are blanks, and otherwise a rule.
-fn is_rule(line: &Line, has_dash_blanks: bool) -> bool {
-    let is_empty_row =
-        has_dash_blanks && line.text.matches('-').count() == 9 && !line.text.contains(['=', '+', '*']);
-    !is_empty_row && line.text.chars().all(|c| c.is_whitespace() || "-=+|*".contains(c))
+/// Nine dashes or underscores are an empty row where such strokes are blanks, and otherwise a rule.
+fn is_rule(line: &Line, blank_strokes: &[char]) -> bool {
+    let is_empty_row = line.text.matches(blank_strokes).count() == 9 && !line.text.contains(['=', '+', '*']);
+    !is_empty_row && line.text.chars().all(|c| c.is_whitespace() || "-_=+|*".contains(c))
 }
 
 /// A title or the names of columns. Cells with one stray letter, as in `x x 3`, are neither.

@@ -77,6 +77,11 @@ fn draws_what_is_ruled_out() {
 fn names_the_line_of_a_mistake() {
     for (from, to, message) in [
         ("26, 28", "26, 26", ":2: size needs at least one value, and none twice"),
+        (
+            "[options]",
+            "[options]\nnote = \"draft\"",
+            ":2: `note` was taken for an option, so expected a list of values; start a note with `#`",
+        ),
         ("size = 26", "size = 27", ":7: size has no value \"27\", only 26, 28"),
         ("size = 26", "sise = 26", ":7: there is no option \"sise\""),
         ("never", "if", ":6: a rule has `if` and `then`, or `never`, or `options` and `rows`"),

@@ -1,4 +1,4 @@
-use crate::run::{as_people_save, assert_refuses, file, numbers, output, picture};
+use crate::run::{as_people_save, assert_refuses_line, file, numbers, output, picture};
 
 /// Two jobs of one step. On machine 1 they take 2 and 3, and only the second can use machine 2.
 const TINY: &str = "2 2 1.5\n1 1 1 2\n1 2 1 3 2 9\n";
@@ -69,20 +69,44 @@ fn reads_each_form_of_setups() {
 
 #[test]
 fn names_the_line_of_a_mistake() {
-    for (from, to, message) in [
-        ("2 2 1.5", "2 4000000000", ":1: expected the numbers of jobs and of machines, from 1 to 10000"),
-        ("2 2 1.5", "3 2", ":1: 3 jobs are announced here, but 2 follow"),
-        ("1 1 1 2", "4000000000 1 1 2", ":2: the line ends within step 2 of 4000000000"),
-        ("1 1 1 2", "1 0", ":2: step 1 has no machine"),
-        ("2 9", "3 9", ":3: machine 3 is not between 1 and 2"),
-        ("2 9", "1 9", ":3: step 1 names machine 1 twice"),
-        ("2 9", "2 9\n0 1\n1", ":5: expected 2 setup times, found 1"),
+    for (from, to, message, taken_for) in [
+        (
+            "2 2 1.5",
+            "2 4000000000",
+            ":1: expected the numbers of jobs and of machines, from 1 to 10000",
+            "the sizes",
+        ),
+        ("2 2 1.5", "3 2", ":1: 3 jobs are announced here, but 2 follow", "the sizes"),
+        ("1 1 1 2", "4000000000 1 1 2", ":2: the line ends within step 2 of 4000000000", "job 1"),
+        ("1 1 1 2", "1 0", ":2: step 1 has no machine", "job 1"),
+        ("2 9", "3 9", ":3: machine 3 is not between 1 and 2", "a job"),
+        ("2 9", "1 9", ":3: step 1 names machine 1 twice", "job 2"),
+        ("2 9", "2 9\n0 1\n1", ":5: expected 2 setup times, found 1", "setup times"),
         (
             "2 9",
             "2 9\n0 1",
             ":4: expected 2 rows of setup times from here, for all machines or for each, found 1",
+            "setup times",
         ),
     ] {
-        assert_refuses("flexible_job_shop", &[&file("bad-fjs", TINY.replace(from, to))], message);
+        assert_refuses_line(
+            "flexible_job_shop",
+            &file("bad-fjs", TINY.replace(from, to)),
+            message,
+            taken_for,
+        );
+    }
+}
+
+#[test]
+fn a_note_is_no_data_and_a_row_is_no_note() {
+    let noted = file("noted-fjs", format!("Shop 2 2\n{TINY}\nUpdated on 3 January 2026\n"));
+    assert!(output("flexible_job_shop", &[&noted]).starts_with("Makespan 5 "));
+    for (text, cause, taken_for) in [
+        (format!("1 2 minute break\n{TINY}"), "of jobs and of machines, from 1 to 10000", "the sizes"),
+        (format!("{TINY}3 January\n"), "found \"January\"", "setup times"),
+        (format!("{TINY}Job1 0 3\nJob2 2 0\n"), "and `#` before a note that ends in them", "a heading"),
+    ] {
+        assert_refuses_line("flexible_job_shop", &file("noted-fjs", text), cause, taken_for);
     }
 }

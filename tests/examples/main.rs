@@ -1,6 +1,7 @@
 //! Runs each example, and checks what it prints with code that shares nothing with its model.
 
 mod configurator;
+mod curtois_qu;
 mod flexible_job_shop;
 mod job_shop;
 mod planning;

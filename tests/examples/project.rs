@@ -36,15 +36,42 @@ fn reads_a_file_however_it_is_saved() {
 #[test]
 fn names_the_line_of_a_mistake() {
     for (line, text, message) in [
-        (9, "RESAUCES", ":9: expected a PSPLIB header line such as `horizon : 158`"),
-        (11, "- nonrenewable : 2 N", ":11: only renewable resources are supported"),
-        (24, "5 3 1 20", ":24: only jobs with a single mode are supported"),
-        (24, "5 1 2 20", ":24: expected the number of successors, then that many jobs"),
-        (24, "5 1 1 33", ":24: successor 33 is not between 1 and 32"),
-        (24, "6 1 1 20", ":24: expected the row of job 5"),
+        (
+            9,
+            "RESAUCES",
+            ":9: expected a PSPLIB header line such as `horizon : 158`; the line was taken for part of the header",
+        ),
+        (
+            11,
+            "- nonrenewable : 2 N",
+            ":11: only renewable resources are supported; the line was taken for part of the header",
+        ),
+        (
+            24,
+            "5 3 1 20",
+            ":24: only jobs with a single mode are supported; the line was taken for the successors of job 5",
+        ),
+        (
+            24,
+            "5 1 2 20",
+            ":24: expected the number of successors, then that many jobs; the line was taken for the successors of job 5",
+        ),
+        (
+            24,
+            "5 1 1 33",
+            ":24: successor 33 is not between 1 and 32; the line was taken for the successors of job 5",
+        ),
+        (24, "6 1 1 20", ":24: expected the row of job 5; the line was taken for the successors of job 5"),
         (24, "5 1 1 4", "no schedule exists"),
-        (57, "2 1 8 4 0 0", ":57: expected a duration and 4 demands"),
+        (
+            57,
+            "2 1 8 4 0 0",
+            ":57: expected a duration and 4 demands; the line was taken for the requests of job 2",
+        ),
         (87, "", ":53: this table has 31 jobs, the one before it 32"),
+        (92, "Revised in May", ":92: expected one line of capacities; the line was taken for the capacities"),
+        (88, "Draft", "found \"Draft\"; the line was taken for the requests of job 33"),
+        (3, "Horizon: 2030", ":8: an earlier line has another horizon; the line was taken for the horizon"),
         (91, "", ":89: expected one line of capacities"),
     ] {
         let mut lines: Vec<_> = J301.lines().collect();
@@ -65,6 +92,6 @@ fn heeds_the_horizon() {
     assert_refuses(
         "project",
         &[&with(": soon")],
-        ":8: expected a whole number from 0 to 4294967295, found \"soon\"",
+        ":8: expected a whole number from 0 to 4294967295, found \"soon\"; the line was taken for the horizon",
     );
 }

@@ -49,6 +49,12 @@ pub fn assert_refuses(example: &str, arguments: &[&str], expected: &str) {
     assert!(message.trim_end().ends_with(expected), "{message}");
 }
 
+/// As [`assert_refuses`], for a message that goes on to say what it took the line for.
+#[track_caller]
+pub fn assert_refuses_line(example: &str, path: &str, cause: &str, taken_for: &str) {
+    assert_refuses(example, &[path], &format!("{cause}; the line was taken for {taken_for}"));
+}
+
 /// The picture that the example draws.
 #[track_caller]
 pub fn picture(example: &str, arguments: &[&str]) -> String {

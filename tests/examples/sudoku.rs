@@ -46,10 +46,22 @@ fn tells_of_no_and_of_several_solutions() {
 fn names_the_line_of_a_mistake() {
     let short_grid = rows(" ", ".")[..8].concat();
     for (text, message) in [
-        (format!("{PUZZLE}\n\n{}", &PUZZLE[1..]), ":3: expected 9 or 81 cells, found 80"),
-        (PUZZLE.replace('7', "x"), ":1: expected a digit or `.`, found 'x'"),
-        (format!("# first\n{short_grid}"), ":2: the grid that starts here has 8 rows, not 9"),
-        (format!("{short_grid}{PUZZLE}"), ":1: the grid that starts here has 8 rows, not 9"),
+        (
+            format!("{PUZZLE}\n\n{}", &PUZZLE[1..]),
+            ":3: expected 9 or 81 cells, found 80; the line was taken for a puzzle or a row of one",
+        ),
+        (
+            PUZZLE.replace('7', "x"),
+            ":1: expected a digit or `.`, found 'x'; the line was taken for a puzzle or a row of one",
+        ),
+        (
+            format!("# first\n{short_grid}"),
+            ":2: the grid that starts here has 8 rows, not 9; the line was taken for its first row",
+        ),
+        (
+            format!("{short_grid}{PUZZLE}"),
+            ":1: the grid that starts here has 8 rows, not 9; the line was taken for its first row",
+        ),
         ("# nothing\n".to_owned(), "holds no data"),
     ] {
         assert_refuses("sudoku", &[&file("bad-sudoku", text)], message);
@@ -74,7 +86,11 @@ fn reads_tabs_dashes_headers_and_ratings() {
     let printed = output("sudoku", &[&file("exports", layouts.concat())]);
     assert_eq!(printed.matches(&format!("has one solution:\n{SOLVED}")).count(), layouts.len(), "{printed}");
     // A rating does not make up for a missing cell.
-    assert_refuses("sudoku", &[&file("rated", format!("{} 3", &PUZZLE[1..]))], "found 80");
+    assert_refuses(
+        "sudoku",
+        &[&file("rated", format!("{} 3", &PUZZLE[1..]))],
+        "found 80; the line was taken for a puzzle or a row of one",
+    );
 }
 
 #[test]
@@ -85,4 +101,12 @@ fn keeps_a_row_of_blanks() {
     let dashed = format!("---------\n-{}", &tabbed.replace('\t', "")[1..]);
     let text = format!("{}\n{tabbed}{dashed}", "\t".repeat(8));
     assert_eq!(output("sudoku", &[&file("blank-row", text)]).matches(SOLVED).count(), 2);
+}
+
+#[test]
+fn a_rule_or_the_numbers_of_the_columns_are_no_cells() {
+    let grid = rows(" ", ".").concat();
+    let text = format!("{}\n1 2 3 4 5 6 7 8 9\n_________\n{grid}\nUpdated on 3 January\n", "_".repeat(81));
+    let printed = output("sudoku", &[&file("ruled", text)]);
+    assert_eq!((printed.matches("Puzzle").count(), printed.matches(SOLVED).count()), (1, 1), "{printed}");
 }

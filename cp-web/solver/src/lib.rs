@@ -4,7 +4,7 @@
 mod check;
 #[path = "../../../examples/roster/model.rs"]
 mod model;
-#[path = "../../../examples/roster/reader.rs"]
+#[path = "../../../examples/roster/reader/mod.rs"]
 mod reader;
 #[path = "../../../examples/support"]
 mod support {
@@ -13,6 +13,7 @@ mod support {
     }
     pub mod number;
     pub mod source;
+    pub mod taken;
 }
 
 use std::time::Duration;
