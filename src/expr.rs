@@ -11,6 +11,7 @@ pub use arcwise_core::model::{
     value_precedence, xor,
 };
 pub use arcwise_core::model::{
-    alternative, cumulative_tasks, disjunctive_tasks, precedes, route_length, route_loads, route_times,
-    sequence, stock, vehicle_of, vehicles_used,
+    alternative, cumulative_tasks, cumulative_while_open, disjunctive_tasks, precedes, same_order, sequence,
+    sequence_by, sequence_while_open, span, stock, successors, within,
 };
+pub use arcwise_core::model::{route_length, route_loads, route_times, vehicle_of, vehicles_used};

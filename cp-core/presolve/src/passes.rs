@@ -18,7 +18,7 @@ pub fn presolve(problem: &Problem, request: &Request<'_>) -> Option<(Problem, Po
     let mut presolver = Presolver::new(request, &problem.store);
     let variables = presolver.open_variables();
     for (owner, form) in problem.forms() {
-        if matches!(form, Form::Opaque { .. }) || presolver.check_stop().is_err() {
+        if !form.can_be_restated() || presolver.check_stop().is_err() {
             return None;
         }
         presolver.load(owner, form);

@@ -34,6 +34,8 @@ pub struct Encoder<'a> {
     pub(super) atom_literals: FxHashMap<Atom, BoolVar>,
     /// By address, each long array of constants that an element has looked into. Holding it keeps the address its own.
     pub(super) data_indices: FxHashMap<*const i64, (Arc<[i64]>, Rc<DataIndex>)>,
+    /// By the start and the length of one task and the start of another, the literal for "it ends by then".
+    pub(super) precedences: FxHashMap<[(usize, i64, i64); 3], BoolVar>,
     /// What waits for its other half, among the constraints of the current owner.
     pub(super) held: Option<Half>,
     /// The type of each propagator chosen, if the model is being printed.
@@ -46,8 +48,19 @@ pub struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     pub(super) fn new(domains: &'a Store, mode: Mode, stop: &'a StopFlag) -> Self {
         let compiler = Compiler::new(domains.clone(), mode);
-        let (atom_literals, data_indices, atoms) = Default::default();
-        Self { compiler, domains, mode, atom_literals, data_indices, held: None, chosen: None, atoms, stop }
+        let (atom_literals, data_indices, precedences, atoms) = Default::default();
+        Self {
+            compiler,
+            domains,
+            mode,
+            atom_literals,
+            data_indices,
+            precedences,
+            held: None,
+            chosen: None,
+            atoms,
+            stop,
+        }
     }
 
     /// Whether the search has been told to stop. A long encoding may then end early: the space is discarded.

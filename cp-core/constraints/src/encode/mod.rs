@@ -7,6 +7,7 @@ mod element;
 mod encoder;
 mod linear;
 mod logic;
+mod overlaps;
 mod packing;
 mod problem;
 mod regular;
@@ -16,3 +17,4 @@ mod table;
 
 pub use constraint::{BooleanClause, Constraint};
 pub use problem::{Problem, ProblemMark};
+pub use scheduling::MAX_PAIRED_TASKS;

@@ -11,11 +11,11 @@ use crate::view::{Affine, BoolVar, Constant, Offset, View};
 
 /// Beyond this many tasks the pairs take too much memory (80,000 literals with four rules each), and a resource
 /// of one unit explains instead.
-const MAX_PAIRED_TASKS: usize = 400;
+pub const MAX_PAIRED_TASKS: usize = 400;
 /// The most tasks of a `cumulative` that get edge finding unasked. A run visits each pair of them, twice.
 const MAX_EDGE_FINDING_TASKS: usize = 256;
 
-fn shifted(x: Affine, by: i64) -> Affine {
+pub(super) fn shifted(x: Affine, by: i64) -> Affine {
     Affine { shift: x.shift + by, ..x }
 }
 
@@ -55,6 +55,9 @@ fn with_least_setups(store: &Store, tasks: &[Task], setups: Option<&[i64]>) -> V
 
 impl Encoder<'_> {
     pub(super) fn cumulative(&mut self, tasks: &[Task], capacity: Affine, finds_edges: bool) {
+        if self.learns() {
+            self.order_overlaps(tasks, capacity);
+        }
         let with = |rules| Cumulative::new(tasks.to_vec(), capacity, rules);
         if finds_edges || !self.learns() {
             return self.propagator(with(if finds_edges {
@@ -145,7 +148,7 @@ impl Encoder<'_> {
     }
 
     /// `guard => x <= y`.
-    fn order(&mut self, guard: BoolVar, x: Affine, y: Affine) {
+    pub(super) fn order(&mut self, guard: BoolVar, x: Affine, y: Affine) {
         if (x.factor, y.factor) == (1, 1) {
             self.install(GuardedLessEqual { guard, x: Offset(x.base, x.shift - y.shift), y: y.base });
         } else {

@@ -147,7 +147,8 @@ pub enum Form {
         /// A square matrix by rows, within ±`MAX_VALUE`. Without one, every step is 0.
         steps: Option<Arc<[i64]>>,
     },
-    /// A propagator whose meaning is not known, such as a user's. It reads only the variables of its scope.
+    /// A propagator whose meaning no other stage knows: a user's, or one for a calendar. It reads only the variables
+    /// of its scope.
     Opaque {
         scope: Vec<IntVar>,
         propagator: Arc<dyn Install>,

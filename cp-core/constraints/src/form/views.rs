@@ -55,6 +55,11 @@ impl Form {
         }
     }
 
+    /// Whether it can be stated on other variables, as a user's propagator cannot.
+    pub fn can_be_restated(&self) -> bool {
+        !matches!(self, Self::Opaque { propagator, .. } if propagator.restated(&mut |_| {}).is_none())
+    }
+
     /// Visits each argument that is stored as a view, to replace it. Sums, atoms and literals have none.
     pub fn for_each_argument_mut(&mut self, visit: &mut dyn FnMut(&mut Affine)) {
         match self {
@@ -62,8 +67,17 @@ impl Form {
             | Self::Clause(_)
             | Self::Literal { .. }
             | Self::InDomain(..)
-            | Self::Parity(_)
-            | Self::Opaque { .. } => {}
+            | Self::Parity(_) => {}
+            Self::Opaque { scope, propagator } => {
+                let mut variables = Vec::with_capacity(scope.len());
+                let restated = propagator.restated(&mut |x| {
+                    visit(x);
+                    variables.push(x.base);
+                });
+                if let Some(restated) = restated {
+                    (*scope, *propagator) = (variables, restated);
+                }
+            }
             Self::Product { x, y, result } => [x, y, result].into_iter().for_each(visit),
             Self::Square { x, result }
             | Self::Absolute { x, result }

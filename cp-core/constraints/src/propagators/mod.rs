@@ -49,7 +49,7 @@ pub use product::{Product, Square};
 pub use rectangles::{RectanglesApart, Side};
 pub use regular::Dfa;
 pub use same_values::{GuardedNotEqual, ReifiedSame, SameValues};
-pub use scheduling::{Cumulative, EdgeFinder, EnergyRules, Task};
+pub use scheduling::{Cumulative, EdgeFinder, EnergyRules, OverlapCliques, RunLimit, Task};
 pub use table::Rows;
 pub use ternary_sum::TernarySum;
 pub use transits::Transits;

@@ -1,6 +1,9 @@
 //! What adds itself to a space.
 
+use std::sync::Arc;
+
 use super::{Compiler, Propagator};
+use crate::view::Affine;
 
 /// A kernel that adds its rules or propagators to a space, the same for every engine.
 pub trait Install: Send + Sync + 'static {
@@ -9,6 +12,11 @@ pub trait Install: Send + Sync + 'static {
     /// The full name of its type.
     fn name(&self) -> &'static str {
         std::any::type_name::<Self>()
+    }
+
+    /// The same kernel on the views that `visit` leaves in the place of its own, if it is right for any views.
+    fn restated(&self, _visit: &mut dyn FnMut(&mut Affine)) -> Option<Arc<dyn Install>> {
+        None
     }
 }
 

@@ -7,7 +7,7 @@ use super::overlaps::{extents, for_each_overlap};
 use super::{Global, unequal_lengths};
 use crate::domain::MAX_VALUE;
 use crate::form::Form;
-use crate::model::schedule::scheduling::{boxes_apart, finds_edges, none_negative, tasks};
+use crate::model::schedule::resources::{boxes_apart, finds_edges, none_negative, tasks};
 use crate::model::{Condition, Error, Expr, Lowering, Strength, exprs, global};
 use crate::propagation::Queued;
 use crate::propagators::{RectanglesApart, Side};

@@ -35,7 +35,7 @@ impl Extractor {
     pub(super) fn new(problem: &Problem) -> Option<Self> {
         let (mut forms, mut pairs, count) = (Vec::new(), Vec::new(), problem.store.variable_count());
         for (position, (_, form)) in (0..).zip(problem.forms()) {
-            if let Form::Opaque { .. } = form {
+            if !form.can_be_restated() {
                 return None;
             }
             form.for_each_view(&mut |x| pairs.push((x.base.index() as u32, position)));

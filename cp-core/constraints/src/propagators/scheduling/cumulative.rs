@@ -3,6 +3,7 @@
 
 use super::energy::Energy;
 use super::profile::{Profile, Segment, explain_height};
+use super::run_limit::RunLimit;
 use super::task::{Span, Task};
 use crate::domain::Events;
 use crate::propagation::{Conflict, Cost, Engine, Progress, Propagation, Propagator, Setup, Why};
@@ -32,12 +33,22 @@ pub struct Cumulative {
     profile: Profile,
     /// Absent if there are no rules for it, or if energies could overflow.
     energy: Option<Energy>,
+    runs: RunLimit,
 }
 
 impl Cumulative {
     pub fn new(tasks: Vec<Task>, capacity: Affine, rules: EnergyRules) -> Self {
         let (spans, profile) = (Vec::new(), Profile::default());
-        Self { tasks, capacity, has_time_table: true, rules, spans, profile, energy: None }
+        Self {
+            tasks,
+            capacity,
+            has_time_table: true,
+            rules,
+            spans,
+            profile,
+            energy: None,
+            runs: RunLimit::default(),
+        }
     }
 
     /// The second stage alone, to run beside a propagator that has the time-table.
@@ -81,7 +92,7 @@ impl Cumulative {
             if segment.from >= earliest + span.length {
                 break;
             }
-            while earliest < segment.to && blocks(segment) {
+            while earliest < segment.to && blocks(segment) && !engine.should_stop() {
                 let from = (earliest + span.length).min(segment.to) - 1;
                 let to = Self::step::<E>(span, from, segment.to);
                 engine.set_min(start, to, |why| {
@@ -94,7 +105,7 @@ impl Cumulative {
             if segment.to <= latest {
                 break;
             }
-            while latest + span.length > segment.from && blocks(segment) {
+            while latest + span.length > segment.from && blocks(segment) && !engine.should_stop() {
                 let to = latest.max(segment.from) + 1;
                 let from = -Self::step::<E>(span, -to, -segment.from);
                 engine.set_max(start, from - span.length, |why| {
@@ -144,7 +155,7 @@ impl Cumulative {
     }
 
     /// Tells whether its own changes add to the time-table.
-    fn time_table<E: Engine>(&self, engine: &mut E) -> Result<bool, Conflict> {
+    fn time_table<E: Engine>(&self, engine: &mut E, may_prune: bool) -> Result<bool, Conflict> {
         let peak = self.profile.peak.min(engine.max(self.capacity) + 1);
         engine.set_min(self.capacity, peak, |why| {
             if let Some(segment) = self.profile.segments.iter().find(|segment| segment.height >= peak) {
@@ -154,11 +165,15 @@ impl Cumulative {
         })?;
         let (capacity, mut has_grown) = (engine.max(self.capacity), false);
         for span in &self.spans {
+            if engine.should_stop() {
+                break;
+            }
             let demand = self.tasks[span.task as usize].demand;
             if span.height > capacity || demand.base.index() != 0 && !engine.is_fixed(demand) {
                 self.limit_size(engine, span)?;
             }
-            if span.earliest < span.latest
+            if may_prune
+                && span.earliest < span.latest
                 && span.length > 0
                 && span.height > 0
                 && peak > capacity - span.height
@@ -179,19 +194,21 @@ impl Propagator for Cumulative {
         setup.set_cost(if self.has_time_table { Cost::LogLinear } else { Cost::Quadratic });
         (self.spans, self.profile) =
             (Vec::with_capacity(self.tasks.len()), Profile::with_room(self.tasks.len()));
+        self.runs = RunLimit::new(setup, self.tasks.iter().map(|task| task.start));
         if self.rules != EnergyRules::None {
             self.energy = Energy::new(setup, &self.tasks, self.capacity);
         }
     }
 
     fn propagate<E: Engine>(&mut self, engine: &mut E) -> Propagation {
+        let may_prune = self.runs.may_prune(engine);
         self.spans.clear();
         self.spans.extend(self.tasks.iter().enumerate().map(|(index, task)| task.span(engine, index)));
         if engine.in_second_stage() || !self.has_time_table {
             let Some(energy) = &mut self.energy else { return Ok(Progress::Subsumed) };
             self.spans.retain(|span| span.length > 0 && span.height > 0);
             energy.check_overload(engine, &self.tasks, &mut self.spans)?;
-            for _direction in 0..if self.rules == EnergyRules::EdgeFinding { 2 } else { 0 } {
+            for _direction in 0..if may_prune && self.rules == EnergyRules::EdgeFinding { 2 } else { 0 } {
                 self.profile.build(&self.spans);
                 energy.find_edges(engine, &self.tasks, &mut self.spans, &self.profile)?;
                 self.spans.iter_mut().for_each(Span::mirror);
@@ -199,7 +216,7 @@ impl Propagator for Cumulative {
             return Ok(Progress::NoFixpoint);
         }
         self.profile.build(&self.spans);
-        Ok(if self.time_table(engine)? {
+        Ok(if self.time_table(engine, may_prune)? {
             Progress::NoFixpoint
         } else if self.energy.is_some() {
             Progress::Defer(Cost::Quadratic)

@@ -3,6 +3,7 @@
 
 use super::lanes::SmallMachine;
 use super::machine_reasons::{Inference, MachineReason};
+use super::run_limit::RunLimit;
 use super::task::{Span, Task, order_by, sort_spans};
 use super::theta::{ThetaTree, Work};
 use crate::domain::Store;
@@ -26,6 +27,7 @@ pub struct EdgeFinder {
     tree: ThetaTree,
     /// The faster form of the rules, for runs with few tasks in a short time.
     small: Option<Box<SmallMachine>>,
+    runs: RunLimit,
 }
 
 impl EdgeFinder {
@@ -193,6 +195,7 @@ impl Propagator for EdgeFinder {
             (Vec::with_capacity(count), Vec::with_capacity(count), ThetaTree::with_room(count));
         self.lengths =
             self.tasks.iter().map(|task| setup.next_value(task.duration, 1).unwrap_or(0)).collect();
+        self.runs = RunLimit::new(setup, self.tasks.iter().map(|task| task.start));
         self.small = Some(SmallMachine::new());
         self.orders = [(); 3].map(|()| Vec::with_capacity(count));
     }
@@ -204,18 +207,22 @@ impl Propagator for EdgeFinder {
                 self.load(engine);
             } else {
                 for task in &self.tasks {
-                    if engine.min(task.duration) == 0 {
+                    if engine.min(task.duration) == 0 && !engine.should_stop() {
                         self.exclude_optional(engine, task)?;
                     }
                 }
             }
         }
+        let may_prune = self.runs.may_prune(engine);
         for _direction in 0..2 {
-            if self.spans.len() < 2 {
+            if self.spans.len() < 2 || engine.should_stop() {
                 break;
             }
             if !self.filter() {
                 return Err(engine.fail(|why| why.later(Inference::Overload.tag(&self.spans[0]))));
+            }
+            if !may_prune {
+                break;
             }
             for (span, &(earliest, latest)) in self.spans.iter_mut().zip(&self.found) {
                 if (earliest, latest) != (span.earliest, span.latest) {

@@ -1,13 +1,14 @@
 //! `cumulative` and `disjunctive`.
 
 use super::overlaps::{extents, neighbours};
-use super::{Global, unequal_lengths};
+use super::{Global, constant, unequal_lengths};
 use crate::domain::{MAX_VALUE, Store};
 use crate::form::{Form, Task};
 use crate::model::{
     Condition, Error, Expr, Lowering, Strength, all, any, exprs, ge, global, if_then_else, le, lt, sum,
 };
-use crate::view::{Affine, Constant};
+use crate::structures::schedule::{Capacity, Interval, Part};
+use crate::view::Affine;
 
 /// At no time do the demands of the running tasks exceed the capacity.
 ///
@@ -107,14 +108,28 @@ pub(in crate::model) fn none_negative<'a>(sizes: impl IntoIterator<Item = &'a Af
     all(sizes.into_iter().map(|size| ge(size, 0)))
 }
 
+/// Requires that no size is negative.
+pub(super) fn require_sizes<'a>(
+    lowering: &mut Lowering<'_>,
+    sizes: impl IntoIterator<Item = &'a Affine>,
+) -> Result<(), Error> {
+    let doubtful = none_negative(sizes.into_iter().filter(|&&size| lowering.problem.store.min(size) < 0));
+    lowering.post(doubtful)
+}
+
+/// The members of a resource whose first lists are the starts and the durations.
+pub(super) fn intervals(args: &[Vec<Affine>]) -> Vec<Interval<Affine>> {
+    args[0].iter().zip(&args[1]).map(|(&start, &duration)| Interval { start, duration }).collect()
+}
+
 /// Requires that no duration is negative, and gives the tasks of a machine, each of which demands all of it.
 pub(in crate::model) fn machine_tasks(
     lowering: &mut Lowering<'_>,
     starts: &[Affine],
     durations: &[Affine],
 ) -> Result<Vec<Task>, Error> {
-    lowering.post(none_negative(durations))?;
-    let units = vec![Affine::of(Constant(1)); starts.len()];
+    require_sizes(lowering, durations)?;
+    let units = vec![constant(1); starts.len()];
     tasks(lowering, starts, durations, &units).ok_or_else(|| lowering.overflow())
 }
 
@@ -164,7 +179,12 @@ pub(in crate::model) fn boxes_apart(store: &Store, args: &[Vec<Affine>]) -> Cond
 }
 
 /// Whether nothing is negative but starts, and the demands of the running tasks never exceed the capacity.
-fn stays_within(starts: &[i64], durations: &[i64], demand: &dyn Fn(usize) -> i64, capacity: i64) -> bool {
+pub(super) fn stays_within(
+    starts: &[i64],
+    durations: &[i64],
+    demand: &dyn Fn(usize) -> i64,
+    capacity: i64,
+) -> bool {
     let mut changes = Vec::with_capacity(2 * starts.len());
     for (task, (&start, &duration)) in starts.iter().zip(durations).enumerate() {
         if duration < 0 || demand(task) < 0 {
@@ -182,6 +202,55 @@ fn stays_within(starts: &[i64], durations: &[i64], demand: &dyn Fn(usize) -> i64
         })
 }
 
+/// The lists of a `cumulative` in simpler terms: the demand is highest at some start.
+pub(super) fn fits_at_starts(store: &Store, args: &[Vec<Affine>]) -> Condition {
+    let (starts, durations, demands) = (&args[0], &args[1], &args[2]);
+    let fits_at_start = |(own, others): (usize, Vec<usize>)| {
+        let runs = |i: usize| le(starts[i], starts[own]) & lt(starts[own], starts[i] + durations[i]);
+        le(sum(others.into_iter().chain([own]).map(|i| demands[i] * runs(i))), args[3][0])
+    };
+    let sizes = args[1..].iter().flatten().filter(|_| !starts.is_empty());
+    let neighbours = neighbours(&extents(store, starts, durations));
+    none_negative(sizes) & all(neighbours.into_iter().enumerate().map(fits_at_start))
+}
+
+/// Encodes a resource whose [`tasks`] have been checked.
+pub(super) fn lower_resource(
+    lowering: &mut Lowering<'_>,
+    tasks: Vec<Task>,
+    capacity: Affine,
+    strength: Option<Strength>,
+) -> Result<(), Error> {
+    let store = &lowering.problem.store;
+    // If not even the two smallest tasks fit together, each has the resource to itself.
+    let mut demands: Vec<i64> = tasks.iter().map(|task| store.min(task.demand)).collect();
+    demands.sort_unstable();
+    let all_last = tasks.iter().all(|task| store.min(task.duration) > 0);
+    if all_last && matches!(demands[..], [a, b, ..] if a > 0 && a + b > store.max(capacity)) {
+        let doubtful = tasks.iter().filter(|task| store.max(task.demand) > store.min(capacity));
+        let fits = all(doubtful.map(|task| le(task.demand, capacity)));
+        lower_machine(lowering, tasks)?;
+        return lowering.post(fits);
+    }
+    lowering.add(Form::Cumulative { tasks, capacity, finds_edges: finds_edges(strength) });
+    Ok(())
+}
+
+/// Likewise a machine.
+pub(super) fn lower_machine(lowering: &mut Lowering<'_>, mut tasks: Vec<Task>) -> Result<(), Error> {
+    let mut ends = Vec::with_capacity(tasks.len());
+    for task in &mut tasks {
+        if lowering.should_stop() {
+            return Ok(());
+        }
+        task.demand = constant(1);
+        ends.push(lowering.view(task.start + task.duration)?);
+    }
+    lowering.add(Form::Disjunctive { tasks, ends, setups: None });
+    Ok(())
+}
+
+/// Its lists are the starts, the durations, the demands and the capacity.
 struct Resource;
 
 impl Global for Resource {
@@ -198,44 +267,27 @@ impl Global for Resource {
         if args[0].is_empty() {
             return Ok(());
         }
-        lowering.post(none_negative(args[1..].iter().flatten()))?;
+        require_sizes(lowering, args[1..].iter().flatten())?;
         let tasks = tasks(lowering, &args[0], &args[1], &args[2]).ok_or_else(|| lowering.overflow())?;
-        let (store, capacity) = (&lowering.problem.store, args[3][0]);
-        // If not even the two smallest tasks fit together, each has the resource to itself.
-        let mut demands: Vec<i64> = tasks.iter().map(|task| store.min(task.demand)).collect();
-        demands.sort_unstable();
-        let all_last = tasks.iter().all(|task| store.min(task.duration) > 0);
-        if all_last && matches!(demands[..], [a, b, ..] if a > 0 && a + b > store.max(capacity)) {
-            post_machine(lowering, tasks.clone())?;
-            let fits = all(tasks.iter().map(|task| le(task.demand, capacity)));
-            return lowering.post(fits);
-        }
-        lowering.add(Form::Cumulative { tasks, capacity, finds_edges: finds_edges(strength) });
-        Ok(())
-    }
-
-    /// The demand is highest at some start.
-    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
-        let (starts, durations, demands) = (&args[0], &args[1], &args[2]);
-        let fits_at_start = |(own, others): (usize, Vec<usize>)| {
-            let runs = |i: usize| le(starts[i], starts[own]) & lt(starts[own], starts[i] + durations[i]);
-            le(sum(others.into_iter().chain([own]).map(|i| demands[i] * runs(i))), args[3][0])
+        let (demands, capacity) = (args[2].clone(), args[3][0]);
+        let part = Part::Cumulative {
+            tasks: intervals(args),
+            demands,
+            capacity: Capacity::Level(capacity),
+            open: Vec::new(),
         };
-        let sizes = args[1..].iter().flatten().filter(|_| !starts.is_empty());
-        let neighbours = neighbours(&extents(&lowering.problem.store, starts, durations));
-        Ok(none_negative(sizes) & all(neighbours.into_iter().enumerate().map(fits_at_start)))
+        lowering.declare_sized_part(part, (&args[2], &args[3]), move |lowering| {
+            lower_resource(lowering, tasks.clone(), capacity, strength)
+        })
+    }
+
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        Ok(fits_at_starts(&lowering.problem.store, args))
     }
 }
 
+/// Its lists are the starts and the durations.
 struct Machine;
-
-fn post_machine(lowering: &mut Lowering<'_>, mut tasks: Vec<Task>) -> Result<(), Error> {
-    tasks.iter_mut().for_each(|task| task.demand = Affine::of(Constant(1)));
-    let ends =
-        tasks.iter().map(|task| lowering.view(task.start + task.duration)).collect::<Result<_, _>>()?;
-    lowering.add(Form::Disjunctive { tasks, ends, setups: None });
-    Ok(())
-}
 
 impl Global for Machine {
     fn holds(&self, args: &[&[i64]]) -> bool {
@@ -249,7 +301,8 @@ impl Global for Machine {
         _: Option<Strength>,
     ) -> Result<(), Error> {
         let tasks = machine_tasks(lowering, &args[0], &args[1])?;
-        post_machine(lowering, tasks)
+        let part = Part::Machine { tasks: intervals(args), setups: None };
+        lowering.declare_part(part, move |lowering| lower_machine(lowering, tasks.clone()))
     }
 
     fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
