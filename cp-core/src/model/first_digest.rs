@@ -22,6 +22,10 @@ impl Digest {
         digest.0
     }
 
+    pub(super) fn value(self) -> i64 {
+        self.0
+    }
+
     #[inline]
     pub(super) fn add(&mut self, numbers: impl IntoIterator<Item = i64>) {
         for number in numbers {
@@ -116,6 +120,7 @@ impl Walk<'_> {
                 self.digest.add(subscripts.iter().map(|entry| entry.0 as i64));
                 self.list(8, cells.iter().chain(subscripts.iter().map(|entry| &entry.1)));
             }
+            Function::Lookups(subscripts, _) => self.list(9, subscripts),
         }
     }
 
@@ -139,7 +144,9 @@ impl Walk<'_> {
                 self.digest.add_domain(set);
             }
             Logic::Global(name, args, global) => {
-                self.digest.add(name.bytes().map(i64::from).chain([global.digest()]));
+                // Version 1 had no routes, so their matrices need not be read on each post.
+                let data = if *name == "route_times" { 0 } else { global.digest() };
+                self.digest.add(name.bytes().map(i64::from).chain([data]));
                 args.iter().for_each(|list| self.list(21, list));
             }
         }

@@ -84,6 +84,16 @@ impl Brancher {
             *cursor = Cursor { phase: cursor.phase + 1, position: 0 };
         }
         let store = space.store();
+        // Of the helpers that are left, plain search takes the Booleans first. They decide the disjunctions, without
+        // which it could try each value of a wide domain in vain.
+        if !self.learns && cursor.phase as usize == self.phases.len() {
+            let is_open_boolean = |&var: &usize| store.bounds_of(var) == [0, 1];
+            if let Some(var) = (cursor.position as usize..store.variable_count()).find(is_open_boolean) {
+                cursor.position = var as u32;
+                return self.divide(space, Affine::of(IntVar::internal(var)), ValueChoice::Min, *cursor);
+            }
+            *cursor = Cursor { phase: cursor.phase + 1, position: 0 };
+        }
         match (cursor.position as usize..store.variable_count())
             .map(IntVar::internal)
             .find(|&var| !store.is_fixed(var))

@@ -18,13 +18,23 @@ impl<S> Iterator for Solutions<'_, S> {
     type Item = S;
 
     fn next(&mut self) -> Option<S> {
-        self.run.next(&self.model.builder).then(|| (self.model.read)(&Assignment(self.run.values())))
+        self.run.next(&self.model.builder).then(|| self.read(self.run.values()))
     }
 }
 
 impl<S> std::iter::FusedIterator for Solutions<'_, S> {}
 
 impl<S> Solutions<'_, S> {
+    /// The user's form of a solution, with the times of its tours as early as they can be.
+    fn read(&self, values: &[i64]) -> S {
+        let builder = &self.model.builder;
+        let earlier = builder.has_tours().then(|| {
+            let (costs, atoms) = self.run.held();
+            builder.with_earliest_times(values, &costs, &atoms)
+        });
+        (self.model.read)(&Assignment(earlier.flatten().as_deref().unwrap_or(values)))
+    }
+
     /// Whether it has ended because there are no more, rather than by a limit.
     pub fn is_complete(&self) -> bool {
         self.run.is_exhausted()
@@ -65,15 +75,18 @@ impl<'a, S> Search<'a, S> {
     /// Finds a solution; with an objective, the best.
     pub fn solve(self) -> Outcome<S> {
         let mut solutions = self.start(Goal::Solve);
-        let solution =
-            if solutions.run.has_objective() { solutions.by_ref().last() } else { solutions.next() };
-        let run = &mut solutions.run;
+        let (run, mut best) = (&mut solutions.run, Vec::new());
+        while (best.is_empty() || run.has_objective()) && run.next(&solutions.model.builder) {
+            run.values().clone_into(&mut best);
+        }
         run.finish();
+        let solution = (!best.is_empty()).then(|| solutions.read(&best));
+        let run = &mut solutions.run;
         let (status, (objective, bound)) = (run.status(), run.objective_and_bound());
         let core = if status == Status::Infeasible { run.core() } else { Vec::new() };
         let violated = solution
             .as_ref()
-            .map_or_else(Vec::new, |_| solutions.model.builder.violations(Assignment(run.values())));
+            .map_or_else(Vec::new, |_| solutions.model.builder.violations(Assignment(&best)));
         Outcome {
             status,
             solution,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::domain::Events;
-use crate::propagation::{Conflict, Engine, Progress, Propagation, Propagator, Setup};
+use crate::propagation::{Conflict, Engine, Inequalities, Progress, Propagation, Propagator, Setup};
 use crate::view::{Affine, Opposite, View};
 
 /// `leave[i] + steps[i][next[i]] <= reach[next[i]]` for each node `i` that is not its own successor.
@@ -20,6 +20,11 @@ pub struct Transits {
 }
 
 impl Transits {
+    #[inline]
+    fn step(&self, from: usize, to: usize) -> i64 {
+        self.steps.as_ref().map_or(0, |steps| steps[from * self.next.len() + to])
+    }
+
     /// Filters an arc that is still possible.
     #[inline]
     fn check_arc<E: Engine>(&self, engine: &mut E, from: usize, to: usize) -> Result<(), Conflict> {
@@ -27,7 +32,7 @@ impl Transits {
             return Ok(());
         }
         let (next, leave, reach) = (self.next[from], self.leave[from], self.reach[to]);
-        let step = self.steps.as_ref().map_or(0, |steps| steps[from * self.next.len() + to]);
+        let step = self.step(from, to);
         let (earliest, latest) = (engine.min(leave) + step, engine.max(reach) - step);
         if engine.min(leave) > latest {
             return engine.remove(next, to as i64, |why| {
@@ -80,5 +85,15 @@ impl Propagator for Transits {
             }
         }
         Ok(Progress::NoFixpoint)
+    }
+
+    fn inequalities(&self, out: &mut Inequalities<'_>) {
+        for (from, &next) in self.next.iter().enumerate() {
+            let Some(to) = out.store.value(next).map(|to| to as usize).filter(|&to| to != from) else {
+                continue;
+            };
+            let terms = [self.leave[from], Affine::of(Opposite(self.reach[to]))];
+            out.sum_at_most(2, &|position| terms[position], -self.step(from, to), &[next.equals(to as i64)]);
+        }
     }
 }

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::ErrorKind;
 use super::tree::deepest;
-use super::{Condition, Expr, Function, Node, OVERFLOW, Operand, Operands, Shape};
+use super::{Condition, Expr, Function, Node, OVERFLOW, Operand, Operands, Shape, SquareTable};
 use crate::view::{Affine, BoolVar, IntVar, View, mistaken_bool};
 
 impl Expr {
@@ -24,6 +24,7 @@ impl Expr {
             Product(a, b) | Quotient(a, b) | Remainder(a, b) | Power(a, b) => deepest([a, b]),
             Abs(a) => deepest([a]),
             Max(list) => deepest(list),
+            Lookups(subscripts, _) => deepest(subscripts),
             Choice(condition, a, b) => condition.depth().max(deepest([a, b])),
             Element(cells, subscripts) => {
                 deepest(cells.iter().chain(subscripts.iter().map(|entry| &entry.1)))
@@ -35,6 +36,11 @@ impl Expr {
     #[doc(hidden)]
     pub fn invalid(message: impl Into<String>) -> Self {
         Self::single(1, Operand::Function(Node::faulty(ErrorKind::Invalid, message)), 0)
+    }
+
+    #[doc(hidden)]
+    pub fn lookups(subscripts: Vec<Self>, table: Arc<dyn SquareTable>) -> Self {
+        Self::apply(Function::Lookups(subscripts, table))
     }
 
     pub(super) fn overflowed() -> Self {

@@ -10,7 +10,7 @@ mod tree;
 
 pub use error_kind::ErrorKind;
 pub use functions::*;
-pub use tree::{Comparison, Function, Logic, Meaning, Operand, Shape};
+pub use tree::{Comparison, Function, Logic, Meaning, Operand, Shape, SquareTable};
 pub use tree::{Condition, Expr, Strength};
 
 use std::sync::Arc;

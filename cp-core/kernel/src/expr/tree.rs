@@ -45,6 +45,14 @@ pub enum Function {
     Choice(Condition, Expr, Expr),
     /// Cells by rows, and the size and subscript of each dimension.
     Element(Vec<Expr>, Vec<(usize, Expr)>),
+    /// The sum of one cell from each row of a table, which has a row and a column for each of these subscripts.
+    /// Their domains keep them in range.
+    Lookups(Vec<Expr>, Arc<dyn SquareTable>),
+}
+
+/// Constants by row and column, too many to be listed as expressions.
+pub trait SquareTable: Any + fmt::Debug + Send + Sync {
+    fn cell(&self, row: usize, column: usize) -> i64;
 }
 
 pub(super) fn deepest<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> u32 {

@@ -1,16 +1,19 @@
-//! Loads, times and lengths of routes.
+//! Loads and times along routes.
 
 use std::borrow::Borrow;
+use std::sync::{Arc, OnceLock};
 
-use super::matrix::{Matrix, numbers};
-use super::transits::transits;
-use super::{Global, RoutesVar};
-use crate::domain::{Domain, Integer, MAX_VALUE};
-use crate::form::Form;
-use crate::model::{
-    Condition, Error, Expr, Lowering, Strength, all, count, element, eq, exprs, ge, global, le, ne, sum,
-};
-use crate::view::{Affine, Constant};
+use super::RoutesVar;
+use super::nodes::{Levels, are_constrained, vehicles_needed};
+use super::routes::{Legs, place_of};
+use super::travel::narrow;
+use crate::domain::{Integer, MAX_VALUE};
+use crate::model::first_digest::Digest;
+use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, eq, exprs, global, le, ne, sum};
+use crate::propagators::LessEqual;
+use crate::structures::Declaration;
+use crate::structures::fleet::{self, Part};
+use crate::view::Affine;
 
 /// The demands of the places on each vehicle's route add up to at most its capacity.
 ///
@@ -48,74 +51,109 @@ pub fn route_times(
     travel: impl IntoIterator<Item: IntoIterator<Item: Integer>>,
     departure: impl Into<Expr>,
 ) -> Condition {
-    let travel = travel.into_iter().map(numbers).collect();
-    times(routes.borrow(), &exprs(starts), &exprs(services), travel, departure.into())
-        .unwrap_or_else(Condition::invalid)
+    let (routes, starts, services) = (routes.borrow(), exprs(starts), exprs(services));
+    let travel = routes.legs("`route_times`", travel);
+    times(routes, starts, services, travel, departure.into()).unwrap_or_else(Condition::invalid)
 }
 
-/// The total length of the routes, where going from place `p` to `q` adds `distances[p][q]`.
-/// A vehicle that stays at the depot adds nothing.
-pub fn route_length(
-    routes: impl Borrow<RoutesVar>,
-    distances: impl IntoIterator<Item: IntoIterator<Item: Integer>>,
-) -> Expr {
-    length(routes.borrow(), distances.into_iter().map(numbers).collect()).unwrap_or_else(Expr::invalid)
-}
-
-/// The number of vehicles that leave the depot.
-pub fn vehicles_used(routes: impl Borrow<RoutesVar>) -> Expr {
-    let routes = routes.borrow();
-    count(
-        (0..routes.vehicles())
-            .map(|vehicle| ne(routes.next[routes.start_of(vehicle)], routes.end_of(vehicle))),
-    )
-}
-
-/// The vehicle that visits a place other than the depot, from 0.
-pub fn vehicle_of(routes: impl Borrow<RoutesVar>, place: impl Integer) -> Expr {
-    let (routes, place) = (routes.borrow(), place.widen());
-    match usize::try_from(place).ok().and_then(|place| routes.vehicle.get(place.checked_sub(1)?)) {
-        Some(vehicle) => vehicle.into(),
-        None => {
-            Expr::invalid(format!("`vehicle_of` needs a place in 1..{}, but got {place}", routes.places()))
-        }
-    }
+pub(super) fn numbers(list: impl IntoIterator<Item: Integer>) -> Vec<i64> {
+    list.into_iter().map(narrow).collect()
 }
 
 fn check_length(name: &str, what: &str, wanted: usize, got: usize) -> Result<(), String> {
     if wanted == got { Ok(()) } else { Err(format!("`{name}` needs {wanted} {what}, but got {got}")) }
 }
 
-/// A matrix over places as one over nodes. Staying at a place takes nothing.
-fn by_nodes(name: &str, routes: &RoutesVar, rows: Vec<Vec<i64>>) -> Result<Matrix, String> {
-    let matrix = Matrix::new(name, routes.places(), rows)?;
-    Ok(Matrix::from_fn(routes.next.len(), &|from, to| match (routes.place_of(from), routes.place_of(to)) {
-        (from, to) if from == to => 0,
-        (from, to) => matrix.at(from, to),
-    }))
-}
-
-fn length(routes: &RoutesVar, distances: Vec<Vec<i64>>) -> Result<Expr, String> {
-    let distances = by_nodes("route_length", routes, distances)?;
-    Ok(sum(routes.next.iter().enumerate().map(|(node, next)| element(distances.row(node), next))))
-}
-
 fn times(
     routes: &RoutesVar,
-    starts: &[Expr],
-    services: &[Expr],
-    travel: Vec<Vec<i64>>,
+    starts: Vec<Expr>,
+    services: Vec<Expr>,
+    travel: Result<Arc<Legs>, String>,
     departure: Expr,
 ) -> Result<Condition, String> {
     check_length("route_times", "starts, one for each place", routes.places(), starts.len())?;
     check_length("route_times", "service times, one for each place", routes.places(), services.len())?;
-    let travel = by_nodes("route_times", routes, travel)?;
-    let done_at =
-        |place: usize| if place == 0 { &departure } else { &starts[place] }.clone() + &services[place];
-    let places = || (0..routes.next.len()).map(|node| routes.place_of(node));
-    let (leave, reach) =
-        (places().map(done_at).collect(), places().map(|place| starts[place].clone()).collect());
-    Ok(le(done_at(0), &starts[0]) & transits(&routes.next, leave, reach, Some(travel)))
+    let times = Times { routes: routes.clone(), travel: travel?, digest: OnceLock::new() };
+    Ok(global("route_times", vec![exprs(&*routes.next), starts, services, vec![departure]], times))
+}
+
+/// Its lists are the successors of the nodes, the start and the service time of each place, and the departure.
+struct Times {
+    routes: RoutesVar,
+    travel: Arc<Legs>,
+    digest: OnceLock<i64>,
+}
+
+/// The start and the length of the service after which a vehicle leaves a place.
+fn service_at<T: Copy>(args: &[impl AsRef<[T]>], place: usize) -> [T; 2] {
+    [if place == 0 { args[3].as_ref()[0] } else { args[1].as_ref()[place] }, args[2].as_ref()[place]]
+}
+
+impl Global for Times {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        let place = |node: usize| place_of(node, self.routes.customers());
+        let done_at = |place: usize| service_at(args, place).into_iter().map(i128::from).sum::<i128>();
+        let is_on_time = |(from, to): (usize, usize)| {
+            done_at(place(from)) + i128::from(self.travel.between(from, to)) <= args[1][place(to)].into()
+        };
+        done_at(0) <= args[1][0].into() && args[0].iter().map(|&to| to as usize).enumerate().all(is_on_time)
+    }
+
+    fn post(
+        &self,
+        lowering: &mut Lowering<'_>,
+        args: &[Vec<Affine>],
+        _: Option<Strength>,
+    ) -> Result<(), Error> {
+        let done = (0..args[1].len()).map(|place| lowering.view(sum(service_at(args, place))));
+        let done = done.collect::<Result<Vec<_>, _>>()?;
+        let (starts, services) = (args[1].clone(), args[2].clone());
+        let (nodes, travel) = (self.routes.nodes(), Arc::clone(&self.travel));
+        let times = fleet::Times {
+            starts: starts.clone(),
+            services: services.clone(),
+            travel: travel.matrix.clone(),
+            departure: args[3][0],
+        };
+        lowering.defer(Declaration::Fleet(Part::Times { id: self.routes.id(), times }), move |lowering| {
+            let has_side_constraints =
+                are_constrained(lowering, &[&nodes.vehicle, &starts[1..]].concat()).contains(&true);
+            let Some(steps) = nodes.steps(lowering, &|from, to| travel.between(from, to)) else {
+                return Ok(());
+            };
+            let mut levels = Levels::default();
+            for place in (0..nodes.next.len()).map(|node| place_of(node, nodes.stops())) {
+                levels.push(done[place], starts[place]);
+            }
+            lowering.add(LessEqual(done[0], starts[0]));
+            nodes.order_pairs(
+                lowering,
+                &nodes.vehicle,
+                (&levels, &services[1..], &steps),
+                has_side_constraints,
+            )?;
+            nodes.transits(lowering, levels, Some(steps));
+            Ok(())
+        })
+    }
+
+    fn decompose(&self, lowering: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {
+        let done = (0..args[1].len()).map(|place| lowering.view(sum(service_at(args, place))));
+        let done = done.collect::<Result<Vec<_>, _>>()?;
+        let (nodes, place) = (args[0].len(), |node: usize| place_of(node, self.routes.customers()));
+        let arcs =
+            (0..nodes).flat_map(|from| (0..nodes).filter(move |&to| to != from).map(move |to| (from, to)));
+        let is_on_time = |(from, to): (usize, usize)| {
+            ne(args[0][from], to) | le(done[place(from)] + self.travel.between(from, to), args[1][place(to)])
+        };
+        Ok(le(done[0], args[1][0]) & all(arcs.map(is_on_time)))
+    }
+
+    fn digest(&self) -> i64 {
+        let nodes = self.routes.next.len();
+        let row = |from: usize| (0..nodes).map(move |to| self.travel.between(from, to));
+        *self.digest.get_or_init(|| Digest::of((0..nodes).flat_map(row)))
+    }
 }
 
 fn loads(routes: &RoutesVar, demands: &[i64], capacities: &[i64]) -> Result<Condition, String> {
@@ -126,21 +164,20 @@ fn loads(routes: &RoutesVar, demands: &[i64], capacities: &[i64]) -> Result<Cond
             return Err(format!("`route_loads` has the {what} {size}, which is not in 0..={MAX_VALUE}"));
         }
     }
-    let args = vec![exprs(&*routes.next), exprs(&*routes.vehicle), exprs(&demands[1..]), exprs(capacities)];
-    // The largest vehicles must carry the total. A search would otherwise try every way to do with fewer.
-    let mut sorted = capacities.to_vec();
-    sorted.sort_unstable();
-    let mut left: i128 = demands[1..].iter().map(|&demand| i128::from(demand)).sum();
-    let mut needed = 0;
-    while left > 0 && needed <= capacities.len() {
-        left -= sorted.pop().map_or(0, i128::from);
-        needed += 1;
-    }
-    Ok(global("route_loads", args, Loads) & ge(vehicles_used(routes), needed))
+    let needed = vehicles_needed(demands[1..].iter().map(|&demand| i128::from(demand)).sum(), capacities);
+    let args = vec![
+        exprs(&*routes.next),
+        exprs(&*routes.vehicle),
+        exprs(&demands[1..]),
+        exprs(capacities),
+        exprs([needed]),
+    ];
+    Ok(global("route_loads", args, Loads(routes.clone())))
 }
 
-/// Its lists are the successors of the nodes, the vehicle and the demand of each customer, and the capacities.
-struct Loads;
+/// Its lists are the successors of the nodes, the vehicle and the demand of each customer, the capacities, and for the
+/// model's digest the number of vehicles that the total demand needs.
+struct Loads(RoutesVar);
 
 impl Global for Loads {
     fn holds(&self, args: &[&[i64]]) -> bool {
@@ -153,28 +190,19 @@ impl Global for Loads {
         })
     }
 
-    /// A helper for each customer is at least the load of the vehicle when it gets there.
     fn post(
         &self,
         lowering: &mut Lowering<'_>,
         args: &[Vec<Affine>],
         _: Option<Strength>,
     ) -> Result<(), Error> {
-        let largest = args[3].iter().map(|capacity| capacity.shift).max().unwrap_or(0);
-        let (mut leave, mut reach) = (Vec::new(), Vec::new());
-        for demand in args[2].iter().map(|demand| demand.shift) {
-            // A demand that no vehicle can carry leaves no arc into a depot.
-            let loads = Domain::interval(0, (largest - demand).max(0));
-            let load = Affine::of(lowering.variables.declare(&mut lowering.problem.store, &loads)?);
-            reach.push(load);
-            leave.push(Affine { shift: demand, ..load });
-        }
-        leave.resize(args[0].len(), Affine::of(Constant(0)));
-        // Each depot ends the route of the vehicle before its own.
-        let (others, last) = args[3].split_at(args[3].len() - 1);
-        reach.extend(last.iter().chain(others));
-        lowering.add(Form::Transits { next: args[0].clone(), leave, reach, steps: None });
-        Ok(())
+        let [demands, capacities] =
+            [2, 3].map(|list| Vec::from_iter(args[list].iter().map(|size| size.shift)));
+        let part = Part::Loads { id: self.0.id(), demands: demands.clone(), capacities: capacities.clone() };
+        let nodes = self.0.nodes();
+        lowering.defer(Declaration::Fleet(part), move |lowering| {
+            nodes.lower_loads(lowering, &demands, &capacities, &[]).map(drop)
+        })
     }
 
     fn decompose(&self, _: &mut Lowering<'_>, args: &[Vec<Affine>]) -> Result<Condition, Error> {

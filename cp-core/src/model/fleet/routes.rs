@@ -3,13 +3,17 @@
 //! All routes together are one circuit. Its first nodes are the customers, so place `p` is node `p - 1`. Then comes
 //! a copy of the depot for each vehicle, at which that vehicle starts and the one before it ends.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use super::circuit;
-use super::transits::transits;
-use crate::domain::Domain;
-use crate::model::{Assignment, Builder, Error, ErrorKind, Expr};
-use crate::view::{Affine, Constant, IntVar};
+use super::matrices::{Read, Reader};
+use super::nodes::{Nodes, are_constrained, routes_of};
+use super::travel::narrow;
+use crate::domain::{Domain, Integer, MAX_VALUE};
+use crate::model::expr::Meaning;
+use crate::model::{Assignment, Builder, Error, ErrorKind, Expr, Lowering, exprs};
+use crate::structures::Declaration;
+use crate::structures::fleet::{Matrix, Part};
+use crate::view::{Affine, IntVar};
 
 /// The routes of some vehicles in one model. Each starts and ends at place 0, the depot, and together they
 /// visit every other place once. A vehicle may stay at the depot.
@@ -19,6 +23,30 @@ pub struct RoutesVar {
     pub(super) next: Arc<[IntVar]>,
     /// The vehicle that visits each customer.
     pub(super) vehicle: Arc<[IntVar]>,
+    /// Each matrix that its times and lengths have been given, for as long as one of them holds it.
+    matrices: Arc<Mutex<Vec<Weak<Legs>>>>,
+}
+
+/// A matrix over the places of some routes.
+#[derive(Debug)]
+pub(super) struct Legs {
+    pub(super) matrix: Matrix,
+    /// By place, the least and the greatest leg from it.
+    pub(super) extremes: Vec<[i64; 2]>,
+    /// No other matrix of these routes has this number.
+    pub(super) number: usize,
+}
+
+impl Legs {
+    /// The leg between two nodes.
+    pub(super) fn between(&self, from: usize, to: usize) -> i64 {
+        let customers = self.matrix.places() - 1;
+        self.matrix.at(place_of(from, customers), place_of(to, customers))
+    }
+}
+
+pub(super) fn place_of(node: usize, customers: usize) -> usize {
+    if node < customers { node + 1 } else { 0 }
 }
 
 /// The route of one vehicle in a solution.
@@ -44,8 +72,15 @@ impl RoutesVar {
         self.vehicle.len()
     }
 
-    pub(super) fn place_of(&self, node: usize) -> usize {
-        if node < self.customers() { node + 1 } else { 0 }
+    /// What ties their declared parts together.
+    pub(super) fn id(&self) -> usize {
+        self.next[0].index()
+    }
+
+    pub(super) fn nodes(&self) -> Nodes {
+        let [next, vehicle] =
+            [&self.next, &self.vehicle].map(|list| list.iter().map(|&x| Affine::of(x)).collect());
+        Nodes { next, vehicle }
     }
 
     /// The node at which a vehicle starts.
@@ -57,10 +92,34 @@ impl RoutesVar {
         self.start_of((vehicle + 1) % self.vehicles())
     }
 
-    /// The vehicles, in the order of the nodes at which they end.
-    pub(super) fn by_end(&self) -> impl Iterator<Item = usize> + use<> {
-        let last = self.vehicles() - 1;
-        std::iter::once(last).chain(0..last)
+    /// The matrix of the function `name`, or what is wrong with it. Equal matrices are stored once.
+    pub(super) fn legs(
+        &self,
+        name: &str,
+        rows: impl IntoIterator<Item: IntoIterator<Item: Integer>>,
+    ) -> Result<Arc<Legs>, String> {
+        let (known, reader) = self.reader();
+        let rows = rows.into_iter().map(|row| row.into_iter().map(narrow));
+        reader.read(rows).map(|read| self.keep(read, &known)).map_err(|fault| fault.message(name))
+    }
+
+    fn reader(&self) -> (Vec<Arc<Legs>>, Reader) {
+        let matrices = self.matrices.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = Vec::from_iter(matrices.iter().filter_map(Weak::upgrade));
+        // An entry from each row can then be added to any times that a constraint accepts.
+        let limit = MAX_VALUE / 8 / self.places() as i64;
+        let matrices = known.iter().map(|legs| legs.matrix.clone()).enumerate().collect();
+        (known, Reader::new(Some(self.places()), limit, matrices))
+    }
+
+    fn keep(&self, read: Read, known: &[Arc<Legs>]) -> Arc<Legs> {
+        if let Some(position) = read.known {
+            return Arc::clone(&known[position]);
+        }
+        let mut matrices = self.matrices.lock().unwrap_or_else(PoisonError::into_inner);
+        let legs = Arc::new(Legs { matrix: read.matrix, extremes: read.extremes, number: matrices.len() });
+        matrices.push(Arc::downgrade(&legs));
+        legs
     }
 
     /// The values that its variables have in a solution, for [hints](crate::search::Search::hints).
@@ -73,6 +132,7 @@ impl RoutesVar {
             let mut node = self.start_of(vehicle);
             for next in stops.chain([self.end_of(vehicle)]) {
                 values.push((Affine::of(self.next[node]), next as i64));
+                values.extend(self.vehicle.get(node).map(|&own| (Affine::of(own), vehicle as i64)));
                 node = next;
             }
         }
@@ -123,32 +183,55 @@ impl Builder {
         for _ in 0..customers {
             vehicle.push(self.helper_int(0..vehicles)?);
         }
-        let routes = RoutesVar { next: next.into(), vehicle: vehicle.into() };
-        // The number of the vehicle neither falls nor rises along a route, which also keeps the depots in order.
-        let numbers = |sign: i64, at_depots: &mut dyn Iterator<Item = usize>| -> Vec<Expr> {
-            let at_depots = at_depots.map(|vehicle| Affine::of(Constant(vehicle as i64)));
-            routes
-                .vehicle
-                .iter()
-                .map(|&vehicle| Affine::of(vehicle))
-                .chain(at_depots)
-                .map(|number| number * sign)
-                .collect()
+        let routes = RoutesVar { next: next.into(), vehicle: vehicle.into(), matrices: Arc::default() };
+        let nodes = routes.nodes();
+        let part = Part::Routes { id: routes.id(), next: nodes.next.clone(), vehicle: nodes.vehicle.clone() };
+        let lower = move |lowering: &mut Lowering<'_>| {
+            let are_assigned = are_constrained(lowering, &nodes.vehicle);
+            nodes.lower_circuit(lowering, false, &are_assigned)
         };
-        let [never_falls, never_rises] = [1, -1].map(|sign| {
-            transits(
-                &routes.next,
-                numbers(sign, &mut (0..vehicles)),
-                numbers(sign, &mut routes.by_end()),
-                None,
-            )
-        });
-        self.post(circuit(&*routes.next) & never_falls & never_rises)?;
+        // Some routes always exist. As a definition they stay while a diagnosis leaves constraints out, so that each
+        // of those keeps the meaning that it has for the user.
+        self.statement(|lowering| {
+            lowering.defining(|lowering| lowering.defer(Declaration::Fleet(part), lower))
+        })?;
+        self.record_declaration(
+            "routes",
+            vec![exprs(&*routes.next), exprs(&*routes.vehicle)],
+            Arc::new(Routes),
+        );
         Ok(routes)
+    }
+
+    /// Gives the last statement, which is a declaration, the meaning by which solutions are checked.
+    pub(super) fn record_declaration(
+        &mut self,
+        name: &'static str,
+        args: Vec<Vec<Expr>>,
+        meaning: Arc<dyn Meaning>,
+    ) {
+        let owner = self.last_owner();
+        self.statements_mut().require_global(owner, name, &args, meaning);
     }
 }
 
-/// The most nodes of the circuit. A matrix over them then takes 2 GB.
+/// Its lists are the successors of the nodes and the vehicles of the customers.
+struct Routes;
+
+impl Meaning for Routes {
+    fn holds(&self, args: &[&[i64]]) -> bool {
+        let Some(routes) = routes_of(args[0], args[1].len()) else { return false };
+        let is_own =
+            |(route, vehicle): (&Vec<usize>, i64)| route.iter().all(|&stop| args[1][stop] == vehicle);
+        routes.iter().map(Vec::len).sum::<usize>() == args[1].len() && routes.iter().zip(0..).all(is_own)
+    }
+
+    fn digest(&self) -> i64 {
+        0
+    }
+}
+
+/// The most nodes of the circuit. A matrix over them then takes up to 2 GB.
 const MAX_NODES: usize = 1 << 14;
 
 impl Assignment<'_> {

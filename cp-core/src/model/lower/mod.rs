@@ -12,6 +12,7 @@ mod linear;
 mod literals;
 mod logic;
 mod lowering;
+mod route_length;
 mod sharing;
 mod terms;
 

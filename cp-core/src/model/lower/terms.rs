@@ -105,6 +105,9 @@ impl Lowering<'_> {
                 self.choice(chosen, then, otherwise, target)
             }
             Function::Element(cells, subscripts) => self.lower_element(cells, subscripts, terms, target),
+            Function::Lookups(next, table) => {
+                self.lower_views(next, terms).and_then(|next| self.route_length(next, &**table))
+            }
         }
     }
 

@@ -10,6 +10,6 @@ mod statements;
 
 pub(super) use digest::digest;
 pub(crate) use evaluate::Verdict;
-pub(super) use evaluate::evaluate;
+pub(super) use evaluate::{Breach, evaluate};
 pub(crate) use statements::Statements;
 pub(super) use statements::StatementsMark;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::statements::{Claim, Node, Operand, Operator, Source, StatedGlobal, Statement, Statements};
 use crate::form::Comparison;
-use crate::model::expr::{self, Condition, Expr, Function, Logic, Shape};
+use crate::model::expr::{self, Condition, Expr, Function, Logic, Meaning, Shape};
 use crate::model::lower::global_of;
 use crate::propagation::Owner;
 use crate::view::{Affine, IntVar};
@@ -32,6 +32,18 @@ impl Statements {
             self.single(Operator::All, operand);
             self.close(owner, Claim::Is(true));
         }
+    }
+
+    /// What a declaration says of its variables.
+    pub(in crate::model) fn require_global(
+        &mut self,
+        owner: Owner,
+        name: &'static str,
+        args: &[Vec<Expr>],
+        meaning: Arc<dyn Meaning>,
+    ) {
+        Recorder::new(self).global(name, args, meaning);
+        self.close(owner, Claim::Is(true));
     }
 
     /// `Σ coefficient * view + constant (comparison) 0`.
@@ -204,6 +216,11 @@ impl<'a> Recorder<'a> {
                 [then, otherwise].into_iter().for_each(|expr| self.push(expr));
                 self.into.finish(Operator::Choice, first)
             }
+            Function::Lookups(subscripts, table) => {
+                self.push_list(subscripts);
+                self.into.tables.push(Arc::clone(table));
+                self.into.finish(Operator::Lookups(self.into.tables.len() as u32 - 1), first)
+            }
             Function::Element(cells, _) if cells.is_empty() => self.node(Operator::Undefined, []),
             Function::Element(cells, subscripts) => {
                 for (size, subscript) in subscripts {
@@ -252,14 +269,16 @@ impl<'a> Recorder<'a> {
             Logic::Global(_, _, global) if let Some(stated) = global_of(&**global).stated_as() => {
                 self.logic_node(Operator::All, &[stated])
             }
-            Logic::Global(name, args, global) => {
-                let lengths = args.iter().map(|list| list.len() as u32).collect();
-                self.into.globals.push(StatedGlobal { name, meaning: Arc::clone(global), lengths });
-                let (operator, first) =
-                    (Operator::Global(self.into.globals.len() as u32 - 1), self.into.pending.len());
-                args.iter().for_each(|list| self.push_list(list));
-                self.into.finish(operator, first)
-            }
+            Logic::Global(name, args, global) => self.global(name, args, Arc::clone(global)),
         }
+    }
+
+    fn global(&mut self, name: &'static str, args: &[Vec<Expr>], meaning: Arc<dyn Meaning>) -> Source {
+        let lengths = args.iter().map(|list| list.len() as u32).collect();
+        self.into.globals.push(StatedGlobal { name, meaning, lengths });
+        let (operator, first) =
+            (Operator::Global(self.into.globals.len() as u32 - 1), self.into.pending.len());
+        args.iter().for_each(|list| self.push_list(list));
+        self.into.finish(operator, first)
     }
 }

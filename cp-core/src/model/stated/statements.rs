@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::domain::Domain;
 use crate::form::Comparison;
-use crate::model::expr::Meaning;
+use crate::model::expr::{Meaning, SquareTable};
 use crate::propagation::Owner;
 use crate::view::Affine;
 
@@ -52,6 +52,8 @@ pub(super) enum Operator {
     Element(u32),
     /// An element of constants, which are the array at this position. The operands are the sizes and the subscripts.
     Lookup(u32),
+    /// The sum of a cell from each row of the table at this position. The operands are their columns.
+    Lookups(u32),
     Undefined,
 }
 
@@ -101,6 +103,7 @@ pub(crate) struct Statements {
     /// Each array of constants once, however many statements look into it, and the position of each.
     pub(super) arrays: Vec<Arc<[i64]>>,
     pub(super) array_positions: FxHashMap<Arc<[i64]>, u32>,
+    pub(super) tables: Vec<Arc<dyn SquareTable>>,
     /// The numbers of the helper variables that the user declared.
     pub(super) helpers: Vec<u32>,
     /// The operands of the nodes that are being recorded.
@@ -109,7 +112,7 @@ pub(crate) struct Statements {
 
 /// Where to return to in [`Statements`].
 #[derive(Clone, Copy)]
-pub(in crate::model) struct StatementsMark([usize; 8]);
+pub(in crate::model) struct StatementsMark([usize; 9]);
 
 impl Statements {
     /// About the nanoseconds that it takes to evaluate them all.
@@ -156,6 +159,11 @@ impl Statements {
         }
     }
 
+    /// The numbers of the helper variables that the user declared.
+    pub(in crate::model) fn helpers(&self) -> &[u32] {
+        &self.helpers
+    }
+
     pub(in crate::model) fn mark(&self) -> StatementsMark {
         StatementsMark([
             self.list.len(),
@@ -166,11 +174,12 @@ impl Statements {
             self.definitions.len(),
             self.helpers.len(),
             self.arrays.len(),
+            self.tables.len(),
         ])
     }
 
     pub(in crate::model) fn truncate(&mut self, mark: StatementsMark) {
-        let [list, nodes, operands, sets, globals, definitions, helpers, arrays] = mark.0;
+        let [list, nodes, operands, sets, globals, definitions, helpers, arrays, tables] = mark.0;
         self.list.truncate(list);
         self.nodes.truncate(nodes);
         self.operands.truncate(operands);
@@ -178,6 +187,7 @@ impl Statements {
         self.globals.truncate(globals);
         self.definitions.truncate(definitions);
         self.helpers.truncate(helpers);
+        self.tables.truncate(tables);
         self.arrays.drain(arrays..).for_each(|array| _ = self.array_positions.remove(&array));
     }
 }

@@ -7,6 +7,8 @@
 //!
 //! Stored subproblems and checkpoints depend on every constant and formula here.
 
+mod routes;
+
 use std::ops::{Add, Mul, Sub};
 
 use super::statements::{Claim, Operand, Operator, Source, Statements};
@@ -25,10 +27,6 @@ const ONE: Residue = Residue(1);
 const HALF: Residue = Residue(1 << 60);
 
 impl Residue {
-    fn of(value: impl Into<i128>) -> Self {
-        Self(value.into().rem_euclid(PRIME.into()) as u64)
-    }
-
     /// By Fermat's little theorem.
     fn inverse(self) -> Self {
         (0..61)
@@ -71,7 +69,10 @@ fn hash(name: &str, words: impl IntoIterator<Item = u64>) -> Residue {
 
 /// The residue of a constant. One that is not its own least residue would pass for another, so it is hashed.
 fn number(value: i64) -> Residue {
-    if value.unsigned_abs() <= PRIME / 2 { Residue::of(value) } else { hash("large", [value as u64]) }
+    match value.unsigned_abs() {
+        size if size > PRIME / 2 => hash("large", [value as u64]),
+        size => Residue(if value < 0 { PRIME - size } else { size }),
+    }
 }
 
 fn bounds(set: &Domain) -> impl Iterator<Item = u64> {
@@ -95,6 +96,14 @@ fn compare(e: Residue, comparison: Comparison) -> Residue {
 struct Term {
     value: Residue,
     defined: Residue,
+}
+
+/// The truth of a global constraint on some lists, with the digest of its other data.
+fn global_truth(name: &str, lists: &[&[Term]], data: i64) -> Residue {
+    let terms = || lists.iter().copied().flatten();
+    let shape = lists.iter().map(|list| list.len() as u64);
+    let holds = hash(name, terms().map(|term| term.value.0).chain(shape).chain([data as u64]));
+    terms().fold(holds, |holds, term| holds * term.defined)
 }
 
 struct Digester<'a> {
@@ -192,6 +201,13 @@ impl Digester<'_> {
         operands.iter().map(|operand| self.value(operand).0)
     }
 
+    fn terms(&self, operands: &[Operand]) -> Vec<Term> {
+        operands
+            .iter()
+            .map(|operand| Term { value: self.value(operand), ..self.source(operand.source) })
+            .collect()
+    }
+
     fn holds(&self, operand: &Operand) -> Residue {
         let value = self.source(operand.source).value;
         if operand.coefficient > 0 { value } else { ONE - value }
@@ -218,9 +234,15 @@ impl Digester<'_> {
             }
             Operator::Global(global) => {
                 let global = &self.statements.globals[global as usize];
-                let shape = global.lengths.iter().map(|&length| length.into());
-                let words = self.words(operands).chain(shape).chain([global.meaning.digest() as u64]);
-                condition(hash(global.name, words))
+                let (terms, mut end) = (self.terms(operands), 0);
+                let list = |&length: &u32| {
+                    end += length as usize;
+                    &terms[end - length as usize..end]
+                };
+                let (lists, data) =
+                    (Vec::from_iter(global.lengths.iter().map(list)), global.meaning.digest());
+                let value = routes::digest(global.name, &lists, data);
+                Term { value: value.unwrap_or_else(|| global_truth(global.name, &lists, data)), defined: ONE }
             }
             Operator::Product => total(product(&|operand| self.value(operand))),
             Operator::Quotient => partial("quotient", 0),
@@ -247,6 +269,9 @@ impl Digester<'_> {
                 let value =
                     hash("element", self.words(operands).chain(cells).chain([operands.len() as u64 / 2]));
                 Term { value, defined: defined * hash("defined", [value.0]) }
+            }
+            Operator::Lookups(table) => {
+                routes::lookups(&self.terms(operands), &*self.statements.tables[table as usize])
             }
             Operator::Undefined => Term { value: ONE, defined: Residue(0) },
         }

@@ -1,7 +1,10 @@
 //! Evaluates the statements on plain values. Nothing here knows of lowering, normal forms or propagators.
 
+mod breaches;
+
 use smallvec::SmallVec;
 
+pub(in crate::model) use self::breaches::Breach;
 use super::statements::{Claim, Operand, Operator, Source, Statements};
 use crate::domain::saturate;
 use crate::encode::Problem;
@@ -171,6 +174,14 @@ impl Evaluator<'_> {
             Operator::Lookup(array) => self
                 .position(operands)
                 .map(|position| self.statements.arrays[array as usize][position].into()),
+            Operator::Lookups(table) => operands.iter().enumerate().try_fold(0, |total, (row, column)| {
+                let column =
+                    usize::try_from(self.term(column)?).ok().filter(|&column| column < operands.len());
+                Ok(total
+                    + i128::from(
+                        self.statements.tables[table as usize].cell(row, column.ok_or(Gap::Undefined)?),
+                    ))
+            }),
             Operator::Undefined => Err(Gap::Undefined),
         }
     }
