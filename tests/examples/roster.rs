@@ -109,6 +109,8 @@ fn a_note_is_never_a_person() {
         "Night Team",
         "DO NOT EDIT",
         "Draft",
+        "Happy Christmas",
+        "Ward B",
         "Page 1",
         "03/01/2026",
         "* new",
@@ -121,6 +123,11 @@ fn a_note_is_never_a_person() {
     // Set apart or worded as a note, though it has the form of a name or a number beside it.
     for (row, name) in [("\nSam Jones", "Sam Jones"), ("Version,3,3,3", "Version"), ("Beds,24", "Beds")] {
         assert_refuses("roster", &[&file("note", format!("{WARD}{row}\n"))], &format!("{name:?} {hint}"));
+    }
+    // Without limits, only the style of a name tells.
+    for note in ["Ask Sam first", "URGENT", "Page 1", "Thanks", "\nCy Young"] {
+        let text = format!("name,Mon\nneed late,1\nAnn Lee,off\nBo de Wit\n{note}\n");
+        assert_refuses("roster", &[&file("note", text)], &format!("{:?} {hint}", note.trim()));
     }
     let clean = output("roster", &[&file("no-note", PAIR)]);
     for note in

@@ -197,24 +197,27 @@ impl Reader<'_> {
     }
 
     /// A row with a wish is a person. Any other may be a note by its wording. One that has fewer limits than all
-    /// of those, or none, may also be a note by its style, or because an empty row sets it apart from them.
+    /// of those, or none, may also be a note because an empty row sets it apart, or by its style. Where all of those
+    /// have limits, style is too little evidence, and the row must continue a series of names, as `Nurse G` does.
     fn refuse_notes(&self, people: &[&Row]) -> Result {
         let has_wish = |row: &Row| self.columns.days.iter().any(|&at| !row.cell(at).is_empty());
         let limits =
             |row: &Row| self.columns.limits.iter().flatten().filter(|&&at| !row.cell(at).is_empty()).count();
-        let usual =
-            people.iter().filter(|row| has_wish(row)).map(|row| limits(row)).min().unwrap_or(0).max(1);
-        let is_complete = |row: &Row| has_wish(row) || limits(row) >= usual;
-        let complete = people.iter().filter(|row| is_complete(row));
-        let styles: HashSet<_> = complete.map(|row| Style::of(self.name(row))).collect();
-        // Without a complete row, the first sets the style.
-        let styles =
-            if styles.is_empty() { HashSet::from([Style::of(self.name(people[0]))]) } else { styles };
+        let usual = people.iter().filter(|row| has_wish(row)).map(|row| limits(row)).min();
+        let usual = usual.unwrap_or_else(|| limits(people[0]));
+        let is_complete = |row: &Row| has_wish(row) || limits(row) >= usual.max(1);
+        let mut known: Vec<_> =
+            people.iter().filter(|row| is_complete(row)).map(|row| self.name(row)).collect();
+        if known.is_empty() {
+            known.push(self.name(people[0]));
+        }
+        let styles: HashSet<_> = known.iter().map(|name| Style::of(name)).collect();
+        let series: HashSet<_> = known.iter().filter_map(|name| notes::series(name)).collect();
         for (position, row) in people.iter().enumerate().filter(|(_, row)| !has_wish(row)) {
             let name = self.name(row);
-            let stands_out = position > 0 && row.follows_empty_row
-                || !styles.contains(&Style::of(name))
-                || Style::is_sentence(name);
+            let fits_in = notes::series(name).is_some_and(|stem| series.contains(stem))
+                || usual == 0 && styles.contains(&Style::of(name)) && !Style::is_sentence(name);
+            let stands_out = position > 0 && row.follows_empty_row || !fits_in;
             if notes::reads_as_note(name) || stands_out && !is_complete(row) {
                 return Err(row.error(format!(
                     "{name:?} would be taken for a person, but may be a note; start a note with `#`, \

@@ -33,6 +33,13 @@ pub fn reads_as_note(cell: &str) -> bool {
         || keyword(cell).split(' ').any(|word| lists(NOTE_WORDS, word) || is_year(word))
 }
 
+/// What comes before the number or the single letter that ends a name such as `P12` or `Nurse G`.
+pub fn series(name: &str) -> Option<&str> {
+    let (stem, last) = name.rsplit_once(' ').unwrap_or(("", name));
+    let unnumbered = name.trim_end_matches(char::is_numeric);
+    if unnumbered != name { Some(unnumbered) } else { (last.chars().count() == 1).then_some(stem) }
+}
+
 /// How a name is written. A note seldom matches the names around it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Style {
