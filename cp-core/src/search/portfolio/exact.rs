@@ -12,21 +12,21 @@ use crate::search::worker::{NO_COST, Turn, Worker};
 
 /// From this size on, the heuristics go first. Presolving a smaller model and laying it out takes some ten milliseconds,
 /// and learning often settles it in as many more.
-const LEAST_LED_SIZE: u64 = 50_000;
+pub(in crate::search) const LEAST_LED_SIZE: u64 = 50_000;
 
 /// What all threads share of an instance whose declared parts are not lowered, and which is not presolved.
-pub(super) struct OnDemand {
+pub(in crate::search) struct OnDemand {
     declared: Arc<Instance>,
     /// The sizes of its remaining constraints, and of all once they are lowered.
     pub(super) remaining_size: u64,
-    pub(super) size: u64,
+    pub(in crate::search) size: u64,
     exact: OnceLock<Option<(Arc<Instance>, Option<PresolveStats>)>>,
     /// The best solution that an exact worker of any thread has found, with its cost. It need not be carried over.
     found: Mutex<Option<(i64, Arc<[i64]>)>>,
 }
 
 impl OnDemand {
-    pub(super) fn new(declared: &Arc<Instance>, stop: &StopFlag) -> Self {
+    pub(in crate::search) fn new(declared: &Arc<Instance>, stop: &StopFlag) -> Self {
         let remaining_size = size_of(&declared.problem, stop);
         let expansions = declared.declarations.parts().map(|part| part.expansion());
         let size = expansions.fold(remaining_size, u64::saturating_add);

@@ -8,7 +8,9 @@ mod turns;
 
 use std::sync::Arc;
 
-use self::exact::OnDemand;
+#[cfg(feature = "checkpoint")]
+pub(super) use self::exact::LEAST_LED_SIZE;
+pub(super) use self::exact::OnDemand;
 pub(super) use self::threads::Threads;
 pub(super) use self::turns::Turns;
 use super::footprint::{bytes_of, bytes_to_prepare, size_of};

@@ -86,7 +86,11 @@ impl<'a> Turns<'a> {
         Self::of(instance, roles, [size; 2])
     }
 
-    pub(super) fn on_demand(instance: &Arc<Instance>, thread: usize, shared: &Arc<OnDemand>) -> Self {
+    pub(in crate::search) fn on_demand(
+        instance: &Arc<Instance>,
+        thread: usize,
+        shared: &Arc<OnDemand>,
+    ) -> Self {
         let roles = lineup(instance, thread, shared.is_large());
         let mut turns = Self::of(instance, roles, [shared.remaining_size, shared.size]);
         turns.on_demand = Some(Arc::clone(shared));
