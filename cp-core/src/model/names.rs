@@ -17,9 +17,12 @@ struct Name {
 impl Name {
     #[inline]
     fn is_followed_by(&self, var: usize, text: &str, subscripts: &[usize]) -> bool {
+        let step = |axis: usize| if axis + 1 == subscripts.len() { self.count } else { 0 };
         var == self.var + self.count
             && subscripts.len() == self.subscripts.len()
-            && subscripts.last().copied() == Some(self.count)
+            && !subscripts.is_empty()
+            && (0..subscripts.len())
+                .all(|axis| subscripts[axis] == self.subscripts[axis] as usize + step(axis))
             && (std::ptr::eq(&*self.text, text) || self.text == text)
     }
 }

@@ -17,7 +17,7 @@ use globals::Catalogue;
 use variables::{Role, Variables, roles};
 
 use crate::{
-    program::{Constraint, Control, Goal, Instance, Predicate, Program, Term},
+    program::{Constraint, Control, Goal, Instance, Output, Predicate, Program, Term},
     ranges::{Ceilings, Found, Guess, Ranges},
     source::{Message, Result},
 };
@@ -243,9 +243,38 @@ impl Poster<'_> {
         Ok(())
     }
 
+    /// Tells the builder the shapes of the arrays of several dimensions that solutions show, which is where it looks for
+    /// the rows of a roster first. An element is left out if it is fixed, or a view of an earlier variable.
+    fn name_arrays(&mut self) {
+        let (program, mut last) = (self.program, 0);
+        let first_variable = |output: &&Output| {
+            let terms = program.terms[output.terms.range()].iter();
+            terms.filter_map(|&term| self.variables.open_root(term)).next()
+        };
+        let mut arrays = Vec::from_iter(program.outputs.iter().filter(|output| output.dimensions.len() > 1));
+        arrays.sort_by_cached_key(first_variable);
+        for output in arrays {
+            let mut subscripts = vec![0; output.dimensions.len()];
+            for &term in &program.terms[output.terms.range()] {
+                let var = self.variables.view(term).base;
+                if var.index() > last {
+                    last = var.index();
+                    self.builder.name_cell(var, "output".into(), &subscripts);
+                }
+                for (subscript, &(first, last)) in subscripts.iter_mut().zip(&output.dimensions).rev() {
+                    *subscript = if (*subscript as u64) < last.abs_diff(first) { *subscript + 1 } else { 0 };
+                    if *subscript > 0 {
+                        break;
+                    }
+                }
+            }
+        }
+    }
+
     fn finish(mut self, roles: &[Role], constraints: usize) -> Result<Translation, model::Error> {
         self.builder.at(&SITE, &[]);
         self.objective_and_phases(roles)?;
+        self.name_arrays();
         let (program, strategy) = (self.program, &self.program.strategy);
         let shown = self.checked(program.shown_terms())?;
         let hinted = self.checked(strategy.hints.iter().map(|hint| hint.0))?;
