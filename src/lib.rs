@@ -22,7 +22,9 @@
 //! library builds sooner and solves the same models, but large ones far more slowly.
 
 pub use arcwise_core::domain::{Domain, Integer, MAX_VALUE};
-pub use arcwise_core::model::{Assignment, Builder, Error, ErrorKind, Model, Origin, Solution, Strength};
+pub use arcwise_core::model::{
+    Assignment, Builder, Clash, Error, ErrorKind, Model, Origin, Solution, Strength,
+};
 pub use arcwise_core::model::{EnumVar, SetExpr, SetVar, Value, Violation};
 pub use arcwise_core::model::{Route, RoutesVar, Task, TaskVar};
 pub use arcwise_core::search::{Count, Outcome, Stats, Status};

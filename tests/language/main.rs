@@ -2,6 +2,7 @@
 
 mod arrays;
 mod citizen;
+mod clashes;
 mod classics;
 mod data;
 mod enums;

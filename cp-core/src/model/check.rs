@@ -1,7 +1,9 @@
 //! Checking values against the constraints as the user stated them.
 
+mod clashes;
+
 use super::stated::{self, Statements, Verdict};
-use super::{Builder, Error, ErrorKind};
+use super::{Builder, Error, ErrorKind, Origin};
 use crate::domain::Atom;
 use crate::encode::Problem;
 use crate::propagation::Owner;
@@ -28,6 +30,17 @@ impl Builder {
     /// What an assignment makes of each statement. Values are by the variables' numbers.
     pub(crate) fn judge(&self, values: &mut [Option<i64>]) -> Verdict {
         stated::evaluate(&self.statements, &self.problem, values, None)
+    }
+
+    /// The origins of some ascending statements that the values break, with the items that clash in them.
+    pub(crate) fn explain(&self, broken: &[Owner], values: &mut [Option<i64>]) -> Vec<Origin> {
+        let mut origins = Vec::from_iter(broken.iter().map(|&owner| self.origin(owner)));
+        self.statements.for_each_breach(broken, values, &mut |owner, breach| {
+            if let Some(origin) = &mut origins[broken.partition_point(|&earlier| earlier < owner)] {
+                origin.clashes.extend(clashes::clashes(self, breach));
+            }
+        });
+        origins.into_iter().flatten().collect()
     }
 
     /// An error unless the variable may take the value.

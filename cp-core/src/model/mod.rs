@@ -38,7 +38,7 @@ pub use expr::*;
 pub use fleet::*;
 pub use globals::*;
 use lower::{Global, Lowering, global};
-pub use origin::{Origin, Place, Site};
+pub use origin::{Clash, Origin, Place, Site};
 pub use pairs::Pairs;
 pub use plan::*;
 pub use schedule::*;

@@ -66,17 +66,66 @@ impl Place {
             source: self.source(caller),
             loop_values: self.loop_values.to_vec(),
             label: self.label.clone(),
+            clashes: Vec::new(),
         }
     }
 }
 
 /// Where a constraint was stated: the place, the text, its label and the values of the loops around it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Origin {
     source: Source,
     loop_values: Vec<i64>,
     label: Option<Arc<str>>,
+    pub(super) clashes: Vec<Clash>,
 }
+
+/// The origins of one constraint are equal, whatever clashes in it.
+impl PartialEq for Origin {
+    fn eq(&self, other: &Self) -> bool {
+        (self.source, &self.loop_values, &self.label) == (other.source, &other.loop_values, &other.label)
+    }
+}
+
+/// Some items that together break a global constraint. It displays as a sentence.
+///
+/// ```
+/// let mut model = arcwise::model! { var seat[3] in 0..5; all_different(seat); }?;
+/// let mut plan = model.solve().solution.unwrap();
+/// plan.seat = vec![4, 1, 4];
+/// let broken = model.check(&plan)?;
+/// let clash = &broken[0].clashes()[0];
+/// assert_eq!(clash.positions(), [0, 2]);
+/// assert_eq!(clash.to_string(), "seat[0] and seat[2] are both 4");
+/// # Ok::<(), arcwise::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Clash {
+    pub(super) positions: Vec<usize>,
+    pub(super) items: Vec<String>,
+    pub(super) text: String,
+}
+
+impl Clash {
+    /// Where the items stand in the constraint's list. For routes, these are places.
+    pub fn positions(&self) -> &[usize] {
+        &self.positions
+    }
+
+    /// What the model calls them, such as `step[2][0]` or `q[1] + 1`. One without a name is `item 3`.
+    pub fn items(&self) -> &[String] {
+        &self.items
+    }
+}
+
+impl fmt::Display for Clash {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+/// The most clashes that an origin displays.
+const SHOWN_CLASHES: usize = 5;
 
 impl Origin {
     fn parts(&self) -> (&'static str, u32, Option<&'static Site>) {
@@ -112,6 +161,12 @@ impl Origin {
         names.iter().copied().zip(self.loop_values.iter().copied()).filter(|pair| pair.1 != NO_VALUE)
     }
 
+    /// Where [`Model::check`](super::Model::check) has found an `all_different`, a resource or the like to be broken,
+    /// the items that clash in it: at most 100 groups for each such constraint. Empty otherwise.
+    pub fn clashes(&self) -> &[Clash] {
+        &self.clashes
+    }
+
     /// The loop values as `i = 1, j = 2`.
     pub(crate) fn bindings(&self) -> String {
         self.loop_values().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
@@ -127,9 +182,15 @@ impl fmt::Display for Origin {
         if let Some(label) = self.label() {
             write!(f, " ({label})")?;
         }
-        match self.bindings().as_str() {
-            "" => Ok(()),
-            bindings => write!(f, " with {bindings}"),
+        if self.loop_values().next().is_some() {
+            write!(f, " with {}", self.bindings())?;
+        }
+        for (position, clash) in self.clashes.iter().enumerate().take(SHOWN_CLASHES) {
+            write!(f, "{} {clash}", if position == 0 { ':' } else { ';' })?;
+        }
+        match self.clashes.len().saturating_sub(SHOWN_CLASHES) {
+            0 => Ok(()),
+            more => write!(f, "; and {more} more"),
         }
     }
 }
@@ -176,6 +237,7 @@ impl Origins {
             source,
             loop_values: self.loop_values[self.values_before(owner.0 as usize)..end].to_vec(),
             label,
+            clashes: Vec::new(),
         })
     }
 

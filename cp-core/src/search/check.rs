@@ -13,6 +13,7 @@ use crate::view::{Affine, IntVar, View, image};
 
 impl<S: Solution> Model<S> {
     /// The constraints that a solution breaks, in the order in which they were stated; none if it is right.
+    /// For an `all_different`, a resource and the like, each also has the [items that clash](Origin::clashes).
     ///
     /// ```
     /// let mut model = arcwise::model! { var x, y in 0..9; x < y; x + y == 9; }?;
@@ -86,7 +87,8 @@ fn assign(builder: &Builder, pairs: &[(Affine, i64)]) -> Result<Vec<Option<i64>>
 
 fn broken_by(builder: &Builder, pairs: &[(Affine, i64)]) -> Result<Vec<Origin>, Error> {
     let values = assign(builder, pairs)?;
-    let mut verdict = builder.judge(&mut values.clone());
+    let mut derived = values.clone();
+    let mut verdict = builder.judge(&mut derived);
     if !verdict.undecided.is_empty() {
         let mut options = Options::default();
         options.settings.is_free = true;
@@ -100,7 +102,7 @@ fn broken_by(builder: &Builder, pairs: &[(Affine, i64)]) -> Result<Vec<Origin>, 
         admit(&instance, &verdict.undecided, &mut is_kept, &mut verdict.broken);
         verdict.broken.sort_unstable();
     }
-    Ok(verdict.broken.into_iter().filter_map(|owner| builder.origin(owner)).collect())
+    Ok(builder.explain(&verdict.broken, &mut derived))
 }
 
 /// Keeps each of the constraints that can hold with those kept before it, by halving the list where they cannot all.
