@@ -4,8 +4,8 @@ use proc_macro2::Ident;
 use quote::format_ident;
 
 use self::Role::{
-    Automaton, Booleans, Columns, Integer, Integers, Item, Items, Matrix, Number, Numbers, PerVehicle,
-    Routes, Rows, Set, Task, Tasks, Values,
+    Automaton, Booleans, Capacity, Columns, Integer, Integers, Item, Items, Matrix, Number, Numbers,
+    PerVehicle, Routes, Rows, Set, Task, Tasks, Tours, Values,
 };
 use crate::report::nearest;
 
@@ -33,6 +33,9 @@ pub enum Role {
     Task,
     Tasks,
     Routes,
+    Tours,
+    /// An integer, or `Steps`.
+    Capacity,
     /// One integer of data.
     Number,
     /// Rows of integers of data.
@@ -53,6 +56,8 @@ pub enum Yields {
     Boolean,
     /// A Boolean that is never computed from data alone.
     Global,
+    Stop,
+    Vehicle,
 }
 
 pub struct Builtin {
@@ -128,7 +133,7 @@ static ON_TASKS: &[Builtin] = &[
     global("precedes", &[("first", Task), ("second", Task)]),
     global("alternative", &[("task", Task), ("options", Tasks)]),
     global("disjunctive_tasks", &[TASKS]),
-    global("cumulative_tasks", &[TASKS, DEMANDS, CAPACITY]),
+    global("cumulative_tasks", &[TASKS, DEMANDS, ("capacity", Capacity)]),
     global("sequence", &[TASKS, ("setups", Matrix)]),
     global("stock", &[("times", Integers), ("amounts", Integers), ("initial", Integer), CAPACITY]),
     global("route_loads", &[ROUTES, ("demands", Numbers), ("capacities", PerVehicle)]),
@@ -139,6 +144,24 @@ static ON_TASKS: &[Builtin] = &[
     function("route_length", &[ROUTES, ("distances", Matrix)], Yields::Integer),
     function("vehicles_used", &[ROUTES], Yields::Integer),
     function("vehicle_of", &[ROUTES, ("place", Number)], Yields::Integer),
+];
+
+/// The methods of tours. The receiver is the first argument.
+pub static OF_TOURS: &[Builtin] = &[
+    function("stop", &[("tours", Tours), ("stop", Number)], Yields::Stop),
+    function("vehicle", &[("tours", Tours), ("vehicle", Number)], Yields::Vehicle),
+];
+
+/// The constraints on tasks that give way to a function of the user's, since programs may already have one by such
+/// a name. Each is in the library's `__private::words`.
+pub const WORDS: [&str; 7] = [
+    "within",
+    "span",
+    "successors",
+    "same_order",
+    "sequence_by",
+    "sequence_while_open",
+    "cumulative_while_open",
 ];
 
 /// The builtin of this name that sets, or tasks and routes, bring with them.

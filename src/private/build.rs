@@ -2,7 +2,9 @@
 
 use arcwise_core::model::{self as expr, IntoAutomaton, Table};
 
-use super::{Condition, Domain, Expr, RoutesVar, SetExpr, TaskVar};
+use super::{
+    Condition, Domain, Expr, Level, RoutesVar, Rows, SetExpr, StopVar, TaskVar, ToursVar, VehicleVar,
+};
 
 macro_rules! functions {
     ($($name:ident($($parameter:ident: $kind:ty),*) -> $result:ty = $body:expr;)*) => {$(
@@ -22,7 +24,6 @@ macro_rules! forwarded {
 type List = Vec<Expr>;
 type Conditions = Vec<Condition>;
 type Tasks = Vec<TaskVar>;
-type Matrix = Vec<Vec<i64>>;
 
 functions! {
     constant(value: i64) -> Expr = value.into();
@@ -39,6 +40,8 @@ functions! {
     element(shape: &[usize], cells: List, subscripts: &[Expr]) -> Expr =
         expr::element_at(shape, cells, subscripts);
     card(set: SetExpr) -> Expr = set.card();
+    stop(tours: &ToursVar, stop: i64) -> StopVar = tours.stop(stop);
+    vehicle(tours: &ToursVar, vehicle: i64) -> VehicleVar = tours.vehicle(vehicle);
 
     constant_set(values: Domain) -> SetExpr = values.into();
     intersection(a: SetExpr, b: SetExpr) -> SetExpr = a & b;
@@ -96,11 +99,10 @@ forwarded! {
     precedes(first: TaskVar, second: TaskVar) -> Condition;
     alternative(task: TaskVar, options: Tasks) -> Condition;
     disjunctive_tasks(tasks: Tasks) -> Condition;
-    cumulative_tasks(tasks: Tasks, demands: List, capacity: Expr) -> Condition;
-    sequence(tasks: Tasks, setups: Matrix) -> Condition;
+    sequence(tasks: Tasks, setups: Rows<'_>) -> Condition;
     stock(times: List, amounts: List, initial: Expr, capacity: Expr) -> Condition;
-    route_times(routes: RoutesVar, starts: List, services: List, travel: Matrix, departure: Expr) -> Condition;
-    route_length(routes: RoutesVar, distances: Matrix) -> Expr;
+    route_times(routes: RoutesVar, starts: List, services: List, travel: Rows<'_>, departure: Expr) -> Condition;
+    route_length(routes: RoutesVar, distances: Rows<'_>) -> Expr;
     vehicles_used(routes: RoutesVar) -> Expr;
     vehicle_of(routes: RoutesVar, place: i64) -> Expr;
 }
@@ -108,6 +110,13 @@ forwarded! {
 #[inline]
 pub fn integer<T: Clone + Into<Expr>>(value: &T) -> Expr {
     value.clone().into()
+}
+
+pub fn cumulative_tasks(tasks: Tasks, demands: List, capacity: Level) -> Condition {
+    match capacity {
+        Level::Constant(level) => expr::cumulative_tasks(tasks, demands, level),
+        Level::Steps(steps) => expr::cumulative_tasks(tasks, demands, steps),
+    }
 }
 
 /// One capacity stands for that of each vehicle.

@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use arcwise_core::{domain::Store, propagation::Propagator, view::View};
 
 use super::{
-    Affine, BoolVar, Condition, Domain, Draft, EnumVar, Expr, Fault, IntVar, Number, Of, Relation, RoutesVar,
-    SetVar, Site, Strength, TaskVar, Value, ValueChoice, VariableOrder, build, item_name, sizes,
+    Affine, BoolVar, Calendar, Condition, Domain, Draft, EnumVar, Expr, Fault, Fleet, IntVar, Number, Of,
+    Relation, RoutesVar, SetVar, Site, Strength, TaskVar, ToursVar, Value, ValueChoice, VariableOrder, build,
+    item_name, sizes,
 };
 
 /// Whether a variable is part of a solution.
@@ -135,7 +136,31 @@ impl<'a> Context<'a> {
         let task = self.draft.attempt(|builder| {
             if is_optional { builder.optional_task(times, durations) } else { builder.task(times, durations) }
         });
-        let (task, name) = (task.ok_or_else(Fault::of_builder)?, item_name(&name.text(), subscripts, None));
+        self.named_task(task, is_optional, &item_name(&name.text(), subscripts, None))
+    }
+
+    pub fn task_on(
+        &mut self,
+        times: &Domain,
+        work: Number,
+        calendar: &Calendar,
+        is_optional: bool,
+        name: impl Name,
+        subscripts: &[usize],
+    ) -> Result<TaskVar, Fault> {
+        let work = work.value()?;
+        let task = self.draft.attempt(|builder| {
+            if is_optional {
+                builder.optional_task_on(times, work, calendar)
+            } else {
+                builder.task_on(times, work, calendar)
+            }
+        });
+        self.named_task(task, is_optional, &item_name(&name.text(), subscripts, None))
+    }
+
+    fn named_task(&mut self, task: Option<TaskVar>, is_optional: bool, name: &str) -> Result<TaskVar, Fault> {
+        let task = task.ok_or_else(Fault::of_builder)?;
         // The end is a view of the start unless the task has a choice.
         if task.present != BoolVar::FALSE {
             self.draft.builder.name(task.end, format!("{name}.end"));
@@ -150,6 +175,12 @@ impl<'a> Context<'a> {
     pub fn routes(&mut self, counts: &[Number; 2]) -> Result<RoutesVar, Fault> {
         let [vehicles, places] = sizes(*counts)?;
         self.draft.attempt(|builder| builder.routes(vehicles, places)).ok_or_else(Fault::of_builder)
+    }
+
+    pub fn tours(&mut self, fleet: &Fleet, name: impl Name, subscripts: &[usize]) -> Result<ToursVar, Fault> {
+        let tours = self.draft.attempt(|builder| builder.tours(fleet)).ok_or_else(Fault::of_builder)?;
+        tours.name(&mut self.draft.builder, &item_name(&name.text(), subscripts, None));
+        Ok(tours)
     }
 
     /// A fault once the builder has refused something, to end a declaration that could go on for long.

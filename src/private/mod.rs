@@ -9,6 +9,7 @@ mod context;
 mod draft;
 mod fault;
 mod keys;
+mod matrix;
 mod nested;
 mod number;
 mod operand;
@@ -22,6 +23,7 @@ mod sorts;
 mod tasks;
 mod value;
 mod vetting;
+pub mod words;
 
 // The user may have given any of these names another meaning.
 pub use std::{
@@ -43,8 +45,9 @@ pub use std::{
 pub use arcwise_core::{
     domain::{Domain, MAX_VALUE},
     model::{
-        Assignment, Condition, EnumVar, Error, Expr, Model, Pairs, Relation, Route, RoutesVar, SetExpr,
-        SetVar, Site, Solution, Strength, Task, TaskVar, Value, ValueChoice, VariableOrder,
+        Assignment, Calendar, Condition, EnumVar, Error, Expr, Fleet, Model, Pairs, Relation, Route,
+        RoutesVar, SetExpr, SetVar, Site, Solution, Steps, StopVar, Strength, Task, TaskVar, Tour, ToursVar,
+        Value, ValueChoice, VariableOrder, VehicleVar,
     },
     view::{Affine, BoolVar, Comparisons, Const, IntVar, Offset, Opposite, Scale},
 };
@@ -60,6 +63,7 @@ pub use self::{
     draft::{Built, Draft},
     fault::Fault,
     keys::{IntoKey, Key, Keyed, axis, integer_key, item_name, missing_key, repeated_key},
+    matrix::{Rows, Stored, gathered_rows},
     nested::{Entry, Known, Nested},
     number::{Integer, Number, data, number, truth},
     operand::{Logical, Operand, logical, operand},
@@ -68,14 +72,19 @@ pub use self::{
     publish::{Output, Published, publish},
     solution::{Generated, Read},
     sorts::{Datum, Enums, HoldsVariant, Of, Sort, Sorted, Term, Terms, datum, integer_term, position, term},
-    tasks::{OneRoutes, OneTask, routes, task},
+    tasks::{
+        Capacity, Level, OneCalendar, OneRoutes, OneTask, OneTours, calendar, capacity, fleet, routes, task,
+        tours,
+    },
     vetting::{Code, Made, Usage},
+    words::Passed,
 };
 pub use crate::{__value as value, expr};
 
 /// The traits that method lookup goes on to where an inherent method does not apply. Expansions import them all.
 pub mod fallbacks {
     pub use super::keys::fallbacks::{ByKey as _, Cloned as _, Unprintable as _};
+    pub use super::matrix::Unreadable as _;
     pub use super::predicate::Plain as _;
     pub use super::probe::fallbacks::{
         AddClone as _, AddIterable as _, AnyKey as _, AnyList as _, AnyVariant as _, MapVariant as _,
@@ -84,4 +93,5 @@ pub mod fallbacks {
     pub use super::probe::{CompareReferent as _, CompareValues as _};
     pub use super::sorts::{Declarable as _, Unnamed as _};
     pub use super::vetting::{Harmless as _, OfOutcome as _};
+    pub use super::words::ToUsers as _;
 }

@@ -8,8 +8,9 @@ use std::{
 };
 
 use super::{
-    Affine, BoolVar, Cells, Code, Condition, EnumVar, Expr, Fault, IntVar, Integer, Number, RoutesVar,
-    SetExpr, SetVar, Span, TaskVar, cells::HoldsIntegers, number::for_each_integer, vetting::Kind,
+    Affine, BoolVar, Calendar, Cells, Code, Condition, EnumVar, Expr, Fault, IntVar, Integer, Number,
+    RoutesVar, SetExpr, SetVar, Span, StopVar, TaskVar, ToursVar, VehicleVar, cells::HoldsIntegers,
+    number::for_each_integer, vetting::Kind,
 };
 
 /// A cell of a table: a value, or `None` for any.
@@ -67,6 +68,10 @@ impl_holds! {
     Condition: bool => Self::from;
     TaskVar: TaskVar => Self::from;
     RoutesVar: RoutesVar => Self::from;
+    ToursVar: ToursVar => Self::from;
+    StopVar: StopVar => Self::from;
+    VehicleVar: VehicleVar => Self::from;
+    Calendar: Calendar => Self::from;
     IntVar: IntVar => Self::from;
     Expr: IntVar => Self::from;
     BoolVar: BoolVar => Self::from;
@@ -149,7 +154,8 @@ macro_rules! impl_item {
     )*};
 }
 impl_item!(Some(Kind::Truth); bool);
-impl_item!(None; TaskVar, RoutesVar, IntVar, BoolVar, Affine, Expr, Condition);
+impl_item!(None; TaskVar, RoutesVar, ToursVar, StopVar, VehicleVar, Calendar);
+impl_item!(None; IntVar, BoolVar, Affine, Expr, Condition);
 
 impl Known for SetVar {}
 impl Known for SetExpr {}
@@ -174,7 +180,7 @@ pub trait Variables {}
 macro_rules! impl_variables {
     ($($handle:ty),*) => { $(impl Variables for $handle {})* };
 }
-impl_variables!(IntVar, BoolVar, SetVar, TaskVar, RoutesVar);
+impl_variables!(IntVar, BoolVar, SetVar, TaskVar, RoutesVar, ToursVar);
 impl<E> Variables for EnumVar<E> {}
 impl<T: Variables> Variables for Vec<T> {}
 impl<K, T: Variables> Variables for BTreeMap<K, T> {}

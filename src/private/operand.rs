@@ -42,6 +42,13 @@ impl<T: Operand + ?Sized> Operand for &T {
     }
 }
 
+#[diagnostic::do_not_recommend]
+impl<T: Operand + ?Sized> Operand for &mut T {
+    fn expr(&self) -> Result<Expr, Fault> {
+        T::expr(self)
+    }
+}
+
 pub fn operand<T: Operand + ?Sized>(value: &T) -> Result<Expr, Fault> {
     value.expr()
 }

@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 use serde::de::{DeserializeOwned, Error};
 pub use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Key, Route, Task, Value, number::for_each_integer};
+use super::{Key, Route, Task, Tour, Value, number::for_each_integer};
 
 pub trait Save {
     fn save<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error>;
@@ -58,7 +58,7 @@ macro_rules! impl_as_they_are {
         }
     )*};
 }
-impl_as_they_are!(i64, bool, BTreeSet<i64>, Task, Option<Task>, Route);
+impl_as_they_are!(i64, bool, BTreeSet<i64>, Task, Option<Task>, Route, Tour);
 
 impl<T: Save> Save for Vec<T> {
     fn save<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use super::{
     Affine, Assignment, BoolVar, EnumVar, IntVar, Key, Pairs, Route, RoutesVar, SetVar, Solution, Task,
-    TaskVar, Value,
+    TaskVar, Tour, ToursVar, Value,
 };
 
 /// Implemented by the expansion.
@@ -152,5 +152,15 @@ impl Read<Vec<Route>> for RoutesVar {
                 .push(format!("`{name}` is not {vehicles} routes that visit each place of 1..{places} once"));
         }
         pairs.values.extend(self.values(routes));
+    }
+}
+
+impl Read<Vec<Tour>> for ToursVar {
+    fn read(&self, assignment: &Assignment<'_>) -> Vec<Tour> {
+        assignment.tours(self)
+    }
+
+    fn pair(&self, tours: &Vec<Tour>, name: &dyn Display, pairs: &mut Pairs) {
+        Self::pair(self, tours, name, pairs);
     }
 }

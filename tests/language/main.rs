@@ -1,6 +1,7 @@
 //! The language, through the real macro.
 
 mod arrays;
+mod calendars;
 mod citizen;
 mod clashes;
 mod classics;
@@ -8,6 +9,7 @@ mod data;
 mod enums;
 mod expressions;
 mod faults;
+mod fleets;
 mod globals;
 mod handles;
 mod identity;
@@ -24,6 +26,7 @@ mod statements;
 #[cfg(feature = "serde")]
 mod stored;
 mod tasks;
+mod words;
 
 use std::fmt::Debug;
 

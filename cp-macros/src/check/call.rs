@@ -2,11 +2,14 @@
 
 use std::mem;
 
-use super::{Checker, want::Want};
+use proc_macro2::{Ident, TokenTree};
+
+use super::{Checker, locals, want::Want};
 use crate::{
     catalogue::{self, Builtin, Role, Yields},
+    parse,
     source::Source,
-    tree::{Expr, Kind, Scalar, Symbol, Type},
+    tree::{Expr, Kind, Scalar, Symbol, Type, Usage},
 };
 
 impl Checker<'_> {
@@ -29,7 +32,9 @@ impl Checker<'_> {
             }
         };
         let types: Vec<Type> = arguments.iter_mut().map(|argument| self.inferred(argument)).collect();
-        if overloads.is_empty() {
+        if self.is_word(callee, &types) {
+            callee.kind = Kind::Word(Ident::new(&name, callee.source.span()));
+        } else if overloads.is_empty() {
             let on_sets = types.contains(&Type::SET) || types.contains(&Type::Invalid);
             let has_tasks =
                 |symbol: &Symbol| matches!(symbol.ty.special(), Some(Scalar::Task | Scalar::Routes));
@@ -54,11 +59,58 @@ impl Checker<'_> {
             Yields::Boolean if types.iter().all(|ty| ty.is_data()) => Type::Truth,
             Yields::Integer => Type::INTEGER,
             Yields::Boolean | Yields::Global => Type::BOOLEAN,
+            Yields::Stop => Type::STOP,
+            Yields::Vehicle => Type::VEHICLE,
         }
     }
 
+    /// Makes a builtin of `plan.stop(i)` or `plan.vehicle(v)`, so that the number is an expression of the model.
+    pub(super) fn part_of_tours(&mut self, expr: &mut Expr) -> Type {
+        let Kind::Postfix(tours, suffix) = mem::replace(&mut expr.kind, Kind::Rust) else {
+            return Type::Invalid;
+        };
+        let [_, name, TokenTree::Group(inside)] = suffix.tokens() else { return Type::Invalid };
+        let builtin = &catalogue::OF_TOURS[usize::from(expr.ty == Type::VEHICLE)];
+        let number = if inside.stream().is_empty() {
+            Err(suffix.advise(
+                format!("`{name}` takes the number of a {name}"),
+                format!("write it as in `.{name}(0)`"),
+            ))
+        } else {
+            parse::expression(inside.stream())
+        };
+        let Some(mut number) = self.report.take(number) else { return Type::Invalid };
+        self.using(Usage::Named, |checker| checker.infer(&mut number));
+        if let Type::Scalar(_) = number.ty {
+            let (text, plan, field) =
+                (&number.source, &tours.source, if expr.ty == Type::STOP { "start" } else { "length" });
+            let message =
+                format!("`{text}` depends on variables, but the number of a {name} must be Rust data");
+            let help = format!(
+                "subscript a list, as in `[{plan}.{name}(i).{field} for i in 0..{plan}.{name}s()][{text}]`"
+            );
+            self.report.error(text.advise(message, help));
+            return Type::Invalid;
+        }
+        self.demand(&number, Want::Integer);
+        expr.kind = Kind::Builtin(builtin, vec![*tours, number]);
+        expr.ty
+    }
+
+    /// Whether this may be a call of one of the [`catalogue::WORDS`]. The Rust compiler has the last say.
+    fn is_word(&self, callee: &Expr, arguments: &[Type]) -> bool {
+        let Kind::Name(name, _) = &callee.kind else { return false };
+        let may_be_tasks = |ty: &Type| ty.special() == Some(Scalar::Task) || *ty == Type::Opaque;
+        catalogue::WORDS.iter().any(|word| name == word)
+            && arguments.iter().any(may_be_tasks)
+            && match self.scope.find(name) {
+                Some(id) => matches!(self.scope.symbols[id].ty, Type::Scalar(_) | Type::List(..)),
+                None => !locals::is_bound(name),
+            }
+    }
+
     /// Whether no `let` has taken this name. A variable called `count` does not hide `count(…)`.
-    fn is_free(&self, name: &proc_macro2::Ident) -> bool {
+    fn is_free(&self, name: &Ident) -> bool {
         self.scope.find(name).is_none_or(|id| self.scope.symbols[id].ty != Type::Data)
     }
 
@@ -83,7 +135,7 @@ impl Checker<'_> {
                     .advise("expected a pattern or an automaton", r#"write it as in `"1* 2+"`"#);
                 return self.report.error(error);
             }
-            (Role::Integer | Role::Automaton, _) => Want::Integer,
+            (Role::Integer | Role::Capacity | Role::Automaton, _) => Want::Integer,
             (Role::Integers, _) => Want::Integers,
             (Role::Booleans, _) => Want::Booleans,
             (Role::Items, _) => Want::Items,
@@ -91,6 +143,7 @@ impl Checker<'_> {
             (Role::Task, _) => Want::Task,
             (Role::Tasks, _) => Want::Tasks,
             (Role::Routes, _) => Want::Routes,
+            (Role::Tours, _) => Want::Rust,
             (Role::PerVehicle, _) => Want::Amounts("this argument"),
             (Role::Set, _) => Want::Members,
             (Role::Item, _) if of_enum && argument.ty.is_data() => Want::Variant,
@@ -103,7 +156,9 @@ impl Checker<'_> {
     }
 
     fn rust_call(&mut self, callee: &mut Expr, arguments: &mut [Expr], whole: &Source) -> Type {
-        if let Type::Scalar(_) | Type::List(..) | Type::Number = self.inferred(callee) {
+        if !matches!(callee.kind, Kind::Word(_))
+            && let Type::Scalar(_) | Type::List(..) | Type::Number = self.inferred(callee)
+        {
             let (name, is_list) = (&callee.source, callee.ty.is_list());
             let inside = arguments.first().map(|argument| argument.source.to_string()).unwrap_or_default();
             let help = if is_list {

@@ -21,16 +21,20 @@ impl Checker<'_> {
             Domain::Variants(_, Some(values)) => self.values(values, Want::Variants, position),
             // A set with no values to hold is the empty set.
             Domain::Subsets(values) => self.values(values, Want::Set, position.allowing_infeasible()),
-            Domain::Tasks { durations, times, .. } => {
-                durations
-                    .iter_mut()
-                    .for_each(|durations| self.expect(durations, Want::Amounts("the durations of a task")));
+            Domain::Tasks { durations, calendar, times, .. } => {
+                let want = match calendar {
+                    Some(_) => Want::Number("the work of a task"),
+                    None => Want::Amounts("the durations of a task"),
+                };
+                durations.iter_mut().for_each(|durations| self.expect(durations, want));
+                calendar.iter_mut().for_each(|calendar| self.expect(calendar, Want::Datum("a `Calendar`")));
                 self.values(times, Want::Set, position);
             }
             Domain::Routes { vehicles, places } => {
                 self.expect(vehicles, Want::Number("the number of vehicles"));
                 self.expect(places, Want::Number("the number of places"));
             }
+            Domain::Tours(fleet) => self.expect(fleet, Want::Datum("a `Fleet`")),
         }
         self.scope.leave(mark);
         let is_helper = position.in_block || position.item == ItemKind::Predicate;
@@ -38,6 +42,12 @@ impl Checker<'_> {
             let message =
                 "tasks and routes are part of the solution, so they are declared at the top level of a model";
             let help = "declare an array there, as in `var step[j in 0..n][steps[j]]: task in 0..=horizon;`";
+            self.report.error(Source::from(declared[0].name.clone()).advise(message, help));
+        }
+        let is_tours = matches!(domain, Domain::Tours(_));
+        if is_helper && is_tours {
+            let message = "tours are part of the solution, so they are declared at the top level of a model";
+            let help = "declare an array there, as in `var plan[fleet in &fleets]: tours(fleet);`";
             self.report.error(Source::from(declared[0].name.clone()).advise(message, help));
         }
         for Declared { name, axes, symbol } in declared {
@@ -57,7 +67,8 @@ impl Checker<'_> {
             if let Domain::Variants(enumeration, _) = domain {
                 bound.enumeration = Some(enumeration.clone());
             }
-            if !position.allowed.unconstrained && !name.to_string().starts_with('_') {
+            // A fleet brings its own constraints.
+            if !is_tours && !position.allowed.unconstrained && !name.to_string().starts_with('_') {
                 self.watched.push(*symbol);
             }
         }

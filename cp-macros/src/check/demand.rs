@@ -10,7 +10,7 @@ impl Checker<'_> {
         }
         match mismatch(expr, want) {
             Some(error) => self.report.error(error),
-            None if want == Want::Rust => self.pass_to_rust(expr),
+            None if matches!(want, Want::Rust | Want::Datum(_)) => self.pass_to_rust(expr),
             None => self.descend(expr, want),
         }
     }
@@ -115,6 +115,8 @@ fn mismatch(expr: &Expr, want: Want) -> Option<syn::Error> {
     };
     Some(match (want, &expr.kind) {
         (Want::Rust, _) => return None,
+        (Want::Datum(_), _) if matches!(ty, Type::Data | Type::Opaque) => return None,
+        (Want::Datum(role), _) => text.error(format!("expected {role}, but `{text}` is {}", expr.describe())),
         (_, Kind::Float) => {
             let help = "scale the quantities to whole numbers, such as cents or millimetres";
             text.advise(

@@ -19,6 +19,9 @@ impl Checker<'_> {
             Kind::Match(_) => self.selection(expr),
             _ => self.type_of(&mut expr.kind, &expr.source),
         };
+        if matches!(expr.ty, Type::STOP | Type::VEHICLE) && expr.method().is_some() {
+            expr.ty = self.part_of_tours(expr);
+        }
         expr.constant = fold(&expr.kind);
         if self.report.errors.len() == errors {
             self.vet(expr, doubts);
@@ -85,7 +88,7 @@ impl Checker<'_> {
                 self.list_of(&types, &items.iter().collect::<Vec<_>>())
             }
             Kind::Generator(item, clauses) => self.generator(item, clauses),
-            Kind::Index(..) | Kind::Call(..) | Kind::Builtin(..) | Kind::Match(_) => {
+            Kind::Index(..) | Kind::Call(..) | Kind::Builtin(..) | Kind::Word(_) | Kind::Match(_) => {
                 unreachable!("typed by `infer`")
             }
         }
@@ -118,6 +121,12 @@ impl Checker<'_> {
             (Type::TASK, ".start" | ".end" | ".duration") => return Type::INTEGER,
             (Type::TASK, ".present") => return Type::BOOLEAN,
             (Type::ROUTES, ".vehicles()" | ".places()") => return Type::Data,
+            (Type::TOURS, ".vehicles()" | ".stops()") => return Type::Data,
+            (Type::TOURS, text) if text.starts_with(".stop(") => return Type::STOP,
+            (Type::TOURS, text) if text.starts_with(".vehicle(") => return Type::VEHICLE,
+            (Type::STOP, ".vehicle" | ".start") => return Type::INTEGER,
+            (Type::VEHICLE, ".length" | ".duration" | ".departure" | ".end") => return Type::INTEGER,
+            (Type::STOP, ".is_visited") | (Type::VEHICLE, ".is_used") => return Type::BOOLEAN,
             _ => {}
         }
         if let Type::Scalar(_) = ty {
@@ -309,6 +318,8 @@ fn misplaced_suffix(base: &Expr, suffix: &Source, whole: &Source) -> syn::Error 
     let (text, operand) = (suffix.to_string(), &base.source);
     let help = if base.ty == Type::TASK {
         "a task has `.start`, `.end`, `.duration` and `.present`".to_owned()
+    } else if let Some(advice) = base.ty.special().and_then(Scalar::fleet_advice) {
+        advice.to_owned()
     } else if base.ty == Type::SET {
         format!("write `x in {operand}`, `card({operand})` or `subset({operand}, t)`")
     } else if base.ty == Type::ENUM {

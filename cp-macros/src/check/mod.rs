@@ -7,6 +7,7 @@ mod demand;
 mod holding;
 mod infer;
 mod key_type;
+mod locals;
 mod loops;
 mod plain_rust;
 mod prove;

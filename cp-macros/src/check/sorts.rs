@@ -64,6 +64,11 @@ impl Checker<'_> {
             Type::ENUM => self.operands(values, Want::Variant, Type::ENUM),
             Type::SET if on_data => self.operands(values, Want::Members, Type::SET),
             Type::TASK if on_data => self.operands(values, Want::Task, Type::TASK),
+            ty @ (Type::TOURS | Type::STOP | Type::VEHICLE)
+                if on_data && values.iter().all(|value| value.ty == ty) =>
+            {
+                ty
+            }
             Type::List(scalar, _) if on_data => self.operands(values, Want::Cell, Type::list(scalar, 1)),
             _ => {
                 let message = format!(
@@ -123,6 +128,13 @@ pub fn wrong_sort(expr: &Expr, want: Want) -> Option<syn::Error> {
         ) => (
             "integers or conditions",
             "write `route_length(routes, distances)` or `vehicle_of(routes, place)`".to_owned(),
+        ),
+        (
+            Want::Integer | Want::Integers | Want::Items | Want::Columns | Want::Boolean | Want::Booleans,
+            Some(scalar),
+        ) if let Some(advice) = scalar.fleet_advice() => (
+            if matches!(want, Want::Boolean | Want::Booleans) { "a condition" } else { "integers" },
+            advice.to_owned(),
         ),
         (Want::Variant, _) if ty == Type::ENUM || expr.is_open() && !ty.is_list() => return None,
         (Want::Variant, _) => ("a variant of the enum", "name one, as in `Shift::Off`".to_owned()),

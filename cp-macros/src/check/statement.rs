@@ -137,7 +137,9 @@ impl Checker<'_> {
                 self.only_looking = true;
                 self.expect(list, Want::Cell);
                 self.only_looking = false;
-                if let Some(Scalar::Task | Scalar::Routes) = list.ty.special() {
+                if let Some(Scalar::Task | Scalar::Routes | Scalar::Tours | Scalar::Stop | Scalar::Vehicle) =
+                    list.ty.special()
+                {
                     self.demand(list, Want::Integers);
                 }
                 self.heuristic("variable order", order, &VARIABLE_ORDERS);

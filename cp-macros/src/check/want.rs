@@ -19,6 +19,8 @@ pub enum Want {
     Task,
     Tasks,
     Routes,
+    /// A Rust value of the library, such as a calendar, in the named role.
+    Datum(&'static str),
     /// An integer of data or a list of them, in the named role.
     Amounts(&'static str),
     /// The weight of a soft constraint.

@@ -179,6 +179,16 @@ impl Emitter<'_> {
                 self.subscript(&self.reference(base), subscript)
             }
             (Kind::Prefix(_, inner), Type::Scalar(_) | Type::List(..)) => self.place(inner),
+            (Kind::Builtin(builtin, arguments), Type::STOP | Type::VEHICLE) => {
+                self.builtin(builtin, arguments, false)
+            }
+            (Kind::If(condition, then, otherwise), Type::TOURS | Type::STOP | Type::VEHICLE) => {
+                self.choice(condition, &self.owned(then), &self.owned(otherwise))
+            }
+            (Kind::Postfix(part, field), Type::Scalar(_)) if part.ty != Type::TASK => {
+                let part = operand(part);
+                quote!(__arcwise::Clone::clone(&#part #field))
+            }
             (Kind::Postfix(task, field), Type::Scalar(_)) => {
                 let task = operand(task);
                 quote!(#task #field)
@@ -290,6 +300,9 @@ impl Emitter<'_> {
 
     /// A call of Rust code, or of a predicate that is yet to be applied.
     pub(super) fn invocation(&self, callee: &Expr, arguments: &[Expr]) -> TokenStream {
+        if let Kind::Word(name) = &callee.kind {
+            return self.word_call(name, arguments);
+        }
         let arguments = arguments.iter().map(|argument| self.owned(argument));
         let function = self.place(callee);
         // Only the Rust compiler knows whether the name exists. If not, this gives it something to suggest.

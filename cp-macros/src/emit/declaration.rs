@@ -6,7 +6,7 @@ use quote::{quote, quote_spanned};
 use super::{
     Emitter,
     list::Cell,
-    tokens::{attempt, exit, hidden, kept, located},
+    tokens::{attempt, converted, exit, hidden, kept, located},
 };
 use crate::{
     parse::Cursor,
@@ -65,6 +65,12 @@ impl Emitter<'_> {
         let (values, sort) = (hidden("domain"), hidden("sort"));
         let value = match domain {
             Domain::Booleans => return None,
+            Domain::Tasks { durations: Some(work), calendar: Some(calendar), times, .. } => {
+                let (times, work, calendar) =
+                    (self.integers(times), self.number(work), self.reference(calendar));
+                quote!((#times, #work, #calendar))
+            }
+            Domain::Tours(fleet) => self.reference(fleet),
             Domain::Tasks { durations, times, .. } => {
                 let any = quote!(__arcwise::Domain::interval(0, __arcwise::MAX_VALUE));
                 let (times, durations) =
@@ -218,9 +224,27 @@ fn variable_in(domain: &Domain, ItemName { name, subscripts }: &ItemName) -> Tok
         Domain::Booleans => quote!(#context.bool(#name)),
         Domain::Variants(..) => quote!(#context.enum_var(&#values, #name)),
         Domain::Subsets(_) => attempt(quote!(#context.set(&#values, #name))),
+        Domain::Tasks { is_optional, calendar: Some(calendar), .. } => {
+            let calendar = converted("calendar", &respanned(&values, calendar, quote!(.2)), &calendar.source);
+            attempt(quote!(#context.task_on(&#values.0, #values.1, #calendar, #is_optional, #name)))
+        }
+        Domain::Tours(fleet) => {
+            let fleet = converted("fleet", &respanned(&values, fleet, quote!()), &fleet.source);
+            attempt(quote!(#context.tours(#fleet, #name)))
+        }
         Domain::Tasks { is_optional, .. } => attempt(quote!(#context.task(&#values, #is_optional, #name))),
         Domain::Routes { .. } => attempt(quote!(#context.routes(&#values))),
     }
+}
+
+/// A field of the named domain, reported at the user's tokens for it.
+fn respanned(values: &Ident, written: &Expr, field: TokenStream) -> TokenStream {
+    let span = located(written.source.span());
+    let respan = |mut token: TokenTree| {
+        token.set_span(span);
+        token
+    };
+    quote!(#values #field).into_iter().map(respan).collect()
 }
 
 /// An owned copy of `*reference`, as whatever type of key is expected.

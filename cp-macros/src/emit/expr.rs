@@ -192,9 +192,13 @@ impl Emitter<'_> {
         if enums.is_empty() { element } else { quote!(({ #(#enums)* #element })) }
     }
 
-    fn builtin(&self, builtin: &Builtin, arguments: &[Expr], positive: bool) -> TokenStream {
+    pub(super) fn builtin(&self, builtin: &Builtin, arguments: &[Expr], positive: bool) -> TokenStream {
         let argument = |argument: &Expr, role: Role| match role {
             Role::Integer => self.integer(argument),
+            Role::Capacity if argument.ty == Type::Data && argument.peeled().alternatives().is_empty() => {
+                attempt(converted("capacity", &self.reference(argument), &argument.source))
+            }
+            Role::Capacity => converted("Level::Constant", &self.integer(argument), &argument.source),
             Role::Integers | Role::Items => self.flat(argument, Cell::Expr),
             Role::Booleans => {
                 self.flat(argument, Cell::Condition { positive: positive && builtin.is_monotone() })
@@ -204,7 +208,8 @@ impl Emitter<'_> {
                 attempt(quote!(#number.value()))
             }
             Role::Numbers | Role::Values | Role::PerVehicle => self.flat(argument, Cell::Number),
-            Role::Matrix => Self::nested(self.cells(argument, Cell::Number), 2),
+            Role::Matrix => self.matrix(argument),
+            Role::Tours => converted("tours", &self.reference(argument), &argument.source),
             Role::Task => converted("task", &self.reference(argument), &argument.source),
             Role::Tasks => self.flat(argument, Cell::Handle(Scalar::Task)),
             Role::Routes => converted("routes", &self.reference(argument), &argument.source),
@@ -220,6 +225,18 @@ impl Emitter<'_> {
         })
     }
 
+    /// `Rows`, which are read from where they are stored if they can be.
+    fn matrix(&self, rows: &Expr) -> TokenStream {
+        let gathered = Self::nested(self.cells(rows, Cell::Number), 2);
+        let gathered = quote!(__arcwise::gathered_rows(#gathered));
+        // Only a place that has no effects may be evaluated twice.
+        if rows.ty != Type::Data || !is_plain_place(rows) {
+            return gathered;
+        }
+        let (stored, found) = (self.reference(rows), hidden("rows"));
+        quote!(match __arcwise::Stored(#stored).rows() { __arcwise::Some(#found) => #found, __arcwise::None => #gathered })
+    }
+
     /// A call whose result, if it is a predicate, is applied in the way that `usage` names.
     pub(super) fn call(&self, call: &Expr, usage: &str) -> TokenStream {
         let Kind::Call(callee, Ok(arguments)) = &call.kind else { return self.invalid.clone() };
@@ -231,5 +248,16 @@ impl Emitter<'_> {
         let (context, span) = (hidden("context"), located(source.span()));
         let usage = Ident::new(usage, span);
         attempt(quote_spanned!(span=> __arcwise::Returned(#result).#usage(#context)))
+    }
+}
+
+/// Whether this is made of names, literals, fields and subscripts alone.
+fn is_plain_place(expr: &Expr) -> bool {
+    match &expr.kind {
+        Kind::Name(..) | Kind::Integer(_) => true,
+        Kind::Paren(inner) | Kind::Prefix(_, inner) => is_plain_place(inner),
+        Kind::Postfix(base, _) => expr.is_stored() && is_plain_place(base),
+        Kind::Index(base, subscript) => is_plain_place(base) && is_plain_place(subscript),
+        _ => false,
     }
 }

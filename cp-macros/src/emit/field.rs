@@ -144,6 +144,10 @@ impl<'a> Field<'a> {
                 (self.value, self.handle) =
                     (quote!(#support::Vec<#support::Route>), quote!(#support::RoutesVar));
             }
+            Domain::Tours(_) => {
+                (self.value, self.handle) =
+                    (quote!(#support::Vec<#support::Tour>), quote!(#support::ToursVar));
+            }
             Domain::Subsets(_) => {
                 (self.value, self.handle) =
                     (quote!(#support::BTreeSet<#support::i64>), quote!(#support::SetVar));

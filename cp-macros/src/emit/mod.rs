@@ -12,6 +12,7 @@ mod sorts;
 mod statement;
 mod tokens;
 mod vetting;
+mod words;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -144,6 +145,7 @@ impl Emitter<'_> {
                 (0, Scalar::Condition) => quote!(__arcwise::logical(&#name)),
                 (0, Scalar::Task) => quote!(__arcwise::task(&#name)),
                 (0, Scalar::Routes) => quote!(__arcwise::routes(&#name)),
+                (0, Scalar::Tours) => quote!(__arcwise::Clone::clone(__arcwise::tours(&#name))),
                 (0, Scalar::Enum) => attempt(quote!(__arcwise::term(&#name))),
                 (0, Scalar::Set) => quote!(__arcwise::Into::<__arcwise::SetExpr>::into(#name)),
                 (0, _) => attempt(quote!(__arcwise::operand(&#name))),
@@ -185,6 +187,7 @@ fn parameter(library: &TokenStream) -> impl Fn(&Parameter) -> TokenStream {
                 (0, Scalar::Condition) => quote!(Logical),
                 (0, Scalar::Task) => quote!(OneTask),
                 (0, Scalar::Routes) => quote!(OneRoutes),
+                (0, Scalar::Tours) => quote!(OneTours),
                 (0, Scalar::Enum) => quote!(Sorted<Sort = #enumeration>),
                 (0, Scalar::Set) => quote!(Into<#library::__private::SetExpr>),
                 (0, _) => quote!(Operand),

@@ -66,6 +66,9 @@ pub fn scalar_type(scalar: Scalar) -> TokenStream {
         Scalar::Enum => quote!(Term<_>),
         Scalar::Task => quote!(TaskVar),
         Scalar::Routes => quote!(RoutesVar),
+        Scalar::Tours => quote!(ToursVar),
+        Scalar::Stop => quote!(StopVar),
+        Scalar::Vehicle => quote!(VehicleVar),
         Scalar::Set => quote!(SetExpr),
         Scalar::Mixed => quote!(Tagged<__arcwise::Expr>),
     }

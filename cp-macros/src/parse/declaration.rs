@@ -117,6 +117,18 @@ fn domain(input: &mut Cursor) -> Result<Option<Domain>> {
         };
         return Ok(Some(Domain::Routes { vehicles, places }));
     }
+    if input.eat_word("tours") {
+        match input.group(Delimiter::Parenthesis).map(|mut inner| items(&mut inner)).transpose()? {
+            Some(mut fleet) if fleet.len() == 1 => return Ok(Some(Domain::Tours(fleet.remove(0)))),
+            Some(_) => {
+                return Err(input
+                    .since(start)
+                    .advise("tours need one fleet", "write it as in `tours(&fleet)`"));
+            }
+            // It is a type of the user's.
+            None => input.position = start,
+        }
+    }
     let Some(enumeration) = enumeration(input) else { return Ok(None) };
     Ok(Some(Domain::Variants(enumeration, input.eat_word("in").then(|| expr(input)).transpose()?)))
 }
@@ -128,7 +140,11 @@ fn tasks(input: &mut Cursor, start: usize, is_optional: bool) -> Result<Domain> 
     }
     let mut inner = input.group(Delimiter::Parenthesis);
     let durations = inner.as_mut().map(expr).transpose()?;
-    inner.map_or(Ok(()), |inner| inner.finish("`)`"))?;
+    let calendar = inner.as_mut().and_then(|inner| inner.eat(",").then(|| expr(inner))).transpose()?;
+    inner.map_or(Ok(()), |mut inner| {
+        inner.eat(",");
+        inner.finish("`)`")
+    })?;
     if !input.eat_word("in") {
         let written = input.since(start);
         return Err(written.advise(
@@ -136,7 +152,7 @@ fn tasks(input: &mut Cursor, start: usize, is_optional: bool) -> Result<Domain> 
             format!("write it as in `{written} in 0..=horizon`"),
         ));
     }
-    Ok(Domain::Tasks { is_optional, durations, times: expr(input)? })
+    Ok(Domain::Tasks { is_optional, durations, calendar, times: expr(input)? })
 }
 
 /// The path of a type that may be an enum.
@@ -169,8 +185,10 @@ pub fn variable_parameter(input: &mut Cursor) -> Result<Parameter> {
         (Scalar::Task, None)
     } else if input.eat_word("routes") {
         (Scalar::Routes, None)
+    } else if input.eat_word("tours") {
+        (Scalar::Tours, None)
     } else {
-        let expected = input.expected("`bool`, `set`, `task`, `routes` or an enum");
+        let expected = input.expected("`bool`, `set`, `task`, `routes`, `tours` or an enum");
         (Scalar::Enum, Some(enumeration(input).ok_or(expected)?))
     };
     Ok(Parameter::Variable { name, scalar, rank, enumeration })

@@ -128,6 +128,12 @@ impl Expr {
             Type::List(Scalar::Task, _) => "a list of tasks",
             Type::TASK => "a task",
             Type::ROUTES => "a variable of routes",
+            Type::TOURS => "a variable of tours",
+            Type::STOP => "a stop",
+            Type::VEHICLE => "a vehicle",
+            Type::List(Scalar::Tours, _) => "a list of tours",
+            Type::List(Scalar::Stop, _) => "a list of stops",
+            Type::List(Scalar::Vehicle, _) => "a list of vehicles",
             Type::List(_, Axes { rank, .. }) if rank > 1 => return format!("an array of {rank} dimensions"),
             Type::ENUM => "an enum",
             Type::SET => "a set",
@@ -231,6 +237,8 @@ pub enum Kind {
     /// `_` in a row of a table.
     Wildcard,
     Name(Ident, Option<SymbolId>),
+    /// What is called: the user's function of this name if there is one, and else the library's.
+    Word(Ident),
     /// A path, a block, a macro call, a closure: tokens that are emitted as they are.
     Rust,
     Paren(Box<Expr>),

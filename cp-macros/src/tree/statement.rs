@@ -176,12 +176,16 @@ pub enum Domain {
     Tasks {
         is_optional: bool,
         durations: Option<Expr>,
+        /// With one, `durations` is the open time that the task needs.
+        calendar: Option<Expr>,
         times: Expr,
     },
     Routes {
         vehicles: Expr,
         places: Expr,
     },
+    /// The tours of this fleet.
+    Tours(Expr),
 }
 
 impl Domain {
@@ -193,6 +197,7 @@ impl Domain {
             Self::Subsets(_) => Scalar::Set,
             Self::Tasks { .. } => Scalar::Task,
             Self::Routes { .. } => Scalar::Routes,
+            Self::Tours(_) => Scalar::Tours,
         }
     }
 }

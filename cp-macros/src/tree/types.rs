@@ -43,6 +43,10 @@ pub enum Scalar {
     Set,
     Task,
     Routes,
+    /// The tours of a fleet, and one of its stops or vehicles.
+    Tours,
+    Stop,
+    Vehicle,
     /// An item of a list that has integers, enums or sets side by side.
     Mixed,
 }
@@ -75,6 +79,18 @@ impl Scalar {
     pub fn is_boolean(self) -> bool {
         matches!(self, Self::BoolVar | Self::Condition)
     }
+
+    /// How to get at its integers and conditions, if it is the tours of a fleet or a part of them.
+    pub fn fleet_advice(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Tours => {
+                "tours have `.stop(i)` and `.vehicle(v)`, and their numbers `.stops()` and `.vehicles()`"
+            }
+            Self::Stop => "a stop has `.vehicle`, `.start` and `.is_visited`",
+            Self::Vehicle => "a vehicle has `.length`, `.duration`, `.departure`, `.end` and `.is_used`",
+            _ => return None,
+        })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -103,6 +119,9 @@ impl Type {
     pub const ENUM: Self = Self::Scalar(Scalar::Enum);
     pub const TASK: Self = Self::Scalar(Scalar::Task);
     pub const ROUTES: Self = Self::Scalar(Scalar::Routes);
+    pub const TOURS: Self = Self::Scalar(Scalar::Tours);
+    pub const STOP: Self = Self::Scalar(Scalar::Stop);
+    pub const VEHICLE: Self = Self::Scalar(Scalar::Vehicle);
     pub const SET: Self = Self::Scalar(Scalar::Set);
 
     pub fn array(scalar: Scalar, axes: Axes) -> Self {
