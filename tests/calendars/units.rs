@@ -2,9 +2,13 @@
 
 use arcwise::expr::{cumulative_tasks, is_in};
 use arcwise::{Builder, Status};
+use fastrand::Rng;
 
-/// About a tenth of a second of an optimized build. A search that moves by one unit at a time needs a thousand times more.
-const WORK: u64 = 100_000_000;
+use crate::cases::{Case, Goal, KINDS, Kind, Spelling};
+
+/// About half a second of an optimized build, and a thousand times what most cases take. A search that moves by one
+/// unit at a time needs hours.
+const WORK: u64 = 500_000_000;
 
 #[test]
 fn two_tasks_that_cannot_overlap_and_must_are_refuted_at_once() {
@@ -19,4 +23,39 @@ fn two_tasks_that_cannot_overlap_and_must_are_refuted_at_once() {
             assert!(outcome.stats.nodes < 1000, "an hour of {hour}: {}", outcome.stats);
         }
     }
+}
+
+#[test]
+fn random_schedules_are_settled_in_any_unit_and_spelling() {
+    use Spelling::*;
+    let mut nodes = [0; 3];
+    for seed in 0..std::env::var("ARCWISE_SEEDS").map_or(120, |seeds| seeds.parse().unwrap()) {
+        let (mut rng, kind) = (Rng::with_seed(seed), KINDS[seed as usize % KINDS.len()]);
+        let (tasks, horizon) = (rng.usize(3..=5), rng.i64(12..40));
+        let mut case = Case::random(&mut rng, kind, if kind == Kind::SameOrder { 4 } else { tasks }, horizon);
+        case.goal = [Goal::Satisfy, Goal::Makespan, Goal::Gap, Goal::Punctuality][seed as usize % 4];
+        (0..rng.usize(1..=3)).for_each(|_| case.add_lag(&mut rng));
+        let coarse = case.model(1, Inequalities).unwrap().solve();
+        for (scale, unit) in [1, 60, 60_000_000].into_iter().enumerate() {
+            let mut answers = Vec::new();
+            for spelling in [Inequalities, In, Abs, Variable] {
+                let outcome = case.model(unit, spelling).unwrap().search().work_limit(WORK).solve();
+                let is_settled = outcome.status != Status::Unknown
+                    && (outcome.solution.is_none() || outcome.objective == outcome.bound);
+                let place = || format!("seed {seed}, unit {unit}, {spelling:?}: {}, {case:?}", outcome.stats);
+                assert!(is_settled && outcome.stats.nodes < 50_000, "{}", place());
+                nodes[scale] += outcome.stats.nodes;
+                // A solution in the coarse unit is one in any finer unit too.
+                assert!(coarse.solution.is_none() || outcome.solution.is_some(), "seed {seed}");
+                assert!(
+                    coarse.objective.is_none_or(|cost| outcome.objective <= Some(cost * unit)),
+                    "seed {seed}"
+                );
+                answers.push((outcome.status, outcome.objective));
+            }
+            assert!(answers.windows(2).all(|two| two[0] == two[1]), "seed {seed}, unit {unit}: {answers:?}");
+        }
+    }
+    // Halving the gap between two costs takes a number of steps that grows with the logarithm of the unit.
+    assert!(nodes[2] < 20 * nodes[0], "{nodes:?} nodes");
 }

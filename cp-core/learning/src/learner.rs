@@ -8,8 +8,12 @@ use super::literals::{Literal, Literals};
 use super::sharing::{Exports, SharedClause};
 use super::{Limits, invariants};
 use crate::domain::{Atom, Store};
-use crate::propagation::{Cause, Engine, Fixpoint, Listener, Room, Space, WORK_PER_STEP};
+use crate::propagation::{Cause, Engine, Fixpoint, Listener, MIN_CREEPING_WIDTH, Room, Space, WORK_PER_STEP};
 use crate::view::IntVar;
+
+/// In a space with order literals, periods of so many conflicts take turns to decide by activity alone, and to decide
+/// no wide variable while a narrow one is active. The second kind cannot go through the times one by one.
+const CONFLICTS_PER_PERIOD: u64 = 128;
 
 /// The result of one round of propagation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +49,7 @@ pub struct Learner {
     /// The number of integer atoms above which a reduction recycles them.
     atom_limit: usize,
     last_glue: u32,
+    conflicts: u64,
     /// Scratch: the atoms of the conflict being analysed, and the clause being added.
     conflict: Vec<Atom>,
     buffer: Vec<Literal>,
@@ -65,6 +70,7 @@ impl Learner {
             next_reduction_work: 0,
             atom_limit: 0,
             last_glue: 0,
+            conflicts: 0,
             conflict: Vec::new(),
             buffer: Vec::new(),
         };
@@ -229,10 +235,28 @@ impl Learner {
 
     /// The open atom that has been most involved in conflicts, the way it last was. For a fixpoint.
     pub fn most_active(&mut self) -> Option<Atom> {
-        let literals = &self.clauses.literals;
-        let literal =
-            std::iter::from_fn(|| self.activity.pop()).find(|&literal| literals.is_open(literal))?;
+        let (literals, root, puts_off_times) =
+            (&self.clauses.literals, self.space.core.journal.root(), self.puts_off_times());
+        let is_wide = |literal: Literal| {
+            let [min, max] = root.bounds_of(literals.atom(literal).index());
+            max - min >= MIN_CREEPING_WIDTH
+        };
+        let literal = std::iter::from_fn(|| self.activity.pop())
+            .find(|&literal| literals.is_open(literal) && !(puts_off_times && is_wide(literal)))?;
         Some(literals.atom(literal))
+    }
+
+    fn puts_off_times(&self) -> bool {
+        !self.space.order_literals.is_empty() && self.conflicts / CONFLICTS_PER_PERIOD % 2 == 1
+    }
+
+    /// Makes each order literal a candidate for a decision.
+    #[cold]
+    fn activate_order_literals(&mut self) {
+        for order in &self.space.order_literals {
+            let literal = self.clauses.intern(&self.space.core, order.atom());
+            self.activity.bump(literal);
+        }
     }
 
     pub fn backjump(&mut self, depth: usize) {
@@ -266,6 +290,10 @@ impl Learner {
                     Some(Stop::JournalFull) => {
                         self.summarize_level();
                         propagate = Space::resume_with;
+                    }
+                    _ if let Some(nogood) = self.space.linear_nogood() => {
+                        (self.space.core.journal.refuted, self.conflict) = (None, nogood);
+                        return self.learn();
                     }
                     Some(Stop::Violated(clause)) => return self.learn_from_clause(clause),
                     None => return self.learn_from_failure(),
@@ -362,6 +390,10 @@ impl Learner {
         self.add_nogood(self.last_glue);
         for &literal in &self.buffer {
             self.activity.bump(!literal);
+        }
+        self.conflicts += 1;
+        if self.conflicts == CONFLICTS_PER_PERIOD {
+            self.activate_order_literals();
         }
         self.activity.decay();
         self.clauses.decay();

@@ -87,6 +87,7 @@ impl Encoder<'_> {
         }
         let literal = self.compiler.fresh_bool();
         self.precedences.insert(key, literal);
+        self.compiler.order_literals.push(literal);
         if length.base.index() == 0 && first.start.base.index() != second.start.base.index() {
             let end = shifted(first.start, length.shift);
             self.order(literal, end, second.start);

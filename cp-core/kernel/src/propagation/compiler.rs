@@ -47,6 +47,8 @@ pub struct Compiler {
     pub store: Store,
     /// The constraint being installed.
     pub owner: Owner,
+    /// Literals for the order of tasks that only help the search if it decides them before the times.
+    pub order_literals: Vec<BoolVar>,
     mode: Mode,
     gatherers: Vec<(TypeId, Box<dyn Gatherer>)>,
     pub(super) agenda: Agenda,
@@ -66,6 +68,7 @@ impl Compiler {
             degrees: vec![(0, Owner::NONE); store.variable_count()],
             store,
             owner: Owner::NONE,
+            order_literals: Vec::new(),
             mode,
             gatherers: Vec::new(),
             agenda: Agenda::default(),

@@ -3,7 +3,6 @@
 mod all_different;
 mod automaton;
 mod counting;
-pub(super) mod matrix;
 mod order;
 pub(super) mod overlaps;
 mod permutation;

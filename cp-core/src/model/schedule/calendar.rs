@@ -139,6 +139,14 @@ impl Calendar {
         &self.directions[0]
     }
 
+    /// The calendar that is open within `first..last` when all of these are.
+    pub(super) fn common(calendars: &[&Self], first: i64, last: i64) -> Self {
+        let all = Domain::interval(first, last - 1);
+        let open =
+            calendars.iter().fold(all, |open, calendar| open.intersection(&calendar.moments(first, last)));
+        Self::new(open.ranges().map(|part| *part.start()..*part.end() + 1))
+    }
+
     /// The open moments within `first..=last`.
     pub(super) fn moments(&self, first: i64, last: i64) -> Domain {
         Domain::from_ranges(self.data().parts(first, last + 1).map(|(from, to)| from..=to - 1))

@@ -3,15 +3,16 @@
 use std::borrow::Borrow;
 use std::sync::Arc;
 
-use super::propagators::{Member, PausingResource, post_propagator};
+use super::propagators::{Member, PausingResource, open_times, post_propagator};
 use super::resources::{
     fits_at_starts, intervals, lower_resource, none_negative, require_sizes, stays_within, tasks,
 };
 use super::task::{parts, task_list};
 use super::{Calendar, Global, Steps, TaskVar, constant, cumulative, unequal_lengths};
-use crate::domain::Store;
+use crate::domain::{Domain, Store};
 use crate::model::first_digest::Digest;
-use crate::model::{Condition, Error, Expr, Lowering, Strength, all, exprs, global, is_in, le, lt, sum};
+use crate::model::{Condition, Error, Expr, Lowering, Strength, all, eq, exprs, global, is_in, le, lt, sum};
+use crate::propagation::MIN_CREEPING_WIDTH;
 use crate::structures::schedule::{self as data, Part};
 use crate::view::Affine;
 
@@ -197,6 +198,50 @@ impl Global for Stepped {
     }
 }
 
+/// The most tasks and calendars of a resource that is also stated in open time, once for each set of its calendars.
+const MAX_TASKS_IN_OPEN_TIME: usize = 12;
+const MAX_CALENDARS_IN_OPEN_TIME: usize = 3;
+
+/// While some calendars are all open, their tasks share an ordinary resource. Stating that in open time is redundant,
+/// but gives a small resource the order literals that keep a search independent of the unit of time.
+fn post_in_open_time(
+    lowering: &mut Lowering<'_>,
+    members: &[Member],
+    open: &[Calendar],
+    capacity: Affine,
+) -> Result<(), Error> {
+    let (first, last) =
+        lowering.problem.store.hull(members.iter().flat_map(|member| [member.start, member.end]));
+    if open.len() > MAX_TASKS_IN_OPEN_TIME || last - first < MIN_CREEPING_WIDTH {
+        return Ok(());
+    }
+    let distinct =
+        Vec::from_iter((0..open.len()).filter(|&at| !open[..at].contains(&open[at])).map(|at| &open[at]));
+    for set in 1..if distinct.len() <= MAX_CALENDARS_IN_OPEN_TIME { 1 << distinct.len() } else { 0 } {
+        let chosen =
+            Vec::from_iter((0..distinct.len()).filter(|bit| set >> bit & 1 == 1).map(|bit| distinct[bit]));
+        let common = Calendar::common(&chosen, first, last);
+        let [mut starts, mut durations, mut demands] = [const { Vec::new() }; 3];
+        for (_, member) in members
+            .iter()
+            .enumerate()
+            .filter(|entry| open.get(entry.0).is_none_or(|own| chosen.contains(&own)))
+        {
+            let times = open_times(lowering, &[member.start, member.end], &common)?;
+            let longest = lowering.problem.store.max(member.duration).min(common.data().total());
+            let duration = Affine::of(lowering.declare(&Domain::interval(0, longest))?);
+            lowering.post(eq(times[0] + duration, times[1]))?;
+            starts.push(times[0]);
+            durations.push(duration);
+            demands.push(member.demand);
+        }
+        if let Some(tasks) = tasks(lowering, &starts, &durations, &demands) {
+            lower_resource(lowering, tasks, capacity, None)?;
+        }
+    }
+    Ok(())
+}
+
 /// Its lists are the starts, the durations, the demands, the capacity unless there are steps, and the ends.
 struct Pausing {
     open: Vec<Calendar>,
@@ -262,9 +307,10 @@ impl Global for Pausing {
             }),
             open: self.open.iter().map(|calendar| Arc::clone(calendar.data())).collect(),
         };
+        let open = self.open.clone();
         lowering.declare_sized_part(part, (&args[2], &[capacity]), move |lowering| {
             post_propagator(lowering, PausingResource::new(members.clone(), capacity));
-            Ok(())
+            post_in_open_time(lowering, &members, &open, capacity)
         })
     }
 

@@ -8,12 +8,12 @@ use std::borrow::Borrow;
 use std::sync::Arc;
 
 use super::order::{post_tour, running_order};
-use super::propagators::{Changeover, Changeovers, OpenTime, post_propagator};
+use super::propagators::{Changeover, Changeovers, open_times, post_propagator};
 use super::resources::{intervals, machine_tasks, none_negative};
 use super::setups::{MatrixReader, least_gaps};
 use super::task::{parts, task_list};
 use super::{Calendar, Global, TaskVar};
-use crate::domain::{Domain, Integer, Store};
+use crate::domain::Integer;
 use crate::encode::MAX_PAIRED_TASKS;
 use crate::form::{Form, Task};
 use crate::model::first_digest::Digest;
@@ -291,23 +291,6 @@ impl Machine {
         let tasks = (0..self.starts.len()).map(task).collect();
         Changeovers::new(tasks, self.lengths.len(), Arc::clone(&self.setups), Arc::clone(&self.gaps))
     }
-}
-
-/// A helper variable for the open time before each of the times.
-fn open_times(
-    lowering: &mut Lowering<'_>,
-    times: &[Affine],
-    calendar: &Calendar,
-) -> Result<Vec<Affine>, Error> {
-    let mut list = Vec::with_capacity(times.len());
-    for &time in times {
-        let bounds = |store: &Store| [store.min(time), store.max(time)];
-        let [least, most] = bounds(&lowering.problem.store).map(|bound| calendar.data().worked(bound));
-        let worked = Affine::of(lowering.declare(&Domain::interval(least, most))?);
-        post_propagator(lowering, OpenTime { time, worked, calendars: calendar.directions.clone() });
-        list.push(worked);
-    }
-    Ok(list)
 }
 
 impl Sequence {

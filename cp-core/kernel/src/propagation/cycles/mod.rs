@@ -8,11 +8,14 @@
 
 mod inequalities;
 mod laps;
+mod refutation;
+mod tableau;
 
 pub use inequalities::Inequalities;
 
 use self::inequalities::{Bound, System};
 use self::laps::Laps;
+pub(super) use self::refutation::{Nogood, Refuter};
 use crate::domain::{Atom, Store};
 
 /// A narrower domain runs out in about the number of steps that it takes to notice creeping.
@@ -73,6 +76,15 @@ impl CycleDetector {
     /// The number of steps before the next look.
     pub(super) fn interval(&self) -> u64 {
         self.interval
+    }
+
+    /// The variables that had moved at the last look, ascending.
+    pub(super) fn moving_variables(&self) -> Vec<usize> {
+        self.watched
+            .iter()
+            .filter(|watched| watched.streaks != [0; 2])
+            .map(|watched| watched.var as usize)
+            .collect()
     }
 
     fn least_patience(&self) -> u64 {

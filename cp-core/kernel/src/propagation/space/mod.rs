@@ -11,12 +11,13 @@ use super::agenda::AgendaMark;
 use super::attached::Attached;
 use super::batch::AnyBatch;
 use super::compiler::Trigger;
-use super::cycles::CycleDetector;
+use super::cycles::{CycleDetector, Refuter};
 use super::journal::JournalMark;
 use super::{Cause, Compiler, Conflict, Core, Engine, Journal, Mode, Owner};
 use crate::domain::{Atom, Events, Pending, Role, Store, StoreMark};
 use crate::lists::Lists;
 use crate::state::Reserve;
+use crate::view::BoolVar;
 
 /// The typical time of one counted step in nanoseconds, cache misses included.
 pub const WORK_PER_STEP: u64 = 16;
@@ -65,6 +66,8 @@ pub struct Space {
     pub core: Core,
     /// In [`Mode::Learning`], the clauses that the learner must enforce.
     pub learner_clauses: Lists<Atom>,
+    /// See [`Compiler::order_literals`].
+    pub order_literals: Vec<BoolVar>,
     /// How many times a propagator has run.
     pub propagations: u64,
     /// The effort of a recording space, in small steps such as reading a variable's bounds.
@@ -82,6 +85,7 @@ pub struct Space {
     levels: Vec<Level>,
     culprit: Culprit,
     cycles: CycleDetector,
+    refuter: Refuter,
     /// Where the detector stood when the listener last broke off a fixpoint.
     suspended_look: NextLook,
     /// Whether the first pass over the variables has been made.
@@ -142,9 +146,11 @@ impl Space {
             listeners,
             triggers,
             cycles: CycleDetector::new(&store),
+            refuter: Refuter::new(&store),
             suspended_look: NextLook { steps: 1, is_first: true },
             core: Core { store, agenda, journal, stop: Default::default(), emptied: 0 },
             learner_clauses: compiler.learner_clauses,
+            order_literals: compiler.order_literals,
             propagations: 0,
             steps: 0,
             mode,

@@ -12,7 +12,7 @@ mod within;
 use std::sync::Arc;
 
 pub(super) use self::changeovers::{Changeover, Changeovers};
-pub(super) use self::open_time::OpenTime;
+pub(super) use self::open_time::open_times;
 pub(super) use self::pausing::{Member, PausingResource};
 pub(super) use self::task_on_calendar::TaskOnCalendar;
 pub(super) use self::within::TaskWithin;

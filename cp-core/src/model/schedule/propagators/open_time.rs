@@ -1,17 +1,35 @@
 //! The open time of a calendar before a moment: a clock that stands still while the calendar is closed.
 
-use super::{Directions, OnViews, opposite, shifted};
-use crate::domain::Events;
+use super::{Directions, OnViews, opposite, post_propagator, shifted};
+use crate::domain::{Domain, Events};
+use crate::model::{self, Error, Lowering};
 use crate::propagation::{Cost, Engine, Inequalities, Progress, Propagation, Propagator, Setup};
 use crate::structures::schedule::Calendar;
 use crate::view::{Affine, Constant, View};
 
+/// A helper variable for the open time before each of the times.
+pub(crate) fn open_times(
+    lowering: &mut Lowering<'_>,
+    times: &[Affine],
+    calendar: &model::Calendar,
+) -> Result<Vec<Affine>, Error> {
+    let mut list = Vec::with_capacity(times.len());
+    for &time in times {
+        let store = &lowering.problem.store;
+        let [least, most] = [store.min(time), store.max(time)].map(|bound| calendar.data().worked(bound));
+        let worked = Affine::of(lowering.declare(&Domain::interval(least, most))?);
+        post_propagator(lowering, OpenTime { time, worked, calendars: calendar.directions.clone() });
+        list.push(worked);
+    }
+    Ok(list)
+}
+
 /// `worked` is the open time before `time`. Its domain lies between 0 and the calendar's total.
 #[derive(Clone)]
-pub(crate) struct OpenTime {
-    pub(crate) time: Affine,
-    pub(crate) worked: Affine,
-    pub(crate) calendars: Directions,
+struct OpenTime {
+    time: Affine,
+    worked: Affine,
+    calendars: Directions,
 }
 
 /// The first time before which there is so much open time, if that is positive.

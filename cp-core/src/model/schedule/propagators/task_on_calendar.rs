@@ -172,7 +172,10 @@ impl Propagator for TaskOnCalendar {
                 let next = self.piece(calendar, piece.last + 1);
                 let beyond = next.map(|next| next.start + if sign == 1 { next.duration } else { 0 });
                 let ways = beyond.map(|time| Affine::of(Constant(time)));
-                let premises = [self.task.present.at_least(1), source.at_least(store.min(source))];
+                let has_begun = source.at_least(
+                    store.min(source).min(piece.first + if sign == 1 { 0 } else { piece.duration }),
+                );
+                let premises = [self.task.present.at_least(1), has_begun];
                 let ways = &mut ways.into_iter().chain([shifted(source, sign * piece.duration)]);
                 out.at_least_one_of(target, ways, &mut premises.into_iter());
             }
