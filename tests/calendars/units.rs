@@ -1,6 +1,7 @@
 //! The work of a search depends neither on the unit of time nor on how a range is spelt.
 
 use arcwise::expr::{cumulative_tasks, is_in};
+use arcwise::search::Technique;
 use arcwise::{Builder, Status};
 use fastrand::Rng;
 
@@ -58,4 +59,36 @@ fn random_schedules_are_settled_in_any_unit_and_spelling() {
     }
     // Halving the gap between two costs takes a number of steps that grows with the logarithm of the unit.
     assert!(nodes[2] < 20 * nodes[0], "{nodes:?} nodes");
+}
+
+/// Without calendars and tasks of no duration, each order of the tasks leaves differences of times, whose optimum lies
+/// on the coarse grid. Tiny limits have every conflict explained by linear programming.
+#[test]
+fn a_finer_unit_has_the_optimum_of_brute_force() {
+    for seed in 0..std::env::var("ARCWISE_SEEDS").map_or(90, |seeds| seeds.parse().unwrap()) {
+        let (mut rng, kind) = (Rng::with_seed(seed), KINDS[seed as usize % KINDS.len()]);
+        let mut case = Case::random(&mut rng, kind, 4, 8);
+        for item in &mut case.items {
+            (item.calendar, item.lengths.0) = (None, item.lengths.0.max(1));
+        }
+        case.goal = [Goal::Punctuality, Goal::Gap][seed as usize % 2];
+        (0..rng.usize(..=2)).for_each(|_| case.add_lag(&mut rng));
+        let best = case.brute_force().iter().filter_map(|plan| case.cost(plan)).min();
+        let (unit, spelling) =
+            ([1000, 1 << 40][rng.usize(..2)], [Spelling::In, Spelling::Variable][rng.usize(..2)]);
+        let mut model = case.model(unit, spelling).unwrap();
+        let outcome = model
+            .search()
+            .force(Technique::Learning)
+            .presolve(rng.bool())
+            .tiny_limits()
+            .work_limit(WORK)
+            .solve();
+        let status = if best.is_some() { Status::Optimal } else { Status::Infeasible };
+        assert_eq!(
+            (outcome.status, outcome.objective),
+            (status, best.map(|cost| cost * unit)),
+            "seed {seed}: {case:?}"
+        );
+    }
 }

@@ -11,10 +11,6 @@ use crate::domain::{Atom, Store};
 use crate::propagation::{Cause, Engine, Fixpoint, Listener, MIN_CREEPING_WIDTH, Room, Space, WORK_PER_STEP};
 use crate::view::IntVar;
 
-/// In a space with order literals, periods of so many conflicts take turns to decide by activity alone, and to decide
-/// no wide variable while a narrow one is active. The second kind cannot go through the times one by one.
-const CONFLICTS_PER_PERIOD: u64 = 128;
-
 /// The result of one round of propagation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Settled {
@@ -246,8 +242,10 @@ impl Learner {
         Some(literals.atom(literal))
     }
 
+    /// In a space with order literals, periods take turns to decide by activity alone, and to decide no wide variable
+    /// while a narrow one is active. The second kind cannot go through the times one by one.
     fn puts_off_times(&self) -> bool {
-        !self.space.order_literals.is_empty() && self.conflicts / CONFLICTS_PER_PERIOD % 2 == 1
+        !self.space.order_literals.is_empty() && self.conflicts / self.limits.period % 2 == 1
     }
 
     /// Makes each order literal a candidate for a decision.
@@ -291,7 +289,7 @@ impl Learner {
                         self.summarize_level();
                         propagate = Space::resume_with;
                     }
-                    _ if let Some(nogood) = self.space.linear_nogood() => {
+                    _ if let Some(nogood) = self.space.linear_nogood(self.limits.always_refutes) => {
                         (self.space.core.journal.refuted, self.conflict) = (None, nogood);
                         return self.learn();
                     }
@@ -392,7 +390,7 @@ impl Learner {
             self.activity.bump(!literal);
         }
         self.conflicts += 1;
-        if self.conflicts == CONFLICTS_PER_PERIOD {
+        if self.conflicts == self.limits.period {
             self.activate_order_literals();
         }
         self.activity.decay();

@@ -23,6 +23,10 @@ pub struct Limits {
     /// How many premises the checks of one nogood may ask for, and how many more for each of its facts.
     pub(super) minimization_premises: usize,
     pub(super) minimization_premises_per_fact: usize,
+    /// The conflicts of a period in which decisions put off wide variables, and of one in which they do not.
+    pub(super) period: u64,
+    /// Whether linear programming is tried at every conflict that it suits, rather than as often as it pays.
+    pub(super) always_refutes: bool,
 }
 
 impl Limits {
@@ -39,6 +43,8 @@ impl Limits {
         minimization_depth: 2,
         minimization_premises: 4,
         minimization_premises_per_fact: 3,
+        period: 2,
+        always_refutes: true,
     };
 }
 
@@ -63,6 +69,9 @@ impl Default for Limits {
             // One reason of a long sum has thousands of premises, and each fact may ask for several.
             minimization_premises: 10_000,
             minimization_premises_per_fact: 50,
+            // Most small models end within the first.
+            period: 128,
+            always_refutes: false,
         }
     }
 }

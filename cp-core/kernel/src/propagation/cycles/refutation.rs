@@ -76,9 +76,10 @@ impl Refuter {
 
     /// Counts a conflict at this step of the space, and tells whether it gets a try.
     #[inline]
-    pub(in crate::propagation) fn is_due_after_conflict(&mut self, steps: u64) -> bool {
+    pub(in crate::propagation) fn is_due_after_conflict(&mut self, steps: u64, is_forced: bool) -> bool {
         self.conflicts = self.conflicts.saturating_add(1);
-        !self.all_columns.is_empty() && self.conflicts > FIRST_CONFLICTS && steps >= self.next_try
+        !self.all_columns.is_empty()
+            && (is_forced || self.conflicts > FIRST_CONFLICTS && steps >= self.next_try)
     }
 
     /// Notes a try at a conflict that took these steps.

@@ -78,10 +78,10 @@ impl Space {
     }
 
     /// After a failure of a recording space with few wide variables, it may find true atoms that cannot all hold and
-    /// depend less on the values of those. It takes a share of the work that is small unless such nogoods help.
+    /// depend less on the values of those. Unless forced, it takes little work where such nogoods do not help.
     #[inline]
-    pub fn linear_nogood(&mut self) -> Option<Vec<Atom>> {
-        if !self.refuter.is_due_after_conflict(self.steps) {
+    pub fn linear_nogood(&mut self, is_forced: bool) -> Option<Vec<Atom>> {
+        if !self.refuter.is_due_after_conflict(self.steps, is_forced) {
             return None;
         }
         let (first_step, depth) = (self.steps, self.core.store.state.depth());
