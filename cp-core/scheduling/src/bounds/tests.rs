@@ -25,8 +25,10 @@ fn add_makespan(schedule: &mut Schedule, horizon: i64, tail: &mut dyn FnMut(usiz
     schedule.time_costs.push((Point { task: last as u32, side: START }, 1));
 }
 
-/// Tasks with a head, a tail, and a duration for each of some machines.
-fn shop(machines: usize, tasks: &[(i64, &[(u32, i64)], i64)]) -> Schedule {
+/// A head, a duration for each of some machines, and a tail.
+type Step<'a> = (i64, &'a [(u32, i64)], i64);
+
+fn shop(machines: usize, tasks: &[Step<'_>]) -> Schedule {
     let mut schedule = Schedule { resources: vec![Resource::new(1); machines], ..Schedule::default() };
     for (member, &(head, ways, _)) in (0..).zip(tasks) {
         let mode = |&(machine, length)| Mode {
