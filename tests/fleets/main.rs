@@ -5,6 +5,7 @@ mod faults;
 mod plans;
 mod random;
 mod stalls;
+mod units;
 
 use fastrand::Rng;
 

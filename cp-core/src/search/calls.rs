@@ -25,14 +25,8 @@ impl<S> Iterator for Solutions<'_, S> {
 impl<S> std::iter::FusedIterator for Solutions<'_, S> {}
 
 impl<S> Solutions<'_, S> {
-    /// The user's form of a solution, with the times of its tours as early as they can be.
     fn read(&self, values: &[i64]) -> S {
-        let builder = &self.model.builder;
-        let earlier = builder.has_tours().then(|| {
-            let (costs, atoms) = self.run.held();
-            builder.with_earliest_times(values, &costs, &atoms)
-        });
-        (self.model.read)(&Assignment(earlier.flatten().as_deref().unwrap_or(values)))
+        self.model.read_solution(values, &|| self.run.held())
     }
 
     /// Whether it has ended because there are no more, rather than by a limit.

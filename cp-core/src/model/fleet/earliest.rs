@@ -8,7 +8,9 @@ use crate::domain::Atom;
 use crate::encode::Problem;
 use crate::form::{Comparison, Form};
 use crate::learning::{Learner, Limits, Settled};
-use crate::model::{Assignment, Builder, Declarations, Error, Expr, Lowering, eq, if_then_else, implies, le};
+use crate::model::{
+    Assignment, Builder, Declarations, Error, Expr, Lowering, Model, eq, if_then_else, implies, le,
+};
 use crate::platform::StopFlag;
 use crate::propagation::{Mode, Owner};
 use crate::structures::Declaration;
@@ -103,20 +105,22 @@ impl Drive<'_> {
     }
 }
 
-impl Builder {
-    pub(crate) fn has_tours(&self) -> bool {
-        self.declarations.parts().any(|part| matches!(part, Declaration::Fleet(Part::Tours { .. })))
+impl<S> Model<S> {
+    /// The user's form of a solution, with the times of its tours as early as they can be. `held` gives the costs that
+    /// keep their values beside the objective, and the atoms that stay true.
+    pub(crate) fn read_solution(&self, values: &[i64], held: &dyn Fn() -> (Vec<Affine>, Vec<Atom>)) -> S {
+        (self.read)(&Assignment(self.builder.with_earliest_times(values, held).as_deref().unwrap_or(values)))
     }
+}
 
+impl Builder {
     /// A solution with the same routes and the same values of the user's other variables, in which no time of a tour
     /// could be earlier without another being later. `None` if the given one is such, or no better one is found.
-    ///
-    /// The `costs` keep their values, as do the objective and the soft constraints, and the `atoms` stay true.
-    pub(crate) fn with_earliest_times(
+    /// The soft constraints keep their truth.
+    fn with_earliest_times(
         &self,
         solution: &[i64],
-        costs: &[Affine],
-        atoms: &[Atom],
+        held: &dyn Fn() -> (Vec<Affine>, Vec<Atom>),
     ) -> Option<Vec<i64>> {
         let (values, mut drives, mut left_out) = (Assignment(solution), Vec::new(), Vec::new());
         for declaration in self.declarations.parts() {
@@ -136,13 +140,13 @@ impl Builder {
         if drives.is_empty() {
             return None;
         }
+        let (costs, atoms) = held();
         // The events come first, in the order of their tours, and none becomes later.
         let mut times = Vec::from_iter(drives.iter().flat_map(Drive::events).map(|event| event.start));
-        let mut atoms =
-            Vec::from_iter(times.iter().map(|&x| x.at_most(values.value(x))).chain(atoms.iter().copied()));
+        let mut atoms = Vec::from_iter(times.iter().map(|&x| x.at_most(values.value(x))).chain(atoms));
         times.extend(drives.iter().flat_map(|drive| &drive.all.rests[drive.vehicle]).chain(&left_out));
         let durations = Vec::from_iter(drives.iter().map(|drive| drive.all.duration[drive.vehicle]));
-        let (problem, open) = self.around_times(&times, &durations, costs, solution, &mut atoms)?;
+        let (problem, open) = self.around_times(&times, &durations, &costs, solution, &mut atoms)?;
 
         let count = self.problem.store.variable_count();
         let has_rests = drives.iter().any(|drive| !drive.all.rests[drive.vehicle].is_empty());

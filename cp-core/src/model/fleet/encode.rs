@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use super::nodes::{Levels, Nodes, are_constrained, constant, helper, opposite, plus};
+use super::nodes::{Levels, Nodes, are_constrained, constant, helper, name_sum, opposite, plus};
 use super::tours::{Declared, truth};
 use super::validate::Checked;
 use crate::domain::Domain;
-use crate::form::{Comparison, Linear, Sum};
 use crate::model::{Error, Expr, Lowering, element, eq, iff, implies, is_in, le, lt, ne, sum};
 use crate::structures::fleet::{Fleet, Matrix, NO_ROAD, Variables};
 use crate::view::Affine;
@@ -24,36 +23,15 @@ pub(super) fn lower_tours(lowering: &mut Lowering<'_>, declared: &Declared) -> R
     // What the rest of the model speaks of is read before the encoding adds to it.
     let stops = all.vehicle.len();
     let are_read = are_constrained(lowering, &[&all.vehicle[..], &all.start, &all.duration].concat());
-    // Only definitions, such as the objective's, are sure to stay when a diagnosis leaves constraints out.
-    let definitions = lowering.problem.subset(&|_| false);
-    let sums = definitions.sums().filter_map(|linear| without_lengths(linear, &all.length)).collect();
+    let total_length = if let [only] = all.length[..] { Some(only) } else { name_sum(lowering, &all.length) };
 
     let nodes = Nodes { next: all.next.clone(), vehicle: Vec::new() };
     let mut encoding = Encoding { lowering, checked, fleet: &checked.fleet, all, nodes };
     encoding.assign_stops(&declared.nowhere, &are_read[..stops])?;
     encoding.order_stops()?;
-    encoding.measure_lengths(sums)?;
+    encoding.measure_lengths(total_length)?;
     (0..checked.fleet.dimensions).try_for_each(|dimension| encoding.limit_loads(dimension))?;
     encoding.keep_times(are_read[..2 * stops].contains(&true), are_read[2 * stops..].contains(&true))
-}
-
-/// If a sum has every one of several lengths with one sign: the sum less the greatest multiple of their total that
-/// leaves those signs, and that multiple.
-fn without_lengths(linear: &Linear, lengths: &[Affine]) -> Option<(Sum, i64)> {
-    if lengths.len() < 2 || linear.terms.len() < lengths.len() {
-        return None;
-    }
-    let terms = linear.terms.iter().map(|&(coefficient, var)| (coefficient.into(), var)).collect();
-    let mut sum =
-        Sum { terms, comparison: linear.comparison, bound: linear.bound.into(), guard: linear.guard };
-    let is_length = |var: usize| lengths.binary_search_by_key(&var, |length| length.base.index()).is_ok();
-    let mut terms = Vec::from_iter(sum.terms.iter_mut().filter(|term| is_length(term.1.index())));
-    let share = terms.iter().map(|term| term.0).min_by_key(|coefficient| coefficient.abs())?;
-    if terms.len() < lengths.len() || terms.iter().any(|term| term.0.signum() != share.signum()) {
-        return None;
-    }
-    terms.iter_mut().for_each(|term| term.0 -= share);
-    Some((sum, share as i64))
 }
 
 impl Encoding<'_, '_> {
@@ -170,34 +148,24 @@ impl Encoding<'_, '_> {
         Ok(())
     }
 
-    /// Each of the `sums` is a constraint of the model less a multiple of the total length.
-    fn measure_lengths(&mut self, sums: Vec<(Sum, i64)>) -> Result<(), Error> {
+    /// `total` is the sum of all lengths, if the model has a use for it.
+    fn measure_lengths(&mut self, total: Option<Affine>) -> Result<(), Error> {
         let Some(steps) = self.roads(&|own, from, to| own.leg(&own.fleet.distances, from, to))? else {
             return Ok(());
         };
         let (lengths, mut legs) = (&self.all.length, Vec::new());
-        for (row, &next) in steps.chunks(self.all.next.len()).zip(&self.all.next) {
-            if self.lowering.should_stop() {
-                return Ok(());
+        if let Some(total) = total {
+            for (row, &next) in steps.chunks(self.all.next.len()).zip(&self.all.next) {
+                if self.lowering.should_stop() {
+                    return Ok(());
+                }
+                legs.push(self.lowering.view(element(row, next))?);
             }
-            legs.push(self.lowering.view(element(row, next))?);
+            self.lowering.post(eq(sum(legs), total))?;
         }
-        if let [only] = lengths[..] {
-            return self.lowering.post(eq(sum(legs), only));
+        if lengths.len() == 1 {
+            return Ok(());
         }
-        // Bounds pass poorly through the lengths of single vehicles, so each sum over all is stated over the legs too.
-        let total = self.lowering.view(sum(legs))?;
-        for (mut sum, share) in sums {
-            sum.add(share, total);
-            sum.into_form(&self.lowering.problem.store, false)
-                .into_iter()
-                .for_each(|form| self.lowering.add(form));
-        }
-        // With very many vehicles this redundant sum may be too large, and is then left out.
-        let terms = Vec::from_iter(lengths.iter().map(|&length| (1, length)).chain([(-1, total)]));
-        let form = Sum::of(&terms, Comparison::Equal, 0).into_form(&self.lowering.problem.store, false);
-        form.into_iter().for_each(|form| self.lowering.add(form));
-
         let store = &self.lowering.problem.store;
         let (longest, mut driven) =
             (lengths.iter().map(|&length| store.max(length)).max().unwrap_or(0), Levels::default());

@@ -61,17 +61,8 @@ impl Encoding<'_, '_> {
             }
             self.nodes.transits(self.lowering, exact, None);
         }
-        // A tour lasts at least its travel and services, whenever it departs. The times alone give no such bound.
         if are_durations_read || fleet.vehicles.iter().any(|vehicle| vehicle.longest_shift < UNLIMITED) {
-            let store = &self.lowering.problem.store;
-            let (longest, mut busy) =
-                (all.duration.iter().map(|&x| store.max(x)).max().unwrap_or(0), Levels::default());
-            for stop in &fleet.stops {
-                let before = helper(self.lowering, 0, longest)?;
-                busy.push(plus(before, stop.service), before);
-            }
-            all.duration.iter().for_each(|&duration| busy.push(constant(0), duration));
-            self.nodes.transits(self.lowering, busy, Some(steps.clone()));
+            self.nodes.bound_durations(self.lowering, &services, &all.duration, steps.clone())?;
         }
         self.nodes.transits(self.lowering, times, Some(steps));
         Ok(())

@@ -1,5 +1,6 @@
 //! What `tours` means, by which solutions are checked. Nothing here knows of the encoding or the heuristics.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::nodes::routes_of;
@@ -8,7 +9,7 @@ use super::validate::Checked;
 use crate::model::expr::Meaning;
 use crate::model::first_digest::Digest;
 use crate::model::{Expr, exprs, if_then_else};
-use crate::structures::fleet::{Matrix, Variables, Window};
+use crate::structures::fleet::{self as plain, Matrix, Variables, Window};
 
 /// Its lists are those of [`Variables`] in order, with the rests of each vehicle as one more.
 pub(super) struct Tours(pub(super) Arc<Declared>);
@@ -37,58 +38,100 @@ impl Tours {
         lists.extend([is_used, length, duration, departure, finish].into_iter().chain(rests).map(exprs));
         lists
     }
+
+    /// The domains keep each time in its window and each length and duration within its limit. They also give each
+    /// reload to its own vehicle.
+    fn faults(&self, args: &[&[i64]]) -> Vec<Fault> {
+        let (checked, fleet) = (&*self.0.checked, &*self.0.checked.fleet);
+        let Some(routes) = routes_of(args[0], fleet.stops.len()) else {
+            return vec![(Vec::new(), "the successors do not form a tour for each vehicle".to_owned())];
+        };
+        // By stop, its vehicle and its position on that tour.
+        let (mut places, mut faults) = (vec![None; fleet.stops.len()], Vec::new());
+        for (vehicle, route) in routes.iter().enumerate() {
+            route
+                .iter()
+                .enumerate()
+                .for_each(|(position, &stop)| places[stop] = Some((vehicle as i64, position)));
+            let fault = self.fault_of_tour(vehicle, route, args);
+            faults.extend(fault.map(|(stops, text)| (stops, format!("vehicle {vehicle} {text}"))));
+        }
+        let follows = |first: usize, then: usize| {
+            places[first].zip(places[then]).is_some_and(|(a, b)| a.0 == b.0 && a.1 < b.1)
+        };
+        for (stop, place) in places.iter().enumerate() {
+            let stated = [args[1][stop], args[2][stop]];
+            let is_in_order = !checked.repeats_reload(stop) || place.is_none() || follows(stop - 1, stop);
+            if !is_in_order || stated != place.map_or([self.0.nowhere[stop], 0], |place| [place.0, 1]) {
+                faults.push((vec![stop], "the tours disagree with what is stated of {}".to_owned()));
+            }
+        }
+        for own in &fleet.shipments {
+            if !follows(own.from, own.to) && places[own.from].or(places[own.to]).is_some() {
+                let text = "the shipment between {} is not picked up and then delivered by one vehicle";
+                faults.push((vec![own.from, own.to], text.to_owned()));
+            }
+        }
+        faults
+    }
+
+    /// Its sentence lacks the vehicle, which is its subject.
+    fn fault_of_tour(&self, vehicle: usize, route: &[usize], args: &[&[i64]]) -> Option<Fault> {
+        let (checked, own) = (&*self.0.checked, &self.0.checked.fleet.vehicles[vehicle]);
+        let [is_used, length, duration, departure, finish] = [4, 5, 6, 7, 8].map(|list| args[list][vehicle]);
+        let fault = |text: String| Some((Vec::new(), text));
+        if route.is_empty() {
+            let is_idle =
+                [is_used, length, duration] == [0; 3] && [departure, finish] == [own.shift.earliest; 2];
+            return fault("has no stops, but moves".to_owned()).filter(|_| !is_idle);
+        }
+        if is_used != 1 || duration != finish - departure {
+            return fault(format!("works from {departure} to {finish}, but has the duration {duration}"));
+        }
+        if route.split(|&stop| stop >= checked.stops).any(<[usize]>::is_empty) {
+            return fault("has a reload that is not between two stops".to_owned());
+        }
+        match checked.fleet.length(vehicle, route) {
+            Ok(driven) if driven == length => {}
+            Ok(driven) => return fault(format!("drives {driven}, but has the length {length}")),
+            Err(plain::Fault::NoRoad { from, to }) => {
+                return fault(format!("has no road from place {from} to {to}"));
+            }
+            Err(_) => {
+                return fault(format!("drives more than its longest distance {}", own.longest_distance));
+            }
+        }
+        for (done, loads) in checked.loads(route).iter().enumerate() {
+            if let Some((load, most)) = loads.iter().zip(&own.capacity).find(|(load, most)| load > most) {
+                let (stop, when) = if done < route.len() {
+                    (route[done], "on the way to")
+                } else {
+                    (route[done - 1], "after")
+                };
+                return Some((vec![stop], format!("carries {load} {when} {{}}, over its capacity {most}")));
+            }
+        }
+        checked.fault_of_times(vehicle, route, args[3], [departure, finish], args[9 + vehicle])
+    }
+}
+
+/// Some stops, and a sentence in which `{}` stands for them.
+type Fault = (Vec<usize>, String);
+
+/// What is wrong with the values of the lists of `tours`. A sentence names a reload itself.
+pub(in crate::model) fn tour_faults(meaning: &dyn Meaning, lists: &[&[i64]]) -> Vec<Fault> {
+    let meaning: &dyn Any = meaning;
+    let Some(tours) = meaning.downcast_ref::<Tours>() else { return Vec::new() };
+    let without_reloads = |(stops, text): Fault| match stops[..] {
+        [stop] if stop >= tours.0.checked.stops => (Vec::new(), text.replace("{}", "a reload")),
+        _ => (stops, text),
+    };
+    tours.faults(lists).into_iter().map(without_reloads).collect()
 }
 
 impl Meaning for Tours {
     fn holds(&self, args: &[&[i64]]) -> bool {
-        let &[next, vehicle, is_visited, start, is_used, length, duration, departure, finish, ref rests @ ..] =
-            args
-        else {
-            return false;
-        };
-        let (checked, fleet) = (&*self.0.checked, &*self.0.checked.fleet);
-        let Some(routes) = routes_of(next, fleet.stops.len()) else { return false };
-        // By stop, its vehicle and its position on that tour.
-        let mut places = vec![None; fleet.stops.len()];
-        for (number, route) in routes.iter().enumerate() {
-            route
-                .iter()
-                .enumerate()
-                .for_each(|(position, &stop)| places[stop] = Some((number as i64, position)));
-        }
-        let is_served_rightly = |stop: usize| {
-            (vehicle[stop], is_visited[stop])
-                == places[stop].map_or((self.0.nowhere[stop], 0), |place| (place.0, 1))
-        };
-        let follows = |first: usize, then: usize| matches!((places[first], places[then]), (Some(a), Some(b)) if a.0 == b.0 && a.1 < b.1);
-        let is_driven_rightly = |(number, route): (usize, &Vec<usize>)| {
-            let (own, span) = (&fleet.vehicles[number], [departure[number], finish[number]]);
-            if route.is_empty() {
-                return [is_used[number], length[number], duration[number]] == [0; 3]
-                    && span == [own.shift.earliest; 2];
-            }
-            let is_reload = |&stop: &usize| stop >= checked.stops;
-            is_used[number] == 1
-                && duration[number] == span[1] - span[0]
-                && route.split(is_reload).all(|trip| !trip.is_empty())
-                && fleet.length(number, route) == Ok(length[number])
-                && checked
-                    .loads(route)
-                    .iter()
-                    .all(|load| load.iter().zip(&own.capacity).all(|(load, most)| load <= most))
-                && checked.is_on_time(number, route, start, span, rests[number])
-        };
-        // The domains keep each time in its window and each length and duration within its limit. They also make
-        // required stops visited, and give each reload to its own vehicle.
-        (0..fleet.stops.len()).all(is_served_rightly)
-            && (0..fleet.stops.len()).all(|stop| {
-                !checked.repeats_reload(stop) || places[stop].is_none() || follows(stop - 1, stop)
-            })
-            && fleet
-                .shipments
-                .iter()
-                .all(|own| follows(own.from, own.to) || places[own.from].or(places[own.to]).is_none())
-            && routes.iter().enumerate().all(is_driven_rightly)
+        self.faults(args).is_empty()
     }
 
     /// The windows and the limits on lengths and durations are in the domains, which the model's digest has.
@@ -169,16 +212,27 @@ impl Checked {
         travel
     }
 
-    /// Whether a vehicle can keep these times. `start` is by stop, and `span` is its departure and its end.
-    fn is_on_time(
+    /// Why a vehicle cannot keep these times, if it cannot. `start` is by stop, and `span` is its departure and its end.
+    fn fault_of_times(
         &self,
         vehicle: usize,
         route: &[usize],
         start: &[i64],
         span: [i64; 2],
         rests: &[i64],
-    ) -> bool {
+    ) -> Option<Fault> {
         let (own, stops) = (&self.fleet.vehicles[vehicle], &self.fleet.stops);
+        let mut trip_start = span[0];
+        for &stop in route {
+            trip_start = if stop < self.stops { trip_start } else { start[stop] };
+            let release = stops[stop].release;
+            if trip_start < release {
+                return Some((
+                    vec![stop],
+                    format!("sets out for {{}} at {trip_start}, before its release at {release}"),
+                ));
+            }
+        }
         let during = |start: i64, duration: i64| Window { earliest: start, latest: start + duration };
         let rests =
             Vec::from_iter(rests.iter().zip(&own.rests).map(|(&start, rest)| during(start, rest.duration)));
@@ -186,21 +240,23 @@ impl Checked {
         let events =
             Vec::from_iter([during(span[0], 0)].into_iter().chain(services).chain([during(span[1], 0)]));
         let is_before = |a: &Window, b: &Window| a.latest <= b.earliest;
-        let has_time = |(pair, travel): (&[Window], i64)| {
+        for (number, rest) in rests.iter().enumerate() {
+            let is_clear = events.iter().all(|event| is_before(rest, event) || is_before(event, rest));
+            if !is_clear || number > 0 && !is_before(&rests[number - 1], rest) {
+                return Some((
+                    Vec::new(),
+                    format!("is not free to rest from {} to {}", rest.earliest, rest.latest),
+                ));
+            }
+        }
+        events.windows(2).zip(self.travel(vehicle, route)).enumerate().find_map(|(leg, (pair, travel))| {
             let between = rests.iter().filter(|rest| is_before(&pair[0], rest) && is_before(rest, &pair[1]));
-            pair[0].latest + travel + between.map(|rest| rest.latest - rest.earliest).sum::<i64>()
-                <= pair[1].earliest
-        };
-        let mut trip_start = span[0];
-        let is_released = |&stop: &usize| {
-            trip_start = if stop < self.stops { trip_start } else { start[stop] };
-            stops[stop].release <= trip_start
-        };
-        route.iter().all(is_released)
-            && rests.windows(2).all(|pair| is_before(&pair[0], &pair[1]))
-            && rests
-                .iter()
-                .all(|rest| events.iter().all(|event| is_before(rest, event) || is_before(event, rest)))
-            && events.windows(2).zip(self.travel(vehicle, route)).all(has_time)
+            let ready =
+                pair[0].latest + travel + between.map(|rest| rest.latest - rest.earliest).sum::<i64>();
+            let (stops, time) = (route.get(leg).copied(), pair[1].earliest);
+            let goal = if stops.is_some() { "be at {}" } else { "end its tour" };
+            (ready > time)
+                .then(|| (Vec::from_iter(stops), format!("cannot {goal} by {time}, but only by {ready}")))
+        })
     }
 }

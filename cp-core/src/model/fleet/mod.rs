@@ -4,6 +4,7 @@
 //! solutions are checked, and defers its exact encoding.
 
 mod data;
+mod decided;
 mod earliest;
 mod encode;
 mod encode_times;
@@ -21,6 +22,7 @@ mod validate;
 
 pub use data::{Fleet, Shipment, Stop, Vehicle};
 pub use left_out::{LeftOut, Limit, Obstacle};
+pub(super) use meaning::tour_faults;
 pub use route_constraints::{route_loads, route_times};
 pub(super) use route_functions::Lengths;
 pub use route_functions::{route_length, vehicle_of, vehicles_used};

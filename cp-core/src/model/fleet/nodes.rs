@@ -5,8 +5,10 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::domain::{Domain, MAX_VALUE};
-use crate::form::Form;
+use crate::form::{Form, Linear, Sum};
 use crate::model::{Condition, Error, Lowering, any, circuit, count, eq, ge, le, ne, subcircuit, sum};
 use crate::view::{Affine, Constant, Opposite};
 
@@ -16,7 +18,7 @@ const MAX_PAIRED_STOPS: usize = 40;
 const MAX_ASSIGNMENTS: usize = 10_000;
 /// The most constraints that are read to find the variables on which a model has rules of its own. Each declared part
 /// reads them again.
-const MAX_SCANNED_FORMS: usize = 10_000;
+const MAX_SCANNED_FORMS: usize = 50_000;
 
 #[derive(Clone)]
 pub(super) struct Nodes {
@@ -65,6 +67,40 @@ pub(super) fn are_constrained(lowering: &Lowering<'_>, views: &[Affine]) -> Vec<
     views.iter().map(|x| is_read.get(x.base.index()) == Some(&true)).collect()
 }
 
+/// Gives the sum of some views a variable, and restates each linear constraint that has a multiple of that sum with the
+/// variable in its place. Bounds pass poorly between two sums over the same terms, and so get a direct way.
+/// `None` if there is no such constraint.
+pub(super) fn name_sum(lowering: &mut Lowering<'_>, terms: &[Affine]) -> Option<Affine> {
+    let signs = FxHashMap::from_iter(terms.iter().map(|x| (x.base.index(), x.factor)));
+    let are_plain = signs.len() == terms.len() && signs.iter().all(|(&var, sign)| var > 0 && sign.abs() == 1);
+    if !are_plain || lowering.problem.forms().len() > MAX_SCANNED_FORMS {
+        return None;
+    }
+    // The greatest multiple that leaves each of the terms its sign.
+    let multiple = |linear: &Linear| {
+        let own =
+            Vec::from_iter(linear.terms.iter().filter_map(|term| Some(term.0 * signs.get(&term.1.index())?)));
+        let least = own.iter().copied().min_by_key(|coefficient| coefficient.abs())?;
+        (own.len() == terms.len() && own.iter().all(|own| own.signum() == least.signum())).then_some(least)
+    };
+    let found = Vec::from_iter(lowering.problem.forms().filter_map(|(owner, form)| {
+        let Form::Linear(linear) = form else { return None };
+        Some((owner, multiple(&linear)?, linear))
+    }));
+    found.first()?;
+    let total = lowering.defining(|lowering| lowering.view(sum(terms))).ok()?;
+    for (owner, multiple, Linear { terms: own, comparison, bound, guard, .. }) in found {
+        let own = own.iter().map(|&(coefficient, var)| (coefficient.into(), var)).collect();
+        let mut restated = Sum { terms: own, comparison, bound: bound.into(), guard };
+        terms.iter().for_each(|&term| restated.add(-multiple, term));
+        restated.add(multiple, total);
+        // It follows from the constraint that it restates, and so leaves a diagnosis together with that.
+        let form = restated.into_form(&lowering.problem.store, false);
+        form.into_iter().for_each(|form| lowering.problem.post_form(form, owner));
+    }
+    Some(total)
+}
+
 impl Levels {
     pub(super) fn push(&mut self, leave: Affine, reach: Affine) {
         self.leave.push(leave);
@@ -76,6 +112,14 @@ impl Levels {
             [&self.leave, &self.reach].map(|list| list.iter().copied().map(opposite).collect());
         Self { leave, reach }
     }
+}
+
+/// Whether the redundant constraints on times hold, which takes services that are not negative, and cannot overflow.
+pub(super) fn are_plain(lowering: &Lowering<'_>, times: &Levels, services: &[Affine]) -> bool {
+    let store = &lowering.problem.store;
+    let is_moderate = |&x: &Affine| store.max(x).max(-store.min(x)).max(x.shift.abs()) <= MAX_VALUE / 8;
+    services.iter().all(|&service| store.min(service) >= 0)
+        && times.leave.iter().chain(&times.reach).chain(services).all(is_moderate)
 }
 
 impl Nodes {
@@ -204,6 +248,26 @@ impl Nodes {
         Ok(())
     }
 
+    /// A route lasts at least its travel and services, whenever it departs. This is redundant, but with an open
+    /// departure the bounds of the times alone do not show it. `services` is by stop, and none is negative.
+    pub(super) fn bound_durations(
+        &self,
+        lowering: &mut Lowering<'_>,
+        services: &[Affine],
+        durations: &[Affine],
+        steps: Arc<[i64]>,
+    ) -> Result<(), Error> {
+        let longest = durations.iter().map(|&x| lowering.problem.store.max(x)).fold(0, i64::max);
+        let mut busy = Levels::default();
+        for &service in services {
+            let before = helper(lowering, 0, longest)?;
+            busy.push(plus(before, lowering.problem.store.min(service)), before);
+        }
+        durations.iter().for_each(|&duration| busy.push(constant(0), duration));
+        self.transits(lowering, busy, Some(steps));
+        Ok(())
+    }
+
     /// Two stops of one vehicle lie at least the shortest path apart, in one order or the other. This redundant rule
     /// lets times and vehicles see each other before any arc is chosen.
     ///
@@ -218,12 +282,7 @@ impl Nodes {
         has_side_constraints: bool,
     ) -> Result<(), Error> {
         let (stops, store) = (self.stops(), &lowering.problem.store);
-        let is_moderate =
-            |&time: &Affine| store.max(time).max(-store.min(time)).max(time.shift.abs()) <= MAX_VALUE / 8;
-        if stops > MAX_PAIRED_STOPS
-            || services.iter().any(|&service| store.min(service) < 0)
-            || !times.leave.iter().chain(&times.reach).all(is_moderate)
-        {
+        if stops > MAX_PAIRED_STOPS || !are_plain(lowering, times, services) {
             return Ok(());
         }
         // By Floyd and Warshall, the least time from the end of one service to the start of another.

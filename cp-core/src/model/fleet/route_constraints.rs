@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::sync::{Arc, OnceLock};
 
 use super::RoutesVar;
-use super::nodes::{Levels, are_constrained, vehicles_needed};
+use super::nodes::{Levels, are_constrained, are_plain, name_sum, opposite, vehicles_needed};
 use super::routes::{Legs, place_of};
 use super::travel::narrow;
 use crate::domain::{Integer, MAX_VALUE};
@@ -124,6 +124,16 @@ impl Global for Times {
             let mut levels = Levels::default();
             for place in (0..nodes.next.len()).map(|node| place_of(node, nodes.stops())) {
                 levels.push(done[place], starts[place]);
+            }
+            if are_plain(lowering, &levels, &services[1..])
+                && let Some(span) = name_sum(lowering, &[starts[0], opposite(done[0])])
+            {
+                nodes.bound_durations(
+                    lowering,
+                    &services[1..],
+                    &vec![span; nodes.vehicles()],
+                    Arc::clone(&steps),
+                )?;
             }
             lowering.add(LessEqual(done[0], starts[0]));
             nodes.order_pairs(

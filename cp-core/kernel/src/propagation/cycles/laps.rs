@@ -81,7 +81,10 @@ impl Laps {
     /// Returns its conclusions and their premises.
     pub(super) fn run(&mut self, system: &System, store: &Store, effort: u64) -> Option<(&[Atom], &[Atom])> {
         self.reset(system, store);
-        (0..system.rows.len()).try_for_each(|row| self.evaluate(system, store, row))?;
+        let is_refuted = !(0..system.rows.len()).all(|row| self.evaluate(system, store, row));
+        if is_refuted {
+            return Some(self.refute(system));
+        }
         let (mut spent, mut next_try) = (0, 1);
         while spent < effort {
             if self.pushes.len() >= next_try {
@@ -94,11 +97,45 @@ impl Laps {
             self.bounds[bound].is_queued = false;
             let mut reader = self.readers.partition_point(|&pair| pair >> 32 < bound as u64);
             while let Some(&pair) = self.readers.get(reader).filter(|&&pair| pair >> 32 == bound as u64) {
-                self.evaluate(system, store, pair as u32 as usize)?;
+                if !self.evaluate(system, store, pair as u32 as usize) {
+                    return Some(self.refute(system));
+                }
                 (reader, spent) = (reader + 1, spent + 1);
             }
         }
         None
+    }
+
+    /// Concludes the last push, which has emptied a domain, from the rows and starting values that led to it.
+    /// Propagation may not get there soon: a propagator waits for as long as a cycle of rules goes round.
+    fn refute(&mut self, system: &System) -> (&[Atom], &[Atom]) {
+        let last = self.pushes.len() - 1;
+        self.pushes.iter_mut().for_each(|push| push.is_in_lap = false);
+        self.pushes[last].is_in_lap = true;
+        self.premises.clear();
+        for push in (0..=last).rev() {
+            let Push { row, first_input, is_in_lap: true, .. } = self.pushes[push] else { continue };
+            let row = &system.rows[row];
+            row.premises
+                .iter()
+                .for_each(|part| self.premises.extend_from_slice(&system.premises[part.clone()]));
+            for (source, &input) in
+                system.sources[row.sources.clone()].iter().zip(&self.inputs[first_input..])
+            {
+                match input {
+                    START => self
+                        .premises
+                        .push(system.bounds[source.bound].at_least(self.bounds[source.bound].start.into())),
+                    _ => self.pushes[input].is_in_lap = true,
+                }
+            }
+        }
+        self.premises.sort_unstable();
+        self.premises.dedup();
+        let Push { row, value, .. } = self.pushes[last];
+        self.conclusions.clear();
+        self.conclusions.push(system.bounds[system.rows[row].target].at_least(value.into()));
+        (&self.conclusions, &self.premises)
     }
 
     fn reset(&mut self, system: &System, store: &Store) {
@@ -118,8 +155,8 @@ impl Laps {
         self.readers.sort_unstable();
     }
 
-    /// Lets a row push its target. `None` if that empties the domain, as propagation then soon will.
-    fn evaluate(&mut self, system: &System, store: &Store, number: usize) -> Option<()> {
+    /// Lets a row push its target, to at most one past its domain. Tells whether it is still within that.
+    fn evaluate(&mut self, system: &System, store: &Store, number: usize) -> bool {
         let row = &system.rows[number];
         let total = |sum: &Sum| {
             let sources = system.sources[sum.sources.clone()].iter();
@@ -127,10 +164,9 @@ impl Laps {
                 total + i128::from(source.coefficient) * i128::from(self.bounds[source.bound].value)
             })
         };
-        let value = round_up(row, system.sums[row.sums.clone()].iter().map(total).min()?);
-        if value > system.bounds[row.target].range(store)[1].into() {
-            return None;
-        }
+        let most = i128::from(system.bounds[row.target].range(store)[1]);
+        let Some(least) = system.sums[row.sums.clone()].iter().map(total).min() else { return true };
+        let value = round_up(row, least).min(most + 1);
         if value > self.bounds[row.target].value.into() {
             let (value, first_input) = (value as i64, self.inputs.len());
             let sources = system.sources[row.sources.clone()].iter();
@@ -142,7 +178,7 @@ impl Laps {
                 self.queue.push_back(row.target);
             }
         }
-        Some(())
+        value <= most
     }
 
     /// The bound of each source of a push, and the push that it read.
