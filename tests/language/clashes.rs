@@ -1,6 +1,7 @@
 //! `check` names the items that clash in a broken global constraint.
 
 use arcwise::expr::{all_different, cumulative, disjunctive, sequence};
+use arcwise::routing::{Fleet, Stop, Vehicle};
 use arcwise::{Builder, Origin, Route, Task, model};
 
 use crate::Shift;
@@ -157,4 +158,21 @@ fn the_items_of_a_clash_break_the_constraint_alone() {
             );
         }
     }
+}
+
+#[test]
+fn the_vehicle_and_the_stop_of_a_wrong_tour_are_named() {
+    let plan = |capacity: i64| {
+        let fleet = Fleet::new([[0, 3], [3, 0]])
+            .vehicles([capacity, 20].map(|most| Vehicle::starting_at(0).capacity([most])))
+            .stops([Stop::at(1).pickup([12])]);
+        model! { var plan: tours(&fleet); #[soft] plan.stop(0).vehicle == 0; }.unwrap()
+    };
+    let heavy = plan(12).solve().solution.unwrap();
+    let broken = plan(10).check(&heavy).unwrap();
+    assert!(
+        broken[0].to_string().ends_with("vehicle 0 carries 12 after stop 0, over its capacity 10"),
+        "{broken:?}"
+    );
+    assert_eq!(broken[0].clashes()[0].positions(), [0]);
 }

@@ -61,3 +61,16 @@ fn so_does_one_without_a_name() {
     loaded = serde_json::from_str(&json).unwrap();
     assert_eq!(loaded, found);
 }
+
+#[test]
+fn so_do_the_tours_of_a_fleet() {
+    use arcwise::routing::{Fleet, Stop, Vehicle};
+    let fleet = Fleet::new([[0, 3], [3, 0]]).vehicles([Vehicle::starting_at(0)]).stops([Stop::at(1)]);
+    let mut model = model! { var plan: tours(&fleet); var spare{day in [6]}: tours(&fleet); }.unwrap();
+    let found = model.solve().solution.unwrap();
+    let mut loaded = found.clone();
+    loaded.spare.clear();
+    assert_ne!(loaded, found);
+    loaded = serde_json::from_str(&serde_json::to_string(&found).unwrap()).unwrap();
+    assert_eq!((loaded.spare[&6][0].length, loaded), (3, found));
+}

@@ -107,7 +107,7 @@ pub struct Clash {
 }
 
 impl Clash {
-    /// Where the items stand in the constraint's list. For routes, these are places.
+    /// Where the items stand in the constraint's list. For routes these are places, and for tours stops.
     pub fn positions(&self) -> &[usize] {
         &self.positions
     }

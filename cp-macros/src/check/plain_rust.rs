@@ -15,7 +15,7 @@ use super::{
 use crate::{
     parse::Cursor,
     source::Source,
-    tree::{Holding, Symbol},
+    tree::{Holding, Symbol, Type},
 };
 
 /// Methods whose result holds what the receiver holds.
@@ -312,7 +312,8 @@ impl<'a> Reader<'a> {
         let (name, list) = (call.name.as_str(), call.list());
         let verb = name.split('_').next().unwrap_or(name);
         let is_set = |code: &Source| ["HashSet", "BTreeSet"].iter().any(|set| code.to_string().contains(set));
-        let made_by = self.symbol(&call.receiver).and_then(|symbol| symbol.code.as_ref());
+        let made = self.symbol(&call.receiver).filter(|symbol| symbol.ty == Type::Opaque);
+        let made_by = made.and_then(|symbol| symbol.code.as_ref());
         let reducer = call.arguments.last().and_then(|last| last.tokens().last()).map(ToString::to_string);
         let advice = match name {
             // A list that is sorted to rid it of duplicates is in no order that matters.

@@ -6,6 +6,7 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use crate::model::Builder;
+use crate::model::fleet::tour_faults;
 use crate::model::origin::Clash;
 use crate::model::stated::Breach;
 
@@ -34,6 +35,7 @@ pub(super) fn clashes(builder: &Builder, breach: &Breach<'_>) -> Vec<Clash> {
         "global_cardinality" => finder.wrong_counts(),
         "bin_packing" => finder.wrong_bin_loads(),
         "route_loads" => finder.overloaded_vehicles(),
+        "tours" => finder.faulty_tours(),
         _ => {}
     }
     finder.found
@@ -323,6 +325,13 @@ impl Finder<'_> {
         groups
             .into_iter()
             .for_each(|(bin, items)| self.add(items, &plain, &format!("there is no bin {bin} for {{}}")));
+    }
+
+    fn faulty_tours(&mut self) {
+        let lists = Vec::from_iter(self.lists.iter().map(Vec::as_slice));
+        for (stops, sentence) in tour_faults(self.breach.meaning, &lists) {
+            self.add(stops, &|_, stop| (format!("stop {stop}"), String::new()), &sentence);
+        }
     }
 
     /// After the successors, its lists are the vehicle and the demand of each customer, and the capacities.
