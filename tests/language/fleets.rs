@@ -184,3 +184,26 @@ fn a_matrix_is_read_from_any_kind_of_data() {
     assert_error(shortest!(huge), &["18446744073709551615"]);
     assert_error(shortest!(ragged), &["route_length"]);
 }
+
+#[test]
+fn a_check_finds_values_for_helpers_beside_tours_and_routes() {
+    let beside_tours = |most: i64| {
+        model! {
+            var plan: tours(three_stops());
+            plan.stop(0).is_visited && !plan.stop(1).is_visited && !plan.stop(2).is_visited;
+            for i in 0..2 { var late in 0..=most; late >= plan.stop(i).start - 5; }
+        }
+        .unwrap()
+    };
+    let plan = beside_tours(5).solve().solution.unwrap();
+    assert_eq!(beside_tours(5).check(&plan), Ok(vec![]));
+    let broken = beside_tours(4).check(&plan).unwrap();
+    assert_eq!(Vec::from_iter(broken.iter().flat_map(|origin| origin.loop_values())), [("i", 0)]);
+
+    let beside_routes = |most: i64| {
+        let distances = line(3, 10);
+        model! { var tours: routes(1, 3); route_length(tours, distances) <= most; }.unwrap()
+    };
+    let routes = beside_routes(40).solve().solution.unwrap();
+    assert_eq!([40, 39].map(|most| beside_routes(most).check(&routes).unwrap().len()), [0, 1]);
+}

@@ -276,7 +276,10 @@ fn code_out_of_sight_that_compares_handles_is_an_error() {
     assert_error(model! { var y, z in 0..3; if let Some(top) = Some(larger(y, z)) { top == 1; } }, &said);
     assert_error(model! { var y, z in 0..3; let differ = |p, q| p != q; differ(y, z); }, &said);
     assert_error(model! { var y, z in 0..3; matches!(y, v if v == z); }, &said);
-    assert_error(model! { var y, z in 0..3; { match y { v => v < z } }; }, &said);
+    assert_error(
+        model! { var y, z in 0..3; { match Some(y) { Some(v) if z != v => v < z, _ => true } }; },
+        &said,
+    );
     assert_error(model! { var y, z in 0..3; { PartialOrd::lt(&y, &z) }; }, &[said[0], "#[allow(identity)]"]);
     assert_error(model! { var y, z in 0..3; before(y, z); }, &["`lt(y, z)`"]);
 }

@@ -79,7 +79,7 @@ fn sorted_handles_and_sets_of_them_may_be_used_in_any_way() {
         let mut falling = x.clone();
         falling.sort_unstable_by(|a, b| b.cmp(a));
         falling.first().unwrap() == 3;
-        { let mut list = vec![x[3], x[2]]; list.sort_unstable(); list[0] } == 2;
+        { let mut list = [x[3], x[2]]; list.sort_unstable(); list[0] } == 2;
         seen.insert(x[1]);
         let is_seen = seen.contains(&x[1]);
         x[1] == is_seen;

@@ -95,7 +95,12 @@ fn broken_by(builder: &Builder, pairs: &[(Affine, i64)]) -> Result<Vec<Origin>, 
         options.given.extend(
             values.iter().enumerate().filter_map(|(var, &value)| Some(IntVar::internal(var).equals(value?))),
         );
-        let instance = Instance::new(builder, &options, None, Goal::Solve, &Arc::default(), false);
+        let stop = Arc::default();
+        let mut instance = Instance::declared(builder, &options, None, Goal::Solve, &stop, false);
+        // The encoding of a fleet is quadratic, and one that the values decide needs none.
+        instance.declarations = builder.undecided_parts(&derived, &verdict.undecided, &mut instance.given);
+        instance.source = None;
+        instance.lower(&stop);
         // What holds already may still give a helper its value, as `view` does.
         let mut is_kept = vec![true; builder.constraint_count()];
         verdict.broken.iter().chain(&verdict.undecided).for_each(|owner| is_kept[owner.0 as usize] = false);
