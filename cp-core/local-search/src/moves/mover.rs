@@ -3,6 +3,7 @@
 
 use std::rc::Rc;
 
+use arcwise_structures::fleet::Bound;
 use fastrand::Rng;
 
 use super::aim::{Aim, Change};
@@ -11,7 +12,7 @@ use super::structure::Structure;
 use super::tours::Tours;
 use crate::graph::Outline;
 use crate::graph::{Graph, Mark, State};
-use crate::methods::routes::Network;
+use crate::view::Affine;
 
 /// How many moves are tried for each further step of a compound move.
 const STEP_BREADTH: usize = 4;
@@ -40,8 +41,8 @@ pub(super) struct Mover {
 
 impl Mover {
     /// Starts with permutations and circuits whole, and all else as near to zero as can be.
-    pub(super) fn new(outline: &Rc<Outline>, networks: &[Rc<Network>], rng: Rng) -> Self {
-        let tours = Tours::new(networks, outline.variable_count());
+    pub(super) fn new(outline: &Rc<Outline>, fleets: &[Bound<Affine>], rng: Rng) -> Self {
+        let tours = Tours::new(outline, fleets);
         let graph = Graph::new(outline, &tours.variables());
         let count = graph.bounds.len();
         let mut values: Vec<i64> = (0..count).map(|var| graph.nearest(var, 0, true)).collect();

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use arcwise_structures::fleet::Bound;
 use fastrand::Rng;
 
 use super::annealing::Annealing;
@@ -12,8 +13,7 @@ use crate::domain::Atom;
 use crate::graph::Outline;
 use crate::graph::{read, units};
 use crate::method::Method;
-use crate::methods::routes::Network;
-use crate::view::{IntVar, View};
+use crate::view::{Affine, IntVar, View};
 
 /// The work of the first run, for each free variable: some tens of moves.
 const FIRST_RUN: u64 = 20_000;
@@ -52,12 +52,12 @@ pub(crate) struct MoveSearch {
 impl MoveSearch {
     pub(crate) fn new(
         outline: &Rc<Outline>,
-        networks: &[Rc<Network>],
+        fleets: &[Bound<Affine>],
         hints: &[Atom],
         rng: Rng,
         has_tiny_limits: bool,
     ) -> Self {
-        let mut mover = Mover::new(outline, networks, rng);
+        let mut mover = Mover::new(outline, fleets, rng);
         mover.state.work += 150 * outline.size + 100 * mover.graph.nodes.len() as u64;
         let mut origin = vec![None; outline.variable_count()];
         hints.iter().for_each(|hint| origin[hint.index()] = Some(hint.value));

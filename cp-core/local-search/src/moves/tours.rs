@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
+use arcwise_structures::fleet::{Bound, Circuit, Matrix, NO_ROAD, Window};
 use fastrand::Rng;
 
 use super::aim::Change;
-use crate::graph::{Graph, State, read, tour_gap};
-use crate::methods::routes::Network;
+use crate::graph::{Graph, Outline, State, read, tour_gap};
+use crate::sorting::sort_by_key;
 use crate::view::{Affine, View, image};
 
 /// How many of a node's nearest neighbours a move may take it to, most of the time.
@@ -14,92 +15,185 @@ const BREADTH: usize = 12;
 
 /// What a variable is to a circuit.
 #[derive(Clone, Copy)]
-struct Role {
+struct Membership {
     circuit: usize,
     node: usize,
     is_successor: bool,
 }
 
-struct Circuit {
-    network: Rc<Network>,
+/// A quantity that builds up along each tour.
+struct Follower {
+    /// By node.
+    variables: Vec<Option<Affine>>,
+    /// By place. A quantity with no steps is the same all along a tour.
+    steps: Option<Matrix>,
+    /// By stop and by vehicle, the least value at it and at its start.
+    floors: Vec<i64>,
+    initial: Vec<i64>,
+}
+
+/// What a node is to the fleet that its circuit stands for.
+#[derive(Clone, Default)]
+struct Node {
+    stop: Option<usize>,
+    /// The vehicle that starts here.
+    vehicle: Option<usize>,
+    /// Its place as the tail of an arc, and as the head.
+    places: [Option<usize>; 2],
+    /// Found when first needed.
+    neighbours: Option<Vec<usize>>,
+}
+
+struct Tour {
+    next: Vec<Affine>,
+    nodes: Vec<Node>,
+    distances: Matrix,
     is_partial: bool,
-    /// The dimensions whose variables follow this circuit. No variable follows two.
-    dimensions: Vec<usize>,
+    /// No variable follows two circuits.
+    followers: Vec<Follower>,
 }
 
 pub(super) struct Tours {
-    circuits: Vec<Circuit>,
-    roles: Vec<Option<Role>>,
-    /// Scratch: the nodes in the order of visit, and the values of a dimension.
+    outline: Rc<Outline>,
+    circuits: Vec<Tour>,
+    memberships: Vec<Option<Membership>>,
+    /// Scratch: the nodes in the order of visit.
     order: Vec<usize>,
-    times: Vec<f64>,
 }
 
-fn next_of(network: &Network) -> &[Affine] {
-    network.arcs.circuit().unwrap_or_default()
+fn followers(bound: &Bound<Affine>, circuit: &Circuit<Affine>) -> Vec<Follower> {
+    let (fleet, earliest) = (&bound.fleet, |window: &Window| window.earliest);
+    let time = Follower {
+        variables: circuit.clock.clone(),
+        steps: Some(fleet.vehicles[0].travel_times.clone()),
+        floors: fleet.stops.iter().map(|stop| stop.windows[0].earliest).collect(),
+        initial: fleet.vehicles.iter().map(|vehicle| vehicle.shift.earliest).collect(),
+    };
+    let floors = vec![i64::MIN; fleet.stops.len()];
+    let label =
+        Follower { variables: circuit.label.clone(), steps: None, floors, initial: circuit.labels.clone() };
+    let resources = fleet.resources.iter().zip(&circuit.levels).map(|(resource, levels)| Follower {
+        variables: levels.clone(),
+        steps: Some(resource.steps.clone()),
+        floors: resource.windows.iter().map(earliest).collect(),
+        initial: resource.ranges.iter().map(earliest).collect(),
+    });
+    [time, label].into_iter().chain(resources).filter(|follower| !follower.variables.is_empty()).collect()
+}
+
+impl Tour {
+    fn allows(&self, outline: &Outline, tail: usize, head: usize) -> bool {
+        outline.domains.contains(self.next[tail], head as i64)
+            && (tail == head || self.distance(tail, head) != NO_ROAD)
+    }
+
+    fn distance(&self, tail: usize, head: usize) -> i64 {
+        self.nodes[tail].places[0]
+            .zip(self.nodes[head].places[1])
+            .map_or(0, |(from, to)| self.distances.at(from, to))
+    }
+
+    /// The nearest stops.
+    fn neighbours(&mut self, node: usize) -> &[usize] {
+        if self.nodes[node].neighbours.is_none() {
+            let is_other = |&other: &usize| other != node && self.nodes[other].stop.is_some();
+            let separation =
+                |other: usize| (self.distance(node, other).min(self.distance(other, node)), other);
+            let mut near: Vec<(i64, usize)> =
+                (0..self.nodes.len()).filter(is_other).map(separation).collect();
+            sort_by_key(&mut near, |entry| entry.0);
+            self.nodes[node].neighbours = Some(near.iter().take(BREADTH).map(|entry| entry.1).collect());
+        }
+        self.nodes[node].neighbours.as_deref().unwrap_or_default()
+    }
 }
 
 impl Tours {
-    pub(super) fn new(networks: &[Rc<Network>], variables: usize) -> Self {
-        let networks: Vec<&Rc<Network>> =
-            networks.iter().filter(|network| network.arcs.circuit().is_some()).collect();
-        let mut tours =
-            Self { circuits: Vec::new(), roles: vec![None; variables], order: Vec::new(), times: Vec::new() };
-        for (circuit, network) in networks.iter().enumerate() {
-            for (node, x) in next_of(network).iter().enumerate() {
-                tours.roles[x.base.index()].get_or_insert(Role { circuit, node, is_successor: true });
+    pub(super) fn new(outline: &Rc<Outline>, fleets: &[Bound<Affine>]) -> Self {
+        let circuits = fleets
+            .iter()
+            .filter_map(|bound| Some((bound, bound.circuit.as_ref().filter(|own| own.is_required)?)));
+        let mut memberships = vec![None; outline.variable_count()];
+        for (index, (_, circuit)) in circuits.clone().enumerate() {
+            for (node, x) in circuit.next.iter().enumerate() {
+                memberships[x.base.index()].get_or_insert(Membership {
+                    circuit: index,
+                    node,
+                    is_successor: true,
+                });
             }
         }
-        for (circuit, network) in networks.iter().enumerate() {
-            let mut dimensions = Vec::new();
-            for (position, dimension) in network.dimensions.iter().enumerate() {
+        let mut tours = Vec::new();
+        for (index, (bound, circuit)) in circuits.enumerate() {
+            let mut followers = followers(bound, circuit);
+            followers.retain_mut(|follower| {
+                follower.variables.iter_mut().for_each(|x| *x = x.filter(|&x| !outline.domains.is_fixed(x)));
                 let variables = || {
-                    dimension
+                    follower
                         .variables
                         .iter()
                         .enumerate()
-                        .filter_map(|(node, x)| Some((node, x.as_ref()?.var())))
+                        .filter_map(|(node, x)| Some((node, x.as_ref()?.base.index())))
                 };
-                if variables().all(|(_, var)| tours.roles[var].is_none()) {
-                    variables().for_each(|(node, var)| {
-                        tours.roles[var] = Some(Role { circuit, node, is_successor: false })
-                    });
-                    dimensions.push(position);
+                let is_new = variables().all(|(_, var)| memberships[var].is_none());
+                for (node, var) in variables().filter(|_| is_new) {
+                    memberships[var] = Some(Membership { circuit: index, node, is_successor: false });
                 }
+                is_new
+            });
+            let mut nodes = vec![Node::default(); circuit.next.len()];
+            for (stop, &node) in circuit.stops.iter().enumerate() {
+                nodes[node] = Node {
+                    stop: Some(stop),
+                    places: [Some(bound.fleet.stops[stop].place); 2],
+                    ..Node::default()
+                };
             }
-            let is_partial = (0..network.size()).any(|node| network.is_optional(node));
-            tours.circuits.push(Circuit { network: Rc::clone(network), is_partial, dimensions });
+            for (vehicle, (&(start, end), own)) in
+                circuit.depots.iter().zip(&bound.fleet.vehicles).enumerate()
+            {
+                (nodes[start].vehicle, nodes[start].places[0]) = (Some(vehicle), Some(own.start));
+                nodes[end].places[1] = own.end;
+            }
+            let is_partial = bound.fleet.stops.iter().any(|stop| stop.is_optional);
+            tours.push(Tour {
+                next: circuit.next.clone(),
+                nodes,
+                distances: bound.fleet.distances.clone(),
+                is_partial,
+                followers,
+            });
         }
-        tours
+        Self { outline: Rc::clone(outline), circuits: tours, memberships, order: Vec::new() }
     }
 
     /// The variables that these moves set.
     pub(super) fn variables(&self) -> Vec<usize> {
-        (0..self.roles.len()).filter(|&var| self.roles[var].is_some()).collect()
+        (0..self.memberships.len()).filter(|&var| self.memberships[var].is_some()).collect()
     }
 
     /// The circuit that a variable is a successor of.
     pub(super) fn circuit_of(&self, var: usize) -> Option<usize> {
-        self.roles.get(var)?.filter(|role| role.is_successor).map(|role| role.circuit)
+        self.memberships.get(var)?.filter(|own| own.is_successor).map(|own| own.circuit)
     }
 
     /// Successors that make each circuit whole, as far as a greedy walk finds allowed arcs.
     pub(super) fn first_tours(&self, values: &mut [i64]) {
-        for Circuit { network, .. } in &self.circuits {
+        for tour in &self.circuits {
+            let allows = |tail: usize, head: usize| tour.allows(&self.outline, tail, head);
             let mut link = |tail: usize, head: usize| {
-                if network.is_allowed[network.arc(tail, head)] {
-                    values[next_of(network)[tail].base.index()] =
-                        next_of(network)[tail].equals(head as i64).value;
+                if allows(tail, head) {
+                    values[tour.next[tail].base.index()] = tour.next[tail].equals(head as i64).value;
                 }
             };
-            (0..network.size()).for_each(|node| link(node, node));
+            (0..tour.next.len()).for_each(|node| link(node, node));
             let mut unvisited: Vec<usize> =
-                (0..network.size()).rev().filter(|&node| !network.is_optional(node)).collect();
+                (0..tour.next.len()).rev().filter(|&node| !allows(node, node)).collect();
             let Some(origin) = unvisited.pop() else { continue };
             let mut tail = origin;
             while let Some(last) = unvisited.len().checked_sub(1) {
-                let place = unvisited.iter().rposition(|&head| network.is_allowed[network.arc(tail, head)]);
-                let head = unvisited.remove(place.unwrap_or(last));
+                let head =
+                    unvisited.remove(unvisited.iter().rposition(|&head| allows(tail, head)).unwrap_or(last));
                 link(tail, head);
                 tail = head;
             }
@@ -109,11 +203,10 @@ impl Tours {
 
     /// Lists the tour from a node on, if it is whole. One that is out of it is listed alone.
     fn walk(&mut self, values: &[i64], circuit: usize, start: usize) -> bool {
-        let Circuit { network, is_partial, .. } = &self.circuits[circuit];
+        let Tour { next, is_partial, .. } = &self.circuits[circuit];
         self.order.clear();
-        let is_whole = tour_gap(values, next_of(network), *is_partial) == 0;
-        let onward =
-            |&node: &usize| Some(read(values, next_of(network)[node]) as usize).filter(|&head| head != start);
+        let is_whole = tour_gap(values, next, *is_partial) == 0;
+        let onward = |&node: &usize| Some(read(values, next[node]) as usize).filter(|&head| head != start);
         self.order.extend(std::iter::successors(is_whole.then_some(start), onward));
         is_whole
     }
@@ -128,41 +221,41 @@ impl Tours {
         changes: &mut Vec<Change>,
     ) -> bool {
         // A follower is sometimes moved by itself, as waiting may pay.
-        let Some(role) =
-            self.roles.get(var).copied().flatten().filter(|role| role.is_successor || rng.u8(..8) > 0)
+        let Some(own) =
+            self.memberships.get(var).copied().flatten().filter(|own| own.is_successor || rng.u8(..8) > 0)
         else {
             return false;
         };
-        let network = Rc::clone(&self.circuits[role.circuit].network);
-        let near = &network.neighbours[role.node];
+        let (tour, mut node) = (&mut self.circuits[own.circuit], own.node);
         let mut other = match rng.u8(..4) {
-            0 | 1 if role.is_successor => image(next_of(&network)[role.node], value) as usize,
-            1.. if !near.is_empty() => near[rng.usize(..near.len().min(BREADTH))] as usize,
-            _ => rng.usize(..network.size()),
-        };
-        let mut node = role.node;
-        let is_out = |node: usize| state.read(next_of(&network)[node]) == node as i64;
+            0 | 1 if own.is_successor => Some(image(tour.next[node], value) as usize),
+            1.. => rng.choice(tour.neighbours(node)).copied(),
+            0 => None,
+        }
+        .unwrap_or_else(|| rng.usize(..tour.next.len()));
+        let is_out = |node: usize| state.read(tour.next[node]) == node as i64;
         let is_insertion = is_out(node) != is_out(other);
-        if is_out(node) || !role.is_successor && !is_insertion && rng.bool() {
+        if is_out(node) || !own.is_successor && !is_insertion && rng.bool() {
             (node, other) = (other, node);
         }
-        state.work += 12 * network.size() as u64;
-        if !self.walk(&state.values, role.circuit, node) {
+        state.work += 12 * tour.next.len() as u64;
+        if !self.walk(&state.values, own.circuit, node) {
             return false;
         }
         let left_out = self.rearrange(node, other, rng);
-        let arcs = self.order.iter().copied().zip(self.order.iter().copied().cycle().skip(1));
+        let (tour, arcs) = (
+            &self.circuits[own.circuit],
+            self.order.iter().copied().zip(self.order.iter().copied().cycle().skip(1)),
+        );
         for (tail, head) in arcs.chain(left_out.map(|node| (node, node))) {
-            if !network.is_allowed[network.arc(tail, head)] {
+            if state.read(tour.next[tail]) == head as i64 {
+                continue;
+            }
+            if !tour.allows(&self.outline, tail, head) {
                 changes.clear();
                 break;
             }
-            if state.read(next_of(&network)[tail]) != head as i64 {
-                changes.push((
-                    next_of(&network)[tail].base.index(),
-                    next_of(&network)[tail].equals(head as i64).value,
-                ));
-            }
+            changes.push((tour.next[tail].base.index(), tour.next[tail].equals(head as i64).value));
         }
         true
     }
@@ -188,7 +281,7 @@ impl Tours {
             0 | 1 => order[1..=place].reverse(),
             2 => order.swap(1, place),
             3 => order[..=place].rotate_left(1),
-            // Any stretch from `other` on takes the place of any from the successor on.
+            // Any segment from `other` on takes the place of any from the successor on.
             4 if place > 1 => {
                 let (cut, end) = (rng.usize(2..=place), rng.usize(place + 1..=order.len()));
                 order[1..end].rotate_left(cut - 1);
@@ -201,36 +294,30 @@ impl Tours {
 
     /// Gives the variables that follow a circuit the least values that its route allows.
     pub(super) fn follow(&mut self, graph: &Graph, state: &mut State, circuit: usize) {
-        let network = Rc::clone(&self.circuits[circuit].network);
-        let start = (0..network.size()).find(|&node| state.read(next_of(&network)[node]) != node as i64);
-        if self.circuits[circuit].dimensions.is_empty()
+        let start = self.circuits[circuit].nodes.iter().position(|node| node.vehicle.is_some());
+        if self.circuits[circuit].followers.is_empty()
             || !start.is_some_and(|start| self.walk(&state.values, circuit, start))
         {
             return;
         }
-        let count = self.order.len();
-        for dimension in
-            self.circuits[circuit].dimensions.iter().map(|&position| &network.dimensions[position])
-        {
-            let is_opposite = dimension.variables.iter().flatten().all(|x| x.is_opposite());
-            let mut time = if is_opposite { f64::INFINITY } else { f64::NEG_INFINITY };
-            self.times.resize(network.size(), 0.0);
-            // The first lap finds where the dimension starts afresh.
-            for step in (0..count).chain(0..count) {
-                let place = if is_opposite { count - 1 - step } else { step };
-                let (tail, head) =
-                    (self.order[place], self.order[if place + 1 == count { 0 } else { place + 1 }]);
-                let transit = dimension.transits[network.arc(tail, head)];
-                time = if is_opposite { transit.backward(time) } else { transit.forward(time) };
-                self.times[if is_opposite { tail } else { head }] = time;
-            }
-            state.work += 20 * count as u64;
-            for &node in &self.order {
-                if let Some(x) = dimension.variables[node] {
-                    let value = if x.is_opposite() { -self.times[node] } else { self.times[node] };
-                    state.set(graph, x.var(), graph.nearest(x.var(), value as i64, true));
+        let tour = &self.circuits[circuit];
+        for follower in &tour.followers {
+            let mut level = 0;
+            for (&tail, &head) in self.order.iter().zip(self.order.iter().cycle().skip(1)) {
+                let (from, to) = (&tour.nodes[tail], &tour.nodes[head]);
+                let Some((from_place, to_place)) = from.places[0].zip(to.places[1]) else { continue };
+                level = from.vehicle.map_or(level, |vehicle| follower.initial[vehicle]);
+                level = level.saturating_add(
+                    follower.steps.as_ref().map_or(0, |steps| steps.at(from_place, to_place)),
+                );
+                level = to.stop.map_or(level, |stop| level.max(follower.floors[stop]));
+                if let Some(x) = follower.variables[head] {
+                    let var = x.base.index();
+                    state.set(graph, var, graph.nearest(var, x.at_least(level).value, x.factor > 0));
+                    level = level.min(self.outline.domains.max(x));
                 }
             }
+            state.work += 20 * self.order.len() as u64;
         }
     }
 

@@ -1,23 +1,43 @@
+mod declared;
+
 use std::rc::Rc;
 
+use arcwise_structures::Structures;
 use fastrand::Rng;
 
 use super::Case;
-
-use crate::methods::routes::{Network, RuinSearch, Survey, TourSearch, find_arcs};
-use crate::moves::MoveSearch;
-use crate::view::IntVar;
+use crate::graph::Outline;
+use crate::propagation::{Fixpoint, Mode};
+use crate::view::{Affine, IntVar};
+use crate::{Context, Method, Part, PartOutcome, PartSolver, general_method, methods};
 use arcwise_core::model::{
     Builder, Expr, all_different, circuit, element, eq, ge, implies, le, lt, max, ne, route_length,
     route_loads, route_times, subcircuit, sum, vehicle_of,
 };
 
-fn network(case: &Case) -> Rc<Network> {
-    let mut survey = Survey::new(&case.outline, find_arcs(&case.outline).0.remove(0)).unwrap();
-    while !survey.is_done() {
-        survey.advance(&case.outline);
+struct NoParts;
+
+impl PartSolver for NoParts {
+    fn solve(&self, _: Part) -> PartOutcome {
+        PartOutcome::default()
     }
-    Rc::new(survey.into_network(&case.outline))
+}
+
+/// The structures of a case, from its declarations and its remaining constraints.
+fn recognize(case: &Case, seed: u64) -> (Structures<Affine>, Context) {
+    let mut space = case.builder.remaining().compile(Mode::Plain);
+    assert_eq!(space.propagate(), Fixpoint::Reached);
+    let (domains, cost) = (space.store().clone(), Some(Affine::of(case.cost)));
+    let outline = Rc::new(Outline::new(case.builder.remaining(), domains, cost, Default::default()));
+    let structures = arcwise_recognition::recognize(&outline, &mut case.builder.declarations().into_iter());
+    let (rng, parts) = (Rng::with_seed(seed), Rc::new(NoParts));
+    (structures, Context { outline, hints: Vec::new(), rng, has_tiny_limits: false, parts })
+}
+
+fn method(case: &Case, seed: u64) -> Box<dyn Method> {
+    let (structures, mut context) = recognize(case, seed);
+    assert_eq!(structures.fleets.len(), 1);
+    methods(&structures, &mut context).remove(0)
 }
 
 /// Distances along a grid, with a random toll on each arc if there is a `toll`. Nodes from `places` on are at one place.
@@ -41,9 +61,9 @@ fn short_tours_are_solved_to_optimality() {
         builder.post(circuit(&next)).unwrap();
         let toll = if seed % 2 == 0 { 0 } else { 15 };
         let mut case = Case::new(builder, total(&distances(&mut rng, 10, 10, toll), &next));
-        let network = network(&case);
-        assert!(TourSearch::suits(&network));
-        assert_eq!(case.best_of(&mut TourSearch::new(network, rng), 10), case.optimum(), "seed {seed}");
+        let fleet = recognize(&case, seed).0.fleets.remove(0).fleet;
+        assert!(arcwise_routing::Search::new(fleet, false, None, Default::default(), rng).is_plain_tour());
+        assert_eq!(case.best_of(&mut *method(&case, seed), 10), case.optimum(), "seed {seed}");
     }
 }
 
@@ -108,9 +128,9 @@ fn times_and_loads_are_found_however_they_are_written() {
         [Style::Elements, Style::Implications, Style::BigM, Style::Equations].map(|style| (seed, style))
     }) {
         let mut case = deliveries(seed, style, seed == 2);
-        let network = network(&case);
-        assert!(network.dimensions.len() >= 2, "seed {seed}, {style:?}");
-        let best = case.best_of(&mut RuinSearch::new(network, Rng::with_seed(seed)), 40);
+        let circuit = recognize(&case, seed).0.fleets.remove(0).circuit.unwrap();
+        assert!(!circuit.clock.is_empty() && !circuit.levels.is_empty(), "seed {seed}, {style:?}");
+        let best = case.best_of(&mut *method(&case, seed), 40);
         assert_eq!(best, case.optimum(), "seed {seed}, {style:?}");
     }
 }
@@ -119,8 +139,9 @@ fn times_and_loads_are_found_however_they_are_written() {
 fn general_moves_carry_times_and_loads_along() {
     for (seed, style) in [(0, Style::Elements), (1, Style::Implications)] {
         let mut case = deliveries(seed, style, true);
-        let mut search = MoveSearch::new(&case.outline, &[network(&case)], &[], Rng::with_seed(seed), false);
-        assert_eq!(case.best_of(&mut search, 200), case.optimum(), "{style:?}");
+        let (structures, mut context) = recognize(&case, seed);
+        let mut search = general_method(&structures, &mut context);
+        assert_eq!(case.best_of(&mut *search, 200), case.optimum(), "{style:?}");
     }
 }
 
@@ -133,8 +154,8 @@ fn prizes_are_collected_within_a_budget() {
         builder.post(le(total(&distances(&mut rng, 9, 9, 0), &next), 70)).unwrap();
         let missed = sum((0..).zip(&next).map(|(node, &x)| Expr::from(eq(x, node)) * rng.i64(1..20)));
         let mut case = Case::new(builder, missed);
-        let mut search = RuinSearch::new(network(&case), rng);
-        assert_eq!(case.best_of(&mut search, 40), case.optimum(), "seed {seed}");
+        let mut search = method(&case, rng.u64(..));
+        assert_eq!(case.best_of(&mut *search, 40), case.optimum(), "seed {seed}");
     }
 }
 
@@ -153,8 +174,8 @@ fn a_permutation_whose_times_rule_out_subtours_is_a_route() {
             .unwrap();
     }
     let mut case = Case::new(builder, total(&lengths, &next));
-    let mut search = RuinSearch::new(network(&case), rng);
-    assert_eq!(case.best_of(&mut search, 20), case.optimum());
+    let mut search = method(&case, rng.u64(..));
+    assert_eq!(case.best_of(&mut *search, 20), case.optimum());
 }
 
 #[test]
@@ -188,8 +209,8 @@ fn a_boolean_for_each_arc_makes_routes() {
             builder,
             sum(arcs.iter().map(|&(tail, head, taken)| Expr::from(taken) * lengths[tail][head])),
         );
-        let mut search = RuinSearch::new(network(&case), rng);
-        assert_eq!(case.best_of(&mut search, 20), case.optimum(), "seed {seed}");
+        let mut search = method(&case, rng.u64(..));
+        assert_eq!(case.best_of(&mut *search, 20), case.optimum(), "seed {seed}");
     }
 }
 
@@ -206,8 +227,8 @@ fn the_routes_of_a_fleet_get_their_least_length_or_last_return() {
             builder,
             if seed % 2 == 0 { route_length(&routes, &lengths) } else { starts[0].into() },
         );
-        let mut search = RuinSearch::new(network(&case), rng);
-        assert_eq!(case.best_of(&mut search, 40), case.optimum(), "seed {seed}");
+        let mut search = method(&case, rng.u64(..));
+        assert_eq!(case.best_of(&mut *search, 40), case.optimum(), "seed {seed}");
     }
 }
 
@@ -226,7 +247,7 @@ fn a_delivery_follows_its_pickup_on_one_route() {
             }
         }
         let mut case = Case::new(builder, route_length(&routes, &lengths));
-        let mut search = RuinSearch::new(network(&case), rng);
-        assert_eq!(case.best_of(&mut search, 40), case.optimum(), "seed {seed}");
+        let mut search = method(&case, rng.u64(..));
+        assert_eq!(case.best_of(&mut *search, 40), case.optimum(), "seed {seed}");
     }
 }

@@ -138,32 +138,66 @@ impl<V: Copy> Part<V> {
     }
 }
 
+/// How a circuit that was written by hand or flattened stands for a fleet. Its nodes have numbers of their own.
+#[derive(Clone, Debug)]
+pub struct Circuit<V> {
+    /// The node of each stop, and those at which each vehicle starts and ends.
+    pub stops: Vec<usize>,
+    pub depots: Vec<(usize, usize)>,
+    /// By node, its successor. Empty in a model that has a Boolean for each arc.
+    pub next: Vec<V>,
+    /// In such a model: the two nodes of each arc that is a choice, and its Boolean.
+    pub arcs: Vec<(usize, usize, V)>,
+    /// Whether the model requires the successors to form a circuit, and not just a permutation.
+    pub is_required: bool,
+    /// Whether it is worth a search of its own. The inverse of a tour that has the cost is not.
+    pub is_searched: bool,
+
+    /// By node, where the model has a variable for it: the time, and the level of each resource. Empty if none has.
+    pub clock: Vec<Option<V>>,
+    pub levels: Vec<Vec<Option<V>>>,
+    /// Likewise for a number that is the same along each tour; and that number, by vehicle.
+    pub label: Vec<Option<V>>,
+    pub labels: Vec<i64>,
+}
+
+impl<V: Copy> Circuit<V> {
+    pub fn map<W>(&self, f: Mapping<'_, V, W>) -> Option<Circuit<W>> {
+        let mut map_some = |list: &[Option<V>]| list.iter().map(|x| x.and_then(&mut *f)).collect();
+        Some(Circuit {
+            clock: map_some(&self.clock),
+            levels: self.levels.iter().map(|levels| map_some(levels)).collect(),
+            label: map_some(&self.label),
+            labels: self.labels.clone(),
+            stops: self.stops.clone(),
+            depots: self.depots.clone(),
+            next: map_all(&self.next, f)?,
+            arcs: self.arcs.iter().map(|&(from, to, x)| Some((from, to, f(x)?))).collect::<Option<_>>()?,
+            is_required: self.is_required,
+            is_searched: self.is_searched,
+        })
+    }
+}
+
 /// A fleet in a model: its declared parts together, with what was taken from the other constraints and the objective.
 #[derive(Clone, Debug)]
 pub struct Bound<V> {
     pub fleet: Arc<Fleet>,
-    /// If so, every solution respects the fleet's loads and capacities, and its successors are numbered as the
-    /// fleet's nodes. Otherwise the fleet was inferred from a circuit, and no proof may rest on it.
+    /// If so, every solution respects the fleet's loads and capacities. Otherwise the fleet was inferred from a
+    /// `circuit`, it has no `variables`, and no proof may rest on it.
     pub is_declared: bool,
     pub variables: Variables<V>,
     /// Each `route_times`. The first gives the fleet's times, and the others its resources.
     pub times: Vec<Times<V>>,
     /// Each `route_length`, with its variable.
     pub lengths: Vec<(Matrix, V)>,
+    pub circuit: Option<Circuit<V>>,
 
-    /// By node, the value of a successor that leads to it. Empty if that is the node's number.
-    pub labels: Vec<i64>,
-    /// In a model with a Boolean for each arc in place of successors: its two places, and the Boolean.
-    pub arcs: Vec<(u32, u32, V)>,
-    /// By resource of an inferred fleet and by node, the variable that holds its level there, if there is one.
-    pub levels: Vec<Vec<Option<V>>>,
-    /// Likewise by node for its times.
-    pub clock: Vec<Option<V>>,
-
-    /// The positions of the forms that the fleet's data leaves out and that its variables bear on, in order. They
-    /// are positions among the forms that recognition was given, and mean nothing after presolve.
+    /// The forms that the fleet's data leaves out and that its variables bear on, by their positions among those that
+    /// recognition was given; and likewise the terms of the objective. [`map`](Self::map) drops both.
     pub side: Vec<u32>,
-    /// Whether the fleet's costs are all of the objective that its variables bear on.
+    pub side_cost: Vec<(i64, V)>,
+    /// Whether the fleet's costs and `side_cost` are all of the objective that its variables bear on.
     pub has_whole_cost: bool,
 }
 
@@ -176,11 +210,9 @@ impl<V> Bound<V> {
             variables,
             times: Vec::new(),
             lengths: Vec::new(),
-            labels: Vec::new(),
-            arcs: Vec::new(),
-            levels: Vec::new(),
-            clock: Vec::new(),
+            circuit: None,
             side: Vec::new(),
+            side_cost: Vec::new(),
             has_whole_cost: true,
         }
     }
@@ -189,23 +221,17 @@ impl<V> Bound<V> {
 impl<V: Copy> Bound<V> {
     /// The same fleet over other variables. `None` if one has no counterpart.
     pub fn map<W>(&self, f: Mapping<'_, V, W>) -> Option<Bound<W>> {
-        let mut map_some = |list: &[Option<V>]| list.iter().map(|x| x.and_then(&mut *f)).collect();
+        let lengths = self.lengths.iter().map(|(legs, x)| Some((legs.clone(), f(*x)?)));
         Some(Bound {
-            levels: self.levels.iter().map(|levels| map_some(levels)).collect(),
-            clock: map_some(&self.clock),
-            fleet: Arc::clone(&self.fleet),
-            is_declared: self.is_declared,
-            variables: self.variables.map(f)?,
+            lengths: lengths.collect::<Option<_>>()?,
             times: self.times.iter().map(|times| times.map(f)).collect::<Option<_>>()?,
-            lengths: self
-                .lengths
-                .iter()
-                .map(|(legs, x)| Some((legs.clone(), f(*x)?)))
-                .collect::<Option<_>>()?,
-            labels: self.labels.clone(),
-            arcs: self.arcs.iter().map(|&(from, to, x)| Some((from, to, f(x)?))).collect::<Option<_>>()?,
-            side: self.side.clone(),
-            has_whole_cost: self.has_whole_cost,
+            circuit: match &self.circuit {
+                Some(circuit) => Some(circuit.map(f)?),
+                None => None,
+            },
+            is_declared: self.is_declared,
+            has_whole_cost: self.has_whole_cost && self.side_cost.is_empty(),
+            ..Bound::new(Arc::clone(&self.fleet), self.variables.map(f)?)
         })
     }
 }

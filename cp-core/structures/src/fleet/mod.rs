@@ -10,7 +10,7 @@ mod evaluate;
 mod matrix;
 mod timing;
 
-pub use self::bound::{Bound, Part, Times, Variables};
+pub use self::bound::{Bound, Circuit, Part, Times, Variables};
 pub use self::evaluate::{Fault, Tour};
 pub use self::matrix::{Matrix, MatrixBuilder, NO_ROAD};
 pub use self::timing::{Call, Departure, Timetable, Timing};
@@ -163,6 +163,8 @@ pub struct Costs {
     pub per_distance: Vec<f64>,
     pub per_duration: Vec<f64>,
     pub per_use: Vec<f64>,
+    /// Whether a duration counts from the start of the shift, so that a later departure saves nothing.
+    pub counts_from_shift: bool,
     /// By stop, for leaving it out.
     pub per_miss: Vec<f64>,
     pub lateness: Vec<Lateness>,

@@ -114,7 +114,6 @@ impl Ownership {
             sharers,
             lags: Vec::new(),
             floors: Vec::new(),
-            steps: 0,
         })
     }
 }
@@ -131,12 +130,11 @@ pub(super) struct Tracer {
     lags: Vec<(u32, Difference)>,
     /// With its arc, each least value of a variable of either node that its domain does not imply.
     floors: Vec<(u32, Signed, i64)>,
-    /// The variable that is minimized, if it belongs to no node; by node, the differences that hold it up whatever the
+    /// The variable that is minimized, if it belongs to no node; by node, the differences that bound it from below whatever the
     /// arcs are; and with its arc, each that does so from the tail.
     peak: Option<Signed>,
     under_peak: Lists<Difference>,
     peak_lags: Vec<(u32, Difference)>,
-    pub(super) steps: u64,
 }
 
 /// The differences into `to` that hold whatever the arcs are.
@@ -207,7 +205,6 @@ impl Tracer {
                 let mut open: SmallVec<[(Signed, i64, usize, usize); 8]> = SmallVec::new();
                 open.push((start, 0, start.var(), 0));
                 while let Some((x, lag, previous, depth)) = open.pop() {
-                    self.steps += 1;
                     let bounds =
                         probe.value(x.var()).map_or(outline.domains.bounds_of(x.var()), |value| [value; 2]);
                     let floors = probe.floors.iter().filter(|floor| floor.0 == x).map(|floor| floor.1);
@@ -280,7 +277,7 @@ impl Tracer {
         dimensions
     }
 
-    /// What holds the peak up, as a network has it.
+    /// The lower bounds on the peak: for each, a dimension, an arc and the lag from the value at its tail.
     pub(super) fn peak(&self, dimensions: &[Dimension]) -> Vec<(usize, usize, f64)> {
         let entry = |&(arc, Difference { from, lag, .. }): &(u32, Difference)| {
             let tail = arc as usize / self.owned.len();

@@ -17,28 +17,29 @@ const MAX_ARCS: usize = 10_000_000;
 /// The most permutations that are tried: successors and predecessors.
 const MAX_PERMUTATIONS: usize = 2;
 
-/// The candidates, and the work of finding them. Those that are no circuits count only if a dimension follows them.
-pub(crate) fn find_arcs(outline: &Outline) -> (Vec<Arcs>, u64) {
-    let (mut found, mut work) = (Vec::new(), 5 * outline.size);
+/// The candidates. Those that are no circuits count only if a dimension follows them, and are sought only if
+/// `may_guess`.
+pub(super) fn find_arcs(outline: &Outline, may_guess: bool) -> Vec<Arcs> {
+    let mut found = Vec::new();
     for form in &outline.forms {
         if let Form::Circuit { next, is_partial } = form {
             found.push(Arcs::Successors { next: next.clone(), is_partial: *is_partial, is_circuit: true });
         }
     }
-    if found.is_empty() {
+    if found.is_empty() && may_guess {
         found.extend(
             outline.forms.iter().filter_map(|form| permutation(outline, form)).take(MAX_PERMUTATIONS),
         );
     }
-    if found.is_empty() {
-        found.extend(boolean_arcs(outline, &mut work));
+    if found.is_empty() && may_guess {
+        found.extend(boolean_arcs(outline));
     }
     let mut arcs = 0;
     found.retain(|candidate| {
         arcs += candidate.size().pow(2);
         arcs <= MAX_ARCS
     });
-    (found, work)
+    found
 }
 
 fn permutation(outline: &Outline, form: &Form) -> Option<Arcs> {
@@ -163,7 +164,7 @@ impl Degrees {
     }
 }
 
-fn boolean_arcs(outline: &Outline, work: &mut u64) -> Option<Arcs> {
+fn boolean_arcs(outline: &Outline) -> Option<Arcs> {
     let degrees = Degrees::find(outline)?;
     let (mut probe, mut pairs, mut is_probed) =
         (Probe::new(outline), Vec::new(), vec![false; degrees.rows_of.len()]);
@@ -180,9 +181,10 @@ fn boolean_arcs(outline: &Outline, work: &mut u64) -> Option<Arcs> {
                 pairs.push((literal.code() as u32, var as u32));
             }
         }
-        *work += 400;
+        if outline.should_stop() {
+            return None;
+        }
     }
-    *work += 20 * probe.visits;
     // By the code of a literal, the variables of the differences that it implies.
     let related = Lists::new(is_probed.len(), &pairs);
     let (nodes, owners) = degrees.nodes(&related);

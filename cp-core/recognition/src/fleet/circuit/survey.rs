@@ -1,10 +1,10 @@
-//! Builds the network of a circuit by probing every arc, a few at a time.
+//! Builds the network of a circuit by probing every arc.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arcs::Arcs;
 use super::dimensions::{Ownership, Tracer};
-use super::network::{Budget, Network};
+use super::network::{Budget, Network, Peak};
 use crate::domain::{Atom, Relation};
 use crate::form::{Comparison, Form};
 use crate::graph::{Expansion, Outline};
@@ -24,12 +24,19 @@ struct Ledger {
     /// The sum at those values.
     base: f64,
     amounts: Vec<f64>,
+    /// The variables that some arc has set or bounded.
+    seen: FxHashSet<usize>,
 }
 
 impl Ledger {
     #[inline(never)]
-    fn new(outline: &Outline, probe: &Probe, sum: Expansion, arcs: usize) -> Self {
-        let mut ledger = Self { terms: FxHashMap::default(), base: sum.constant, amounts: vec![0.0; arcs] };
+    fn new(outline: &Outline, probe: &Probe, sum: Expansion, is_of_arc: &[bool], arcs: usize) -> Self {
+        let mut ledger = Self {
+            terms: FxHashMap::default(),
+            base: sum.constant,
+            amounts: vec![0.0; arcs],
+            seen: FxHashSet::default(),
+        };
         for (var, weight) in sum.terms {
             // A probe does not mention the literals of the values that are not taken.
             let untaken = outline.forms_on(var).find_map(|form| match form {
@@ -40,9 +47,13 @@ impl Ledger {
                 }
                 _ => None,
             });
+            // Every arc out of a node sets its entry of a table. Taken from 0, a symmetric table stays so.
+            let is_entry =
+                is_of_arc[var] && outline.forms_on(var).any(|form| matches!(form, Form::DataElement { .. }));
             let usual = probe
                 .value(var)
                 .or(untaken)
+                .or(is_entry.then_some(0))
                 .unwrap_or(outline.domains.bound_of(var, usize::from(weight < 0.0)));
             ledger.base += weight * usual as f64;
             ledger.terms.insert(var, (weight, usual));
@@ -66,6 +77,7 @@ impl Ledger {
                 && !is_excluded(var)
             {
                 amount += weight * (value - usual) as f64;
+                self.seen.insert(var);
             }
         }
         self.amounts[arc] = amount;
@@ -77,7 +89,7 @@ enum Pass {
     Second(Tracer),
 }
 
-pub(crate) struct Survey {
+pub(super) struct Survey {
     arcs: Arcs,
     probe: Probe,
     pass: Pass,
@@ -91,7 +103,7 @@ pub(crate) struct Survey {
 
 impl Survey {
     /// `None` if the circuit is too small to search or too large to tabulate.
-    pub(crate) fn new(outline: &Outline, arcs: Arcs) -> Option<Self> {
+    pub(super) fn new(outline: &Outline, arcs: Arcs) -> Option<Self> {
         if !(3..=MAX_NODES).contains(&arcs.size()) {
             return None;
         }
@@ -118,14 +130,15 @@ impl Survey {
                     )
                 })
         };
-        let cost = Ledger::new(outline, &probe, outline.expand_cost(&is_leaf), count);
+        let cost = Ledger::new(outline, &probe, outline.expand_cost(&is_leaf), &is_of_arc, count);
         // The degrees of Boolean arcs would pass for budgets.
         let limited = if matches!(arcs, Arcs::Booleans { .. }) {
             Vec::new()
         } else {
             limited_sums(outline, &is_of_arc, &is_leaf)
         };
-        let limited = limited.into_iter().map(|sum| Ledger::new(outline, &probe, sum, count)).collect();
+        let limited =
+            limited.into_iter().map(|sum| Ledger::new(outline, &probe, sum, &is_of_arc, count)).collect();
         Some(Self {
             arcs,
             probe,
@@ -137,16 +150,12 @@ impl Survey {
         })
     }
 
-    pub(crate) fn size(&self) -> usize {
-        self.arcs.size()
-    }
-
-    pub(crate) fn is_done(&self) -> bool {
+    pub(super) fn is_done(&self) -> bool {
         self.tail == self.arcs.size()
     }
 
-    /// Probes the arcs out of one node, and returns the work done.
-    pub(crate) fn advance(&mut self, outline: &Outline) -> u64 {
+    /// Probes the arcs out of one node.
+    pub(super) fn advance(&mut self, outline: &Outline) {
         let (tail, size) = (self.tail, self.arcs.size());
         let mut focus = None;
         for head in 0..size {
@@ -180,10 +189,8 @@ impl Survey {
                 .chain([&mut self.cost])
                 .for_each(|sum| sum.note(&self.probe, arc, &is_owned));
         }
-        let mut work = 20 * std::mem::take(&mut self.probe.visits) + 60 * size as u64;
         self.tail += 1;
         match &mut self.pass {
-            Pass::Second(tracer) => work += 50 * std::mem::take(&mut tracer.steps),
             Pass::First(ownership) if self.tail == size => {
                 let is_one_term =
                     self.cost.terms.len() == 1 && self.cost.amounts.iter().all(|&amount| amount == 0.0);
@@ -193,22 +200,32 @@ impl Survey {
                     (self.pass, self.tail) = (Pass::Second(tracer), 0);
                 }
             }
-            Pass::First(_) => {}
+            _ => {}
         }
-        work
     }
 
-    pub(crate) fn into_network(self, outline: &Outline) -> Network {
-        let (mut dimensions, mut peak, mut requests) = (Vec::new(), Vec::new(), Vec::new());
+    pub(super) fn into_network(self, outline: &Outline) -> Network {
+        let (mut dimensions, mut peak, mut requests) = (Vec::new(), None, Vec::new());
+        let mut explained = self.cost.seen;
         if let Pass::Second(tracer) = &self.pass {
             dimensions = tracer.dimensions(outline, &|var| Some(self.cost.terms.get(&var)?.0));
-            peak = tracer.peak(&dimensions);
+            let lags = tracer.peak(&dimensions);
+            let term = self.cost.terms.values().next().filter(|_| !lags.is_empty());
+            peak = term.map(|term| Peak { weight: term.0, lags });
             requests = tracer.requests(outline, &dimensions);
+            explained.extend(self.cost.terms.keys().filter(|&&var| tracer.owns(var) || peak.is_some()));
         }
         let limited = self.limited.into_iter().filter(|sum| sum.amounts.iter().any(|&amount| amount != 0.0));
-        let budgets = limited.map(|sum| Budget { amounts: sum.amounts, limit: -sum.base }).collect();
-        Network::new(self.arcs, self.is_allowed, self.cost.amounts, dimensions, budgets, peak)
-            .with_requests(&requests)
+        Network {
+            explains_cost: explained.len() == self.cost.terms.len(),
+            budgets: limited.map(|sum| Budget { amounts: sum.amounts, limit: -sum.base }).collect(),
+            arcs: self.arcs,
+            is_allowed: self.is_allowed,
+            costs: self.cost.amounts,
+            dimensions,
+            peak,
+            requests,
+        }
     }
 }
 
@@ -243,7 +260,7 @@ fn limited_sums(outline: &Outline, is_of_arc: &[bool], is_leaf: &dyn Fn(usize) -
             let is_total = |var: usize| !is_of_arc[var] && sum.comparison == Comparison::Equal;
             let mut expansion = outline.expand(terms, Some(position), &|var| is_total(var) || is_leaf(var));
             expansion.constant -= sign * sum.bound as f64;
-            // The arcs do their worst, and the rest, such as the total of an equation, its best.
+            // The sum can bind if it does with each arc term at its greatest and each other term at its least.
             let extreme = |&(var, weight): &(usize, f64)| {
                 weight * outline.domains.bound_of(var, usize::from((weight > 0.0) == is_of_arc[var])) as f64
             };
