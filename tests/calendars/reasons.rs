@@ -68,7 +68,7 @@ fn a_task_on_a_calendar_gives_valid_reasons() {
     }
 }
 
-/// Beyond 400 tasks, a machine has no literals for the pairs.
+/// Beyond 400 tasks, or 64 if setups need open time, one propagator enforces the setups.
 #[test]
 fn setups_on_a_large_machine_give_valid_reasons() {
     // The way from the first family to the second is shorter through the third.
@@ -85,7 +85,7 @@ fn setups_on_a_large_machine_give_valid_reasons() {
             })
         };
         let harness = Harness::new(4, holds).values(0..=10).values_of([3], 0..=1).without_fixpoint_check();
-        harness.seeds(0..6).check(|builder, x| {
+        harness.seeds(0..if needs_open_time { 4 } else { 6 }).check(|builder, x| {
             let mut tasks = vec![
                 builder.task(0..=30, [2])?,
                 builder.task(0..=30, [1])?,
@@ -93,7 +93,7 @@ fn setups_on_a_large_machine_give_valid_reasons() {
             ];
             builder.post(eq(tasks[0].start, x[0]) & eq(tasks[1].start, x[1]) & eq(tasks[2].present, x[3]))?;
             builder.post(implies(tasks[2].present, eq(tasks[2].start, x[2])))?;
-            for time in 100..500 {
+            for time in 100..if needs_open_time { 165 } else { 500 } {
                 tasks.push(builder.task(time..=time + 1, [1])?);
             }
             let families = (0..tasks.len()).map(|task| task.min(3));

@@ -50,7 +50,7 @@ fn sheets_are_read_as_people_write_them() {
     let expected = output("factory", &[&orders("plain", "#7,steel,2027-03-23 06:00,2027-03-23 07:00,12.5,90,,")]);
     assert!(expected.starts_with("Lateness costs 6.25"), "{expected}");
     let german = "Plan\r\n\r\nNotes;Order;Family;Release;Due date;Cost per hour;Cut;Mill;Harden\r\n\
-                  x;#7;Steel;23.03.2027 06:00;23.03.2027 07:00:00;12,50 €;1:30;-;\r\n;;;;\r\n# checked\r\n";
+                  x;#7;Steel;23.03.2027 06:00;23.03.2027 07:00:00;12,50 €;1:30;-;\r\n;;;;\r\nTotal;;;;;;90\r\n# checked\r\n";
     let american = format!("{HEADER}#7,steel,3/23/2027 6:00 AM,2027-03-23T06:00Z,$12.50,90.0,0,");
     for (name, text) in [("german.csv", german), ("american.csv", &american)] {
         assert_eq!(output("factory", &[&file(name, text)]), expected, "{name}");

@@ -88,7 +88,11 @@ pub fn orders(source: &Source, plant: &Plant) -> Result<Vec<Order>> {
         .iter()
         .flat_map(|row| columns.release.into_iter().chain([columns.due]).map(|column| row.cell(column)));
     let (slashes, mut orders) = (Slashes::of(dates), Vec::<Order>::new());
-    for row in &rows {
+    let is_total = |row: &&Row| {
+        let first = row.cells.iter().find(|cell| !cell.is_empty()).map(|cell| keyword(cell));
+        matches!(first.as_deref(), Some("total" | "totals" | "sum")) && row.cell(columns.due).is_empty()
+    };
+    for row in rows.iter().filter(|row| !is_total(row)) {
         let order = order(row, &header, &columns, plant, slashes)?;
         if orders.iter().any(|other| other.name == order.name) {
             return Err(row.error(format!("the order {:?} is listed twice", order.name)));

@@ -24,6 +24,8 @@ use crate::view::Affine;
 /// The most tasks in between that the rules name, on average for each pair of tasks. Beyond that, a successor
 /// for each task takes less, since it costs about as much as a few literals for each pair.
 const MAX_SHORTCUTS_PER_PAIR: usize = 4;
+/// The most tasks whose setups in open time get a rule for each pair, which takes about a kilobyte and a half.
+const MAX_TASKS_WITH_OPEN_RULES: usize = 64;
 
 /// No two of the tasks run at once, and if task `j` directly follows task `i`, at least `setups[i][j]` passes
 /// between them. Tasks that are absent or have no duration take no part.
@@ -323,6 +325,10 @@ impl Sequence {
             setups: gaps.iter().any(|&gap| gap > 0).then_some(gaps),
         });
         // The machine keeps the gaps in elapsed time only.
+        if machine.clock.is_some() && size > MAX_TASKS_WITH_OPEN_RULES {
+            post_propagator(lowering, machine.changeovers());
+            return Ok(());
+        }
         let mut rules: Box<dyn Iterator<Item = Condition>> =
             Box::new(machine.clock.iter().flat_map(|_| machine.gap_rules()));
         if machine.has_many_shortcuts(lowering) {
