@@ -7,6 +7,7 @@ mod paths;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod processes;
 mod random;
+mod structures;
 
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;

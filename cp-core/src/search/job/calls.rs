@@ -12,12 +12,14 @@ use super::messages::{Hello, Summary, Work};
 use super::progress::Progress;
 use super::question::{Question, settings_digest};
 use super::team::Team;
+use crate::domain::Atom;
 use crate::model::{Assignment, Error, ErrorKind, Scope};
 use crate::platform::Stopwatch;
 use crate::search::builder::Search;
 use crate::search::instance::Goal;
 use crate::search::outcome::{Count, Outcome, Stats, Status};
 use crate::search::run::{Run, objectives};
+use crate::view::Affine;
 
 /// A search with a checkpoint, on a cluster, or both. Its calls are those of a [`Search`], and can fail.
 ///
@@ -72,13 +74,20 @@ impl<'a, S> Job<'a, S> {
             settings: settings_digest(builder, &options),
             threads: options.settings.threads.max(1),
         };
+        let objectives = objectives(builder, &options, goal);
+        let costs = objectives.iter().map(|objective| objective.cost).collect();
+        let held = (costs, [&options.assumptions[..], &options.given].concat());
         if peers.rank() > 0 {
             let summary = follow(peers, hello, builder, options, goal)?;
             let stats =
                 Stats { solutions: summary.solutions, elapsed: started.elapsed(), ..summary.work.stats() };
-            return Ok(JobSolutions { state: State::Ended(summary, Box::new(stats)), best: None, model });
+            return Ok(JobSolutions {
+                state: State::Ended(summary, Box::new(stats)),
+                best: None,
+                held,
+                model,
+            });
         }
-        let objectives = objectives(builder, &options, goal);
         let fits = |progress: &Progress| progress.fits(builder.solution_vars.len(), objectives.len());
         let mut team = Team::gather(peers, &hello, self.checkpoint, &fits);
         if let Some(error) = team.error.take() {
@@ -96,7 +105,7 @@ impl<'a, S> Job<'a, S> {
                 coordinator::start(&shared, builder, options, (stage, goal), stop)
             }),
         );
-        Ok(JobSolutions { state: State::Running(Box::new(run), team), best: None, model })
+        Ok(JobSolutions { state: State::Running(Box::new(run), team), best: None, held, model })
     }
 
     /// Finds a solution; with an objective, the best. Every rank gets the same outcome.
@@ -104,7 +113,7 @@ impl<'a, S> Job<'a, S> {
     /// # Errors
     /// If the checkpoint is damaged, is of another model or call, is in use or cannot be locked or written; if the ranks
     /// differ in their models or settings, or one has ended; or if the search has an observer, a closure phase or
-    /// limited discrepancies. What would be [`Outcome::error`] is an error here too.
+    /// limited discrepancies; or if a rank has too little memory for any worker. What would be [`Outcome::error`] is an error here too.
     pub fn solve(self) -> Result<Outcome<S>, Error> {
         let mut job = self.start(Goal::Solve)?;
         while let State::Running(run, _) = &mut job.state
@@ -117,7 +126,7 @@ impl<'a, S> Job<'a, S> {
         let (Summary { status, objective, bound, core, values, .. }, stats) = job.end()?;
         let solution = values.as_deref().map(Assignment);
         let violated = solution.map_or_else(Vec::new, |values| job.model.builder.violations(values));
-        let solution = solution.map(|values| (job.model.read)(&values));
+        let solution = solution.map(|values| job.model.read_solution(values.0, &|| job.held.clone()));
         Ok(Outcome { status, solution, objective, bound, violated, core, error: None, left_out, stats })
     }
 
@@ -166,6 +175,8 @@ pub struct JobSolutions<'a, S> {
     state: State<'a>,
     /// For `solve`, the best solution so far.
     best: Option<Vec<i64>>,
+    /// The costs and the atoms that must not change when a solution is read.
+    held: (Vec<Affine>, Vec<Atom>),
     model: Scope<'a, S>,
 }
 
@@ -228,7 +239,7 @@ impl<S> Iterator for JobSolutions<'_, S> {
     fn next(&mut self) -> Option<Self::Item> {
         let State::Running(run, _) = &mut self.state else { return None };
         if run.next(&self.model.builder) {
-            return Some(Ok((self.model.read)(&Assignment(run.values()))));
+            return Some(Ok(self.model.read_solution(run.values(), &|| self.held.clone())));
         }
         self.end().err().map(Err)
     }

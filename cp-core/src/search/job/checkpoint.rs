@@ -4,6 +4,8 @@
 //! two numbers have 32 bits, low byte first. It is replaced whole, by renaming. An enumeration also appends its
 //! solutions to a second file: [`LOG_MAGIC`], then batches, each a length in 64 bits and a postcard list of solutions.
 //! The checkpoint says how much of that file belongs to it, so whatever a killed run appended later is dropped.
+//!
+//! In version 2 the contents are followed by `Best::whole`. A checkpoint without that is written as version 1.
 
 use std::fmt::Display;
 use std::fs::{File, OpenOptions};
@@ -21,7 +23,7 @@ use crate::platform::Stopwatch;
 
 const MAGIC: &[u8] = b"Arcwise checkpoint\n";
 const LOG_MAGIC: &[u8] = b"Arcwise solutions\n";
-const VERSION: u32 = 1;
+const LATEST_VERSION: u32 = 2;
 
 /// However short the interval, so many times the last write's time pass before the next, which leaves the
 /// coordinator nine tenths of its time.
@@ -72,10 +74,22 @@ fn read(mut file: File, path: &Path) -> Result<Contents<Progress>, Error> {
     if crc32fast::hash(checked) != u32::from_le_bytes(*checksum) {
         return Err(damaged(path, "its checksum is wrong"));
     }
-    match u32::from_le_bytes(*version) {
-        VERSION => postcard::from_bytes(body).map_err(|_| damaged(path, "its contents make no sense")),
-        other => Err(fault(path, format_args!("has version {other}; this release reads version {VERSION}"))),
+    let parsed = match u32::from_le_bytes(*version) {
+        1 => postcard::from_bytes(body).map(|contents| (contents, Vec::new())),
+        2 => postcard::from_bytes(body),
+        other => {
+            return Err(fault(
+                path,
+                format_args!("has version {other}; this release reads 1 to {LATEST_VERSION}"),
+            ));
+        }
+    };
+    let (mut contents, whole): (Contents<Progress>, _) =
+        parsed.map_err(|_| damaged(path, "its contents make no sense"))?;
+    if let Some(best) = &mut contents.1.best {
+        best.whole = whole;
     }
+    Ok(contents)
 }
 
 impl Checkpoint {
@@ -163,8 +177,11 @@ impl Checkpoint {
             self.append(&[&(batch.len() as u64).to_le_bytes()[..], &batch].concat())?;
         }
         let contents: Contents<&Progress> = (self.question, progress, self.extent);
-        let body = postcard::to_stdvec(&contents).expect("a checkpoint is plain data");
-        let mut bytes = [MAGIC, &VERSION.to_le_bytes(), &body].concat();
+        let (version, body) = match progress.best.as_ref().filter(|best| !best.whole.is_empty()) {
+            Some(best) => (LATEST_VERSION, postcard::to_stdvec(&(contents, &best.whole))),
+            None => (1, postcard::to_stdvec(&contents)),
+        };
+        let mut bytes = [MAGIC, &version.to_le_bytes(), &body.expect("a checkpoint is plain data")].concat();
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         self.files.replace(&bytes)?;
         self.written = (Stopwatch::start(), started.elapsed());

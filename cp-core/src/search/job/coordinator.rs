@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::frontier::{Positions, to_plain};
+use super::completer::{Completer, Failure};
+use super::frontier::to_plain;
 use super::ledger::Ledger;
 use super::link::out_of_step;
 use super::messages::{Message, Report, Start};
@@ -13,16 +14,13 @@ use super::progress::{Best, Progress};
 use super::question::prepare;
 use super::rank::Rank;
 use super::team::Team;
-use crate::domain::Atom;
-use crate::model::{Assignment, Builder};
+use crate::model::{Assignment, Builder, Error};
 use crate::platform::StopFlag;
 use crate::presolve::Postsolve;
-use crate::propagation::Mode;
 use crate::search::instance::{Goal, Instance};
 use crate::search::options::Options;
 use crate::search::outcome::Stats;
 use crate::search::run::{Stage, objectives};
-use crate::search::tree::Tree;
 use crate::search::worker::{NO_COST, Pause, Turn, Worker};
 use crate::view::{Affine, IntVar, View};
 
@@ -43,8 +41,7 @@ pub(super) struct Coordinator {
     /// Whether the books are of the same instance as the reports. Presolve may have been stopped on this rank alone.
     is_sound: bool,
     is_cancelled: bool,
-    /// Gives a stored solution its helpers.
-    completer: Option<Tree<'static>>,
+    completer: Completer,
     /// The solutions of an enumeration that have yet to be handed over. The last `unsaved` wait for a checkpoint.
     waiting: VecDeque<Vec<i64>>,
     unsaved: usize,
@@ -84,14 +81,11 @@ pub(super) fn start(
         team.peers.send(rank, &Message::Start(Start { stage, given, hints, first_thread, threads }));
         first_thread += team.threads[rank];
     }
-    let (instance, postsolve, presolve) =
-        prepare(builder, &options, (costs.get(stage).copied(), goal), stop, threads);
-    let instance = Arc::new(instance);
+    let prepared = prepare(builder, &options, (costs.get(stage).copied(), goal), stop, threads);
+    let (instance, postsolve) = (Arc::clone(&prepared.instance), prepared.instance.postsolve.clone());
     let least_cost = if stage == team.progress.stage { team.progress.least_cost } else { i64::MIN };
-    let own = (!open.is_empty()).then(|| {
-        let positions = Positions::of(&builder.solution_vars, &instance, postsolve.as_deref());
-        Rank::start(&instance, positions, 0..team.threads[0], team.threads.len())
-    });
+    let own = (!open.is_empty())
+        .then(|| Rank::start(&prepared, &builder.solution_vars, 0..team.threads[0], team.threads.len()));
     let mut coordinator = Coordinator {
         team: Rc::clone(shared),
         ledger: Ledger::new(&instance, team.threads.len(), &open, team.progress.count, least_cost),
@@ -103,49 +97,49 @@ pub(super) fn start(
         own,
         is_sound: true,
         is_cancelled: false,
-        completer: None,
+        completer: Completer::new(&instance, stop),
         waiting: VecDeque::new(),
         unsaved: 0,
         skipped: 0,
         latest: Vec::new(),
         latest_cost: NO_COST,
     };
-    if let Some(best) = &team.progress.best {
-        let (values, limit) = (best.values.clone(), best.costs.get(stage).map_or(NO_COST, |cost| cost + 1));
-        coordinator
-            .complete(team, &values, limit)
+    if let Some(best) = team.progress.best.as_ref().filter(|_| prepared.fits) {
+        let limit = best.costs.get(stage).map_or(NO_COST, |cost| cost + 1);
+        let (values, whole) = (best.values.clone(), best.whole.clone());
+        let agrees = builder
+            .solution_vars
+            .iter()
+            .zip(&values)
+            .all(|(var, value)| whole.get(var.index()) == Some(value));
+        let whole = Some(whole).filter(|whole| agrees && coordinator.completer.confirms(whole, limit));
+        if let Some(solution) = whole.or_else(|| coordinator.complete(team, &values, limit)) {
+            coordinator.ledger.offer(solution);
+        }
+    }
+    // Without the stored solution, a finished tree would pass for a proof that there is none.
+    if !prepared.fits || team.progress.best.is_some() && coordinator.ledger.best.is_none() {
+        instance
+            .fault
+            .get()
+            .cloned()
+            .or_else(|| instance.memory.error())
             .into_iter()
-            .for_each(|values| coordinator.ledger.offer(values));
+            .for_each(|error| team.fail(error));
     }
     coordinator.is_sound = !stop.is_raised() && team.error.is_none();
-    Stage { instance, postsolve, presolve, worker: Box::new(coordinator) }
+    Stage { instance, postsolve, presolve: prepared.presolve, worker: Box::new(coordinator) }
 }
 
 impl Coordinator {
     /// The solution of the instance that has these values by position, and costs less than `limit`.
     /// If there is none, the search has been stopped or the team has an error.
     fn complete(&mut self, team: &mut Team, values: &[i64], limit: i64) -> Option<Vec<i64>> {
-        if self.completer.is_none() {
-            let space = self.instance.problem.compile_until(Mode::Plain, &self.stop)?;
-            self.completer = Some(Tree::new(space, &self.instance, 0, None));
+        let completed = self.completer.complete(&self.solution_vars, values, limit);
+        if let Err(Failure::RuledOut) = completed {
+            team.error = team.checkpoint.as_ref().map(|checkpoint| checkpoint.wrong_solution());
         }
-        let tree = self.completer.as_mut()?;
-        let in_instance =
-            |atom: Atom| self.postsolve.as_ref().map_or(Some(atom), |postsolve| postsolve.atom(atom));
-        let atoms = self.solution_vars.iter().zip(values).map(|(var, &value)| in_instance(var.equals(value)));
-        tree.restart_under(atoms.flatten());
-        match tree.resume(&Turn { best_cost: limit, ..Turn::without_cost(u64::MAX) }, &mut Stats::default()) {
-            Pause::Solution => {
-                let mut completed = vec![0; self.instance.variable_count()];
-                tree.solution(&mut completed);
-                return Some(completed);
-            }
-            Pause::Exhausted => {
-                team.error = team.checkpoint.as_ref().map(|checkpoint| checkpoint.wrong_solution())
-            }
-            Pause::Yield | Pause::Stopped => {}
-        }
-        None
+        completed.ok()
     }
 
     /// A solution of the instance as a checkpoint holds it.
@@ -155,6 +149,7 @@ impl Coordinator {
         Best {
             values: self.solution_vars.iter().map(|var| values[var.index()]).collect(),
             costs: self.costs.iter().map(|&cost| Assignment(&values).value(cost)).collect(),
+            whole: if self.instance.declarations.is_empty() { Vec::new() } else { values },
         }
     }
 
@@ -178,8 +173,19 @@ impl Coordinator {
         }
     }
 
-    fn enter(&mut self, team: &Team, rank: usize, mut report: Report) {
+    fn enter(&mut self, team: &mut Team, rank: usize, mut report: Report) {
         self.is_cancelled |= report.is_cancelled;
+        // As in any search, running out of memory is an error only while nothing has been found.
+        if let Some(fault) =
+            report.fault.take().filter(|_| self.ledger.best.is_none() && !self.ledger.is_exhausted())
+        {
+            let error = fault.into_error();
+            team.fail(if rank == 0 {
+                error
+            } else {
+                Error::new(error.kind(), format!("on rank {rank}, {error}"))
+            });
+        }
         if self.is_sound && !report.is_cancelled {
             self.unsaved += if team.checkpoint.is_some() { report.solutions.len() } else { 0 };
             self.waiting.extend(report.solutions.drain(..));

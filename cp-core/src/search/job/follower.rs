@@ -1,8 +1,6 @@
 //! What every rank but the first does: it searches what it is told to, until it is told the result.
 
-use std::sync::Arc;
-
-use super::frontier::{Positions, from_plain};
+use super::frontier::from_plain;
 use super::link::{Peers, out_of_step};
 use super::messages::{Fault, Hello, Message, Report, Start, Summary};
 use super::question::prepare;
@@ -30,18 +28,11 @@ pub(super) fn follow(
                 let signal = &*signal.get_or_insert_with(|| options.limits.stop_signal());
                 (options.given, options.hints) = (from_plain(&given), from_plain(&hints));
                 let cost = objectives(builder, &options, goal).get(stage).map(|objective| objective.cost);
-                let (instance, postsolve, _) =
-                    prepare(builder, &options, (cost, goal), signal.flag(), all_threads);
+                let prepared = prepare(builder, &options, (cost, goal), signal.flag(), all_threads);
+                let numbers = first_thread..first_thread + threads;
                 // A presolve that was stopped leaves another instance than that of the other ranks.
-                let rank = (!signal.is_raised()).then(|| {
-                    let positions = Positions::of(&builder.solution_vars, &instance, postsolve.as_deref());
-                    Rank::start(
-                        &Arc::new(instance),
-                        positions,
-                        first_thread..first_thread + threads,
-                        peers.ranks(),
-                    )
-                });
+                let rank = (!signal.is_raised())
+                    .then(|| Rank::start(&prepared, &builder.solution_vars, numbers, peers.ranks()));
                 search(&mut peers, rank, signal)?;
             }
             _ => return Err(out_of_step(0)),

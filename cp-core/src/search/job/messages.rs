@@ -49,6 +49,8 @@ pub(super) struct Report {
     pub(super) work: Work,
     /// Whether its time limit or its token has stopped it.
     pub(super) is_cancelled: bool,
+    /// Why it has no worker left, which stops it too.
+    pub(super) fault: Option<Fault>,
     /// Its best new solution, by variable of the instance.
     pub(super) best: Option<Vec<i64>>,
     pub(super) least_cost: Option<i64>,
@@ -130,8 +132,13 @@ pub(super) struct Fault {
     text: String,
 }
 
-const KINDS: [ErrorKind; 4] =
-    [ErrorKind::Cluster, ErrorKind::Checkpoint, ErrorKind::Invalid, ErrorKind::WrongSolution];
+const KINDS: [ErrorKind; 5] = [
+    ErrorKind::Cluster,
+    ErrorKind::Checkpoint,
+    ErrorKind::Invalid,
+    ErrorKind::WrongSolution,
+    ErrorKind::Memory,
+];
 
 impl Fault {
     pub(super) fn of(error: &Error) -> Self {

@@ -6,13 +6,14 @@
 //! - `frontier`, `question`, `progress`, `checkpoint`: what is asked and what is left, as they are stored;
 //! - `messages`, `link`: what ranks tell each other;
 //! - `share`, `rank`, `follower`: the search threads of any rank, and the loop of those that follow;
-//! - `ledger`, `team`, `coordinator`: rank 0's books, and its worker, which an ordinary run drives;
+//! - `completer`, `ledger`, `team`, `coordinator`: rank 0's books, and its worker, which an ordinary run drives;
 //! - `calls`: the public calls.
 //!
 //! A checkpoint on one machine is a job of one rank.
 
 mod calls;
 mod checkpoint;
+mod completer;
 mod coordinator;
 mod files;
 mod follower;

@@ -11,6 +11,10 @@ pub(super) struct Best {
     pub(super) values: Vec<i64>,
     /// What it costs by each objective.
     pub(super) costs: Vec<i64>,
+    /// The value of every variable, where the helpers could only be derived by lowering a large model. Helpers may
+    /// differ between releases, so these are checked before they are used, and can be done without.
+    #[serde(skip)]
+    pub(super) whole: Vec<i64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -37,7 +41,7 @@ impl Progress {
         let is_value = |value: i64| value.unsigned_abs() <= MAX_VALUE.unsigned_abs() + 1;
         let fits = |best: &Best| {
             (best.values.len(), best.costs.len()) == (variables, objectives)
-                && best.values.iter().chain(&best.costs).all(|&value| is_value(value))
+                && best.values.iter().chain(&best.costs).chain(&best.whole).all(|&value| is_value(value))
         };
         self.stage < objectives.max(1)
             && self.best.as_ref().map_or(self.stage == 0, fits)

@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{Builder, Phase};
 use crate::platform::{HAS_THREADS, StopFlag};
-use crate::presolve::{Postsolve, PresolveStats};
+use crate::presolve::PresolveStats;
 use crate::search::instance::{Goal, Instance};
 use crate::search::options::{Options, Strategy};
+use crate::search::portfolio::{LEAST_LED_SIZE, OnDemand, reserve_for_one};
 use crate::search::restarts::Restarts;
 use crate::search::run::objectives;
 use crate::view::Affine;
@@ -120,7 +121,26 @@ pub(super) fn settings_digest(builder: &Builder, options: &Options) -> u64 {
     hasher.finish()
 }
 
-/// The instance that every rank makes alike, for so many `threads` on all ranks together.
+/// What every rank makes alike for one objective.
+pub(super) struct Prepared {
+    pub(super) instance: Arc<Instance>,
+    pub(super) presolve: Option<PresolveStats>,
+    /// Set if the instance is the model as declared. Each rank then lowers and presolves it if and when an exact worker
+    /// is to run, perhaps to different results, so the ranks share solutions and bounds but no clauses.
+    pub(super) on_demand: Option<Arc<OnDemand>>,
+    /// Whether there is memory for a worker. If not, the instance may differ from that of the other ranks.
+    pub(super) fits: bool,
+}
+
+/// Where heuristics for structures go first on a large model, it is left as declared. All ranks decide that alike.
+fn on_demand(instance: &Arc<Instance>, stop: &Arc<StopFlag>) -> Option<Arc<OnDemand>> {
+    let source = instance.source.as_ref()?;
+    let (shared, declares) = (OnDemand::new(instance, stop), !instance.declarations.is_empty());
+    let is_large = shared.size >= LEAST_LED_SIZE || instance.settings.has_tiny_limits && declares;
+    (is_large && (declares || !source.structures(stop).is_empty())).then(|| Arc::new(shared))
+}
+
+/// Prepares for so many `threads` on all ranks together.
 ///
 /// An enumeration is one plain tree. Where there is one tree, it branches on the variables of the solution
 /// before any helper, and presolve keeps them all, so that its parts mean the same in any run.
@@ -130,17 +150,28 @@ pub(super) fn prepare(
     (cost, goal): (Option<Affine>, Goal),
     stop: &Arc<StopFlag>,
     threads: usize,
-) -> (Instance, Option<Arc<Postsolve>>, Option<PresolveStats>) {
+) -> Prepared {
     let mut options = options.clone();
     if cost.is_none() && goal != Goal::Solve {
         let settings = &mut options.settings;
         (settings.learning, settings.restarts, settings.forced) = (Some(false), None, None);
     }
-    let mut instance = Instance::new(builder, &options, cost, goal, stop, false);
+    let mut instance = Instance::declared(builder, &options, cost, goal, stop, false);
     (instance.settings.threads, instance.stop) = (threads, Arc::default());
+    let declared = Arc::new(instance);
+    if let on_demand @ Some(_) = on_demand(&declared, stop) {
+        return Prepared { instance: declared, presolve: None, on_demand, fits: true };
+    }
+    let mut instance = Arc::unwrap_or_clone(declared);
+    instance.settings.threads = options.settings.threads.max(1);
+    if instance.source.is_none() && !reserve_for_one(&mut instance, stop) {
+        return Prepared { instance: Arc::new(instance), presolve: None, on_demand: None, fits: false };
+    }
+    instance.settings.threads = threads;
+    instance.lower(stop);
     let is_one_tree = instance.is_one_tree();
     let frozen = if is_one_tree { &builder.solution_vars[..] } else { &[] };
-    let (postsolve, stats) = instance.presolve_keeping(frozen, stop).unzip();
+    let presolve = instance.presolve_keeping(frozen, stop).map(|presolved| presolved.1);
     if is_one_tree {
         let (vars, phases) = (&instance.solution_vars, instance.phases.len() - usize::from(cost.is_some()));
         for phase in &mut instance.phases[..phases] {
@@ -151,5 +182,5 @@ pub(super) fn prepare(
         }
         instance.may_repeat = false;
     }
-    (instance, postsolve, stats)
+    Prepared { instance: Arc::new(instance), presolve, on_demand: None, fits: true }
 }

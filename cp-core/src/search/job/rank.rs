@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use super::frontier::Positions;
 use super::link::LONGEST_WAIT;
-use super::messages::{Clause, Reply, Report, Work};
+use super::messages::{Clause, Fault, Reply, Report, Work};
+use super::question::Prepared;
 use super::share::{Mailbox, Share};
 use crate::learning::SharedClause;
 use crate::model::Assignment;
@@ -16,6 +17,7 @@ use crate::search::instance::Instance;
 use crate::search::outcome::Stats;
 use crate::search::portfolio::{Threads, Turns};
 use crate::search::worker::{NO_COST, Pause, Worker};
+use crate::view::IntVar;
 
 /// A rank reports this often: a tenth of a millisecond for each rank, so that the coordinator gets at most
 /// 10,000 such reports a second, and at least a few milliseconds apart, so that they cost the search under 1%.
@@ -49,6 +51,11 @@ pub(super) struct Rank {
     donors: Vec<(usize, usize)>,
     /// Its place among the learners of this rank.
     cursor: Cursor,
+    shares_clauses: bool,
+    /// Whether all its threads have ended, as they do without a proof if no worker fits in memory.
+    has_ended: bool,
+    /// Whether it has reported a proof, or a solution where one is enough.
+    has_answered: bool,
     /// The cost of the best solution that it has reported or been told.
     best_cost: i64,
     /// The last report, and the time from one to the next.
@@ -57,32 +64,37 @@ pub(super) struct Rank {
 }
 
 impl Rank {
-    /// Starts the threads with these numbers, among so many `ranks`. With `positions` they share a tree.
+    /// Starts the threads with these numbers, among so many `ranks`. A tree is divided by the model's `solution_vars`.
     pub(super) fn start(
-        instance: &Arc<Instance>,
-        positions: Option<Positions>,
+        Prepared { instance, on_demand, fits, .. }: &Prepared,
+        solution_vars: &[IntVar],
         numbers: std::ops::Range<usize>,
         ranks: usize,
     ) -> Self {
-        let (positions, first) = (positions.map(Arc::new), numbers.start);
+        let positions = Positions::of(solution_vars, instance, instance.postsolve.as_deref()).map(Arc::new);
+        let (shares_clauses, on_demand, first) = (on_demand.is_none(), on_demand.clone(), numbers.start);
         let mailboxes: Vec<_> =
             positions.iter().flat_map(|_| numbers.clone()).map(|_| Arc::new(Mailbox::new())).collect();
         let theirs = mailboxes.clone();
         let worker = move |instance: &Arc<Instance>, thread: usize| -> Option<Box<dyn Worker>> {
-            Some(match &positions {
-                Some(positions) => {
+            Some(match (&positions, &on_demand) {
+                (Some(positions), _) => {
                     Box::new(Share::new(instance, Arc::clone(positions), Arc::clone(&theirs[thread]))?)
                 }
-                None => Box::new(Turns::of_thread(instance, first + thread)),
+                (None, Some(shared)) => Box::new(Turns::on_demand(instance, first + thread, shared)),
+                (None, None) => Box::new(Turns::of_thread(instance, first + thread)),
             })
         };
         Self {
-            threads: Threads::start(instance, numbers.len(), Arc::new(worker)),
+            threads: Threads::start(instance, if *fits { numbers.len() } else { 0 }, Arc::new(worker)),
             instance: Arc::clone(instance),
             mailboxes,
             idle: Vec::new(),
             donors: Vec::new(),
             cursor: instance.exchange.join(),
+            shares_clauses,
+            has_ended: !fits,
+            has_answered: false,
             best_cost: NO_COST,
             reported: None,
             period: LEAST_PERIOD.max(PERIOD_PER_RANK * ranks as u32),
@@ -104,6 +116,11 @@ impl Rank {
 
     /// Frontiers and clauses are read before the solutions, since they may rest on one that was sent before them.
     pub(super) fn report(&mut self) -> Report {
+        // The report before has told all that the threads found.
+        if self.has_ended && !self.has_answered {
+            let error = self.instance.fault.get().cloned().or_else(|| self.instance.memory.error());
+            return Report { is_cancelled: true, fault: error.as_ref().map(Fault::of), ..Report::default() };
+        }
         let mut report = Report::default();
         (self.idle, self.donors, self.reported) = (Vec::new(), Vec::new(), Some(Stopwatch::start()));
         for (thread, mailbox) in self.mailboxes.iter().enumerate() {
@@ -116,11 +133,13 @@ impl Rank {
             }
         }
         report.idle_threads = self.idle.len();
-        report.clauses = clauses_to_send(self.instance.exchange.news(&mut self.cursor));
-        while let Some(pause @ (Pause::Solution | Pause::Yield | Pause::Exhausted)) =
-            self.threads.receive(Duration::ZERO)
-        {
-            if pause == Pause::Solution {
+        let clauses = self.instance.exchange.news(&mut self.cursor);
+        report.clauses = if self.shares_clauses { clauses_to_send(clauses) } else { Vec::new() };
+        while let Some(pause) = self.threads.receive(Duration::ZERO) {
+            if pause == Pause::Stopped {
+                self.has_ended = true;
+                break;
+            } else if pause == Pause::Solution {
                 let mut values = vec![0; self.instance.variable_count()];
                 self.threads.solution(&mut values);
                 let cost = cost_of(&self.instance, &values);
@@ -135,12 +154,16 @@ impl Rank {
                 (report.is_proved, report.core) = (true, self.threads.core());
             }
         }
+        self.has_answered |= report.is_proved || report.best.is_some() && self.instance.cost.is_none();
         report.least_cost = self.instance.cost.map(|_| self.threads.least_cost());
         report.work = Work::of(self.threads.total());
         report
     }
 
     pub(super) fn apply(&mut self, reply: Reply) {
+        if self.has_ended {
+            return;
+        }
         if let (Some(best), Some(_)) = (&reply.best, self.instance.cost) {
             let cost = cost_of(&self.instance, best);
             self.best_cost = self.best_cost.min(cost);
