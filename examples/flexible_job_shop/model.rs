@@ -18,7 +18,8 @@ arcwise::model! {
         for (machine, here) in shop.modes_by_machine().iter().enumerate() {
             let tasks = [run[j][k][mode] for &((j, k), mode) in here];
             if shop.has_setups() {
-                sequence(tasks, [[shop.setup(machine, from.0, to.0) for to in here] for from in here]);
+                let (families, setups) = shop.families(machine, here);
+                sequence_by(tasks, families, setups);
             } else {
                 disjunctive_tasks(tasks);
             }

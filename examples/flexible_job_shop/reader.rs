@@ -63,6 +63,15 @@ impl Shop {
         table.map_or(0, |table| table[self.kinds[from.0][from.1]][self.kinds[to.0][to.1]])
     }
 
+    /// The family of each of a machine's steps, which are in order, and its setups between those families alone.
+    pub fn families(&self, machine: usize, steps: &[(StepId, usize)]) -> (Vec<usize>, Vec<Vec<usize>>) {
+        let kind = |&((j, k), _): &(StepId, usize)| self.kinds[j][k];
+        let groups: Vec<_> = steps.chunk_by(|a, b| kind(a) == kind(b)).collect();
+        let families = groups.iter().enumerate().flat_map(|(family, group)| vec![family; group.len()]);
+        let row = |from: StepId| groups.iter().map(|to| self.setup(machine, from, to[0].0)).collect();
+        (families.collect(), groups.iter().map(|from| row(from[0].0)).collect())
+    }
+
     /// Time enough to do one step after another in any way.
     pub fn horizon(&self) -> usize {
         let setup = self.setups.iter().flatten().flatten().max().unwrap_or(&0);
