@@ -2,6 +2,7 @@
 
 mod configurator;
 mod curtois_qu;
+mod factory;
 mod flexible_job_shop;
 mod job_shop;
 mod planning;
