@@ -1,4 +1,48 @@
-//! Construction, local search and bounds for schedules, for Arcwise.
+//! Construction, local search and bounds for a [`Schedule`](arcwise_structures::schedule::Schedule), with no engine.
+//!
+//! A [`Search`] builds first plans by dispatch rules and by projections, and then shares its work among the methods that the structure of
+//! the schedule admits:
+//!
+//! | Method | Needs | Is ahead on |
+//! | --- | --- | --- |
+//! | Annealing over lists | Nothing | Cumulative resources, calendars, stocks, budgets, lateness, side constraints |
+//! | Tabu search on critical blocks | Machines, one goal, no maximum lags | Job shops, flexible or not |
+//! | Annealing on critical blocks | Machines, no maximum lags | Weighted lateness in shops |
+//! | Ruin and recreate on a partial order | Machines | Blocking, no-wait and maximum lags |
+//! | Iterated greedy over one order | Jobs that share one route | Flow shops |
 
-// Users see only what `arcwise` exports, which is documented there.
-#![allow(missing_docs)]
+pub mod bounds;
+mod budgets;
+mod generator;
+mod insertion;
+mod layout;
+mod lists;
+mod parameters;
+mod permutation;
+mod score;
+mod search;
+mod tabu;
+#[cfg(test)]
+mod tests;
+mod timing;
+
+use arcwise_structures::schedule::Plan;
+
+pub use self::parameters::Parameters;
+pub use self::score::Score;
+pub use self::search::Search;
+
+/// The constraints and costs of a model that its schedule does not state.
+pub trait Side {
+    /// What they add to the score of a plan.
+    fn score(&mut self, plan: &Plan) -> Score;
+
+    /// Raises the weights of the constraints that the last plan violates, and lists the tasks that those depend on.
+    fn raise_weights(&mut self, culprits: &mut Vec<u32>);
+
+    /// Whether any of them depends on a time, so that it may pay to delay a task.
+    fn reads_times(&self) -> bool;
+
+    /// Its work since the last call.
+    fn take_work(&mut self) -> u64;
+}

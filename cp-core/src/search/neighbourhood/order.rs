@@ -12,16 +12,16 @@ use std::rc::Rc;
 use fastrand::Rng;
 
 use super::selection::portion;
-use super::structure::{Precedence, Structure};
+use super::structure::Structure;
 use crate::domain::{Atom, Domain, MAX_VALUE};
-use crate::form::Task;
 use crate::learning::{Learner, Settled};
 use crate::model::Assignment;
 use crate::propagation::Mode;
 use crate::search::instance::Instance;
 use crate::search::learning::{Extension, LearningSearch};
 use crate::sorting::sort_by_key;
-use crate::view::{IntVar, View};
+use crate::structures::schedule::{Bound, END, Modes, Plan, Point, START};
+use crate::view::{Affine, Constant, IntVar, View};
 
 /// The work of looking at one precedence in both directions.
 const PRECEDENCE_WORK: u64 = 10;
@@ -36,6 +36,21 @@ pub(super) enum Tasks {
     Random,
 }
 
+/// `from + lag <= to`.
+#[derive(Clone, Copy)]
+struct Precedence {
+    from: Affine,
+    lag: Affine,
+    to: Affine,
+}
+
+/// The time for which a task holds a resource in the best solution.
+#[derive(Clone, Copy)]
+struct Hold {
+    task: u32,
+    times: [i64; 2],
+}
+
 #[derive(Default)]
 struct Round {
     number: i64,
@@ -45,6 +60,7 @@ struct Round {
 
 /// The neighbourhood search's side of the rounds.
 pub(super) struct Orders {
+    schedule: Option<Bound<Affine>>,
     counter: IntVar,
     round: Rc<RefCell<Round>>,
 }
@@ -57,7 +73,7 @@ impl Orders {
         let (space, round) = (problem.compile_until(Mode::Learning, &instance.stop)?, Rc::default());
         let keeper = Box::new(OrderKeeper { counter, round: Rc::clone(&round), work: 0 });
         let search = LearningSearch::over(space, instance, seed).sharing(instance).with_extension(keeper);
-        Some((Self { counter, round }, search))
+        Some((Self { schedule: instance.structures().schedules.pop(), counter, round }, search))
     }
 
     /// Drops the precedences of the last round, if it had any.
@@ -70,29 +86,49 @@ impl Orders {
     /// Keeps the order of all but a share of the tasks, and returns the premises of that round.
     pub(super) fn start_round(
         &self,
-        structure: &Structure,
+        _: &Structure,
         best: &[i64],
         tasks: Tasks,
         share: f64,
         rng: &mut Rng,
     ) -> Vec<Atom> {
-        let (is_free, best) = (free_starts(structure, best, tasks, share, rng), Assignment(best));
-        let (mut premises, mut precedences) = (Vec::new(), structure.precedences.clone());
-        for resource in &structure.resources {
-            let is_kept = |task: &&Task| {
-                !is_free[task.start.base.index()]
-                    && best.value(task.duration) > 0
-                    && best.value(task.demand) > 0
-            };
-            let mut kept = Vec::new();
-            for &task in resource.iter().filter(is_kept) {
-                kept.push(task);
-                // A task that stays in the order stays on its resource, in the same mode.
-                for size in [task.duration, task.demand].into_iter().filter(|size| size.base.index() != 0) {
-                    premises.push(size.equals(best.value(size)));
-                }
+        let Some(bound) = &self.schedule else { return Vec::new() };
+        let (best, mut premises) = (Assignment(best), Vec::new());
+        let plan = bound.plan_of(&|x| best.value(x));
+        let mut resources = holds(bound, &plan);
+        let is_free = free_tasks(&resources, plan.times.len(), tasks, share, rng);
+        // A task that stays in the order stays on its resources, in the same mode.
+        for (task, binding) in bound.tasks.iter().enumerate().filter(|entry| !is_free[entry.0]) {
+            if !bound.schedule.mode(&plan, task).uses.is_empty() {
+                let choices = binding
+                    .choices
+                    .iter()
+                    .filter(|choice| choice.0 == plan.modes[task])
+                    .map(|choice| choice.1);
+                let chosen = binding.options.iter().filter(|option| option.modes.contains(plan.modes[task]));
+                premises.extend(
+                    choices.chain(chosen.map(|option| option.task.present)).map(|x| x.equals(best.value(x))),
+                );
             }
-            add_order(kept, best, &mut precedences);
+        }
+        premises.retain(|atom| atom.index() != 0);
+        // The model's own lags are repeated, so that a pass follows a path through both kinds.
+        let is_plain = |point: Point| !bound.tasks[point.task as usize].is_derived;
+        let lags =
+            bound.schedule.lags.iter().filter(|lag| lag.modes == [Modes::ALL; 2] && lag.to.side == START);
+        let lags = lags.filter(|lag| is_plain(lag.from) && is_plain(lag.to) && bound.schedule.is_relaxation);
+        let mut precedences: Vec<Precedence> =
+            lags.filter_map(|lag| precedence(bound, lag.from, lag.gap, lag.to.task)).collect();
+        for holds in &mut resources {
+            holds.retain(|hold| !is_free[hold.task as usize]);
+            add_order(holds, &mut |earlier, later| {
+                let ([start, end], to) =
+                    (plan.times[earlier.task as usize], plan.times[later.task as usize][START]);
+                let gap = earlier.times[END] - end - (later.times[START] - to);
+                let from = |side: usize| Point { task: earlier.task, side };
+                let fixed = || precedence(bound, from(START), gap + end - start, later.task);
+                precedences.extend(precedence(bound, from(END), gap, later.task).or_else(fixed));
+            });
         }
         sort_by_key(&mut precedences, |precedence| best.value(precedence.from));
         let mut round = self.round.borrow_mut();
@@ -102,44 +138,71 @@ impl Orders {
     }
 }
 
-/// By variable, whether it is the start of a task that is freed.
-fn free_starts(structure: &Structure, best: &[i64], tasks: Tasks, share: f64, rng: &mut Rng) -> Vec<bool> {
-    let (resources, mut starts) = (&structure.resources, Vec::new());
-    for place in 0..if tasks == Tasks::Resources { 2 } else { resources.len() } {
-        let place = if tasks == Tasks::Resources { rng.usize(..resources.len()) } else { place };
-        starts.extend(resources[place].iter().map(|task| task.start));
+/// By resource, what holds it in a plan.
+fn holds(bound: &Bound<Affine>, plan: &Plan) -> Vec<Vec<Hold>> {
+    let mut resources = vec![Vec::new(); bound.schedule.resources.len()];
+    for (task, own) in plan.times.iter().enumerate() {
+        for claim in &bound.schedule.mode(plan, task).uses {
+            let times = [START, END].map(|side| own[side].saturating_add(claim.offsets[side]));
+            if times[START] < times[END] {
+                resources[claim.resource as usize].push(Hold { task: task as u32, times });
+            }
+        }
     }
-    let (count, mut is_free) = (portion(share, starts.len()), vec![false; best.len()]);
-    rng.shuffle(&mut starts);
+    resources.retain(|holds| holds.len() > 1);
+    resources
+}
+
+/// `from + gap <= start of a task` over variables. `None` for an end that depends on a mode and has no variable.
+fn precedence(bound: &Bound<Affine>, from: Point, gap: i64, to: u32) -> Option<Precedence> {
+    let (binding, to) = (&bound.tasks[from.task as usize], bound.tasks[to as usize].start);
+    let constant = |value: i64| Affine::of(Constant(value));
+    let (from, lag) =
+        match (from.side, binding.end, binding.duration, &bound.schedule.tasks[from.task as usize].modes[..])
+        {
+            (START, ..) => (binding.start, constant(gap)),
+            (_, Some(end), ..) => (end, constant(gap)),
+            (_, _, Some(duration), _) => (binding.start, Affine { shift: duration.shift + gap, ..duration }),
+            (_, _, _, [mode]) => (binding.start, constant(mode.shortest + gap)),
+            _ => return None,
+        };
+    Some(Precedence { from, lag, to })
+}
+
+/// By task, whether it is freed.
+fn free_tasks(resources: &[Vec<Hold>], count: usize, tasks: Tasks, share: f64, rng: &mut Rng) -> Vec<bool> {
+    let (mut holds, mut is_free) = (Vec::<Hold>::new(), vec![false; count]);
+    if resources.is_empty() {
+        return is_free;
+    }
+    for place in 0..if tasks == Tasks::Resources { 2 } else { resources.len() } {
+        holds
+            .extend(&resources[if tasks == Tasks::Resources { rng.usize(..resources.len()) } else { place }]);
+    }
+    let count = portion(share, holds.len());
+    rng.shuffle(&mut holds);
     if tasks != Tasks::Random {
-        sort_by_key(&mut starts, |&start| Assignment(best).value(start));
+        sort_by_key(&mut holds, |hold| hold.times[START]);
     }
     // A window may hang over either end, or the first and the last tasks would seldom be in one.
-    let first = rng.usize(..starts.len()).saturating_sub(count / 2).min(starts.len() - count);
-    starts[first..first + count].iter().for_each(|start| is_free[start.base.index()] = true);
+    let first = rng.usize(..holds.len()).saturating_sub(count / 2).min(holds.len() - count);
+    holds[first..first + count].iter().for_each(|hold| is_free[hold.task as usize] = true);
     is_free
 }
 
-/// Adds a precedence for each task that ends before another starts, unless a third lies between them.
-fn add_order(mut tasks: Vec<Task>, best: Assignment<'_>, precedences: &mut Vec<Precedence>) {
-    let (start, end) = (
-        |task: &Task| best.value(task.start),
-        |task: &Task| best.value(task.start) + best.value(task.duration),
-    );
-    let mut by_end = tasks.clone();
-    sort_by_key(&mut by_end, end);
-    sort_by_key(&mut tasks, start);
+/// Visits each hold that ends before another starts, unless a third lies between them.
+fn add_order(holds: &mut [Hold], visit: &mut dyn FnMut(&Hold, &Hold)) {
+    let mut by_end = holds.to_vec();
+    sort_by_key(&mut by_end, |hold| hold.times[END]);
+    sort_by_key(holds, |hold| hold.times[START]);
     let (mut ended, mut latest_start) = (0, i64::MIN);
-    for task in &tasks {
-        while let Some(earlier) = by_end.get(ended).filter(|earlier| end(earlier) <= start(task)) {
-            (ended, latest_start) = (ended + 1, latest_start.max(start(earlier)));
+    for hold in holds {
+        while let Some(earlier) = by_end.get(ended).filter(|earlier| earlier.times[END] <= hold.times[START])
+        {
+            (ended, latest_start) = (ended + 1, latest_start.max(earlier.times[START]));
         }
-        let direct = by_end[..ended].iter().rev().take_while(|earlier| end(earlier) > latest_start);
-        precedences.extend(direct.map(|earlier| Precedence {
-            from: earlier.start,
-            lag: earlier.duration,
-            to: task.start,
-        }));
+        let direct = by_end[..ended].iter().rev().take_while(|earlier| earlier.times[END] > latest_start);
+        direct.for_each(|earlier| visit(earlier, hold));
     }
 }
 

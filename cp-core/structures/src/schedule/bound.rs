@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{END, Modes, Plan, START, Schedule, TaskVars};
+use super::{END, Modes, Part, Plan, START, Schedule, TaskVars};
 
 /// A schedule, and which variable is which.
 #[derive(Clone, Debug)]
@@ -13,12 +13,16 @@ pub struct Bound<V> {
     pub tasks: Vec<Binding<V>>,
     /// Machines whose order is asked for, each with the successor of each member.
     pub successors: Vec<(u32, Vec<V>)>,
-    /// Variables that are no time and follow from no mode, with the values that the schedule assumes.
+    /// Durations, demands and capacities that follow from no mode, with the values that the schedule assumes.
     pub held: Vec<(V, i64)>,
+    /// If the schedule depends on variables that it does not decide, its parts: with a solution, it can be read anew.
+    pub conditional_parts: Option<Vec<Part<V>>>,
+    /// The variables of its declared parts.
+    pub declared: Vec<V>,
     /// The positions of the remaining constraints that the schedule states in full. All others are side constraints.
     pub absorbed: Vec<u32>,
-    /// The variables of the model's cost that the schedule's cost covers.
-    pub priced: Vec<V>,
+    /// The weighted terms of the model's cost that the schedule's cost lacks.
+    pub side_costs: Vec<(i64, V)>,
 }
 
 /// The variables of one task of a schedule.
@@ -34,6 +38,8 @@ pub struct Binding<V> {
     pub is_derived: bool,
     /// The declared optional tasks that are present in some of its modes: its options, and itself if it is optional.
     pub options: Vec<OptionVars<V>>,
+    /// The starts of options that are written from parts. Each is its start in some modes, and else has the given value.
+    pub option_starts: Vec<(V, Modes, i64)>,
     /// Further values that its modes give, as `(mode, variable, value)`.
     pub choices: Vec<(u32, V, i64)>,
 }
@@ -63,35 +69,47 @@ impl<V: Copy> Binding<V> {
             visit(option.task.end, end);
             visit(option.task.duration, end - start);
         }
+        for &(x, modes, rest) in &self.option_starts {
+            visit(x, if modes.contains(mode) { times[START] } else { rest });
+        }
         self.choices.iter().filter(|choice| choice.0 == mode).for_each(|choice| visit(choice.1, choice.2));
     }
 
+    /// Only the start is needed. Other variables that have no counterpart are dropped.
     fn map<W>(&self, to: &mut dyn FnMut(V) -> Option<W>) -> Option<Binding<W>> {
-        let mut optional = |x: Option<V>| x.map_or(Some(None), |x| to(x).map(Some));
-        let (end, duration) = (optional(self.end)?, optional(self.duration)?);
-        let (mut options, mut choices) = (Vec::new(), Vec::new());
-        for &OptionVars { task, rest, modes } in &self.options {
-            options.push(OptionVars { task: task.map(to)?, rest, modes });
-        }
-        for &(mode, x, value) in &self.choices {
-            choices.push((mode, to(x)?, value));
-        }
-        Some(Binding { start: to(self.start)?, end, duration, is_derived: self.is_derived, options, choices })
+        let (start, end, duration) =
+            (to(self.start)?, self.end.and_then(&mut *to), self.duration.and_then(&mut *to));
+        let option = |&OptionVars { task, rest, modes }: &OptionVars<V>| {
+            Some(OptionVars { task: task.map(to)?, rest, modes })
+        };
+        let options = self.options.iter().filter_map(option).collect();
+        let choices =
+            self.choices.iter().filter_map(|&(mode, x, value)| Some((mode, to(x)?, value))).collect();
+        let option_starts =
+            self.option_starts.iter().filter_map(|&(x, modes, rest)| Some((to(x)?, modes, rest))).collect();
+        Some(Binding { start, end, duration, is_derived: self.is_derived, options, option_starts, choices })
     }
 }
 
 impl<V: Copy> Bound<V> {
-    /// The same schedule over other variables, if its tasks and successors have them all.
+    /// The same schedule over other variables, if its starts and successors have them. What refers to the
+    /// remaining constraints is left behind.
     pub fn map<W>(&self, to: &mut dyn FnMut(V) -> Option<W>) -> Option<Bound<W>> {
         let tasks = self.tasks.iter().map(|task| task.map(to)).collect::<Option<_>>()?;
         let mut successors = Vec::new();
         for (resource, next) in &self.successors {
             successors.push((*resource, next.iter().map(|&x| to(x)).collect::<Option<_>>()?));
         }
-        let held = self.held.iter().filter_map(|&(x, value)| Some((to(x)?, value))).collect();
-        let priced = self.priced.iter().filter_map(|&x| to(x)).collect();
-        let (schedule, absorbed) = (Arc::clone(&self.schedule), self.absorbed.clone());
-        Some(Bound { schedule, tasks, successors, held, absorbed, priced })
+        Some(Bound {
+            schedule: Arc::clone(&self.schedule),
+            tasks,
+            successors,
+            held: self.held.iter().filter_map(|&(x, value)| Some((to(x)?, value))).collect(),
+            conditional_parts: None,
+            declared: Vec::new(),
+            absorbed: Vec::new(),
+            side_costs: Vec::new(),
+        })
     }
 
     /// Visits each successor variable with its value in a plan.

@@ -167,7 +167,7 @@ impl<V: Copy> Part<V> {
     }
 
     /// About how many literals and terms its encoding for clause learning has. A machine has a literal and two
-    /// guarded precedences for each pair of its members.
+    /// guarded precedences for each pair of its members, up to 400 of them; a larger one has only propagators.
     pub fn expansion(&self) -> u64 {
         let pairs = |count: usize| 3 * (count as u64).pow(2);
         match self {
@@ -176,6 +176,7 @@ impl<V: Copy> Part<V> {
             Self::Alternative { options: tasks, .. } | Self::Span { members: tasks, .. } => {
                 12 * tasks.len() as u64
             }
+            Self::Machine { tasks, .. } if tasks.len() > 400 => 16 * tasks.len() as u64,
             Self::Machine { tasks, .. } => pairs(tasks.len()),
             Self::Next { tasks, .. } => 2 * pairs(tasks.len()),
             Self::SameOrder(machines) => machines.iter().map(|tasks| pairs(tasks.len())).sum(),

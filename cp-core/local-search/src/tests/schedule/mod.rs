@@ -1,9 +1,11 @@
+mod mixes;
+
 use fastrand::Rng;
 
 use super::Case;
 use crate::domain::Atom;
 use crate::method::Method;
-use crate::methods::schedule::ScheduleSearch;
+use crate::methods::schedule::ScheduleMethod;
 use crate::view::{IntVar, View};
 use arcwise_core::model::{
     Builder, Expr, alternative, cumulative, disjunctive, element, eq, le, max, precedes, sequence, sum,
@@ -58,8 +60,14 @@ fn shop(seed: u64, kind: Shop) -> (Builder, Vec<Expr>) {
     (builder, ends)
 }
 
+/// The outline of a case has the normal forms of its declarations, so all of the schedule has to be recognized.
+fn method_of(case: &Case, seed: u64) -> ScheduleMethod {
+    let bound = arcwise_recognition::schedule::read(&case.outline, &[], None).unwrap();
+    ScheduleMethod::new(&case.outline, bound, Default::default(), Rng::with_seed(seed))
+}
+
 fn assert_optimal(mut case: Case, seed: u64, kind: Shop) {
-    let mut search = ScheduleSearch::new(&case.outline, Rng::with_seed(seed)).unwrap();
+    let mut search = method_of(&case, seed);
     assert_eq!(case.best_of(&mut search, 100), case.optimum(), "seed {seed}, {kind:?}");
 }
 
@@ -125,7 +133,7 @@ fn tasks_change_machines_however_the_choice_is_written() {
     for (seed, style) in (0..3).flat_map(|seed| (0..3).map(move |style| (seed, style))) {
         let (mut case, starts) = flexible_shop(seed, style);
         let first = case.confirmer.confirm(&starts, None, i64::MAX).unwrap();
-        let mut search = ScheduleSearch::new(&case.outline, Rng::with_seed(seed)).unwrap();
+        let mut search = method_of(&case, seed);
         search.adopt(&first, false);
         assert_eq!(case.best_of(&mut search, 30), case.optimum(), "seed {seed}, style {style}");
     }
