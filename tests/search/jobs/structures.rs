@@ -1,6 +1,7 @@
 //! Jobs on models whose declared parts are lowered only when an exact worker is to run.
 
 use std::fs;
+use std::time::Duration;
 
 use arcwise::expr::ge;
 use arcwise::routing::{Fleet, Stop, Vehicle};
@@ -29,7 +30,6 @@ fn deliveries(seed: u64, vehicles: usize, places: usize) -> Model<Deliveries> {
 /// Tiny limits make a small model count as large, so runs with and without them read each other's checkpoints.
 #[test]
 fn runs_that_lower_early_and_late_prove_the_same_optimum() {
-    let mut versions = [0; 2];
     for seed in 0..8 {
         let expected = deliveries(seed, 2, 7).search().learning(false).solve().objective;
         let folder = tempfile::tempdir().unwrap();
@@ -48,10 +48,23 @@ fn runs_that_lower_early_and_late_prove_the_same_optimum() {
             assert!(bound <= expected && expected <= objective && objective <= best, "seed {seed}");
             assert!(run < 2 || (status, objective) == (Status::Optimal, expected), "seed {seed}");
             best = objective;
-            versions[usize::from(fs::read(&path).unwrap()["Arcwise checkpoint\n".len()]) - 1] += 1;
+            let version = fs::read(&path).unwrap()["Arcwise checkpoint\n".len()];
+            assert!(run > 0 || u64::from(version) == 1 + seed % 2, "seed {seed}");
         }
     }
-    assert_eq!(versions, [12, 12]);
+}
+
+#[test]
+fn a_large_fleet_is_solved_and_resumed_as_declared() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut model = deliveries(1, 10, 300);
+    let mut solve = || {
+        let search = model.search().solution_limit(1).time_limit(Duration::from_secs(600));
+        search.checkpoint(folder.path().join("tours"), OFTEN).solve().unwrap()
+    };
+    let (first, second) = (solve(), solve());
+    assert_eq!((first.status, second.status), (Status::Feasible, Status::Feasible));
+    assert!(second.objective <= first.objective && second.stats.presolve.is_none());
 }
 
 #[test]
