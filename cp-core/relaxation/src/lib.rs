@@ -9,11 +9,12 @@
 // Users see only what `arcwise` exports, which is documented there.
 #![allow(missing_docs)]
 
-use arcwise_base::{lists, modular, sorting};
+use arcwise_base::{lists, modular, platform, sorting};
 use arcwise_constraints::{encode, form};
 use arcwise_kernel::{domain, propagation, view};
 use arcwise_learning as learning;
 use arcwise_simplex as simplex;
+use arcwise_structures as structures;
 
 mod branching;
 mod build;
@@ -29,3 +30,4 @@ mod sifting;
 mod tests;
 
 pub use branching::{BranchAndCut, Setup};
+pub use build::Routes;

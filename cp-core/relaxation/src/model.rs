@@ -47,12 +47,22 @@ pub(super) struct Dimension {
     pub(super) stops: Vec<Option<Stop>>,
 }
 
+impl Dimension {
+    /// `None` if one route could take all the stops.
+    pub(super) fn new(stops: Vec<Option<Stop>>) -> Option<Self> {
+        let all = stops.iter().flatten().copied().fold(Stop::NONE, Stop::joined);
+        (all.routes() > 1).then_some(Self { stops })
+    }
+}
+
 /// The arcs of a `circuit`, for subtour, blossom and capacity cuts.
 pub(super) struct Tour {
     /// By node, each possible successor with its 0-1 term.
     pub(super) arcs: Vec<Vec<(u32, Term)>>,
     /// Whether a node may stay out, by an arc to itself.
     pub(super) is_partial: bool,
+    /// By node, if it is the tour of a declared fleet; else empty.
+    pub(super) is_depot: Vec<bool>,
     pub(super) dimensions: Vec<Dimension>,
 }
 

@@ -5,7 +5,7 @@ use super::payoff::{Costs, payoff};
 use super::pseudo_costs::PseudoCosts;
 use super::root::Root;
 use super::tree::{Step, Tree};
-use crate::build::relax;
+use crate::build::{Routes, relax};
 use crate::cuts::Separator;
 use crate::domain::Atom;
 use crate::encode::Problem;
@@ -104,10 +104,11 @@ pub struct BranchAndCut {
 }
 
 impl BranchAndCut {
-    /// For a learner at a fixpoint of its root. `None` if the problem has no rows.
-    pub fn new(problem: &Problem, learner: &Learner, setup: Setup) -> Option<Self> {
+    /// For a learner at a fixpoint of its root. `None` if the problem has no rows, or the search is stopped first.
+    pub fn new(problem: &Problem, fleets: &[Routes], learner: &Learner, setup: Setup) -> Option<Self> {
         let Setup { cost, assumptions, seed, has_tiny_limits, .. } = setup;
-        let (model, setup_work) = relax(problem, learner.space.store(), cost);
+        let (model, setup_work) =
+            relax(problem, fleets, learner.space.store(), cost, &learner.space.core.stop)?;
         if model.rows.is_empty() && model.machines.is_empty() {
             return None;
         }

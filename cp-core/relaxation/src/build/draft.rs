@@ -6,6 +6,7 @@ use crate::columns::{Meaning, Term};
 use crate::domain::{Atom, Relation, Store};
 use crate::form::Form;
 use crate::model::LinearModel;
+use crate::platform::StopFlag;
 use crate::row::Sum;
 use crate::sorting::sort_by_key;
 use crate::view::{Affine, IntVar, View};
@@ -33,6 +34,7 @@ impl Atoms {
 
 pub(super) struct Draft<'a> {
     pub(super) store: &'a Store,
+    stop: &'a StopFlag,
     pub(super) model: LinearModel,
     /// By row, the column that it defines and keeps within its bounds, or 0. It may end before the rows do.
     pub(super) definitions: Vec<u32>,
@@ -47,9 +49,10 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub(super) fn new(store: &'a Store) -> Self {
+    pub(super) fn new(store: &'a Store, stop: &'a StopFlag) -> Self {
         Self {
             store,
+            stop,
             model: LinearModel {
                 meanings: vec![Meaning::Hidden],
                 bounds: vec![[0, 0]],
@@ -64,8 +67,13 @@ impl<'a> Draft<'a> {
         }
     }
 
+    /// Whether the search has ended. The draft then takes no more rows or values, and is thrown away.
+    pub(super) fn should_stop(&self) -> bool {
+        self.stop.is_raised()
+    }
+
     pub(super) fn has_room_for(&self, entries: usize) -> bool {
-        self.size.saturating_add(entries) <= MAX_SIZE
+        self.size.saturating_add(entries) <= MAX_SIZE && !self.should_stop()
     }
 
     #[inline(never)]
@@ -225,13 +233,16 @@ impl<'a> Draft<'a> {
     #[inline(never)]
     pub(super) fn values(&mut self, view: Affine) -> Option<Vec<(i64, Term)>> {
         let store = self.store;
-        self.can_encode(view)
+        (self.can_encode(view) && !self.should_stop())
             .then(|| store.values(view).map(|value| (value, self.case(view, value))).collect())
     }
 
     /// Adds the rows between each variable and its atoms. No atom gets a term afterwards.
     pub(super) fn link_atoms(&mut self) {
         for var in 0..self.atoms.len() {
+            if self.should_stop() {
+                return;
+            }
             let x = Affine::of(IntVar::internal(var));
             let missing = self.store.size(x) - self.atoms[var].equal.len() as u64;
             if !self.atoms[var].equal.is_empty() && missing == 1 {

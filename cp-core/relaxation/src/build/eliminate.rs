@@ -3,6 +3,7 @@
 use super::draft::Draft;
 use crate::columns::{Meaning, Term};
 use crate::model::{LinearModel, Objective};
+use crate::platform::StopFlag;
 use crate::row::{Row, Sum};
 
 /// Each pass unfolds one level of definitions, and objectives are seldom nested deeper.
@@ -12,7 +13,7 @@ const MAX_PASSES: usize = 8;
 type Defining = (Row, u32);
 
 /// Completes the draft with its objective.
-pub(super) fn finish(draft: Draft<'_>, cost: Option<Term>) -> LinearModel {
+pub(super) fn finish(draft: Draft<'_>, cost: Option<Term>, stop: &StopFlag) -> LinearModel {
     let Draft { mut model, definitions, mut sum, .. } = draft;
     let mut rows: Vec<Defining> = (std::mem::take(&mut model.rows).into_iter().enumerate())
         .map(|(place, row)| (row, definitions.get(place).copied().unwrap_or(0)))
@@ -25,6 +26,7 @@ pub(super) fn finish(draft: Draft<'_>, cost: Option<Term>) -> LinearModel {
     for _ in 0..MAX_PASSES {
         let sources = choose(&model, &rows, cost_column);
         if sources.iter().all(Option::is_none)
+            || stop.is_raised()
             || !substitute(&mut model, &mut rows, &sources, cost_column, &mut sum)
         {
             break;

@@ -40,7 +40,12 @@ impl Draft<'_> {
             Form::Element { cells, index, result, .. } => self.add_element(cells, *index, *result),
             Form::Circuit { next, is_partial } => {
                 if let Some(arcs) = self.arcs(next) {
-                    self.model.tours.push(Tour { arcs, is_partial: *is_partial, dimensions: Vec::new() });
+                    self.model.tours.push(Tour {
+                        arcs,
+                        is_partial: *is_partial,
+                        is_depot: Vec::new(),
+                        dimensions: Vec::new(),
+                    });
                 }
             }
             Form::Table { views, rows, is_forbidden: false } => self.add_table(views, rows),
@@ -311,6 +316,9 @@ impl Draft<'_> {
             let Some(own) = self.values(view) else { continue };
             encoded += 1;
             cases.extend_from_slice(&own);
+        }
+        if self.should_stop() {
+            return;
         }
         let takers: Vec<_> = by_value(&mut cases).collect();
         let is_permutation = except.is_none() && takers.len() == encoded;

@@ -35,16 +35,17 @@ impl Draft<'_> {
     #[inline(never)]
     pub(super) fn add_transits(&mut self, form: &Form) {
         let Form::Transits { next, leave, reach, steps } = form else { return };
-        let arcs = if next.iter().all(|&x| self.is_encoded(x)) { self.arcs(next) } else { None };
-        let Some(arcs) = arcs else { return };
-        let Some(tour) = self.model.tours.iter().position(|tour| tour.arcs == arcs) else { return };
+        let Some(tour) = self.tour_of(next) else { return };
+        let arcs = std::mem::take(&mut self.model.tours[tour].arcs);
         let transits = Transits { arcs: &arcs, leave, reach, steps: steps.as_deref() };
         self.add_total(&transits);
         self.add_windows(&transits);
-        if !self.model.tours[tour].is_partial {
-            let dimension = self.dimension(&transits);
-            self.model.tours[tour].dimensions.extend(dimension);
-        }
+        // Without steps it is a load, which the fleet gives as data, or a label that does not build up.
+        let is_depot = &self.model.tours[tour].is_depot;
+        let dimension =
+            (steps.is_some() && !is_depot.is_empty()).then(|| self.dimension(&transits, is_depot));
+        self.model.tours[tour].dimensions.extend(dimension.flatten());
+        self.model.tours[tour].arcs = arcs;
     }
 
     #[inline(never)]
@@ -88,6 +89,11 @@ impl Draft<'_> {
     fn add_windows(&mut self, transits: &Transits<'_>) {
         let nodes = transits.arcs.len();
         let (mut arrivals, mut departures) = (vec![Vec::new(); nodes], vec![Vec::new(); nodes]);
+        if !transits.reach.iter().chain(transits.leave).any(|&view| self.has_column(view))
+            || self.should_stop()
+        {
+            return;
+        }
         for (from, arcs) in transits.arcs.iter().enumerate() {
             for &(to, arc) in arcs {
                 let (to, step) = (to as usize, transits.step(from, to as usize));
@@ -111,25 +117,24 @@ impl Draft<'_> {
         }
     }
 
-    /// `None` if one route could take all the stops.
-    fn dimension(&self, transits: &Transits<'_>) -> Option<Dimension> {
+    /// Each stop takes its service and the least step into it. One at which the quantity may fall counts as a depot.
+    fn dimension(&self, transits: &Transits<'_>, is_depot: &[bool]) -> Option<Dimension> {
         let mut entries = vec![i128::MAX; transits.arcs.len()];
         for (from, arcs) in transits.arcs.iter().enumerate() {
             for to in arcs.iter().map(|arc| arc.0 as usize).filter(|&to| to != from) {
                 entries[to] = entries[to].min(transits.step(from, to));
             }
         }
-        let (mut stops, mut all) = (Vec::new(), Stop::NONE);
+        let mut stops = Vec::new();
         for (node, &entry) in entries.iter().enumerate() {
             let service = self.service_range(transits, node)[0];
-            let stop = (service >= 0 && (0..i128::MAX).contains(&entry)).then(|| Stop {
+            let stop = (!is_depot[node] && service >= 0 && (0..i128::MAX).contains(&entry)).then(|| Stop {
                 demand: service + entry,
                 floor: self.extent(transits.reach[node])[0] - entry,
                 ceiling: self.extent(transits.leave[node])[1],
             });
-            all = stop.map_or(all, |stop| all.joined(stop));
             stops.push(stop);
         }
-        (all.routes() > 1 && stops.iter().any(Option::is_none)).then_some(Dimension { stops })
+        Dimension::new(stops)
     }
 }

@@ -1,11 +1,14 @@
 //! A search by branch and cut that holds all solutions up against each step.
 
+use crate::Routes;
 use crate::columns::Meaning;
 use crate::cuts::KINDS;
 use crate::domain::{Atom, Relation, Store};
+use crate::encode::Problem;
 use crate::learning::{Learner, Limits, Settled};
 use crate::program::Program;
 use crate::propagation::{Cause, Fixpoint, Mode, Space};
+use crate::structures::{Declaration, fleet::Part};
 use crate::view::{Affine, View};
 use crate::{BranchAndCut, Setup};
 use arcwise_core::model::Builder;
@@ -77,9 +80,39 @@ fn check_rows(program: &Program, solutions: &[Vec<i64>], seed: u64) {
     }
 }
 
+pub(super) struct Case {
+    pub(super) problem: Problem,
+    cost: Option<Affine>,
+    pub(super) fleets: Vec<Routes>,
+}
+
+impl Case {
+    /// With the fleet of the model's `routes`, if it has any.
+    pub(super) fn of(builder: &Builder) -> Self {
+        let mut fleets = Vec::<Routes>::new();
+        for declaration in builder.declarations() {
+            match (declaration, fleets.last_mut()) {
+                (Declaration::Fleet(Part::Routes { next, vehicle, .. }), _) => {
+                    let is_depot = (0..next.len()).map(|node| node >= vehicle.len()).collect();
+                    fleets.push(Routes {
+                        next: next.clone(),
+                        vehicles: vehicle.clone(),
+                        is_depot,
+                        loads: Vec::new(),
+                    });
+                }
+                (Declaration::Fleet(Part::Loads { demands, capacities, .. }), Some(fleet)) => {
+                    fleet.loads.push((demands.clone(), capacities.iter().copied().fold(0, i64::max)));
+                }
+                _ => {}
+            }
+        }
+        Self { problem: builder.problem(), cost: builder.cost(), fleets }
+    }
+}
+
 /// Searches the model. The first few solutions are only ruled out, so that the search goes deep without a ceiling.
-pub(super) fn audit(builder: &Builder, seed: u64, tally: &mut Tally) {
-    let (problem, cost) = (&builder.problem(), builder.cost());
+pub(super) fn audit(Case { problem, cost, fleets }: Case, seed: u64, tally: &mut Tally) {
     let (variables, mut wanted) = (problem.store.variable_count(), Vec::new());
     enumerate(&mut problem.compile(Mode::Plain), variables, &mut wanted);
     let mut learner = Learner::with_limits(problem.compile(Mode::Learning), Limits::TINY);
@@ -87,7 +120,8 @@ pub(super) fn audit(builder: &Builder, seed: u64, tally: &mut Tally) {
         return;
     }
     let Some(mut search) = BranchAndCut::new(
-        problem,
+        &problem,
+        &fleets,
         &learner,
         Setup { cost, seed, has_tiny_limits: seed % 4 < 2, ..Setup::default() },
     ) else {

@@ -5,20 +5,28 @@
 mod audit;
 mod models;
 
-use self::audit::{Tally, audit};
+use self::audit::{Case, Tally, audit};
 use super::cuts::Kind;
 use arcwise_core::model::{Builder, Error};
+use fastrand::Rng;
 
-type Family = fn(&mut Builder, &mut fastrand::Rng) -> Result<(), Error>;
+type Family = fn(&mut Builder, &mut Rng) -> Result<(), Error>;
 
 /// Audits a family of models, and makes sure that the audit saw fixings and the given kinds of cut.
 fn check(family: Family, seeds: u64, kinds: &[Kind]) -> Tally {
+    check_cases(&|builder, rng| family(builder, rng).map(|()| Case::of(builder)), seeds, kinds)
+}
+
+fn check_cases(
+    family: &dyn Fn(&mut Builder, &mut Rng) -> Result<Case, Error>,
+    seeds: u64,
+    kinds: &[Kind],
+) -> Tally {
     let mut tally = Tally::default();
     for seed in 0..std::env::var("ARCWISE_SEEDS").map_or(seeds, |seeds| seeds.parse().unwrap()) {
-        let mut builder = Builder::new();
         // The builder refuses some of the models with extreme numbers.
-        if family(&mut builder, &mut fastrand::Rng::with_seed(seed)).is_ok() {
-            audit(&builder, seed, &mut tally);
+        if let Ok(case) = family(&mut Builder::new(), &mut Rng::with_seed(seed)) {
+            audit(case, seed, &mut tally);
         }
     }
 
@@ -57,7 +65,7 @@ fn routes() {
 
 #[test]
 fn transits() {
-    check(models::transits, 400, &[Kind::Capacities]);
+    check_cases(&models::transits, 400, &[Kind::Capacities]);
 }
 
 #[test]

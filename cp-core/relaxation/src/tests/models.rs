@@ -4,6 +4,8 @@ use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 
+use super::audit::Case;
+use crate::Routes;
 use crate::form::Form;
 use crate::propagation::Owner;
 use crate::view::{Affine, Constant, IntVar};
@@ -95,7 +97,7 @@ pub(super) fn routes(builder: &mut Builder, rng: &mut Rng) -> Result<(), Error> 
 }
 
 /// A quantity along a tour, with steps and services of either sign, and nodes that carry it or not.
-pub(super) fn transits(builder: &mut Builder, rng: &mut Rng) -> Result<(), Error> {
+pub(super) fn transits(builder: &mut Builder, rng: &mut Rng) -> Result<Case, Error> {
     let (nodes, depots) = (5, [1, 2, 2, 2, 3][rng.usize(..5)]);
     let next = builder.ints(nodes, 0..nodes as i64)?;
     builder.post(if rng.u8(..4) == 0 { subcircuit(&next) } else { circuit(&next) })?;
@@ -115,9 +117,12 @@ pub(super) fn transits(builder: &mut Builder, rng: &mut Rng) -> Result<(), Error
     }
     let least = rng.i64(-1..1);
     let steps = rng.bool().then(|| numbers(rng, nodes * nodes, least..=1).into());
-    let next = next.iter().map(|&x| Affine::of(x)).collect();
-    builder.problem().post_form(Form::Transits { next, leave, reach, steps }, Owner(0));
-    optimize(builder, rng, sum(parts))
+    optimize(builder, rng, sum(parts))?;
+    let (mut case, next) = (Case::of(builder), Vec::from_iter(next.iter().map(|&x| Affine::of(x))));
+    let is_depot = (0..nodes).map(|node| node < depots).collect();
+    case.fleets.push(Routes { next: next.clone(), vehicles: Vec::new(), is_depot, loads: Vec::new() });
+    case.problem.post_form(Form::Transits { next, leave, reach, steps }, Owner(0));
+    Ok(case)
 }
 
 pub(super) fn schedules(builder: &mut Builder, rng: &mut Rng) -> Result<(), Error> {

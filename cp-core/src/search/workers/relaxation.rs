@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::domain::Atom;
 use crate::learning::{Learner, Settled};
-use crate::relaxation::{BranchAndCut, Setup};
+use crate::relaxation::{BranchAndCut, Routes, Setup};
 use crate::search::instance::Instance;
 use crate::search::learning::{Extension, LearningSearch};
 use crate::search::worker::Worker;
@@ -26,11 +26,18 @@ pub(in crate::search) fn worker(
             favours_solutions: variant % 2 == 1,
             has_tiny_limits: instance.settings.has_tiny_limits,
         };
-        let relaxation = BranchAndCut::new(&instance.problem, &search.learner, setup)?;
+        let relaxation = BranchAndCut::new(&instance.problem, &fleets(instance), &search.learner, setup)?;
         search =
             search.with_extension(Box::new(Relaxed { inner: relaxation, instance: Arc::clone(instance) }));
     }
     Some(Box::new(search.restarting(instance)))
+}
+
+/// The declared fleets. Only their successors need to have outlasted presolve.
+fn fleets(instance: &Instance) -> Vec<Routes> {
+    let Some(source) = &instance.source else { return Vec::new() };
+    let map = |x| instance.postsolve.as_ref().map_or(Some(x), |postsolve| postsolve.view(x));
+    source.structures(&instance.stop).fleets.iter().filter_map(|fleet| Routes::of(fleet, &map)).collect()
 }
 
 /// Branch and cut as a part of the learning search.
