@@ -193,3 +193,41 @@ fn subproblems_know_their_fleet() {
     assert_eq!(parts.iter().map(count).sum::<u64>(), 6);
     assert!(model(&fleet(2), |_, _| Ok(())).search().subproblem(&parts[0]).is_err());
 }
+
+#[test]
+fn a_check_says_what_is_wrong_with_a_plan() {
+    type Edit<'a> = &'a dyn Fn(&mut Vec<Tour>);
+    let stops = [Stop::at(1).delivery([4]), Stop::at(3).delivery([4]), Stop::at(5).optional()];
+    let fleet = line().vehicles(vec![Vehicle::starting_at(0).capacity([5]); 2]).stops(stops);
+    let model = arcwise::model! {
+        var plan: tours(&fleet);
+        plan.stop(2).start >= 100;
+    };
+    let mut model = model.unwrap();
+    let mut solution = model.solve().solution.unwrap();
+    let right = vec![fleet.tour(0, [0]).unwrap(), fleet.tour(1, [1]).unwrap()];
+    let mut faults = |edit: Edit<'_>| {
+        solution.plan.clone_from(&right);
+        edit(&mut solution.plan);
+        match model.check(&solution) {
+            Ok(broken) => broken.iter().map(ToString::to_string).collect(),
+            Err(error) => error.to_string(),
+        }
+    };
+    assert_eq!(faults(&|_| {}), "");
+    let together = |plan: &mut Vec<Tour>| {
+        let first = std::mem::take(&mut plan[0]).visits.remove(0);
+        plan[1].visits.insert(0, first);
+    };
+    let cases: [(Edit<'_>, &str); 5] = [
+        (&together, "vehicle 1 carries 8 on the way to stop 0, over its capacity 5"),
+        (&|plan| plan[1].visits[0].start = 29, "vehicle 1 cannot be at stop 1 by 29, but only by 30"),
+        (&|plan| plan[0].length = 9, "vehicle 0 drives 10, but has the length 9"),
+        (&|plan| plan[0].visits.clear(), "`plan` leaves out stop 0, which is not optional"),
+        (&|plan| plan[0].visits[0].stop = 1, "`plan` visits stop 1 twice"),
+    ];
+    for (edit, message) in cases {
+        let found = faults(edit);
+        assert!(found.contains(message), "{found}");
+    }
+}

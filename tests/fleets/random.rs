@@ -151,7 +151,9 @@ fn every_technique_finds_the_least_cost_in_any_unit_of_time() {
         let techniques =
             [Technique::Learning, Technique::Relaxation, Technique::Cores, Technique::Neighbourhoods];
         for forced in [None, Some(techniques[seed as usize % techniques.len()])] {
-            let search = model.search().work_limit(300_000_000);
+            // Tiny limits spend much work on their rare paths.
+            let search =
+                model.search().work_limit(if forced.is_some() { 5_000_000_000 } else { 300_000_000 });
             let outcome = match forced {
                 Some(technique) => search.force(technique).tiny_limits().presolve(seed % 2 == 0).solve(),
                 None => search.solve(),

@@ -77,6 +77,21 @@ fn three_heavy_customers_need_three_vans() {
 }
 
 #[test]
+fn light_customers_that_share_a_van_can_overload_it() {
+    let (mut builder, routes) = routes(3, 17);
+    builder.post(route_loads(&routes, [10; 17], [65; 3])).unwrap();
+    builder.post(all((2..=7).map(|place| eq(vehicle_of(&routes, 1), vehicle_of(&routes, place))))).unwrap();
+    assert_eq!(solve(builder).status, Status::Infeasible);
+}
+
+#[test]
+fn light_customers_may_not_fit_the_room_that_is_left() {
+    let (mut builder, routes) = routes(4, 14);
+    builder.post(route_loads(&routes, [30; 14], [100; 4])).unwrap();
+    assert_eq!(solve(builder).status, Status::Infeasible);
+}
+
+#[test]
 fn customers_on_different_vans_use_both() {
     let (mut builder, routes) = routes(3, 17);
     builder.post(ne(vehicle_of(&routes, 5), vehicle_of(&routes, 9)) & eq(vehicles_used(&routes), 1)).unwrap();

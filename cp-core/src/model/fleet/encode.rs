@@ -30,7 +30,8 @@ pub(super) fn lower_tours(lowering: &mut Lowering<'_>, declared: &Declared) -> R
     encoding.assign_stops(&declared.nowhere, &are_read[..stops])?;
     encoding.order_stops()?;
     encoding.measure_lengths(total_length)?;
-    (0..checked.fleet.dimensions).try_for_each(|dimension| encoding.limit_loads(dimension))?;
+    let are_assigned = are_read[..stops].contains(&true) || !checked.fleet.shipments.is_empty();
+    (0..checked.fleet.dimensions).try_for_each(|dimension| encoding.limit_loads(dimension, are_assigned))?;
     encoding.keep_times(are_read[..2 * stops].contains(&true), are_read[2 * stops..].contains(&true))
 }
 
@@ -182,7 +183,7 @@ impl Encoding<'_, '_> {
 
     /// The deliveries of a trip fit, and so do its pickups. Where loads both rise and fall, each stop needs room for
     /// the deliveries still to come, the pickups so far and the shipments under way together.
-    fn limit_loads(&mut self, dimension: usize) -> Result<(), Error> {
+    fn limit_loads(&mut self, dimension: usize, has_side_constraints: bool) -> Result<(), Error> {
         let (stops, reloads) = self.fleet.stops.split_at(self.checked.stops);
         let deliveries = Vec::from_iter(stops.iter().map(|stop| stop.delivery[dimension]));
         let pickups = Vec::from_iter(stops.iter().map(|stop| stop.pickup[dimension]));
@@ -197,12 +198,12 @@ impl Encoding<'_, '_> {
         let owners = Vec::from_iter(reloads.iter().filter_map(|reload| reload.reload_of));
         let mut on_arrival = vec![Expr::default(); stops.len()];
         if delivered > 0 {
-            self.nodes.lower_loads(self.lowering, &deliveries, &capacities, &owners)?;
+            self.nodes.lower_loads(self.lowering, &deliveries, &capacities, &owners, has_side_constraints)?;
         }
         if picked > 0 {
             on_arrival = self
                 .nodes
-                .lower_loads(self.lowering, &pickups, &capacities, &owners)?
+                .lower_loads(self.lowering, &pickups, &capacities, &owners, has_side_constraints)?
                 .into_iter()
                 .map(Expr::from)
                 .collect();

@@ -192,13 +192,14 @@ impl Nodes {
 
     /// Keeps the sum of the demands on each trip within its vehicle's capacity. The stops after those with a demand
     /// are the `reloads` of these vehicles, each of which ends a trip. Returns, by stop with a demand, a variable that
-    /// is at least the sum before it.
+    /// is at least the sum before it. The flag tells whether the model has rules of its own on the stops' vehicles.
     pub(super) fn lower_loads(
         &self,
         lowering: &mut Lowering<'_>,
         demands: &[i64],
         capacities: &[i64],
         reloads: &[usize],
+        has_side_constraints: bool,
     ) -> Result<Vec<Affine>, Error> {
         let (largest, mut levels) = (capacities.iter().copied().max().unwrap_or(0), Levels::default());
         for &demand in demands {
@@ -212,13 +213,19 @@ impl Nodes {
         }
         self.transits(lowering, levels, None);
         if reloads.is_empty() {
-            self.pack(lowering, demands, capacities)?;
+            self.pack(lowering, demands, capacities, has_side_constraints)?;
         }
         Ok(before)
     }
 
     /// The same as bin packing on the stops' vehicles, which needs no order of the stops to fail. It is redundant.
-    fn pack(&self, lowering: &mut Lowering<'_>, demands: &[i64], capacities: &[i64]) -> Result<(), Error> {
+    fn pack(
+        &self,
+        lowering: &mut Lowering<'_>,
+        demands: &[i64],
+        capacities: &[i64],
+        has_side_constraints: bool,
+    ) -> Result<(), Error> {
         let (vehicles, store) = (self.vehicles(), &lowering.problem.store);
         let items = Vec::from_iter(self.vehicle.iter().copied().zip(demands.iter().copied()));
         let total: i128 = demands.iter().map(|&demand| i128::from(demand)).sum();
@@ -231,7 +238,7 @@ impl Nodes {
         let can_bind = capacities.iter().any(|&capacity| i128::from(capacity) < total);
         let is_small = items.len() * vehicles <= MAX_ASSIGNMENTS
             && total * (vehicles as i128 + 1) <= (MAX_VALUE / 4).into();
-        if !(can_bind && is_small) {
+        if !(can_bind && is_small) || !has_side_constraints && is_easy_to_pack(demands, capacities) {
             return Ok(());
         }
         let mut loads = Vec::new();
@@ -312,6 +319,19 @@ impl Nodes {
         }
         Ok(())
     }
+}
+
+/// Whether vehicles are alike, no demand takes more than a third of one, and first fit decreasing needs no more of them
+/// than the total does. Bin packing then prunes too little for its cost, which is about a fifth of each conflict's.
+fn is_easy_to_pack(demands: &[i64], capacities: &[i64]) -> bool {
+    let needed = vehicles_needed(demands.iter().map(|&demand| i128::from(demand)).sum(), capacities);
+    let (mut room, mut sorted) = (vec![capacities[0]; needed.min(capacities.len())], demands.to_vec());
+    sorted.sort_unstable();
+    let fits = |&demand: &i64| {
+        let first = room.iter_mut().find(|room| **room >= demand);
+        demand <= capacities[0] / 3 && first.map(|room| *room -= demand).is_some()
+    };
+    capacities.iter().all(|&capacity| capacity == capacities[0]) && sorted.iter().rev().all(fits)
 }
 
 /// How many of the largest vehicles it takes to carry a total; one more than there are if all cannot.

@@ -211,7 +211,8 @@ impl Global for Loads {
         let part = Part::Loads { id: self.0.id(), demands: demands.clone(), capacities: capacities.clone() };
         let nodes = self.0.nodes();
         lowering.defer(Declaration::Fleet(part), move |lowering| {
-            nodes.lower_loads(lowering, &demands, &capacities, &[]).map(drop)
+            let has_side_constraints = are_constrained(lowering, &nodes.vehicle).contains(&true);
+            nodes.lower_loads(lowering, &demands, &capacities, &[], has_side_constraints).map(drop)
         })
     }
 
