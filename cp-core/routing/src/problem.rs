@@ -17,6 +17,9 @@ pub(crate) const NONE: u32 = u32::MAX;
 /// moves are tried: routes are always evaluated in their direction of travel.
 const SYMMETRY_SAMPLES: usize = 2000;
 
+/// A matrix of more places than this, at 12 MB or more, is mostly read from main memory.
+const MAX_CACHED_PLACES: usize = 2500;
+
 /// What every insertion reads of a stop.
 #[derive(Clone, Copy)]
 pub(crate) struct Job {
@@ -125,7 +128,11 @@ impl Problem {
             is_symmetric: false,
             gap: spread.saturating_add(1).saturating_mul(16).min(NO_ROAD),
             shortens_tours,
-            lookup_work: if fleet.distances.is_stored() { 2 } else { 10 },
+            lookup_work: if fleet.distances.is_stored() && fleet.distances.places() <= MAX_CACHED_PLACES {
+                2
+            } else {
+                10
+            },
             jobs,
             demands,
             vans,

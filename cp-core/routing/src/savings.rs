@@ -8,18 +8,15 @@ const BREADTH: usize = 32;
 
 pub(crate) fn applies(problem: &Problem) -> bool {
     let (has, fleet) = (problem.has, &problem.fleet);
-    let is_plain = !(has.limits_on_time
-        || has.load_profiles
-        || has.shipments
-        || has.optional_stops
-        || has.particular_stops);
+    let is_plain =
+        !(has.limits_on_time || has.reloads || has.shipments || has.optional_stops || has.particular_stops);
     is_plain
         && fleet.resources.is_empty()
         && problem.vans.len() > 1
         && problem.vans.windows(2).all(|pair| (pair[0].start, pair[0].end) == (pair[1].start, pair[1].end))
 }
 
-/// Chains of stops, longest first, each of which fits the largest vehicle.
+/// Chains of stops, longest first, whose deliveries fit the largest vehicle, as do their pickups.
 pub(crate) fn merge_by_savings(problem: &Problem, neighbours: &Neighbours) -> Vec<Vec<u32>> {
     let (count, fleet) = (problem.stop_count, &problem.fleet);
     let Some(largest) = (0..problem.vans.len()).max_by_key(|&vehicle| &fleet.vehicles[vehicle].capacity)
@@ -29,8 +26,11 @@ pub(crate) fn merge_by_savings(problem: &Problem, neighbours: &Neighbours) -> Ve
     let (van, vehicle) = (&problem.vans[largest], &fleet.vehicles[largest]);
     let may_reverse = problem.is_symmetric && van.start == van.end;
     let places = || problem.jobs[..count].iter().map(|job| job.place);
-    let outward: Vec<i64> = places().map(|place| problem.distance(van.start, place)).collect();
-    let homeward: Vec<i64> = places().map(|place| problem.distance(place, van.end)).collect();
+    // A missing road at the depot would pass for a great saving, so the other direction stands in for it.
+    let legs = |place: u32| [problem.distance(van.start, place), problem.distance(place, van.end)];
+    let usable = |own: i64, other: i64| if own < problem.gap { own } else { other };
+    let outward: Vec<i64> = places().map(legs).map(|[out, home]| usable(out, home)).collect();
+    let homeward: Vec<i64> = places().map(legs).map(|[out, home]| usable(home, out)).collect();
     let leg = |from: u32, to: u32| {
         problem.distance(problem.jobs[from as usize].place, problem.jobs[to as usize].place)
     };
@@ -50,8 +50,9 @@ pub(crate) fn merge_by_savings(problem: &Problem, neighbours: &Neighbours) -> Ve
     // A chain has the number of one of its stops, under which its load and its length are kept too.
     let mut chains: Vec<Vec<u32>> = (0..count as u32).map(|stop| vec![stop]).collect();
     let mut chain_of: Vec<u32> = (0..count as u32).collect();
-    let load =
-        |stop: u32| problem.demands(stop).iter().map(|demand| demand.delivery + demand.pickup).collect();
+    let load = |stop: u32| {
+        problem.demands(stop).iter().flat_map(|demand| [demand.delivery, demand.pickup]).collect()
+    };
     let mut loads: Vec<Vec<i64>> = (0..count as u32).map(load).collect();
     let mut lengths: Vec<f64> =
         outward.iter().zip(&homeward).map(|(out, home)| (out + home) as f64).collect();
@@ -66,7 +67,11 @@ pub(crate) fn merge_by_savings(problem: &Problem, neighbours: &Neighbours) -> Ve
             || !(last == from || may_reverse && first == from)
             || !(next == to || may_reverse && end == to)
             || length > vehicle.longest_distance as f64
-            || loads[head].iter().zip(&loads[tail]).zip(&vehicle.capacity).any(|((a, b), &most)| a + b > most)
+            || loads[head]
+                .iter()
+                .zip(&loads[tail])
+                .zip(vehicle.capacity.iter().flat_map(|most| [most; 2]))
+                .any(|((a, b), &most)| a + b > most)
         {
             continue;
         }

@@ -153,8 +153,9 @@ fn assemble_routes(
             _ => {}
         }
     }
-    let matrices = lengths.iter().map(|length| &length.0).chain(all_times.iter().map(|times| &times.travel));
-    let distances = matrices.cloned().next().unwrap_or_else(|| Matrix::zero(stops + 1));
+    let mut matrices =
+        lengths.iter().map(|length| &length.0).chain(all_times.iter().map(|times| &times.travel));
+    let distances = matrices.next().cloned().unwrap_or_else(|| Matrix::zero(stops + 1));
     let travel = all_times.first().map_or(&distances, |times| &times.travel).clone();
     let mut fleet = Fleet::new(distances, loads.len());
     fleet.vehicles = vec![Vehicle::new(0, Some(0), travel, loads.len()); vehicles];

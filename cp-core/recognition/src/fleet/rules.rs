@@ -9,6 +9,9 @@ use super::quantities::Quantity;
 use crate::form::{Comparison, Form, Linear};
 use crate::view::{Affine, image};
 
+/// Each coefficient, with its variable.
+type Terms = SmallVec<[(i64, usize); 3]>;
+
 impl Draft<'_> {
     /// Absorbs lags between starts, stops that share a vehicle, and service times that depend on the vehicle.
     pub(super) fn absorb_rules(&mut self) {
@@ -45,7 +48,7 @@ impl Draft<'_> {
     }
 
     /// The terms on open variables, and the bound less the others. `None` if there are more than three.
-    pub(super) fn open_terms(&self, sum: &Linear) -> Option<(SmallVec<[(i64, usize); 3]>, i128)> {
+    pub(super) fn open_terms(&self, sum: &Linear) -> Option<(Terms, i128)> {
         let (mut terms, mut bound) = (SmallVec::new(), i128::from(sum.bound));
         for &(coefficient, var) in &sum.terms {
             match self.outline.fixed_value(var.index()) {

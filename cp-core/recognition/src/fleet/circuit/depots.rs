@@ -94,7 +94,7 @@ impl<'a> Layout<'a> {
                 let is_allowed = network.allows(last.node, next.node);
                 let flaws = [
                     last.labels[1].zip(next.labels[0]).is_some_and(|(own, other)| own != other),
-                    !is_allowed && !(last.has_stops[1] && next.has_stops[0]),
+                    !(is_allowed || last.has_stops[1] && next.has_stops[0]),
                     next.forced.is_some_and(|forced| is_placed[forced]),
                     !is_allowed,
                 ];
