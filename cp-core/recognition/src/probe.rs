@@ -34,8 +34,6 @@ pub struct Probe {
     general: Vec<u32>,
     /// Those that only one value does, by that value.
     by_value: Vec<(i64, u32)>,
-    /// The positions of the forms that state an arc's difference outright.
-    transits: Vec<usize>,
     /// How many forms it has looked at.
     pub visits: u64,
 }
@@ -51,9 +49,6 @@ impl Probe {
             presumed: None,
             general: Vec::new(),
             by_value: Vec::new(),
-            transits: (0..outline.forms.len())
-                .filter(|&at| matches!(outline.forms[at], Form::Transits { .. }))
-                .collect(),
             visits: 0,
         }
     }
@@ -117,9 +112,8 @@ impl Probe {
         self.values[atom.index()].get_or_insert(i64::from(atom.admits(0)));
     }
 
-    /// Finds what follows from the atom of an arc out of `tail`, whose variable is in focus. Tells whether it may hold.
-    /// Any other choice has no tail.
-    pub fn assume(&mut self, outline: &Outline, tail: Option<usize>, atom: Atom) -> bool {
+    /// Finds what follows from an atom whose variable is in focus. Tells whether it may hold.
+    pub fn assume(&mut self, outline: &Outline, atom: Atom) -> bool {
         self.clear();
         let var = atom.index();
         self.presumed = self.values[var].filter(|_| outline.is_boolean(var)).map(|value| (var, value));
@@ -137,20 +131,6 @@ impl Probe {
         while let Some(&var) = self.assigned.get(done).filter(|_| !self.is_refuted && self.visits < limit) {
             done += 1;
             outline.positions_on(var).iter().for_each(|&position| self.visit(outline, position));
-        }
-        for place in 0..self.transits.len() {
-            if let Form::Transits { next, leave, reach, steps } = &outline.forms[self.transits[place]]
-                && let Some(tail) = tail
-                && let Some(head) =
-                    next.get(tail).and_then(|&x| self.read(x)).filter(|&head| head as usize != tail)
-            {
-                let step = steps.as_ref().map_or(0, |steps| steps[tail * next.len() + head as usize]);
-                self.order(
-                    outline,
-                    Affine { shift: leave[tail].shift + step, ..leave[tail] },
-                    reach[head as usize],
-                );
-            }
         }
         !self.is_refuted
     }

@@ -174,7 +174,7 @@ fn boolean_arcs(outline: &Outline) -> Option<Arcs> {
             continue;
         }
         probe.focus(outline, literal.atom().index());
-        probe.assume(outline, None, literal.atom());
+        probe.assume(outline, literal.atom());
         let first = pairs.len();
         for var in probe.differences.iter().flat_map(|one| [one.from.var(), one.to.var()]) {
             if !pairs[first..].contains(&(literal.code() as u32, var as u32)) {

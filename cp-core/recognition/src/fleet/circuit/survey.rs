@@ -126,7 +126,6 @@ impl Survey {
                             | Form::DataElement { .. }
                             | Form::Literal { .. }
                             | Form::Circuit { .. }
-                            | Form::Transits { .. }
                     )
                 })
         };
@@ -168,7 +167,7 @@ impl Survey {
             let arc = tail * size + head;
             // With Booleans, a contradiction may come of what is only presumed.
             self.is_allowed[arc] =
-                self.probe.assume(outline, Some(tail), atom) || matches!(self.arcs, Arcs::Booleans { .. });
+                self.probe.assume(outline, atom) || matches!(self.arcs, Arcs::Booleans { .. });
             if !self.is_allowed[arc] {
                 continue;
             }
