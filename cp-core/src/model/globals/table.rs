@@ -1,12 +1,55 @@
 //! `table` and `forbidden`.
 
-use std::sync::Arc;
+use std::cell::RefCell;
+use std::sync::{Arc, Weak};
 
 use crate::form::{Form, Rows};
 use crate::model::first_digest::Digest;
 use crate::model::{Condition, Error, Expr, Global, Lowering, Strength, all, any, eq, exprs, global};
 use crate::propagators::table::Row;
 use crate::view::Affine;
+
+/// So many tables of at most so many cells are remembered, which takes 1 MiB at most.
+const RECENT_TABLES: usize = 8;
+const MAX_RECENT_CELLS: usize = 1 << 13;
+
+/// The cells of a table as they were given, and what they came to.
+struct Recent {
+    cells: Vec<Option<i64>>,
+    len: usize,
+    rows: Weak<Rows>,
+    digest: i64,
+}
+
+thread_local! {
+    /// The latest first. A table that is written out inside a loop is thus sorted once and stored once, although each
+    /// statement keeps its rows.
+    static RECENT: RefCell<Vec<Recent>> = const { RefCell::new(Vec::new()) };
+}
+
+/// The rows of these cells, and their digest.
+fn rows_of(arity: usize, len: usize, cells: Vec<Option<i64>>) -> (Arc<Rows>, i64) {
+    let find = |recent: &RefCell<Vec<Recent>>| {
+        let recent = recent.borrow();
+        let mut equal = recent.iter().filter(|table| table.len == len && table.cells == cells);
+        equal.find_map(|table| Some((table.rows.upgrade()?, table.digest)))
+    };
+    if let Ok(Some(known)) = RECENT.try_with(find) {
+        return known;
+    }
+    let digest = Digest::of(cells.iter().map(|cell| cell.unwrap_or(i64::MIN)));
+    let rows = Arc::new(Rows::new(arity, len, &cells));
+    if cells.len() <= MAX_RECENT_CELLS && cells.len() == arity * len {
+        let table = Recent { cells, len, rows: Arc::downgrade(&rows), digest };
+        // This fails only while the thread ends.
+        let _ = RECENT.try_with(|recent| {
+            let mut recent = recent.borrow_mut();
+            recent.truncate(RECENT_TABLES - 1);
+            recent.insert(0, table);
+        });
+    }
+    (rows, digest)
+}
 
 /// The rows that [`table`] allows or [`forbidden`] rules out.
 ///
@@ -36,8 +79,8 @@ impl Table {
             }
             len += 1;
         }
-        let digest = Digest::of(cells.iter().map(|cell| cell.unwrap_or(i64::MIN)));
-        Self { rows: Arc::new(Rows::new(arity.unwrap_or(0), len, &cells)), arity, odd_row, digest }
+        let (rows, digest) = rows_of(arity.unwrap_or(0), len, cells);
+        Self { rows, arity, odd_row, digest }
     }
 
     fn condition(self, name: &'static str, list: Vec<Expr>, is_forbidden: bool) -> Condition {

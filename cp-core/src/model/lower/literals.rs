@@ -124,13 +124,13 @@ impl Lowering<'_> {
         if matches!(atom.relation, Relation::AtMost | Relation::NotEqual) {
             return self.atom_literal(x, !atom).map(|literal| !literal);
         }
-        self.shared_literal(
-            Key::new(Meaning::Atom, [atom.var.into(), atom.relation as i64, atom.value]),
-            |lowering, literal| {
-                lowering.equate_atom(literal, x, atom);
-                Ok(())
-            },
-        )
+        if let Some(literal) = self.sharing.find_literal(atom) {
+            return Ok(literal);
+        }
+        let literal = self.helper_bool();
+        self.defining(|lowering| lowering.add(AtomLiteral { literal, atom }));
+        self.sharing.insert_literal(atom, literal, self.owner);
+        Ok(literal)
     }
 
     pub(super) fn equate_atom(&mut self, literal: BoolVar, x: IntVar, atom: Atom) {

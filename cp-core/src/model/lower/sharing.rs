@@ -5,6 +5,7 @@ use std::{any::Any, sync::Arc};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use crate::domain::Atom;
 use crate::form::Rows;
 use crate::propagation::Owner;
 use crate::view::{Affine, BoolVar};
@@ -20,7 +21,6 @@ pub(super) enum Meaning {
     Max,
     Element,
     Restriction,
-    Atom,
     Comparison,
     Implying,
     All,
@@ -55,6 +55,8 @@ struct Visited {
 #[derive(Default)]
 pub(in crate::model) struct Sharing {
     helpers: FxHashMap<Key, (Affine, Owner)>,
+    /// The literals of atoms. They are most of a large model's helpers, and take less than half the room here.
+    literals: FxHashMap<Atom, (BoolVar, Owner)>,
     visited: FxHashMap<(usize, bool), Visited>,
     tables: FxHashSet<Arc<Rows>>,
     arrays: FxHashSet<Arc<[i64]>>,
@@ -70,6 +72,7 @@ impl Sharing {
     /// Forgets the helpers of the constraints from `first` on.
     pub(in crate::model) fn truncate(&mut self, first: Owner) {
         self.helpers.retain(|_, helper| helper.1 < first);
+        self.literals.retain(|_, literal| literal.1 < first);
         self.tables.retain(|rows| Arc::strong_count(rows) > 1);
         self.arrays.retain(|array| Arc::strong_count(array) > 1);
     }
@@ -94,6 +97,14 @@ impl Sharing {
 
     pub(super) fn insert(&mut self, key: Key, view: Affine, owner: Owner) {
         self.helpers.insert(key, (view, owner));
+    }
+
+    pub(super) fn find_literal(&self, atom: Atom) -> Option<BoolVar> {
+        self.literals.get(&atom).map(|literal| literal.0)
+    }
+
+    pub(super) fn insert_literal(&mut self, atom: Atom, literal: BoolVar, owner: Owner) {
+        self.literals.insert(atom, (literal, owner));
     }
 
     /// What a node came to, if this statement has met it before in the same kind of context.
