@@ -13,6 +13,8 @@ const SLICE: u64 = 1_000_000;
 /// Below the root, a node's solve is abandoned after this many slices, and subtours are added only so many times.
 const MAX_SLICES: u32 = 200;
 const MAX_SUBTOUR_ROUNDS: u32 = 20;
+/// While the root is being solved, its bound is proved after every so many slices.
+const SLICES_PER_BOUND: u32 = 16;
 /// If the exact bound is this much below the simplex's objective, the perturbation of the costs is too coarse.
 const MAX_LOSS: f64 = 0.3;
 /// The work of each kind of cut at a node below the root, in nanoseconds.
@@ -140,7 +142,8 @@ impl Relaxation {
             };
             if goes_on && (status == Status::Stopped || self.work() - start > self.slice) {
                 self.stage = Stage::Solving(slices + 1, rounds);
-                return Some(Settled::Fixpoint);
+                let is_due = is_root && status == Status::Stopped && slices % SLICES_PER_BOUND == 1;
+                return is_due.then(|| self.raise_cost_early(learner)).flatten().or(Some(Settled::Fixpoint));
             } else if goes_on {
                 continue;
             }
@@ -189,6 +192,14 @@ impl Relaxation {
         let has_fixed = self.proof.fix_columns(&mut self.program, learner);
         let raised = if learner.depth() == 0 { self.raise_cost(self.bound, learner) } else { None };
         raised.or(has_fixed.then_some(Settled::Fixpoint))
+    }
+
+    /// States the bound of a root that is not solved yet. Any multipliers give one, and those of the dual simplex give
+    /// most of the final bound long before a large, degenerate program is solved.
+    fn raise_cost_early(&mut self, learner: &mut Learner) -> Option<Settled> {
+        self.program.simplex.duals(&mut self.multipliers);
+        self.proof.combine(&mut self.program, &self.multipliers, true);
+        self.raise_cost(self.proof.bound(), learner)
     }
 
     /// States at the root that the objective is at least `bound`.
