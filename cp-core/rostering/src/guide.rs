@@ -13,7 +13,8 @@ pub(crate) const TRACKED: usize = 2;
 /// A multiplier's step grows while its direction holds, and shrinks when it turns (Riedmiller and Braun, RPROP, 1993).
 const STEP_GROWTH: f64 = 1.3;
 const STEP_DECAY: f64 = 0.6;
-/// The range of a step, in units of cost.
+/// The first step and the range of all, in units of cost. A smaller first step doubled the time to a year's first roster.
+const FIRST_STEP: f64 = 3.0;
 const MIN_STEP: f64 = 0.1;
 const MAX_STEP: f64 = 1e6;
 
@@ -38,7 +39,7 @@ impl Guide {
             |&resource: &usize| rows.penalties[block.resources[resource] as usize].limits()[0] > 0;
         Self {
             multipliers: vec![0.0; count],
-            steps: vec![0.5; count],
+            steps: vec![FIRST_STEP; count],
             amounts: typical_amounts(rows, block),
             tracked: (0..count).filter(has_minimum).take(TRACKED).collect(),
             reach: Vec::new(),

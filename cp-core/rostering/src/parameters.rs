@@ -55,7 +55,8 @@ impl Parameters {
     }
 }
 
-/// The settings of the search for timetables. Costs are in units of a small rise in cost by one move.
+/// The settings of the search for timetables. Costs are in units of a small rise in cost by one move. The values were
+/// tuned on a school of 300 lessons.
 #[derive(Clone, Debug)]
 pub struct Annealing {
     /// At the start and at the end of a run, in units.
@@ -67,21 +68,19 @@ pub struct Annealing {
     pub hard_cost: f64,
     /// The most events of a Kempe chain. Longer ones take long to evaluate and are rarely accepted.
     pub max_chain: usize,
-    /// The share of the moves that change a room, and of the others that go to a slot nearby.
-    pub room_share: f64,
-    pub near_share: f64,
+    /// The share of an event's moves that try all its rooms: when it is in its cheapest, and when it is not.
+    pub room_shares: [f64; 2],
 }
 
 impl Default for Annealing {
     fn default() -> Self {
         Self {
-            temperatures: [0.6, 0.15],
+            temperatures: [0.23, 0.12],
             first_rounds: 30.0,
             growth: 2.0,
             hard_cost: 10.0,
-            max_chain: 8,
-            room_share: 0.05,
-            near_share: 0.7,
+            max_chain: 6,
+            room_shares: [0.002, 0.05],
         }
     }
 }
@@ -89,6 +88,6 @@ impl Default for Annealing {
 impl Annealing {
     /// Settings so small that tests on small models reach every path.
     pub fn tiny() -> Self {
-        Self { first_rounds: 2.0, max_chain: 3, room_share: 0.3, ..Self::default() }
+        Self { first_rounds: 2.0, max_chain: 3, room_shares: [0.1, 0.3], ..Self::default() }
     }
 }

@@ -1,7 +1,7 @@
 //! Simulated annealing for timetables, over Kempe chains (Thompson and Dowsland, 1998).
 //!
 //! A Kempe chain exchanges two slots for all events that are connected through cliques within those slots, so it makes no
-//! new clash. An event that moves keeps its room if that is free. The search knows no cost of its own: in
+//! new clash. An event that moves takes its cheapest room if that is free. The search knows no cost of its own: in
 //! [`SideConstraints`], an event is a cell of block [`SLOTS`], and its room the same cell of block [`ROOMS`].
 
 use std::sync::Arc;
@@ -15,9 +15,15 @@ use crate::parameters::Annealing;
 use crate::side::SideConstraints;
 
 /// The rises in cost that are sampled to tell its scale.
-const SAMPLES: usize = 200;
+const SAMPLES: usize = 400;
 /// The moves for each event between two looks at the temperature and the weights.
-const MOVES_PER_ROUND: usize = 2;
+const MOVES_PER_ROUND: usize = 4;
+
+/// The weight of a move in the promise of its slots, and the least chance that any move has.
+const PROMISE_WEIGHT: f32 = 0.1;
+const MIN_PROMISE: f32 = 0.03;
+/// Costs are of two scales if the large rises are this many times the small ones.
+const SCALE_RATIO: f64 = 50.0;
 
 /// An event, with a slot and one of its rooms.
 type Booking = (usize, u16, u16);
@@ -30,6 +36,8 @@ pub struct Timetabling {
     cliques_of: Lists<u32>,
     slots: Vec<u16>,
     rooms: Vec<u16>,
+    /// The cheapest room, when all were last tried.
+    preferred: Vec<u16>,
     /// By place, the number of events there.
     occupancy: Vec<u32>,
     /// The violation and the cost.
@@ -50,7 +58,12 @@ pub struct Timetabling {
     /// The rounds of this run, and those done.
     rounds: f64,
     round: f64,
+    /// The rounds that this run has spent melting.
+    melted: f64,
     moves_left: usize,
+    /// For each pair of slots, the recent share of their exchanges that were not far worse. Moves are tried in proportion,
+    /// so the search learns which slots share a day, and which stay empty.
+    promise: Vec<f32>,
     rng: Rng,
     stop: Arc<StopFlag>,
     own_work: u64,
@@ -72,6 +85,7 @@ impl Timetabling {
             cliques_of: Lists::new(count, &Vec::from_iter(members)),
             slots: timetable.events.iter().map(|event| event.slots[0]).collect(),
             rooms: vec![0; count],
+            preferred: vec![0; count],
             occupancy: vec![0; timetable.places],
             measure: (0.0, 0),
             best: None,
@@ -85,7 +99,9 @@ impl Timetabling {
             temperature: 0.0,
             rounds: parameters.first_rounds,
             round: 0.0,
+            melted: 0.0,
             moves_left: 0,
+            promise: vec![1.0; timetable.slots * timetable.slots],
             own_work: 20 * timetable.cliques.item_count() as u64,
             timetable,
             parameters,
@@ -133,6 +149,9 @@ impl Timetabling {
         }
         if options[SLOTS].iter().flatten().count() * 2 > self.slots.len() {
             self.booked = self.slots.len();
+            if self.best.is_none() {
+                self.preferred.clone_from(&self.rooms);
+            }
         }
         self.best = self.best.take().filter(|_| solution.is_none());
         self.commit();
@@ -142,7 +161,7 @@ impl Timetabling {
     pub fn run(&mut self, work: u64) {
         let end = self.work().saturating_add(work);
         while self.work() < end && !self.stop.is_raised() {
-            self.own_work += 100;
+            self.own_work += 40;
             if self.booked < self.slots.len() {
                 self.book_greedily(self.booked);
                 self.booked += 1;
@@ -195,20 +214,37 @@ impl Timetabling {
     /// The change in the cost with the weighted violation since the last commit.
     fn change(&mut self) -> f64 {
         let (violation, cost) = self.side.measure();
-        if violation == self.measure.0 && cost > self.measure.1 {
-            self.samples.push(cost.saturating_sub(self.measure.1));
-        }
         (violation - self.measure.0) * self.hard_cost + (cost as f64 - self.measure.1 as f64)
     }
 
-    /// Gives an event its best slot, and then its best room.
+    /// Makes the move in hand if that gains, and otherwise takes it back.
+    fn keep_if_better(&mut self) {
+        if self.change() < 0.0 { self.commit() } else { self.take_back() }
+    }
+
+    /// Gives an event its cheapest room, and then its best slot.
     fn book_greedily(&mut self, event: usize) {
-        let timetable = Arc::clone(&self.timetable);
-        let slots = timetable.events[event].slots.iter().map(|&slot| (Some(slot), None));
-        let rooms = (0..timetable.events[event].rooms.len() as u16).map(|room| (None, Some(room)));
-        for (slot, room) in slots.chain(rooms) {
-            self.book((event, slot.unwrap_or(self.slots[event]), room.unwrap_or(self.rooms[event])));
-            if self.change() < 0.0 { self.commit() } else { self.take_back() }
+        self.choose_room(event);
+        self.book((event, self.slots[event], self.preferred[event]));
+        self.commit();
+        for &slot in &Arc::clone(&self.timetable).events[event].slots {
+            self.book((event, slot, self.rooms[event]));
+            self.keep_if_better();
+        }
+    }
+
+    /// Tries all rooms of an event, takes the best, and notes the cheapest whether it is free or not. Rooms are not
+    /// annealed: there are so many poor ones that at any useful temperature most events would be in one.
+    fn choose_room(&mut self, event: usize) {
+        let (count, mut least) = (self.timetable.events[event].rooms.len(), i64::MAX);
+        let start = usize::from(self.rooms[event]);
+        for room in (start..start + count).map(|room| (room % count) as u16) {
+            self.book((event, self.slots[event], room));
+            let cost = self.side.measure().1;
+            if cost < least {
+                (least, self.preferred[event]) = (cost, room);
+            }
+            self.keep_if_better();
         }
     }
 
@@ -216,7 +252,7 @@ impl Timetabling {
         self.moves_left = MOVES_PER_ROUND * self.slots.len();
         if self.samples.len() >= SAMPLES {
             self.samples.sort_unstable();
-            self.unit = self.samples[self.samples.len() / 10] as f64;
+            self.unit = self.samples[self.samples.len() / 20] as f64;
             self.hard_cost =
                 (self.samples[self.samples.len() * 9 / 10] as f64).max(self.parameters.hard_cost * self.unit);
             self.own_work += 30 * self.samples.len() as u64;
@@ -226,35 +262,58 @@ impl Timetabling {
             self.side.raise_weights();
             self.commit();
         }
+        if self.is_melting() {
+            self.melted += 1.0;
+            self.temperature = (self.unit * self.hard_cost).sqrt() / 2.0;
+            return;
+        }
         self.round += 1.0;
         if self.round > self.rounds {
-            (self.round, self.rounds) = (0.0, self.rounds * self.parameters.growth);
+            (self.round, self.melted, self.rounds) = (0.0, 0.0, self.rounds * self.parameters.growth);
         }
         let [first, last] = self.parameters.temperatures;
         self.temperature = self.unit * first * (last / first).powf(self.round / self.rounds);
+    }
+
+    /// Where some costs dwarf the others and one of those may be left, a run starts between the two scales, for at most
+    /// half its length. Small costs then do not hinder the moves that shift a large one.
+    fn is_melting(&self) -> bool {
+        let has_two_scales = self.hard_cost > SCALE_RATIO * self.unit;
+        self.round == 0.0
+            && 2.0 * self.melted < self.rounds
+            && has_two_scales
+            && self.measure.1 as f64 > self.hard_cost / 4.0
     }
 
     fn try_move(&mut self) {
         let timetable = Arc::clone(&self.timetable);
         let event = self.rng.usize(..self.slots.len());
         let (own, from) = (&timetable.events[event], self.slots[event]);
-        if own.rooms.len() > 1 && self.rng.f64() < self.parameters.room_share {
-            let room = self.rng.u16(..own.rooms.len() as u16);
-            self.book((event, from, room));
-        } else {
-            // Neighbouring slots tend to share a day, and so most of what an event costs there.
-            let (place, count) = (own.slots.partition_point(|&slot| slot < from), own.slots.len());
-            let reach = if self.rng.f64() < self.parameters.near_share { count.isqrt() } else { count };
-            let to = own.slots[self.rng.usize(place.saturating_sub(reach)..count.min(place + reach + 1))];
-            // While a constraint is broken, it may be a clash, which only a chain that is cut short can end.
-            let is_cut = self.measure.0 > 0.0 && self.rng.bool();
-            let most = if is_cut { self.rng.usize(1..=3) } else { self.parameters.max_chain };
-            if to == from || !self.find_chain(event, to, most, is_cut) {
-                return;
-            }
-            self.exchange(from, to);
+        let is_displaced = self.rooms[event] != self.preferred[event] || self.measure.0 > 0.0;
+        if own.rooms.len() > 1 && self.rng.f64() < self.parameters.room_shares[usize::from(is_displaced)] {
+            return self.choose_room(event);
         }
-        if self.change() <= -self.temperature * (1.0 - self.rng.f64()).ln() {
+        let to = own.slots[self.rng.usize(..own.slots.len())];
+        let pair = usize::from(from) * timetable.slots + usize::from(to);
+        if self.measure.0 == 0.0 && !self.is_melting() && self.rng.f32() > self.promise[pair].max(MIN_PROMISE)
+        {
+            return;
+        }
+        // While a constraint is broken, it may be a clash, which only a chain that is cut short can end.
+        let is_cut = self.measure.0 > 0.0 && self.rng.bool();
+        let most = if is_cut { self.rng.usize(1..=3) } else { self.parameters.max_chain };
+        if to == from || !self.find_chain(event, to, most, is_cut) {
+            return;
+        }
+        self.exchange(from, to);
+        let (violation, cost) = self.side.measure();
+        if violation == self.measure.0 && cost > self.measure.1 {
+            self.samples.push(cost.saturating_sub(self.measure.1));
+        }
+        let change = self.change();
+        let is_promising = change <= self.parameters.hard_cost * self.unit;
+        self.promise[pair] += PROMISE_WEIGHT * (f32::from(u8::from(is_promising)) - self.promise[pair]);
+        if change <= -self.temperature * (1.0 - self.rng.f64()).ln() {
             self.commit()
         } else {
             self.take_back()
@@ -294,11 +353,11 @@ impl Timetabling {
         true
     }
 
-    /// Moves each event of the chain to the other slot, and to another room if its own is taken there.
+    /// Moves each event of the chain to the other slot: to its cheapest room, or to another if that is taken.
     fn exchange(&mut self, from: u16, to: u16) {
         for place in 0..self.chain.len() {
             let event = self.chain[place];
-            self.book((event, self.slots[event] ^ from ^ to, self.rooms[event]));
+            self.book((event, self.slots[event] ^ from ^ to, self.preferred[event]));
         }
         for place in 0..self.chain.len() {
             let event = self.chain[place];

@@ -7,6 +7,7 @@ use arcwise_structures::rows::{BoundTimetable, CellVariable, Event, ROOMS, SLOTS
 use rustc_hash::FxHashMap;
 
 use super::forms::Inequality;
+use crate::domain::saturate;
 use crate::form::{Comparison, Form};
 use crate::graph::Outline;
 use crate::view::{Affine, IntVar};
@@ -14,6 +15,8 @@ use crate::view::{Affine, IntVar};
 /// The most slots and rooms, and the most pairs of them.
 const MAX_VALUES: i64 = 1024;
 const MAX_PLACES: i128 = 1 << 20;
+/// The most short sums on a slot that are searched for its quotients.
+const MAX_SUMS: usize = 32;
 /// Complete search settles fewer events than this at once.
 const MIN_EVENTS: usize = 6;
 
@@ -131,7 +134,77 @@ pub(super) fn find(outline: &Outline) -> Option<BoundTimetable<Affine>> {
         (event.rooms, event.stride) = (keys.iter().map(|key| (key - least) as u32).collect(), stride as u32);
         decisions.extend(room.map(|(var, values)| decision(ROOMS, number, var, values.into())));
     }
-    Some(BoundTimetable { timetable: Arc::new(timetable), decisions })
+    let (mut derived, mut known) = (Vec::new(), FxHashMap::<Vec<i64>, Arc<[i64]>>::default());
+    let is_decision = |var: usize| events.contains_key(&var) || is_room.contains_key(&var);
+    for (event, &var) in variables.iter().enumerate() {
+        let tables = quotients(outline, var, &is_decision, &slots);
+        derived.extend(tables.into_iter().map(|(var, values)| {
+            decision(
+                SLOTS,
+                event,
+                var,
+                Arc::clone(known.entry(values).or_insert_with_key(|values| values[..].into())),
+            )
+        }));
+        (!outline.should_stop()).then_some(())?;
+    }
+    Some(BoundTimetable { timetable: Arc::new(timetable), decisions, derived })
+}
+
+/// The quotients and remainders of a slot by constants, each with its value by slot. They are lowered to
+/// `slot == k * q + r` with `r` below `k`, or to `k * q <= slot` and `slot < k * (q + 1)`.
+fn quotients(
+    outline: &Outline,
+    slot: usize,
+    is_decision: &dyn Fn(usize) -> bool,
+    slots: &[i64],
+) -> Vec<(usize, Vec<i64>)> {
+    let is_short = |form: &&Form| matches!(form, Form::Linear(sum) if sum.terms.len() <= 3);
+    let sums =
+        outline.forms_on(slot).filter(is_short).filter_map(|form| Inequality::of(form, &outline.domains));
+    // Each as `sign * slot + Σ others (comparison) bound`.
+    let sums = Vec::from_iter(
+        sums.filter(|sum| sum.guard.is_none())
+            .filter_map(|mut sum| {
+                let sign = sum
+                    .terms
+                    .remove(sum.terms.iter().position(|term| term.1 == slot && term.0.abs() == 1)?)
+                    .0;
+                sum.terms.iter().all(|term| !is_decision(term.1)).then_some((i128::from(sign), sum))
+            })
+            .take(MAX_SUMS),
+    );
+    let table =
+        |value: &dyn Fn(i128) -> i128| Vec::from_iter(slots.iter().map(|&slot| saturate(value(slot.into()))));
+    let mut tables = Vec::new();
+    for &(sign, Inequality { ref terms, comparison, bound, .. }) in &sums {
+        match (&terms[..], comparison) {
+            (&[(k @ 2.., q)], Comparison::AtMost) => {
+                let is_opposite = |(other_sign, other): &(i128, Inequality)| {
+                    (*other_sign, other.comparison) == (-sign, comparison)
+                        && other.terms == [(-k, q)]
+                        && bound + other.bound < k.into()
+                };
+                if sums.iter().any(is_opposite) {
+                    tables.push((q, table(&|slot| (bound - sign * slot).div_euclid(k.into()))));
+                }
+            }
+            (&[(k, q), (unit @ (1 | -1), r)] | &[(unit @ (1 | -1), r), (k, q)], Comparison::Equal) => {
+                let ([least, most], k) = (outline.domains.bounds_of(r).map(i128::from), i128::from(k));
+                if most - least < k.abs() {
+                    let remainder =
+                        |slot: i128| least + (i128::from(unit) * (bound - sign * slot) - least).rem_euclid(k);
+                    tables.push((
+                        q,
+                        table(&|slot| (bound - sign * slot - i128::from(unit) * remainder(slot)) / k),
+                    ));
+                    tables.push((r, table(&remainder)));
+                }
+            }
+            _ => {}
+        }
+    }
+    tables
 }
 
 /// A view of one small variable, or of the total of two. The slot is taken to be the first.

@@ -139,6 +139,8 @@ pub struct BoundTimetable<V> {
     pub timetable: Arc<Timetable>,
     /// The slot of each event, and then the rooms that are not fixed.
     pub decisions: Vec<CellVariable<V>>,
+    /// Variables that follow from a slot although no function gives them, such as its day and its period.
+    pub derived: Vec<CellVariable<V>>,
 }
 
 #[derive(Clone)]
@@ -171,6 +173,7 @@ impl<V: Copy> Bound<V> {
             Self::Timetable(bound) => Bound::Timetable(BoundTimetable {
                 timetable: Arc::clone(&bound.timetable),
                 decisions: map_all(&bound.decisions)?,
+                derived: map_all(&bound.derived)?,
             }),
         })
     }

@@ -233,6 +233,8 @@ impl Case {
         }
         self.cells.clone().iter().for_each(|row| (0..2).for_each(|_| self.add_row_rule(row)));
         events.iter().for_each(|event| self.charge(event));
+        self.charge(&events[0].map(|x| x / 2, |x| x / 2));
+        self.charge(&events[1].map(|x| x % 3, |x| x % 3));
     }
 
     fn optimum(&self) -> Option<i64> {

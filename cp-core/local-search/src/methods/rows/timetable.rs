@@ -12,12 +12,12 @@ use crate::graph::Side;
 use crate::method::{Method, advantage_at};
 use crate::view::Affine;
 
-/// Where other decisions matter too, the method can only improve what others find, and claims no advantage.
 pub(super) struct TimetableSearch {
     search: Timetabling,
     decisions: Vec<CellVariable<Affine>>,
     /// The cells of the blocks of slots and of rooms.
     lengths: [usize; 2],
+    /// If so, the method can only improve what others find, and claims no advantage.
     has_outside_decisions: bool,
     /// The least cost of what has been proposed or adopted, and that of the best solution.
     known_cost: Option<i64>,
@@ -27,10 +27,11 @@ pub(super) struct TimetableSearch {
 impl TimetableSearch {
     pub(super) fn new(bound: &BoundTimetable<Affine>, context: &mut Context) -> Self {
         let (decisions, lengths) = (bound.decisions.clone(), [bound.timetable.events.len(); 2]);
-        let searched = Vec::from_iter(decisions.iter().map(|decision| decision.variable.base.index()));
+        let inputs = [&decisions[..], &bound.derived].concat();
+        let searched = Vec::from_iter(inputs.iter().map(|input| input.variable.base.index()));
         let side = Side::new(&context.outline, &[], &searched);
         let has_outside_decisions = side.has_outside_decisions();
-        let side = Box::new(CellSide::new(side, &decisions, &lengths));
+        let side = Box::new(CellSide::new(side, &inputs, &lengths));
         let parameters = if context.has_tiny_limits { Annealing::tiny() } else { Annealing::default() };
         let stop = Arc::clone(&context.outline.stop);
         let mut search =
