@@ -66,7 +66,7 @@ pub struct Annealing {
     pub growth: f64,
     /// The least that a violation is taken to cost, in units.
     pub hard_cost: f64,
-    /// The most events of a Kempe chain. Longer ones take long to evaluate and are rarely accepted.
+    /// The most events of a usual Kempe chain. Longer ones take long to evaluate and are rarely accepted.
     pub max_chain: usize,
     /// The share of an event's moves that try all its rooms: when it is in its cheapest, and when it is not.
     pub room_shares: [f64; 2],

@@ -14,7 +14,7 @@ use fastrand::Rng;
 use crate::parameters::Annealing;
 use crate::side::SideConstraints;
 
-/// The rises in cost that are sampled to tell its scale.
+/// The rises in cost that are sampled to tell its scale, unless there are few events.
 const SAMPLES: usize = 400;
 /// The moves for each event between two looks at the temperature and the weights.
 const MOVES_PER_ROUND: usize = 4;
@@ -22,6 +22,8 @@ const MOVES_PER_ROUND: usize = 4;
 /// The weight of a move in the promise of its slots, and the least chance that any move has.
 const PROMISE_WEIGHT: f32 = 0.1;
 const MIN_PROMISE: f32 = 0.03;
+/// The share of the moves whose chain may have any length. Where cliques are nearly full, there are no short ones.
+const LONG_CHAINS: f64 = 0.03;
 /// Costs are of two scales if the large rises are this many times the small ones.
 const SCALE_RATIO: f64 = 50.0;
 
@@ -250,7 +252,7 @@ impl Timetabling {
 
     fn next_round(&mut self) {
         self.moves_left = MOVES_PER_ROUND * self.slots.len();
-        if self.samples.len() >= SAMPLES {
+        if self.samples.len() >= SAMPLES.min(2 * self.slots.len()) {
             self.samples.sort_unstable();
             self.unit = self.samples[self.samples.len() / 20] as f64;
             self.hard_cost =
@@ -301,7 +303,8 @@ impl Timetabling {
         }
         // While a constraint is broken, it may be a clash, which only a chain that is cut short can end.
         let is_cut = self.measure.0 > 0.0 && self.rng.bool();
-        let most = if is_cut { self.rng.usize(1..=3) } else { self.parameters.max_chain };
+        let longest = if self.rng.f64() < LONG_CHAINS { usize::MAX } else { self.parameters.max_chain };
+        let most = if is_cut { self.rng.usize(1..=3) } else { longest };
         if to == from || !self.find_chain(event, to, most, is_cut) {
             return;
         }
