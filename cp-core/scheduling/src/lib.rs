@@ -9,6 +9,7 @@
 //! | Tabu search on critical blocks | Machines, one goal, no maximum lags | Job shops, flexible or not |
 //! | Annealing on critical blocks | Machines, no maximum lags | Weighted lateness in shops |
 //! | Ruin and recreate on a partial order | Machines | Blocking, no-wait and maximum lags |
+//! | Exact search on time windows | No maximum lags, calendars, setups or stocks | |
 //! | Iterated greedy over one order | Jobs that share one route | Flow shops |
 
 pub mod bounds;
@@ -18,6 +19,7 @@ mod insertion;
 mod layout;
 mod lists;
 mod parameters;
+mod parts;
 mod permutation;
 mod score;
 mod search;
@@ -26,11 +28,28 @@ mod tabu;
 mod tests;
 mod timing;
 
-use arcwise_structures::schedule::Plan;
+use arcwise_structures::schedule::{Plan, Schedule};
 
 pub use self::parameters::Parameters;
 pub use self::score::Score;
 pub use self::search::Search;
+
+/// An exact search for small schedules that have no calendars, setups, stocks, spans or conditional lags.
+pub trait Exact {
+    /// Looks for a plan that costs less than the hint, for about so much work.
+    fn solve(&mut self, part: &Schedule, hint: &Plan, work: u64) -> Solved;
+}
+
+/// What an [`Exact`] search has come to.
+#[derive(Debug, Default)]
+pub struct Solved {
+    /// The best plan that it found.
+    pub plan: Option<Plan>,
+    /// Whether there is no better one.
+    pub is_complete: bool,
+    /// The work that it did.
+    pub work: u64,
+}
 
 /// The constraints and costs of a model that its schedule does not state.
 pub trait Side {

@@ -32,6 +32,10 @@ pub struct Parameters {
     pub insertion_temperatures: [f64; 2],
     /// The branches that an insertion may try, for each of its tasks.
     pub branches_per_task: usize,
+    /// The tasks of a window that is solved exactly, at first. It adapts so that half of them are solved in full.
+    pub part_size: usize,
+    /// The work that such a window gets, at first and at most.
+    pub part_work: [u64; 2],
     /// The temperature of iterated greedy search, which is that of Ruiz and Stützle.
     pub permutation_temperature: f64,
 }
@@ -52,6 +56,8 @@ impl Default for Parameters {
             lateness_temperatures: [4.0, 0.3],
             insertion_temperatures: [0.5, 0.1],
             branches_per_task: 20,
+            part_size: 20,
+            part_work: [1_000_000, 15_000_000],
             permutation_temperature: 0.04,
         }
     }
@@ -62,6 +68,8 @@ impl Parameters {
     pub fn tiny() -> Self {
         Self {
             turn: 2000,
+            part_size: 2,
+            part_work: [20_000, 100_000],
             projection_rounds: 4,
             max_scan: 12,
             placements_per_member: 6,

@@ -10,16 +10,18 @@ use fastrand::Rng;
 use crate::insertion::InsertionSearch;
 use crate::layout::Layout;
 use crate::lists::{Construction, Decoder, ListSearch};
+use crate::parts::PartSearch;
 use crate::permutation::PermutationSearch;
 use crate::score::{Context, Incumbent, Score};
 use crate::tabu::{LatenessSearch, TabuSearch};
-use crate::{Parameters, Side};
+use crate::{Exact, Parameters, Side};
 
 const LISTS: usize = 0;
 const SHOP: usize = 1;
 const INSERTION: usize = 2;
 const PERMUTATION: usize = 3;
-const METHODS: usize = 4;
+const PARTS: usize = 4;
+const METHODS: usize = 5;
 
 /// The priors of the method that fits the structure best, of one that is often as good, and of the others. A method
 /// that gains gets 11 on top.
@@ -38,6 +40,7 @@ struct Methods {
     lateness: Option<LatenessSearch>,
     insertion: Option<InsertionSearch>,
     permutation: Option<PermutationSearch>,
+    parts: Option<(PartSearch, Box<dyn Exact>)>,
     /// By method, the last version of the best plan that it knows.
     versions: [u64; METHODS],
 }
@@ -93,6 +96,14 @@ impl Search {
         }
     }
 
+    /// Lets it solve time windows exactly too, if the schedule admits that.
+    pub fn solve_parts_with(&mut self, exact: Box<dyn Exact>) {
+        if PartSearch::suits(&self.layout) && self.size() > self.parameters.part_size {
+            self.priors[PARTS] = SPARE;
+            self.methods.parts = Some((PartSearch::new(&self.parameters), exact));
+        }
+    }
+
     /// The score of the best plan. Its violation is infinite until there is one.
     pub fn score(&self) -> Score {
         self.best.score
@@ -145,7 +156,8 @@ impl Search {
         let score = context.score(&plan);
         if is_binding {
             context.best.score = Score::WORST;
-            (self.methods.tabu, self.methods.versions) = (None, [u64::MAX; METHODS]);
+            self.methods.versions = [u64::MAX; METHODS];
+            self.methods.parts.iter_mut().for_each(|parts| parts.0.forget());
         }
         context.offer(&plan, score);
         self.work += context.work;
@@ -202,7 +214,9 @@ impl Search {
             let mut priors = self.priors;
             if context.side.is_some() || before.violation > 0.0 {
                 priors[LISTS] = if before.violation > 0.0 { LEADING } else { priors[LISTS].max(2.0 * RIVAL) };
-                priors[INSERTION] *= f64::from(before.violation == 0.0);
+                for method in [INSERTION, PARTS] {
+                    priors[method] *= f64::from(before.violation == 0.0);
+                }
             }
             if methods.tabu.as_ref().is_some_and(|tabu| tabu.is_finished)
                 && methods.versions[SHOP] == context.best.version
@@ -279,6 +293,13 @@ impl Methods {
                 }
                 repeat(context, &mut |context| {
                     search.step(context);
+                    true
+                });
+            }
+            PARTS => {
+                let Some((search, exact)) = &mut self.parts else { return };
+                repeat(context, &mut |context| {
+                    search.step(context, decoder, &mut **exact);
                     true
                 });
             }

@@ -1,5 +1,6 @@
 //! The method for a schedule: its heuristic search, in terms of the model's variables.
 
+mod exact;
 mod side;
 
 use std::rc::Rc;
@@ -11,16 +12,19 @@ use arcwise_structures::schedule::{Bound, Plan};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
+use self::exact::PartLearner;
 use self::side::SideConstraints;
 use super::Context;
 use crate::domain::{Atom, Relation};
 use crate::graph::{Outline, read};
 use crate::method::{Method, advantage_at};
+use crate::parts::PartSolver;
 use crate::view::{Affine, View, image};
 
 pub(crate) fn method(bound: &Bound<Affine>, context: &mut Context) -> Option<Box<dyn Method>> {
     let parameters = if context.has_tiny_limits { Parameters::tiny() } else { Parameters::default() };
     let mut method = ScheduleMethod::new(&context.outline, bound.clone(), parameters, context.rng.fork());
+    method.solve_parts_with(Rc::clone(&context.parts));
     method.follow_hints(&context.hints);
     Some(Box::new(method))
 }
@@ -31,6 +35,7 @@ pub(crate) struct ScheduleMethod {
     search: Search,
     side: Option<SideConstraints>,
     parameters: Parameters,
+    parts: Option<Rc<dyn PartSolver>>,
     /// The last version of the best plan that it has proposed or adopted.
     known_version: u64,
     /// The plan of the model's best solution.
@@ -60,12 +65,19 @@ impl ScheduleMethod {
             side: SideConstraints::new(outline, &bound),
             bound,
             parameters,
+            parts: None,
             known_version: 0,
             fallback: None,
             least_cost: None,
             rng,
             work: 0,
         }
+    }
+
+    fn solve_parts_with(&mut self, solver: Rc<dyn PartSolver>) {
+        self.search
+            .solve_parts_with(Box::new(PartLearner { solver: Rc::clone(&solver), rng: self.rng.fork() }));
+        self.parts = Some(solver);
     }
 
     /// Starts from the order and the modes of the hints, if they give at least half of the starts.
@@ -131,7 +143,8 @@ impl Method for ScheduleMethod {
         {
             let parts: Vec<_> = parts.iter().collect();
             if let Some(bound) = arcwise_recognition::schedule::read(&self.outline, &parts, Some(solution)) {
-                let fresh = Self::new(&self.outline, bound, self.parameters.clone(), self.rng.fork());
+                let mut fresh = Self::new(&self.outline, bound, self.parameters.clone(), self.rng.fork());
+                self.parts.take().into_iter().for_each(|solver| fresh.solve_parts_with(solver));
                 *self = Self { least_cost: self.least_cost, ..fresh };
                 is_binding = true;
             }
