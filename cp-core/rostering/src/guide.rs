@@ -92,12 +92,13 @@ impl Guide {
         self.reach[(end + usize::from(stretch.last_state)) * count..][..count].fill([0, 0]);
         let (mut of_symbols, mut work) = (Vec::new(), 0);
         for (step, cell) in stretch.block.cells[stretch.cells.clone()].iter().enumerate().rev() {
-            for place in 0..count {
+            for (place, _) in self.tracked.iter().enumerate() {
+                let amount_of = |effect: u32| usage[effect as usize][place];
                 of_symbols.clear();
                 of_symbols.resize(cell.layer.symbol_count, NONE);
                 for choice in &stretch.block.options[cell.options.clone()] {
                     let (range, amount) =
-                        (&mut of_symbols[usize::from(choice.symbol)], usage[choice.effect as usize][place]);
+                        (&mut of_symbols[usize::from(choice.symbol)], amount_of(choice.effect));
                     *range = [range[0].min(amount), range[1].max(amount)];
                 }
                 for state in 0..cell.layer.state_count() {
@@ -105,8 +106,7 @@ impl Guide {
                     for arc in cell.layer.from(state) {
                         let after =
                             self.reach[(first_node[step + 1] + usize::from(arc.next)) * count + place];
-                        let (own, amount) =
-                            (of_symbols[usize::from(arc.symbol)], usage[arc.effect as usize][place]);
+                        let (own, amount) = (of_symbols[usize::from(arc.symbol)], amount_of(arc.effect));
                         if after != NONE && own != NONE {
                             range = [
                                 range[0].min(after[0] + own[0] + amount),

@@ -141,13 +141,9 @@ impl Timetabling {
     /// Goes on from these slots and rooms, as far as they are given, and from the other values of a solution.
     pub fn start_from(&mut self, options: &[Vec<Option<u16>>], solution: Option<&[i64]>) {
         solution.inspect(|solution| self.side.load(solution));
-        for event in 0..self.slots.len() {
-            let slot = options[SLOTS][event].filter(|slot| self.timetable.events[event].slots.contains(slot));
-            self.book((
-                event,
-                slot.unwrap_or(self.slots[event]),
-                options[ROOMS][event].unwrap_or(self.rooms[event]),
-            ));
+        for (event, (slot, room)) in options[SLOTS].iter().zip(&options[ROOMS]).enumerate() {
+            let slot = slot.filter(|slot| self.timetable.events[event].slots.contains(slot));
+            self.book((event, slot.unwrap_or(self.slots[event]), room.unwrap_or(self.rooms[event])));
         }
         if options[SLOTS].iter().flatten().count() * 2 > self.slots.len() {
             self.booked = self.slots.len();

@@ -27,14 +27,17 @@ struct Row {
     guard: Option<(usize, i64)>,
 }
 
+/// A view, and the gadget's variable for it unless it is fixed.
+type Argument = (Affine, Option<usize>);
+
 /// The constraints on one total, which is variable 0, and on the variables that hang on it.
 pub(super) struct Gadget<'a> {
     domains: &'a Store,
     /// The model's variable for each but the first.
     variables: Vec<usize>,
     rows: Vec<Row>,
-    /// The other forms, each with its arguments and their variables unless they are fixed.
-    others: Vec<(&'a Form, Vec<(Affine, Option<usize>)>)>,
+    /// The other forms, each with its arguments.
+    others: Vec<(&'a Form, Vec<Argument>)>,
     most: i64,
 }
 
@@ -224,7 +227,7 @@ impl<'a> Gadget<'a> {
         }
     }
 
-    fn values(&self, views: &[(Affine, Option<usize>)], bounds: &Bounds) -> Vec<i64> {
+    fn values(&self, views: &[Argument], bounds: &Bounds) -> Vec<i64> {
         views
             .iter()
             .map(|&(view, var)| var.map_or_else(|| self.domains.min(view), |var| apply(view, bounds[var][0])))
@@ -266,15 +269,10 @@ impl<'a> Gadget<'a> {
         Some(())
     }
 
-    fn propagate_function(
-        &self,
-        form: &Form,
-        views: &[(Affine, Option<usize>)],
-        bounds: &mut Bounds,
-    ) -> Option<()> {
+    fn propagate_function(&self, form: &Form, views: &[Argument], bounds: &mut Bounds) -> Option<()> {
         let Some(place) = forms::result_position(form, views.len()) else { return Some(()) };
         let (view, Some(var)) = views[place] else { return Some(()) };
-        let range = |&(view, var): &(Affine, Option<usize>)| {
+        let range = |&(view, var): &Argument| {
             let [a, b] =
                 var.map_or([self.domains.min(view); 2], |var| bounds[var].map(|bound| apply(view, bound)));
             [a.min(b), a.max(b)].map(i128::from)

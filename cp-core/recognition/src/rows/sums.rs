@@ -301,7 +301,9 @@ impl Sorted {
                 None,
             )
         };
-        let (mut by_value, mut holders): (FxHashMap<i64, usize>, Vec<(Vec<Term>, i128)>) = Default::default();
+        let mut by_value = FxHashMap::default();
+        // For each value, the cells that can take it, and how many more may.
+        let mut holders: Vec<(Vec<Term>, i128)> = Vec::new();
         for view in views {
             let place = cells.place(view.base.index());
             let mut values = place

@@ -36,7 +36,8 @@ pub(super) fn find(outline: &Outline) -> Option<BoundTimetable<Affine>> {
     };
     let is_open = |view: &&Affine| !domains.is_fixed(**view);
     // Each as its variables, and whether they use up all their values.
-    let (mut cliques, mut of_rooms): (Vec<(Vec<usize>, bool)>, Option<Vec<Booking>>) = (Vec::new(), None);
+    let mut cliques: Vec<(Vec<usize>, bool)> = Vec::new();
+    let mut of_rooms: Option<Vec<Booking>> = None;
     for form in &outline.forms {
         if let Form::AllDifferent { views, except: None, .. } = form {
             let open = Vec::from_iter(views.iter().filter(is_open).copied());

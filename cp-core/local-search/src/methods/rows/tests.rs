@@ -292,7 +292,7 @@ fn check(mut case: Case, seed: u64, is_timetable: bool, tally: &mut Tally) {
                 outline,
                 hints: Vec::new(),
                 rng,
-                has_tiny_limits: seed % 2 == 0,
+                has_tiny_limits: seed.is_multiple_of(2),
                 parts: Rc::new(NoParts),
             };
             let (mut method, mut best) = (super::method(bound, &mut context).unwrap(), None);
@@ -309,7 +309,7 @@ fn check(mut case: Case, seed: u64, is_timetable: bool, tally: &mut Tally) {
                     continue;
                 };
                 best = Some(solution[cost.index()]);
-                method.adopt(&solution, seed % 3 > 0);
+                method.adopt(&solution, !seed.is_multiple_of(3));
             }
             tally.recognized += u64::from(optimum.is_some());
             tally.solved += u64::from(optimum.is_some() && best == optimum);
