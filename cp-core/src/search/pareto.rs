@@ -6,7 +6,6 @@ use super::outcome::Stats;
 use super::run::Run;
 use crate::model::{Assignment, Error, ErrorKind, Expr, Objective, Violation, any, lt};
 use crate::platform::Stopwatch;
-use crate::sorting::sort_by;
 
 /// The nodes that the search for one point may take at first: about a second. When they run out, its best
 /// solution is kept and another objective goes first, so that a hard model gives a spread of solutions in time.
@@ -70,8 +69,8 @@ impl<S> Search<'_, S> {
             costs.push(self.model.builder.view(penalties)?);
         }
         let mut order: Vec<_> = costs.iter().map(|&cost| Objective { cost, maximize: false }).collect();
-        // Each point, with the values of its solution. Every solution that is left beats each in some objective.
-        let mut front: Vec<(Vec<i64>, Vec<i64>)> = Vec::new();
+        // Each point, with its solution and what that breaks. Every solution that is left beats each in some objective.
+        let mut front: Vec<(Vec<i64>, (S, Vec<Violation>))> = Vec::new();
         let (mut stats, mut budget, mut complete) = (Stats::default(), FIRST_BUDGET, false);
         loop {
             stats = Stats { solutions: front.len() as u64, elapsed: started.elapsed(), ..stats };
@@ -96,21 +95,18 @@ impl<S> Search<'_, S> {
             drop(run);
             if let Some(values) = best {
                 let point: Vec<i64> = costs.iter().map(|&cost| Assignment(&values).value(cost)).collect();
+                let held = || (costs.clone(), [&self.options.assumptions[..], &self.options.given].concat());
+                let found = (
+                    self.model.read_solution(&values, &held),
+                    self.model.builder.violations(Assignment(&values)),
+                );
                 self.model.post(any(costs.iter().zip(&point).map(|(&cost, &value)| lt(cost, value))))?;
                 front.retain(|(other, _)| point.iter().zip(other).any(|(new, old)| old < new));
-                front.push((point, values));
+                front.push((point, found));
             }
         }
-        sort_by(&mut front, |a, b| a.0.cmp(&b.0));
-        let solutions = front.iter().map(|(_, values)| (self.model.read)(&Assignment(values))).collect();
-        let violated =
-            front.iter().map(|(_, values)| self.model.builder.violations(Assignment(values))).collect();
-        Ok(Pareto {
-            solutions,
-            points: front.into_iter().map(|entry| entry.0).collect(),
-            violated,
-            complete,
-            stats,
-        })
+        front.sort_by(|a, b| a.0.cmp(&b.0));
+        let (points, (solutions, violated)) = front.into_iter().unzip();
+        Ok(Pareto { solutions, points, violated, complete, stats })
     }
 }
