@@ -6,6 +6,7 @@ mod growth;
 mod infeasibility;
 #[cfg(feature = "checkpoint")]
 mod jobs;
+mod memory;
 mod objectives;
 mod observers;
 mod portfolio;

@@ -2,7 +2,7 @@
 //! made before anything is allocated.
 
 use super::options::Technique;
-use crate::encode::Problem;
+use crate::encode::{MAX_PAIRED_TASKS, Problem};
 use crate::form::Form;
 use crate::platform::StopFlag;
 use crate::view::Affine;
@@ -30,7 +30,8 @@ pub(super) fn size_of(problem: &Problem, stop: &StopFlag) -> u64 {
             Form::Circuit { next, .. } => values(next),
             Form::Inverse { f, g } => values(f) + values(g),
             Form::BinPacking { items, loads } => (items.len() * loads.len()) as u64,
-            Form::Disjunctive { tasks, setups, .. } => pairs(tasks.len(), setups.is_some()),
+            // A pair of tasks has a literal and two guarded comparisons.
+            Form::Disjunctive { tasks, .. } if tasks.len() <= MAX_PAIRED_TASKS => 4 * (tasks.len() as u64).pow(2),
             Form::Transits { next, .. } => values(next) / 8,
             Form::Linear(_)
             | Form::Clause(_)
@@ -47,16 +48,13 @@ pub(super) fn size_of(problem: &Problem, stop: &StopFlag) -> u64 {
             | Form::Cardinality { .. }
             | Form::DistinctAtMost { .. }
             | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
             | Form::Opaque { .. } => 0,
         };
         arguments + data
     };
     problem.forms().take_while(|_| !stop.is_raised()).map(|entry| of_form(entry.1)).sum::<u64>()
         + store.variable_count() as u64
-}
-
-fn pairs(tasks: usize, has_setups: bool) -> u64 {
-    if tasks <= 200 || has_setups { 4 * (tasks as u64).pow(2) } else { 0 }
 }
 
 /// The bytes that a worker takes in its first seconds on a problem of this size.

@@ -67,7 +67,9 @@ impl Lowering<'_> {
         let mut own = Terms::new(terms.are_required(), terms.strength);
         let view = self.lower_function(self.operation(node)?, &mut own, target)?;
         let defined_if = distinct(own.defined_if());
-        self.sharing.remember(node, terms.are_required(), view, &defined_if);
+        if !is_truth_of_atom(self.operation(node)?) {
+            self.sharing.remember(node, terms.are_required(), view, &defined_if);
+        }
         terms.defined_if.iter_mut().for_each(|literals| literals.extend(&defined_if));
         Ok(view)
     }
@@ -154,4 +156,9 @@ impl Lowering<'_> {
         };
         Ok(Affine { base: copy.base, ..x })
     }
+}
+
+/// Such a term is shared by its atom, and lowering it again costs less than remembering it.
+fn is_truth_of_atom(function: &Function) -> bool {
+    matches!(function, Function::Truth(condition) if condition.as_atom_if(|_| true).is_some())
 }
