@@ -17,6 +17,7 @@ pages! {
     Presolve = "../docs/presolve.md";
     Propagators = "../docs/propagators.md";
     Recipes = "../docs/recipes.md";
+    Rosters = "../docs/rosters.md";
     Routes = "../docs/routes.md";
     Scheduling = "../docs/scheduling.md";
     Search = "../docs/search.md";

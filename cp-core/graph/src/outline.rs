@@ -90,9 +90,12 @@ impl Outline {
     /// The linear constraint at a position, if it holds unconditionally.
     #[inline(never)]
     pub fn required_sum(&self, position: usize) -> Option<&Linear> {
-        match &self.forms[position] {
-            Form::Linear(sum) if sum.guard == BoolVar::TRUE || self.domains.is_true(sum.guard) => Some(sum),
-            _ => None,
+        if let Form::Linear(sum) = &self.forms[position]
+            && (sum.guard == BoolVar::TRUE || self.domains.is_true(sum.guard))
+        {
+            Some(sum)
+        } else {
+            None
         }
     }
 

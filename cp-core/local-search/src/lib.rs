@@ -6,13 +6,11 @@
 // Users see only what `arcwise` exports, which is documented there.
 #![allow(missing_docs)]
 
-pub use arcwise_base::{bandit, lists, sorting};
-pub use arcwise_constraints::{encode, form};
+use arcwise_base::{bandit, lists, sorting};
+use arcwise_constraints::{encode, form};
 use arcwise_graph::{self as graph, confirm};
-pub use arcwise_kernel::{domain, propagation, view};
-pub use arcwise_recognition::{difference, probe};
+use arcwise_kernel::{domain, propagation, view};
 
-mod cooling;
 mod driver;
 mod method;
 mod methods;

@@ -30,7 +30,28 @@ impl Locks {
                         }
                     }
                 }
-                _ => form.for_each_view(&mut |x| locks.keep(x.base.equals(0))),
+                Form::Literal { .. }
+                | Form::InDomain(..)
+                | Form::Parity(_)
+                | Form::Product { .. }
+                | Form::Square { .. }
+                | Form::Absolute { .. }
+                | Form::Maximum { .. }
+                | Form::Element { .. }
+                | Form::DataElement { .. }
+                | Form::AllDifferent { .. }
+                | Form::Circuit { .. }
+                | Form::Inverse { .. }
+                | Form::Table { .. }
+                | Form::Regular { .. }
+                | Form::Lex { .. }
+                | Form::Cardinality { .. }
+                | Form::DistinctAtMost { .. }
+                | Form::BinPacking { .. }
+                | Form::Cumulative { .. }
+                | Form::Disjunctive { .. }
+                | Form::Transits { .. }
+                | Form::Opaque { .. } => form.for_each_view(&mut |x| locks.keep(x.base.equals(0))),
             }
         }
         locks

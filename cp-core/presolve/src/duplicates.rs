@@ -174,9 +174,8 @@ impl Presolver<'_> {
 
     /// Removes each clause that has all the atoms of a shorter one.
     pub(super) fn drop_subsumed_clauses(&mut self) {
-        let atoms_at = |presolver: &Self, id: usize| match &presolver.forms[id] {
-            Some(Form::Clause(atoms)) => atoms.len(),
-            _ => 0,
+        let atoms_at = |presolver: &Self, id: usize| {
+            if let Some(Form::Clause(atoms)) = &presolver.forms[id] { atoms.len() } else { 0 }
         };
         let mut pairs = Vec::new();
         for (id, form) in self.live().filter(|entry| atoms_at(self, entry.0) > 2) {

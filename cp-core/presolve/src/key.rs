@@ -25,7 +25,23 @@ pub(super) fn result_of(form: &Form) -> Option<Affine> {
         | Form::Maximum { result, .. }
         | Form::Element { result, .. }
         | Form::DataElement { result, .. } => Some(result),
-        _ => None,
+        Form::Linear(_)
+        | Form::Clause(_)
+        | Form::InDomain(..)
+        | Form::Parity(_)
+        | Form::AllDifferent { .. }
+        | Form::Circuit { .. }
+        | Form::Inverse { .. }
+        | Form::Table { .. }
+        | Form::Regular { .. }
+        | Form::Lex { .. }
+        | Form::Cardinality { .. }
+        | Form::DistinctAtMost { .. }
+        | Form::BinPacking { .. }
+        | Form::Cumulative { .. }
+        | Form::Disjunctive { .. }
+        | Form::Transits { .. }
+        | Form::Opaque { .. } => None,
     }
 }
 

@@ -25,10 +25,14 @@ impl Presolver<'_> {
     /// What is left of a form. One that becomes another kind is rewritten as that kind in turn.
     fn rewrite(&mut self, id: usize, mut form: Form) -> Outcome<Option<Form>> {
         match form {
-            Form::Linear(linear) => match self.rewrite_linear(id, &linear)? {
-                Some(Form::Clause(atoms)) => self.rewrite_clause(atoms),
-                other => Ok(other),
-            },
+            Form::Linear(linear) => {
+                let rewritten = self.rewrite_linear(id, &linear)?;
+                if let Some(Form::Clause(atoms)) = rewritten {
+                    self.rewrite_clause(atoms)
+                } else {
+                    Ok(rewritten)
+                }
+            }
             Form::Clause(atoms) => self.rewrite_clause(atoms),
             Form::Literal { literal, atom } => self.rewrite_literal(literal, atom),
             Form::InDomain(x, set) => {
@@ -39,7 +43,25 @@ impl Presolver<'_> {
                 let literals = literals.into_iter().map(|literal| self.literal(literal));
                 Ok(Some(Form::Parity(literals.collect::<Outcome<_>>()?)))
             }
-            _ => {
+            Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::Element { .. }
+            | Form::DataElement { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => {
                 let mut outcome = Ok(());
                 form.for_each_argument_mut(&mut |x| {
                     self.deductions.spend(1);
@@ -133,7 +155,28 @@ impl Presolver<'_> {
                 self.count(Reduction::Simplified);
                 return self.restrict(index.base.index(), &allowed).map(|()| None);
             }
-            _ => return Ok(Some(form)),
+            Form::Linear(_)
+            | Form::Clause(_)
+            | Form::Literal { .. }
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Element { .. }
+            | Form::DataElement { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => return Ok(Some(form)),
         };
         // Where the equation could overflow, the function's own propagator still serves.
         match Sum::of(&[(factor, x), (-1, result)], Comparison::Equal, 0).into_form(store, true) {

@@ -6,15 +6,15 @@
 
 use std::rc::Rc;
 
-pub use arcwise_base::{lists, sorting};
-pub use arcwise_constraints::{encode, form};
+use arcwise_base::{lists, sorting};
+use arcwise_constraints::form;
 use arcwise_graph as graph;
-pub use arcwise_kernel::{domain, view};
+use arcwise_kernel::{domain, view};
 use arcwise_structures::{Declaration, Structures};
 
-pub mod difference;
+mod difference;
 pub mod fleet;
-pub mod probe;
+mod probe;
 pub mod rows;
 pub mod schedule;
 

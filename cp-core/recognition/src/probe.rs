@@ -72,7 +72,29 @@ impl Probe {
                     .iter()
                     .find(|atom| atom.index() == var && atom.relation == Relation::NotEqual)
                     .map(|atom| atom.value),
-                _ => None,
+                Form::Linear(_)
+                | Form::Literal { .. }
+                | Form::InDomain(..)
+                | Form::Parity(_)
+                | Form::Product { .. }
+                | Form::Square { .. }
+                | Form::Absolute { .. }
+                | Form::Maximum { .. }
+                | Form::Element { .. }
+                | Form::DataElement { .. }
+                | Form::AllDifferent { .. }
+                | Form::Circuit { .. }
+                | Form::Inverse { .. }
+                | Form::Table { .. }
+                | Form::Regular { .. }
+                | Form::Lex { .. }
+                | Form::Cardinality { .. }
+                | Form::DistinctAtMost { .. }
+                | Form::BinPacking { .. }
+                | Form::Cumulative { .. }
+                | Form::Disjunctive { .. }
+                | Form::Transits { .. }
+                | Form::Opaque { .. } => None,
             };
             match key {
                 Some(value) => self.by_value.push((value, position)),
@@ -95,7 +117,28 @@ impl Probe {
                 self.linear(outline, sum);
                 self.assigned.len() <= 1 && self.floors.is_empty() && self.differences.is_empty()
             }
-            _ => false,
+            Form::Literal { .. }
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::Element { .. }
+            | Form::DataElement { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => false,
         })
     }
 
@@ -247,7 +290,22 @@ impl Probe {
             &Form::Absolute { x, result } => {
                 self.read(x).into_iter().for_each(|x| self.assign_view(outline, result, x.abs()));
             }
-            _ => {}
+            Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Maximum { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => {}
         }
     }
 

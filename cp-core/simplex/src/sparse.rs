@@ -45,6 +45,7 @@ pub struct Lists<T> {
 }
 
 impl<T: Copy + Default> Lists<T> {
+    #[expect(clippy::len_without_is_empty, reason = "no caller asks")]
     pub fn len(&self) -> usize {
         self.spans.len()
     }

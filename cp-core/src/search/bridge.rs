@@ -22,7 +22,7 @@ impl Bridge {
     }
 
     /// A solution of the instance in the model's `count` variables.
-    pub(super) fn to_model(&self, values: &[i64], count: usize) -> Vec<i64> {
+    pub(super) fn export(&self, values: &[i64], count: usize) -> Vec<i64> {
         let mut values = values.to_vec();
         self.exact.postsolve.iter().for_each(|postsolve| postsolve.restore(&mut values));
         values.truncate(count);
@@ -31,7 +31,7 @@ impl Bridge {
 
     /// A solution of the instance that is near one of the model and costs at most `cost`. There may be none, since
     /// presolve drops solutions that others dominate or mirror.
-    pub(super) fn to_exact(&mut self, values: &[i64], cost: i64) -> Option<Vec<i64>> {
+    pub(super) fn import(&mut self, values: &[i64], cost: i64) -> Option<Vec<i64>> {
         let mut completed = self.complete(values, cost)?;
         completed.truncate(self.exact.variable_count());
         Some(completed)

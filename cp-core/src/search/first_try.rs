@@ -48,7 +48,26 @@ fn is_small(problem: &Problem) -> bool {
         Form::Regular { views, dfa } => views.len() * dfa.transitions.len(),
         // Nothing is known of what a user's propagator costs, and presolve leaves its model alone anyway.
         Form::Opaque { .. } => MAX_SIZE,
-        _ => 0,
+        Form::Linear(_)
+        | Form::Clause(_)
+        | Form::Literal { .. }
+        | Form::InDomain(..)
+        | Form::Parity(_)
+        | Form::Product { .. }
+        | Form::Square { .. }
+        | Form::Absolute { .. }
+        | Form::Maximum { .. }
+        | Form::Element { .. }
+        | Form::AllDifferent { .. }
+        | Form::Circuit { .. }
+        | Form::Inverse { .. }
+        | Form::Lex { .. }
+        | Form::Cardinality { .. }
+        | Form::DistinctAtMost { .. }
+        | Form::BinPacking { .. }
+        | Form::Cumulative { .. }
+        | Form::Disjunctive { .. }
+        | Form::Transits { .. } => 0,
     });
     store.variable_count() <= MAX_VARIABLES
         && problem.forms().len() <= MAX_SIZE

@@ -31,7 +31,9 @@ pub(super) fn size_of(problem: &Problem, stop: &StopFlag) -> u64 {
             Form::Inverse { f, g } => values(f) + values(g),
             Form::BinPacking { items, loads } => (items.len() * loads.len()) as u64,
             // A pair of tasks has a literal and two guarded comparisons.
-            Form::Disjunctive { tasks, .. } if tasks.len() <= MAX_PAIRED_TASKS => 4 * (tasks.len() as u64).pow(2),
+            Form::Disjunctive { tasks, .. } if tasks.len() <= MAX_PAIRED_TASKS => {
+                4 * (tasks.len() as u64).pow(2)
+            }
             Form::Transits { next, .. } => values(next) / 8,
             Form::Linear(_)
             | Form::Clause(_)

@@ -70,7 +70,7 @@ impl<S> Search<'_, S> {
         }
         let mut order: Vec<_> = costs.iter().map(|&cost| Objective { cost, maximize: false }).collect();
         // Each point, with its solution and what that breaks. Every solution that is left beats each in some objective.
-        let mut front: Vec<(Vec<i64>, (S, Vec<Violation>))> = Vec::new();
+        let mut front: Vec<(Vec<i64>, _)> = Vec::new();
         let (mut stats, mut budget, mut complete) = (Stats::default(), FIRST_BUDGET, false);
         loop {
             stats = Stats { solutions: front.len() as u64, elapsed: started.elapsed(), ..stats };

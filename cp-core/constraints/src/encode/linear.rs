@@ -191,10 +191,13 @@ impl Encoder<'_> {
         let bound = i128::from(y.shift) - i128::from(x.shift);
         let sum = Sum { terms, comparison: Comparison::Equal, bound, guard: BoolVar::TRUE };
         let is_needed = self.needs_divisibility(&[x, y].map(|view| Term::new(view.factor, view.base)));
-        match sum.into_form(self.domains, false).ok().filter(|_| is_needed) {
-            Some(Form::Linear(linear)) => self.linear(&linear),
-            Some(Form::Clause(atoms)) => self.clause(&atoms),
-            _ => return false,
+        let form = sum.into_form(self.domains, false).ok().filter(|_| is_needed);
+        if let Some(Form::Linear(linear)) = &form {
+            self.linear(linear);
+        } else if let Some(Form::Clause(atoms)) = &form {
+            self.clause(atoms);
+        } else {
+            return false;
         }
         true
     }

@@ -61,6 +61,12 @@ pub struct Problem {
     entries: Vec<Entry>,
 }
 
+impl Default for Problem {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Problem {
     pub fn new() -> Self {
         Self { store: Store::new(), pools: Vec::new(), entries: Vec::new() }
@@ -86,7 +92,28 @@ impl Problem {
                 self.post(BooleanClause(atoms.into_iter().map(BoolVar::of_atom).collect()), owner, false);
             }
             Form::Literal { literal, atom } => self.post(AtomLiteral { literal, atom }, owner, false),
-            other => self.post(other, owner, false),
+            other @ (Form::Clause(_)
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::Element { .. }
+            | Form::DataElement { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. }) => self.post(other, owner, false),
         }
     }
 

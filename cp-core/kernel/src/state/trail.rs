@@ -149,6 +149,7 @@ impl State {
     }
 
     #[doc(hidden)]
+    #[expect(clippy::len_without_is_empty, reason = "no caller asks")]
     pub fn len(&self) -> usize {
         self.cells.len()
     }

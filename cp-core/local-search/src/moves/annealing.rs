@@ -1,8 +1,8 @@
 //! Simulated annealing from one solution to the next. A move that breaks constraints is extended until they are mended,
 //! or dropped. It suits models whose difficulty lies in the cost, on which weights have nothing to hold.
 
+use super::cooling::Cooling;
 use super::mover::Mover;
-use crate::cooling::Cooling;
 use crate::sorting::sort_by;
 
 /// How many rises in cost are sampled for the temperature.

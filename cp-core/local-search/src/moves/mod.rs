@@ -2,6 +2,7 @@
 
 mod aim;
 mod annealing;
+mod cooling;
 mod jump;
 mod mover;
 mod search;

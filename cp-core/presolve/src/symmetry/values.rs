@@ -54,7 +54,28 @@ impl Presolver<'_> {
                 (is_minimized && is_free && top != var)
                     .then_some(Use::Minimizes(plain_variables(list)?, top))?
             }
-            _ => return None,
+            Form::Clause(_)
+            | Form::Literal { .. }
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Element { .. }
+            | Form::DataElement { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => return None,
         })
     }
 

@@ -69,7 +69,27 @@ impl Draft<'_> {
             let is_function = |form: &Form| match form {
                 Form::Maximum { result, .. } | Form::Absolute { result, .. } => result.base.index() == var,
                 Form::Literal { literal, .. } => literal.atom().index() == var,
-                _ => false,
+                Form::Linear(_)
+                | Form::Clause(_)
+                | Form::InDomain(..)
+                | Form::Parity(_)
+                | Form::Product { .. }
+                | Form::Square { .. }
+                | Form::Element { .. }
+                | Form::DataElement { .. }
+                | Form::AllDifferent { .. }
+                | Form::Circuit { .. }
+                | Form::Inverse { .. }
+                | Form::Table { .. }
+                | Form::Regular { .. }
+                | Form::Lex { .. }
+                | Form::Cardinality { .. }
+                | Form::DistinctAtMost { .. }
+                | Form::BinPacking { .. }
+                | Form::Cumulative { .. }
+                | Form::Disjunctive { .. }
+                | Form::Transits { .. }
+                | Form::Opaque { .. } => false,
             };
             let is_leaf = self.quantities.contains_key(&var) || outline.forms_on(var).any(is_function);
             let equation = outline.positions_on(var).iter().filter(|_| !is_leaf).find_map(|&position| {
@@ -163,7 +183,30 @@ impl Draft<'_> {
                     }
                 }
                 _ if is_maximum => continue,
-                _ => {
+                Form::Linear(_)
+                | Form::Clause(_)
+                | Form::Literal { .. }
+                | Form::InDomain(..)
+                | Form::Parity(_)
+                | Form::Product { .. }
+                | Form::Square { .. }
+                | Form::Absolute { .. }
+                | Form::Maximum { .. }
+                | Form::Element { .. }
+                | Form::DataElement { .. }
+                | Form::AllDifferent { .. }
+                | Form::Circuit { .. }
+                | Form::Inverse { .. }
+                | Form::Table { .. }
+                | Form::Regular { .. }
+                | Form::Lex { .. }
+                | Form::Cardinality { .. }
+                | Form::DistinctAtMost { .. }
+                | Form::BinPacking { .. }
+                | Form::Cumulative { .. }
+                | Form::Disjunctive { .. }
+                | Form::Transits { .. }
+                | Form::Opaque { .. } => {
                     let sum = outline
                         .required_sum(position as usize)
                         .filter(|sum| sum.comparison == Comparison::AtMost);

@@ -88,14 +88,16 @@ impl Draft<'_> {
             for &other in
                 self.outline.positions_on(helper).iter().filter(|&&other| other as usize != position)
             {
-                match self.outline.forms[other as usize] {
-                    _ if self.is_unary(other as usize) => {}
-                    Form::Absolute { result, .. }
-                        if absolute.is_none() && self.is_only_capped(result, other) =>
-                    {
-                        absolute = Some(other as usize)
-                    }
-                    _ => return false,
+                if self.is_unary(other as usize) {
+                    continue;
+                }
+                if let Form::Absolute { result, .. } = self.outline.forms[other as usize]
+                    && absolute.is_none()
+                    && self.is_only_capped(result, other)
+                {
+                    absolute = Some(other as usize);
+                } else {
+                    return false;
                 }
             }
             if coefficient.abs() != 1 || self.is_cost(helper) || !self.outline.domains.is_solid(helper) {

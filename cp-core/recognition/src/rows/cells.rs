@@ -278,17 +278,16 @@ impl<'a> Cells<'a> {
             let given = forms.iter().find_map(|(form, views)| {
                 let mut own = (0..views.len()).filter(|&place| views[place].base.index() == var);
                 let (place, values) = (own.next().filter(|_| own.next().is_none())?, values(views, least));
-                let value = match form {
-                    Form::Linear(sum)
-                        if sum.comparison == Comparison::Equal && domains.is_true(sum.guard) =>
-                    {
-                        let total: i128 = values[..sum.terms.len()].iter().copied().map(i128::from).sum();
-                        Some(i128::from(sum.bound) - total + i128::from(values[place]))
-                    }
-                    _ if forms::result_position(form, views.len()) == Some(place) => {
-                        forms::result(form, &values).map(i128::from)
-                    }
-                    _ => return None,
+                let value = if let Form::Linear(sum) = form
+                    && sum.comparison == Comparison::Equal
+                    && domains.is_true(sum.guard)
+                {
+                    let total: i128 = values[..sum.terms.len()].iter().copied().map(i128::from).sum();
+                    Some(i128::from(sum.bound) - total + i128::from(values[place]))
+                } else if forms::result_position(form, views.len()) == Some(place) {
+                    forms::result(form, &values).map(i128::from)
+                } else {
+                    return None;
                 };
                 Some(
                     value

@@ -108,11 +108,10 @@ fn spot_of(cells: &Cells<'_>, var: usize) -> Option<(Spot, bool)> {
         let Some((spot, unplaced)) = local_spot(cells, form) else { continue };
         last.is_none_or(|last| last.block == spot.block).then_some(())?;
         last = last.max(Some(spot));
-        let defines = || match form {
-            Form::Linear(sum) => {
+        let defines = || {
+            if let Form::Linear(sum) = form {
                 sum.comparison == Comparison::Equal && cells.outline.domains.is_true(sum.guard)
-            }
-            _ => {
+            } else {
                 let views = arguments(form);
                 result_position(form, views.len()).is_some_and(|place| views[place].base.index() == var)
             }

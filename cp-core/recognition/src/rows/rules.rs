@@ -121,12 +121,14 @@ impl Rules {
             reading.steps.push(step);
             reading.options[step] = cells.cell_of(var).map_or(reading.options[step], |cell| cell.options);
         }
-        let steps: Option<Rc<[u32]>> = match form {
-            Form::Regular { dfa, .. } if reading.steps.is_sorted() && dfa.accepting.len() <= MAX_STATES => {
-                self.unroll(form, dfa, &reading, budget)
-            }
-            _ => explore(form, &reading, budget)
-                .map(|steps| steps.into_iter().map(|step| self.steps.add(step)).collect()),
+        let steps: Option<Rc<[u32]>> = if let Form::Regular { dfa, .. } = form
+            && reading.steps.is_sorted()
+            && dfa.accepting.len() <= MAX_STATES
+        {
+            self.unroll(form, dfa, &reading, budget)
+        } else {
+            explore(form, &reading, budget)
+                .map(|steps| steps.into_iter().map(|step| self.steps.add(step)).collect())
         };
         self.known.insert(self.key.clone(), steps.clone());
         Some(Rule { position, ranks, steps: steps? })

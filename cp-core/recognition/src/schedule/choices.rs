@@ -68,7 +68,30 @@ pub(super) fn selector(outline: &Outline, var: usize, may_be_free: bool, depth: 
                     atoms.iter().position(|atom| atom.index() == var && atom.relation == Relation::Equal)?;
                 from(atoms[1 - own].index())
             }
-            _ => None,
+            Form::Linear(_)
+            | Form::Clause(_)
+            | Form::Literal { .. }
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::Element { .. }
+            | Form::DataElement { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => None,
         }
     });
     defined.or((may_be_free && domains.size_of(var) <= MAX_MODES as u64).then_some(Selector::Variable(var)))
@@ -194,7 +217,26 @@ impl Evaluation<'_> {
                 let product = self.read(x).zip(self.read(y)).map(|(x, y)| x.saturating_mul(y));
                 product.into_iter().for_each(|value| self.require(result.equals(value)));
             }
-            _ => {}
+            Form::Linear(_)
+            | Form::Clause(_)
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => {}
         }
     }
 }
@@ -209,7 +251,30 @@ fn sole_cause(outline: &Outline, var: usize, value: i64) -> Option<&[Atom]> {
             Form::Clause(atoms) if !atoms.iter().any(is_asked) => {}
             Form::Clause(atoms) if cause.is_none() => cause = Some(&atoms[..]),
             Form::Linear(sum) if is_asked(&sum.guard.atom()) => {}
-            _ => return None,
+            Form::Linear(_)
+            | Form::Clause(_)
+            | Form::Literal { .. }
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::Element { .. }
+            | Form::DataElement { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => return None,
         }
     }
     cause

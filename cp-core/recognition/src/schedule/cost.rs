@@ -149,7 +149,27 @@ impl Reader<'_> {
                     }
                     None
                 }
-                _ => None,
+                Form::Linear(_)
+                | Form::Clause(_)
+                | Form::InDomain(..)
+                | Form::Parity(_)
+                | Form::Product { .. }
+                | Form::Square { .. }
+                | Form::Maximum { .. }
+                | Form::Element { .. }
+                | Form::AllDifferent { .. }
+                | Form::Circuit { .. }
+                | Form::Inverse { .. }
+                | Form::Table { .. }
+                | Form::Regular { .. }
+                | Form::Lex { .. }
+                | Form::Cardinality { .. }
+                | Form::DistinctAtMost { .. }
+                | Form::BinPacking { .. }
+                | Form::Cumulative { .. }
+                | Form::Disjunctive { .. }
+                | Form::Transits { .. }
+                | Form::Opaque { .. } => None,
             };
             if let Some((weight, shift)) = priced {
                 self.add_fixed_cost(-i128::from(weight) * i128::from(shift));

@@ -48,7 +48,24 @@ impl Reader<'_> {
                 | Form::DataElement { .. }
                 | Form::Element { .. }
                 | Form::Product { .. } => self.holds_in_every_mode(form),
-                _ => false,
+                Form::InDomain(..)
+                | Form::Parity(_)
+                | Form::Square { .. }
+                | Form::Absolute { .. }
+                | Form::Maximum { .. }
+                | Form::AllDifferent { .. }
+                | Form::Circuit { .. }
+                | Form::Inverse { .. }
+                | Form::Table { .. }
+                | Form::Regular { .. }
+                | Form::Lex { .. }
+                | Form::Cardinality { .. }
+                | Form::DistinctAtMost { .. }
+                | Form::BinPacking { .. }
+                | Form::Cumulative { .. }
+                | Form::Disjunctive { .. }
+                | Form::Transits { .. }
+                | Form::Opaque { .. } => false,
             };
         }
     }
@@ -111,9 +128,12 @@ impl Reader<'_> {
         if outline.domains.entails(guard) {
             return Default::default();
         }
-        let clause = |&position: &u32| match &outline.forms[position as usize] {
-            Form::Clause(atoms) => Some((position as usize, atoms)),
-            _ => None,
+        let clause = |&position: &u32| {
+            if let Form::Clause(atoms) = &outline.forms[position as usize] {
+                Some((position as usize, atoms))
+            } else {
+                None
+            }
         };
         let positions = outline.positions_on(var);
         let clauses: SmallVec<[_; 3]> = positions.iter().take(MAX_HELD_TERMS).filter_map(clause).collect();
@@ -142,7 +162,27 @@ impl Reader<'_> {
             Form::DataElement { result, .. } => result.base.index() == var,
             Form::Cumulative { .. } => true,
             Form::Disjunctive { tasks, .. } => tasks.iter().any(|task| task.duration.base.index() == var),
-            _ => false,
+            Form::Linear(_)
+            | Form::Clause(_)
+            | Form::Literal { .. }
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::Element { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => false,
         };
         self.outline.is_boolean(var) || self.outline.forms_on(var).take(64).any(decides)
     }
@@ -175,11 +215,14 @@ impl Reader<'_> {
     /// A clause of what modes decide is a budget. With one bound on a time, it is a window for some modes.
     fn read_clause(&mut self, atoms: &[Atom]) -> bool {
         let meaning = |&own: &Atom| {
-            let defined = |form: &Form| match *form {
-                Form::Literal { literal, atom } if literal.atom().index() == own.index() => {
+            let defined = |form: &Form| {
+                if let Form::Literal { literal, atom } = *form
+                    && literal.atom().index() == own.index()
+                {
                     Some(if literal.atom().admits(1) == own.admits(1) { atom } else { !atom })
+                } else {
+                    None
                 }
-                _ => None,
             };
             let forms = self.outline.forms_on(own.index()).take(if self.is_unknown(own.index()) {
                 MAX_HELD_TERMS
@@ -221,8 +264,8 @@ impl Reader<'_> {
             return self.read_budget(&terms, bound).is_some();
         }
         let (mut tasks, mut is_exact): (SmallVec<[u32; 2]>, _) = (smallvec![], true);
-        let (mut own_terms, mut own_excuses): (SmallVec<[(i64, usize); 4]>, SmallVec<[Atom; 2]>) =
-            (smallvec![], smallvec![]);
+        let mut own_terms: SmallVec<[(i64, usize); 4]> = smallvec![];
+        let mut own_excuses: SmallVec<[Atom; 2]> = smallvec![];
         let entries = terms
             .iter()
             .map(|term| (term.1, term.0, None))

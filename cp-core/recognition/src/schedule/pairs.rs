@@ -75,7 +75,30 @@ pub(super) fn find_disjunctions(outline: &Outline) -> Disjunctions {
             {
                 alternatives.push(([key(atoms[0]), key(atoms[1])], Some(position)));
             }
-            _ => {}
+            Form::Linear(_)
+            | Form::Clause(_)
+            | Form::Literal { .. }
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::Element { .. }
+            | Form::DataElement { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => {}
         }
     }
     if orders.is_empty() {

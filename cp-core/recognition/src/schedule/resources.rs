@@ -173,7 +173,28 @@ impl<'a> Reader<'_> {
             let (tasks, capacity, setups) = match form {
                 Form::Cumulative { tasks, capacity, .. } => (tasks, *capacity, &None),
                 Form::Disjunctive { tasks, setups, .. } => (tasks, Affine::of(Constant(1)), setups),
-                _ => continue,
+                Form::Linear(_)
+                | Form::Clause(_)
+                | Form::Literal { .. }
+                | Form::InDomain(..)
+                | Form::Parity(_)
+                | Form::Product { .. }
+                | Form::Square { .. }
+                | Form::Absolute { .. }
+                | Form::Maximum { .. }
+                | Form::Element { .. }
+                | Form::DataElement { .. }
+                | Form::AllDifferent { .. }
+                | Form::Circuit { .. }
+                | Form::Inverse { .. }
+                | Form::Table { .. }
+                | Form::Regular { .. }
+                | Form::Lex { .. }
+                | Form::Cardinality { .. }
+                | Form::DistinctAtMost { .. }
+                | Form::BinPacking { .. }
+                | Form::Transits { .. }
+                | Form::Opaque { .. } => continue,
             };
             let families = || (0..tasks.len() as u32).collect();
             let setups = setups.clone().map(|times| {
@@ -339,9 +360,12 @@ impl<'a> Reader<'_> {
 
     /// Whether a variable is a duration that only resources and short sums speak of.
     fn may_stretch(&self, x: Affine) -> bool {
-        let is_plain = |form: &Form| match form {
-            Form::Linear(sum) => sum.terms.len() <= 4 && sum.terms.iter().all(|term| term.0.abs() == 1),
-            form => matches!(form, Form::Cumulative { .. } | Form::Disjunctive { .. }),
+        let is_plain = |form: &Form| {
+            if let Form::Linear(sum) = form {
+                sum.terms.len() <= 4 && sum.terms.iter().all(|term| term.0.abs() == 1)
+            } else {
+                matches!(form, Form::Cumulative { .. } | Form::Disjunctive { .. })
+            }
         };
         let var = x.base.index();
         (x.factor, x.shift) == (1, 0)

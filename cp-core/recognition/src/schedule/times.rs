@@ -206,7 +206,28 @@ impl Reader<'_> {
             }
             Form::Maximum { result, .. } => result.base.index() == var && other as usize != position,
             Form::Linear(sum) => sum.terms.len() <= MAX_TERMS && !self.feeds_only_cost(sum, var),
-            _ => false,
+            Form::Clause(_)
+            | Form::Literal { .. }
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Element { .. }
+            | Form::DataElement { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => false,
         };
         let is_free =
             !is_held_up && domains.is_solid(var) && !self.outline.positions_on(var).iter().any(holds_up);
@@ -250,7 +271,30 @@ impl Reader<'_> {
                             .flatten()
                             .filter(|_| was_unknown)
                     }
-                    _ => None,
+                    Form::Linear(_)
+                    | Form::Clause(_)
+                    | Form::Literal { .. }
+                    | Form::InDomain(..)
+                    | Form::Parity(_)
+                    | Form::Product { .. }
+                    | Form::Square { .. }
+                    | Form::Absolute { .. }
+                    | Form::Maximum { .. }
+                    | Form::Element { .. }
+                    | Form::DataElement { .. }
+                    | Form::AllDifferent { .. }
+                    | Form::Circuit { .. }
+                    | Form::Inverse { .. }
+                    | Form::Table { .. }
+                    | Form::Regular { .. }
+                    | Form::Lex { .. }
+                    | Form::Cardinality { .. }
+                    | Form::DistinctAtMost { .. }
+                    | Form::BinPacking { .. }
+                    | Form::Cumulative { .. }
+                    | Form::Disjunctive { .. }
+                    | Form::Transits { .. }
+                    | Form::Opaque { .. } => None,
                 };
                 known.extend(found);
             }

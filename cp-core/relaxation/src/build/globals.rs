@@ -61,7 +61,22 @@ impl Draft<'_> {
                 let jobs = tasks.iter().zip(ends).map(|(task, &end)| self.job(task, Some(end))).collect();
                 self.model.machines.push(Machine { jobs, capacity: Term::constant(1) });
             }
-            _ => {}
+            Form::Linear(_)
+            | Form::Clause(_)
+            | Form::Literal { .. }
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::AllDifferent { .. }
+            | Form::Inverse { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => {}
         }
     }
 
@@ -240,7 +255,30 @@ impl Draft<'_> {
             {
                 self.tie_equation(linear);
             }
-            _ => {}
+            Form::Linear(_)
+            | Form::Clause(_)
+            | Form::Literal { .. }
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::Element { .. }
+            | Form::DataElement { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => {}
         }
     }
 
@@ -306,7 +344,29 @@ impl Draft<'_> {
                     }
                 }
             }
-            _ => {}
+            Form::Linear(_)
+            | Form::Clause(_)
+            | Form::Literal { .. }
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::Element { .. }
+            | Form::DataElement { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => {}
         }
     }
 

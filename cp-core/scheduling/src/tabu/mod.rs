@@ -74,8 +74,8 @@ fn shop_of(layout: &Layout, plan: &Plan) -> Shop {
         is_pinned[goal.point.task as usize] = true;
     }
     let (mut choices, mut chosen) = (Lists::default(), Vec::new());
-    for task in 0..layout.len() {
-        let own = choices_of(layout, plan, task, is_pinned[task]);
+    for (task, &is_pinned) in is_pinned.iter().enumerate() {
+        let own = choices_of(layout, plan, task, is_pinned);
         chosen.push(own.iter().position(|choice| choice.mode == plan.modes[task]).unwrap_or(0) as u32);
         choices.push(&own);
     }
@@ -127,8 +127,8 @@ impl TabuSearch {
             || has.cumulatives
             || has.same_orders
             || has.earliness
-            || has.huge_numbers)
-            && !has.changeover_costs
+            || has.huge_numbers
+            || has.changeover_costs)
             && layout.stocks.is_empty()
             && (0..layout.ways.len()).all(is_plain)
     }

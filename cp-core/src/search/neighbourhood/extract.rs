@@ -93,17 +93,18 @@ impl Extractor {
                     continue;
                 }
                 positions.push(position);
-                match &forms[position] {
-                    Form::Linear(sum) if sum.terms.len() > MAX_FOLLOWED_TERMS => {
-                        *work += 2 * TERM_WORK * sum.terms.len() as u64;
-                        [sum.guard.atom().index(), total_of(sum, store)]
-                            .into_iter()
-                            .for_each(|var| add(variables, var));
-                    }
-                    form => form.for_each_view(&mut |x| {
+                if let Form::Linear(sum) = &forms[position]
+                    && sum.terms.len() > MAX_FOLLOWED_TERMS
+                {
+                    *work += 2 * TERM_WORK * sum.terms.len() as u64;
+                    [sum.guard.atom().index(), total_of(sum, store)]
+                        .into_iter()
+                        .for_each(|var| add(variables, var));
+                } else {
+                    forms[position].for_each_view(&mut |x| {
                         *work += ARGUMENT_WORK;
                         add(variables, x.base.index());
-                    }),
+                    })
                 }
             }
         }
@@ -204,7 +205,25 @@ impl Copier<'_> {
             Form::Parity(ref literals) => {
                 Form::Parity(literals.iter().map(|&literal| self.literal(literal)).collect())
             }
-            _ => {
+            Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::Element { .. }
+            | Form::DataElement { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => {
                 let mut copy = form.clone();
                 copy.for_each_argument_mut(&mut |x| *x = self.view(*x));
                 copy

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
+use super::incidence::Incidence;
 use super::nest::{Nest, series_length};
 use super::order::{Orders, Tasks};
 use super::selection::{Selection, Selector};
-use super::structure::Structure;
 use crate::model::Assignment;
 use crate::search::instance::Instance;
 use crate::search::options::{Keep, Strategy};
@@ -28,14 +28,14 @@ pub(super) enum Kind {
 
 pub(super) struct Generator {
     instance: Arc<Instance>,
-    structure: Structure,
+    incidence: Incidence,
     orders: Option<Orders>,
     pub(super) nest: Nest,
 }
 
 impl Generator {
-    pub(super) fn new(instance: &Arc<Instance>, structure: Structure, orders: Option<Orders>) -> Self {
-        Self { instance: Arc::clone(instance), structure, orders, nest: Nest::default() }
+    pub(super) fn new(instance: &Arc<Instance>, incidence: Incidence, orders: Option<Orders>) -> Self {
+        Self { instance: Arc::clone(instance), incidence, orders, nest: Nest::default() }
     }
 
     /// The kinds that apply. The first is always ready.
@@ -44,27 +44,27 @@ impl Generator {
         if let Strategy::Neighbourhoods(Some(keep)) = &self.instance.settings.strategy {
             return vec![Kind::Custom(Arc::clone(keep))];
         }
-        let structure = &self.structure;
-        let (has_graph, has_circuit) = (!structure.scopes.is_empty(), !structure.circuits.is_empty());
+        let incidence = &self.incidence;
+        let (has_graph, has_circuit) = (!incidence.scopes.is_empty(), !incidence.circuits.is_empty());
         let kinds = [
             (Kind::Values(Random), true),
             (Kind::Values(Stretch), true),
-            (Kind::Values(Lines), !structure.axes.is_empty()),
+            (Kind::Values(Lines), !incidence.axes.is_empty()),
             (Kind::Values(Graph), has_graph),
-            (Kind::Values(Costly), has_graph && !structure.cost_parts.is_empty()),
+            (Kind::Values(Costly), has_graph && !incidence.cost_parts.is_empty()),
             (Kind::Values(Constraints), has_graph),
-            (Kind::Values(Values), !structure.is_boolean),
+            (Kind::Values(Values), !incidence.is_boolean),
             (Kind::Values(Relaxation), true),
             (Kind::Values(Route), has_circuit),
             (Kind::Values(Vicinity), has_circuit),
-            (Kind::Chosen(Random), structure.is_boolean),
-            (Kind::Chosen(Constraints), structure.is_boolean && has_graph),
+            (Kind::Chosen(Random), incidence.is_boolean),
+            (Kind::Chosen(Constraints), incidence.is_boolean && has_graph),
             (Kind::Order(Tasks::Window), self.orders.is_some()),
-            (Kind::Order(Tasks::Resources), self.orders.is_some() && structure.resources.len() > 2),
+            (Kind::Order(Tasks::Resources), self.orders.is_some() && incidence.resources > 2),
             (Kind::Order(Tasks::Random), self.orders.is_some()),
         ];
         let mut applying = Vec::new();
-        for (kind, _) in kinds.into_iter().filter(|entry| entry.1 && !structure.decisions.is_empty()) {
+        for (kind, _) in kinds.into_iter().filter(|entry| entry.1 && !incidence.decisions.is_empty()) {
             if let (Kind::Values(selection), true) = (&kind, may_copy) {
                 applying.push(Kind::Copied(*selection));
             }
@@ -82,7 +82,7 @@ impl Generator {
                 0
             }
             Kind::Values(_) | Kind::Chosen(_) | Kind::Copied(_) => {
-                series_length(share, self.structure.decisions.len())
+                series_length(share, self.incidence.decisions.len())
             }
             Kind::Custom(_) | Kind::Order(_) => 1,
         }
@@ -100,9 +100,7 @@ impl Generator {
                 Neighbourhood { retained: 0, atoms, is_guided }
             }
             (&Kind::Order(tasks), orders) => {
-                let atoms = orders
-                    .as_ref()
-                    .map(|orders| orders.start_round(&self.structure, best, tasks, share, rng));
+                let atoms = orders.as_ref().map(|orders| orders.start_round(best, tasks, share, rng));
                 // The old times would undo what the freedom of the order gains.
                 Neighbourhood { retained: 0, atoms: atoms.unwrap_or_default(), is_guided: false }
             }
@@ -119,14 +117,14 @@ impl Generator {
     }
 
     fn start_series(&mut self, selection: Selection, share: f64, best: &[i64], rng: &mut Rng) {
-        let (structure, point) = (&self.structure, self.instance.exchange.point().unwrap_or_default());
-        let parts = Selector::new(structure, best, share, rng).select(selection, &point);
+        let (incidence, point) = (&self.incidence, self.instance.exchange.point().unwrap_or_default());
+        let parts = Selector::new(incidence, best, share, rng).select(selection, &point);
         // Times and loads follow from the routes, and must be free to change with them.
         let kept: Vec<u32> = match selection {
             Selection::Route | Selection::Vicinity => {
-                structure.circuits.iter().flatten().map(|x| x.base.index() as u32).collect()
+                incidence.circuits.iter().flatten().map(|x| x.base.index() as u32).collect()
             }
-            _ => structure.decisions.clone(),
+            _ => incidence.decisions.clone(),
         };
         // The last premises are those that get skipped, so they should differ from series to series.
         let (before, after) = kept.split_at(rng.usize(..=kept.len()));

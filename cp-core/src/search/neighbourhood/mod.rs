@@ -5,11 +5,11 @@
 
 mod arms;
 mod extract;
+mod incidence;
 mod kinds;
 mod nest;
 mod order;
 mod selection;
-mod structure;
 mod submodels;
 
 use std::sync::Arc;
@@ -17,9 +17,9 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use self::arms::{Arm, Arms};
+use self::incidence::Incidence;
 use self::kinds::{Generator, Kind};
 use self::order::Orders;
-use self::structure::Structure;
 use self::submodels::Submodels;
 use super::instance::Instance;
 use super::learning::LearningSearch;
@@ -51,19 +51,19 @@ const PREMISE_WORK: u64 = 40;
 
 /// The worker, unless there is nothing to keep or to improve. Further variants have longer rounds.
 pub(super) fn worker(instance: &Arc<Instance>, variant: usize, seed: u64) -> Option<Box<dyn Worker>> {
-    let structure = Structure::of(instance)?;
+    let incidence = Incidence::of(instance)?;
     let (explorer, orders): (Box<dyn Explorer>, _) = if !instance.learns {
         (Box::new(Tree::of(instance, seed)?), None)
-    } else if structure.resources.is_empty() {
+    } else if incidence.resources == 0 {
         (Box::new(LearningSearch::new(instance, seed)?), None)
     } else {
         let (orders, search) = Orders::new(instance, seed)?;
         (Box::new(search), Some(orders))
     };
-    let decisions = structure.decisions.len();
+    let decisions = incidence.decisions.len();
     let wants_copies = instance.learns && (decisions >= LEAST_COPIED || instance.settings.has_tiny_limits);
     let submodels = if wants_copies { Submodels::new(instance) } else { None };
-    let generator = Generator::new(instance, structure, orders);
+    let generator = Generator::new(instance, incidence, orders);
     let arm = |kind| match kind {
         Kind::Copied(_) => Arm::new(kind, FIRST_SHARE.min(FIRST_COPY / decisions as f64), 1.0),
         _ => Arm::new(kind, FIRST_SHARE, WHOLE_ROUND_WORK * decisions as f64),

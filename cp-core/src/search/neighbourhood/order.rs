@@ -12,7 +12,6 @@ use std::rc::Rc;
 use fastrand::Rng;
 
 use super::selection::portion;
-use super::structure::Structure;
 use crate::domain::{Atom, Domain, MAX_VALUE};
 use crate::learning::{Learner, Settled};
 use crate::model::Assignment;
@@ -84,14 +83,7 @@ impl Orders {
     }
 
     /// Keeps the order of all but a share of the tasks, and returns the premises of that round.
-    pub(super) fn start_round(
-        &self,
-        _: &Structure,
-        best: &[i64],
-        tasks: Tasks,
-        share: f64,
-        rng: &mut Rng,
-    ) -> Vec<Atom> {
+    pub(super) fn start_round(&self, best: &[i64], tasks: Tasks, share: f64, rng: &mut Rng) -> Vec<Atom> {
         let Some(bound) = &self.schedule else { return Vec::new() };
         let (best, mut premises) = (Assignment(best), Vec::new());
         let plan = bound.plan_of(&|x| best.value(x));

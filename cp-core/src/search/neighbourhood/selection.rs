@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
+use super::incidence::Incidence;
 use super::nest::series_length;
-use super::structure::Structure;
 use crate::model::Assignment;
 use crate::sorting::sort_by_key;
 use crate::view::{Affine, View};
@@ -37,7 +37,7 @@ pub(super) enum Selection {
 
 /// One choice of variables in the making.
 pub(super) struct Selector<'a> {
-    structure: &'a Structure,
+    incidence: &'a Incidence,
     best: &'a [i64],
     rng: &'a mut Rng,
     /// The share of the variables and their number in each part, and the number in all parts.
@@ -56,11 +56,11 @@ pub(super) fn portion(share: f64, total: usize) -> usize {
 }
 
 impl<'a> Selector<'a> {
-    pub(super) fn new(structure: &'a Structure, best: &'a [i64], share: f64, rng: &'a mut Rng) -> Self {
-        let part = portion(share, structure.decisions.len());
-        let wanted = part * series_length(share, structure.decisions.len());
+    pub(super) fn new(incidence: &'a Incidence, best: &'a [i64], share: f64, rng: &'a mut Rng) -> Self {
+        let part = portion(share, incidence.decisions.len());
+        let wanted = part * series_length(share, incidence.decisions.len());
         Self {
-            structure,
+            incidence,
             best,
             rng,
             share,
@@ -71,14 +71,14 @@ impl<'a> Selector<'a> {
         }
     }
 
-    /// The structure has decisions, and what the selection is about. `point` is the relaxation's solution.
+    /// The instance has decisions, and what the selection is about. `point` is the relaxation's solution.
     pub(super) fn select(mut self, selection: Selection, point: &[f64]) -> Vec<Vec<u32>> {
-        let (structure, best) = (self.structure, self.best);
+        let (incidence, best) = (self.incidence, self.best);
         match selection {
             Selection::Random => {}
-            Selection::Stretch => self.window(&structure.decisions),
+            Selection::Stretch => self.window(&incidence.decisions),
             Selection::Lines => {
-                let lines = &structure.axes[self.rng.usize(..structure.axes.len())];
+                let lines = &incidence.axes[self.rng.usize(..incidence.axes.len())];
                 self.groups(lines.iter().map(|line| &line[..]).collect());
             }
             Selection::Graph => self.spread(Self::any_decision),
@@ -87,10 +87,10 @@ impl<'a> Selector<'a> {
                 let var = self.any_decision() as usize;
                 let sample = self
                     .rng
-                    .choice(&structure.occurrences[var])
-                    .map(|&at| structure.scopes[at as usize].len());
+                    .choice(&incidence.occurrences[var])
+                    .map(|&at| incidence.scopes[at as usize].len());
                 self.groups(
-                    structure
+                    incidence
                         .scopes
                         .iter()
                         .filter(|scope| Some(scope.len()) == sample)
@@ -114,7 +114,7 @@ impl<'a> Selector<'a> {
                 self.take(&differing);
             }
             Selection::Route | Selection::Vicinity => {
-                let next = &structure.circuits[self.rng.usize(..structure.circuits.len())];
+                let next = &incidence.circuits[self.rng.usize(..incidence.circuits.len())];
                 return self.route_parts(next, selection == Selection::Route);
             }
         }
@@ -132,7 +132,7 @@ impl<'a> Selector<'a> {
     /// Tells whether the variable is new. A decision is chosen.
     fn visit(&mut self, var: u32) -> bool {
         let is_new = !std::mem::replace(&mut self.is_seen[var as usize], true);
-        if is_new && self.structure.is_decision[var as usize] && !self.is_full() {
+        if is_new && self.incidence.is_decision[var as usize] && !self.is_full() {
             self.chosen.push(var);
         }
         is_new
@@ -147,7 +147,7 @@ impl<'a> Selector<'a> {
 
     #[inline(never)]
     fn shuffled(&mut self) -> Vec<u32> {
-        let mut vars = self.structure.decisions.clone();
+        let mut vars = self.incidence.decisions.clone();
         self.rng.shuffle(&mut vars);
         vars
     }
@@ -175,12 +175,12 @@ impl<'a> Selector<'a> {
     }
 
     fn any_decision(&mut self) -> u32 {
-        self.structure.decisions[self.rng.usize(..self.structure.decisions.len())]
+        self.incidence.decisions[self.rng.usize(..self.incidence.decisions.len())]
     }
 
     /// The costliest of a few random parts, which needs no pass over all of them.
     fn costly_part(&mut self) -> u32 {
-        let (parts, best) = (&self.structure.cost_parts, Assignment(self.best));
+        let (parts, best) = (&self.incidence.cost_parts, Assignment(self.best));
         let samples = (0..VARIABLES_PER_STEP).map(|_| parts[self.rng.usize(..parts.len())]);
         samples
             .max_by_key(|&(part, least)| best.value(part) - least)
@@ -190,7 +190,7 @@ impl<'a> Selector<'a> {
     /// Searches breadth first, through helpers too. It starts anew for each part, and when a component is used up.
     #[inline(never)]
     fn spread(&mut self, start: fn(&mut Self) -> u32) {
-        let structure = self.structure;
+        let incidence = self.incidence;
         for _ in 0..self.wanted {
             if self.is_full() {
                 return;
@@ -202,8 +202,8 @@ impl<'a> Selector<'a> {
             }
             while let Some(&var) = queue.get(next).filter(|_| self.chosen.len() < end) {
                 next += 1;
-                for constraint in sample(&structure.occurrences[var as usize], self.rng) {
-                    for neighbour in sample(&structure.scopes[constraint as usize], self.rng) {
+                for constraint in sample(&incidence.occurrences[var as usize], self.rng) {
+                    for neighbour in sample(&incidence.scopes[constraint as usize], self.rng) {
                         queue.extend((self.chosen.len() < end && self.visit(neighbour)).then_some(neighbour));
                     }
                 }
@@ -240,7 +240,7 @@ impl<'a> Selector<'a> {
     fn vicinity(&mut self, next: &[Affine], predecessors: &[usize]) -> Vec<usize> {
         let (centre, mut nodes) = (next[self.rng.usize(..next.len())], Vec::from_iter(0..next.len()));
         self.rng.shuffle(&mut nodes);
-        if let Some((index, distances)) = &self.structure.tables[centre.base.index()] {
+        if let Some((index, distances)) = &self.incidence.tables[centre.base.index()] {
             sort_by_key(&mut nodes, |&node| {
                 let position =
                     centre.equals(node as i64).value.saturating_mul(index.factor).saturating_add(index.shift);

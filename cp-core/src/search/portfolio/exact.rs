@@ -95,7 +95,7 @@ impl Incumbent {
             let found = lock(&self.shared.found).clone().filter(|found| found.0 == turn.best_cost);
             let values = found
                 .map(|found| found.1.to_vec())
-                .or_else(|| self.bridge.to_exact(turn.best?, turn.best_cost));
+                .or_else(|| self.bridge.import(turn.best?, turn.best_cost));
             let is_level =
                 |values: &Vec<i64>| cost.is_none_or(|cost| Assignment(values).value(cost) == turn.best_cost);
             (self.cost, self.values) = (turn.best_cost, values.filter(is_level));

@@ -348,7 +348,7 @@ impl Worker for Turns<'_> {
         match self.incumbent.as_ref().filter(|_| self.members[self.current].is_exact()) {
             Some(incumbent) => {
                 let found = incumbent.values().expect("a member has just found it");
-                values.copy_from_slice(&incumbent.bridge.to_model(found, values.len()));
+                values.copy_from_slice(&incumbent.bridge.export(found, values.len()));
             }
             None => self.current().expect("a member has just found it").solution(values),
         }

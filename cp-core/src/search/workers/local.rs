@@ -122,13 +122,13 @@ impl LocalWorker {
         };
         if best.as_ref().is_none_or(|best| turn.best_cost < best.0) {
             let count = source.problem.store.variable_count();
-            *best = turn.best.map(|values| (turn.best_cost, bridge.to_model(values, count)));
+            *best = turn.best.map(|values| (turn.best_cost, bridge.export(values, count)));
         }
         let (cost, values) = best.as_ref().map_or((turn.best_cost, None), |best| (best.0, Some(&best.1[..])));
         let mut found = self.search.advance(work, values, cost)?;
         found.truncate(source.problem.store.variable_count());
         let cost = source.cost.map_or(NO_COST, |cost| Assignment(&found).value(cost));
-        bridge.to_exact(&best.insert((cost, found)).1, cost)
+        bridge.import(&best.insert((cost, found)).1, cost)
     }
 }
 

@@ -68,6 +68,7 @@ impl Rows {
         Self { arity, len: rows.len(), cells, fingerprint, columns: OnceLock::new(), matrix: OnceLock::new() }
     }
 
+    #[expect(clippy::len_without_is_empty, reason = "no caller asks")]
     pub fn len(&self) -> usize {
         self.len
     }

@@ -9,11 +9,14 @@ use rustc_hash::FxHashMap;
 use crate::graph::{Outline, Side};
 use crate::view::{Affine, View};
 
+/// A task's mode, start and end.
+type Placed = (u32, [i64; 2]);
+
 pub(super) struct SideConstraints {
     side: Side,
     bound: Rc<Bound<Affine>>,
     /// The tasks that a side constraint reads, each with the mode and the times that it last had.
-    watched: Vec<(u32, Option<(u32, [i64; 2])>)>,
+    watched: Vec<(u32, Option<Placed>)>,
     /// By variable, the task that decides it.
     owners: FxHashMap<usize, u32>,
     reads_times: bool,

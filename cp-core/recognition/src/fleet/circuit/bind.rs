@@ -130,7 +130,28 @@ pub(super) fn bind(outline: &Outline, network: &Network) -> Option<Bound<Affine>
         Form::Circuit { next: views, .. } | Form::AllDifferent { views, .. } => {
             views.iter().map(|x| x.base.index()).eq(circuit.next.iter().map(|x| x.base.index()))
         }
-        _ => false,
+        Form::Linear(_)
+        | Form::Clause(_)
+        | Form::Literal { .. }
+        | Form::InDomain(..)
+        | Form::Parity(_)
+        | Form::Product { .. }
+        | Form::Square { .. }
+        | Form::Absolute { .. }
+        | Form::Maximum { .. }
+        | Form::Element { .. }
+        | Form::DataElement { .. }
+        | Form::Inverse { .. }
+        | Form::Table { .. }
+        | Form::Regular { .. }
+        | Form::Lex { .. }
+        | Form::Cardinality { .. }
+        | Form::DistinctAtMost { .. }
+        | Form::BinPacking { .. }
+        | Form::Cumulative { .. }
+        | Form::Disjunctive { .. }
+        | Form::Transits { .. }
+        | Form::Opaque { .. } => false,
     };
     let side = (0..).zip(&outline.forms).filter(|entry| !is_kept(entry.1)).map(|entry| entry.0).collect();
     let declared = Bound::new(Arc::new(fleet), Variables::default());

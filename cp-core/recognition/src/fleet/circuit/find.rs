@@ -48,9 +48,12 @@ fn permutation(outline: &Outline, form: &Form) -> Option<Arcs> {
     };
     let (min, max) = outline.domains.hull(views.iter().copied());
     let selects = |x: &&Affine| {
-        outline.forms_on(x.base.index()).any(|form| match form {
-            Form::Element { index, .. } => index.base.index() == x.base.index(),
-            form => matches!(form, Form::Literal { .. } | Form::Clause(_)),
+        outline.forms_on(x.base.index()).any(|form| {
+            if let Form::Element { index, .. } = form {
+                index.base.index() == x.base.index()
+            } else {
+                matches!(form, Form::Literal { .. } | Form::Clause(_))
+            }
         })
     };
     let is_successor = |x: &Affine| x.shift.abs_diff(min) < 1 << 32;

@@ -39,13 +39,15 @@ impl Ledger {
         };
         for (var, weight) in sum.terms {
             // A probe does not mention the literals of the values that are not taken.
-            let untaken = outline.forms_on(var).find_map(|form| match form {
-                Form::Literal { literal, atom }
-                    if atom.relation == Relation::Equal && atom.index() != var =>
+            let untaken = outline.forms_on(var).find_map(|form| {
+                if let Form::Literal { literal, atom } = form
+                    && atom.relation == Relation::Equal
+                    && atom.index() != var
                 {
                     Some(i64::from(literal.is_negated()))
+                } else {
+                    None
                 }
-                _ => None,
             });
             // Every arc out of a node sets its entry of a table. Taken from 0, a symmetric table stays so.
             let is_entry =
@@ -234,7 +236,28 @@ fn mark_functions(outline: &Outline, next: &[Affine], is_of_arc: &mut [bool]) {
         match form {
             Form::DataElement { result, .. } => is_of_arc[result.base.index()] = true,
             Form::Literal { literal, .. } => is_of_arc[literal.atom().index()] = true,
-            _ => {}
+            Form::Linear(_)
+            | Form::Clause(_)
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::Element { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => {}
         }
     }
 }

@@ -1,24 +1,16 @@
-//! What neighbourhoods need to know of an instance, read once from its normal forms.
+//! Which variables of an instance occur together: in constraints, in the cost and in the user's arrays.
 
 use std::sync::Arc;
 
-use crate::form::{Comparison, Form, Linear, Task};
+use crate::form::Form;
 use crate::graph::ArrayRow;
 use crate::model::Phase;
 use crate::search::instance::Instance;
-use crate::view::{Affine, BoolVar, IntVar};
-
-/// `from + lag <= to`.
-#[derive(Clone, Copy)]
-pub(super) struct Precedence {
-    pub(super) from: Affine,
-    pub(super) lag: Affine,
-    pub(super) to: Affine,
-}
+use crate::view::{Affine, IntVar};
 
 /// Variables are given by their numbers.
 #[derive(Default)]
-pub(super) struct Structure {
+pub(super) struct Incidence {
     /// The variables that a neighbourhood keeps or frees: those of the model's phases, or else of the solution.
     pub(super) decisions: Vec<u32>,
     /// By variable.
@@ -35,19 +27,18 @@ pub(super) struct Structure {
     /// By variable, a table of data that it selects from, and the view that is the index. For a successor
     /// in a circuit that is nearly always the distances.
     pub(super) tables: Vec<Option<(Affine, Arc<[i64]>)>>,
-    /// The tasks of each resource, and the model's own precedences between their starts.
-    pub(super) resources: Vec<Vec<Task>>,
-    pub(super) precedences: Vec<Precedence>,
+    /// The number of resources with several tasks.
+    pub(super) resources: usize,
     /// Whether most of the decisions are Booleans.
     pub(super) is_boolean: bool,
 }
 
-impl Structure {
+impl Incidence {
     /// `None` if the search is stopped first.
     pub(super) fn of(instance: &Instance) -> Option<Self> {
         let (store, count) = (&instance.problem.store, instance.variable_count());
         let cost = instance.cost?;
-        let mut structure = Self {
+        let mut incidence = Self {
             is_decision: vec![false; count],
             occurrences: vec![Vec::new(); count],
             tables: vec![None; count],
@@ -61,18 +52,18 @@ impl Structure {
         };
         let listed = instance.phases[..instance.model_phases].iter().flat_map(Phase::list).map(|x| x.base);
         let is_open = |var: &IntVar| !store.is_fixed(*var) && var.index() != cost.base.index();
-        listed.filter(is_open).for_each(|var| structure.add_decision(var.index()));
-        if structure.decisions.is_empty() {
+        listed.filter(is_open).for_each(|var| incidence.add_decision(var.index()));
+        if incidence.decisions.is_empty() {
             instance
                 .solution_vars
                 .iter()
                 .copied()
                 .filter(is_open)
-                .for_each(|var| structure.add_decision(var.index()));
+                .for_each(|var| incidence.add_decision(var.index()));
         }
-        let booleans = structure.decisions.iter().filter(|&&var| store.size_of(var as usize) == 2).count();
-        structure.is_boolean = 2 * booleans > structure.decisions.len();
-        structure.add_axes(&instance.arrays);
+        let booleans = incidence.decisions.iter().filter(|&&var| store.size_of(var as usize) == 2).count();
+        incidence.is_boolean = 2 * booleans > incidence.decisions.len();
+        incidence.add_axes(&instance.arrays);
         for (_, form) in instance.problem.forms() {
             if instance.should_stop() {
                 return None;
@@ -83,17 +74,12 @@ impl Structure {
             if scope.len() > 1 && !matches!(&form, Form::Linear(linear) if linear.terms.iter().any(is_cost)) {
                 scope
                     .iter()
-                    .for_each(|&var| structure.occurrences[var as usize].push(structure.scopes.len() as u32));
-                structure.scopes.push(scope.into());
+                    .for_each(|&var| incidence.occurrences[var as usize].push(incidence.scopes.len() as u32));
+                incidence.scopes.push(scope.into());
             }
-            structure.recognize(form);
+            incidence.note(form);
         }
-        let mut is_start = vec![false; count];
-        structure.resources.iter().flatten().for_each(|task| is_start[task.start.base.index()] = true);
-        structure
-            .precedences
-            .retain(|edge| is_start[edge.from.base.index()] && is_start[edge.to.base.index()]);
-        Some(structure)
+        Some(incidence)
     }
 
     fn add_decision(&mut self, var: usize) {
@@ -102,24 +88,38 @@ impl Structure {
         }
     }
 
-    fn recognize(&mut self, form: Form) {
+    fn note(&mut self, form: Form) {
         match form {
             Form::Circuit { next, .. } if next.len() > 1 => self.circuits.push(next),
             Form::DataElement { values, index, .. } => {
                 self.tables[index.base.index()] = Some((index, values))
             }
             Form::Cumulative { tasks, .. } | Form::Disjunctive { tasks, .. } if tasks.len() > 1 => {
-                self.resources.push(tasks);
+                self.resources += 1
             }
-            Form::Linear(Linear {
-                terms, comparison: Comparison::AtMost, bound: bound @ ..0, guard, ..
-            }) if guard == BoolVar::TRUE => {
-                if let [(1, from), (-1, to)] | [(-1, to), (1, from)] = terms[..] {
-                    let lag = Affine { base: IntVar::ZERO, factor: 1, shift: -bound };
-                    self.precedences.push(Precedence { from: Affine::of(from), lag, to: Affine::of(to) });
-                }
-            }
-            _ => {}
+            Form::Linear(_)
+            | Form::Clause(_)
+            | Form::Literal { .. }
+            | Form::InDomain(..)
+            | Form::Parity(_)
+            | Form::Product { .. }
+            | Form::Square { .. }
+            | Form::Absolute { .. }
+            | Form::Maximum { .. }
+            | Form::Element { .. }
+            | Form::AllDifferent { .. }
+            | Form::Circuit { .. }
+            | Form::Inverse { .. }
+            | Form::Table { .. }
+            | Form::Regular { .. }
+            | Form::Lex { .. }
+            | Form::Cardinality { .. }
+            | Form::DistinctAtMost { .. }
+            | Form::BinPacking { .. }
+            | Form::Cumulative { .. }
+            | Form::Disjunctive { .. }
+            | Form::Transits { .. }
+            | Form::Opaque { .. } => {}
         }
     }
 
