@@ -62,11 +62,6 @@ impl Difference {
         )
     }
 
-    /// The constraint that makes an equation with this one.
-    pub fn reversed(self) -> Self {
-        Self { from: self.to, to: self.from, lag: self.lag.saturating_neg() }
-    }
-
     /// The same constraint, between the opposites.
     pub fn mirrored(self) -> Self {
         Self { from: self.to.opposite(), to: self.from.opposite(), lag: self.lag }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use arcwise_core::model::{
     Builder, Calendar, Expr, Steps, TaskVar, abs, alternative, cumulative_tasks, cumulative_while_open,
-    disjunctive_tasks, element, eq, ge, implies, le, max, ne, precedes, same_order, sequence_by,
+    disjunctive_tasks, element, ge, implies, le, max, ne, precedes, same_order, sequence_by,
     sequence_while_open, span, stock, successors, sum, within,
 };
 use arcwise_scheduling::Parameters;
