@@ -11,4 +11,5 @@ mod puzzles;
 mod roster;
 mod run;
 mod sudoku;
+mod timetable;
 mod vehicle_routing;
