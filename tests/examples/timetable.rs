@@ -13,7 +13,10 @@ fn classes_take_turns_with_their_teachers() {
     let days = Vec::from_iter(printed.lines().filter_map(|line| Some(line.split_once(": ")?.1)));
     assert_eq!(days.len(), 10, "{printed}");
     for (a, b) in days[..5].iter().zip(&days[5..]) {
-        let orders = [("maths (A), science (lab)", "science (lab), maths (B)"), ("science (lab), maths (A)", "maths (B), science (lab)")];
+        let orders = [
+            ("maths (A), science (lab)", "science (lab), maths (B)"),
+            ("science (lab), maths (A)", "maths (B), science (lab)"),
+        ];
         assert!(orders.contains(&(*a, *b)), "{printed}");
     }
     assert_eq!(picture("timetable", &[&path]).matches("science with S").count(), 10);
@@ -29,7 +32,9 @@ fn says_why_there_is_no_timetable() {
 
 #[test]
 fn names_the_line_of_a_mistake() {
-    let refuses = |to: &str, message| assert_refuses("timetable", &[&file("timetable-bad", PAIR.replace("B,maths,M,5", to))], message);
+    let refuses = |to: &str, message| {
+        assert_refuses("timetable", &[&file("timetable-bad", PAIR.replace("B,maths,M,5", to))], message)
+    };
     refuses("B,maths,5", ":4: expected a class, a subject, a teacher, the lessons a week, and rooms");
     refuses("B,maths,M,99", ":4: a week has only 35 periods, not 99");
 }

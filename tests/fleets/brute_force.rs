@@ -141,7 +141,7 @@ impl Day {
             if call.is_optional { own.optional() } else { own }
         };
         let distances = self.distances.clone();
-        let fleet = if self.calls.len() % 2 == 0 {
+        let fleet = if self.calls.len().is_multiple_of(2) {
             Fleet::new(distances)
         } else {
             Fleet::from_fn(PLACES, move |from, to| distances[from][to])

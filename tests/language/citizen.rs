@@ -45,13 +45,13 @@ fn with_names_that_the_expansion_might_use() {
     assert_eq!(each(found, |s| (s.value, s.count, s.r#type, s.sum[1])), [(1, 2, 3, 4)]);
 }
 
-/// A library of edition 2021 renames the dependency, exports the macro and a predicate, and is used by a
+/// A library of edition 2021 renames the dependency, leaves out its default features, exports the macro and a predicate, and is used by a
 /// program of edition 2024 that does not depend on Arcwise itself. Both deny every pedantic lint.
 #[test]
 fn across_crates_and_editions_with_serde() {
     let library = Project::new(
         "rules",
-        "edition = \"2021\"\n[dependencies]\ncp = { package = \"arcwise\", path = {arcwise}, features = [\"serde\"] }",
+        "edition = \"2021\"\n[dependencies]\ncp = { package = \"arcwise\", path = {arcwise}, default-features = false, features = [\"serde\"] }",
     );
     library.write("src/lib.rs", include_str!("citizen/library.rs"));
     let program = Project::new(

@@ -1,4 +1,4 @@
-//! Construction, local search and bounds for a [`Schedule`](arcwise_structures::schedule::Schedule), with no engine.
+//! Construction, local search and bounds for a [`Schedule`], with no engine.
 //!
 //! A [`Search`] builds first plans by dispatch rules and by projections, and then shares its work among the methods that the structure of
 //! the schedule admits:

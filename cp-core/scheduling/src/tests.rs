@@ -144,11 +144,12 @@ fn construct(schedule: &Schedule) -> u64 {
 /// The limit is 2 s for 100,000 tasks.
 #[test]
 fn a_first_solution_takes_a_bounded_work_for_each_task() {
-    let kinds: [(&str, usize, &dyn Fn(usize) -> Schedule); 4] = [
-        ("two resources", 50_000, &|count| pools(count, 2, false)),
-        ("a stock", 100_000, &|count| pools(count, 1, true)),
-        ("a job shop", 10_000, &|count| shop(count / 20, 20, Shop::Job)),
-        ("a blocking shop", 5000, &|count| shop(count / 10, 10, Shop::Blocking)),
+    type Generator = fn(usize) -> Schedule;
+    let kinds: [(&str, usize, Generator); 4] = [
+        ("two resources", 50_000, |count| pools(count, 2, false)),
+        ("a stock", 100_000, |count| pools(count, 1, true)),
+        ("a job shop", 10_000, |count| shop(count / 20, 20, Shop::Job)),
+        ("a blocking shop", 5000, |count| shop(count / 10, 10, Shop::Blocking)),
     ];
     for (name, count, make) in kinds {
         let work = construct(&make(count));

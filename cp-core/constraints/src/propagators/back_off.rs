@@ -14,7 +14,7 @@ const MAX_SAVED_RUNS: u32 = 128;
 
 /// A propagator whose constraint others enforce, so that any of its runs may be left out.
 ///
-/// It keeps an account, in wake-ups: each one pays in 1, a run costs [`PRICE`], and a run that fails or prunes
+/// It keeps an account, in wake-ups: each one pays in 1, a run costs `PRICE`, and a run that fails or prunes
 /// earns further runs. One that finds nothing thus sinks to one run in `PRICE` wake-ups, and comes back as soon
 /// as such a run finds something. At the root it always runs. No clock is read, so searches repeat exactly.
 ///

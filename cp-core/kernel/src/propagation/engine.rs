@@ -222,7 +222,7 @@ impl Core {
         Conflict(())
     }
 
-    /// Makes a literal true, as [`Store::assign_boolean`] does. For plain search only.
+    /// Makes a literal true, as `Store::assign_boolean` does. For plain search only.
     #[inline(always)]
     pub fn set_literal(&mut self, literal: BoolVar, role: Option<Role>) -> Result<(), Conflict> {
         let (var, value) = (literal.code() / 2, !literal.is_negated());

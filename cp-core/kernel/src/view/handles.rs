@@ -6,8 +6,8 @@ use super::{View, identity::order, sealed::Shape};
 
 /// An integer variable of one model.
 ///
-/// Rust's `==` and `<` tell handles apart, for sorting and for maps. [`eq`](crate::model::eq) and
-/// [`lt`](crate::model::lt) constrain their values.
+/// Rust's `==` and `<` tell handles apart, for sorting and for maps. [`eq`](crate::expr::eq) and
+/// [`lt`](crate::expr::lt) constrain their values.
 #[derive(Clone, Copy, Debug)]
 pub struct IntVar {
     index: u32,

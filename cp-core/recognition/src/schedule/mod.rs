@@ -1,7 +1,7 @@
 //! The schedule of a model: its declared tasks and resources, those that are written from parts, and whatever the
 //! remaining constraints say of their times and modes.
 //!
-//! Each variable gets a [`Role`], which says how a plan decides it. A constraint on variables that all have one is then
+//! Each variable gets a `Role`, which says how a plan decides it. A constraint on variables that all have one is then
 //! a lag, a window or a budget, or else a side constraint.
 
 mod budgets;

@@ -24,7 +24,7 @@ const TINY_SLICE: u64 = 20_000;
 /// While the heuristics have an advantage, the exact workers of a thread may take so many bytes together, and as many
 /// again times the square of the work in units of twenty seconds. A model that needs more at once is too large for a
 /// proof in that time, and is searched exactly only in the parts that the heuristics choose.
-const EXACT_BYTES: f64 = 160.0 * 1024.0 * 1024.0;
+const EXACT_BYTES: f64 = 128.0 * 1024.0 * 1024.0;
 const EXACT_WORK: f64 = 20e9;
 
 /// The work of lowering, presolving and laying out, for each unit of size, until a worker has shown it.
@@ -314,7 +314,8 @@ impl Worker for Turns<'_> {
             return Pause::Stopped;
         }
         self.slice = self.slice.or_else(|| self.start_slice(turn));
-        let (bridge_work, is_alone) = (self.bridge_work(), !self.built().any(Member::is_exact));
+        let (bridge_work, is_large) =
+            (self.bridge_work(), self.on_demand.as_ref().is_some_and(|shared| shared.is_large()));
         let member = &mut self.members[self.current];
         let mut incumbent = self.incumbent.as_mut().filter(|_| member.is_exact());
         let (Some(slice), Some(worker)) = (self.slice, &mut member.worker) else { return Pause::Stopped };
@@ -323,8 +324,8 @@ impl Worker for Turns<'_> {
         let is_blind = best.is_none() && member.role.technique == Technique::Neighbourhoods;
         let pause =
             worker.resume(&Turn { until_work: slice.end.saturating_sub(bridge_work), best, ..*turn }, stats);
-        // A limit on nodes must end a search that has only heuristics too.
-        stats.nodes += u64::from(is_alone);
+        // On a large model the heuristics have most of the time, and a limit on nodes must still end the search.
+        stats.nodes += u64::from(is_large && member.role.technique == Technique::Heuristics);
         if let Some(incumbent) = incumbent.filter(|_| pause == Pause::Solution) {
             incumbent.take_from(&**worker);
         }
