@@ -11,6 +11,9 @@ const NOTE_WORDS: &str = "updated revised modified created printed approved sign
                           draft version legend roster rota schedule week hours shift shifts team nurses seniors \
                           juniors students agency please by on for of at is are the";
 
+/// Marks of footnotes, bullets and brackets. A name may start with other signs, as `'t Hart` does.
+const NOTE_STARTS: &str = "*+-–—†‡§•·>~_^/.([";
+
 /// The words of a name that are written in lower case.
 const PARTICLES: &str = "al bin da de del della den der di dos du el la le ten ter van von y";
 
@@ -29,7 +32,7 @@ pub fn is_marked(cell: &str) -> bool {
 pub fn reads_as_note(cell: &str) -> bool {
     let is_year = |word: &str| word.parse().is_ok_and(|year: u32| (2000..2100).contains(&year));
     cell.contains([':', '=', '!', '?'])
-        || !cell.starts_with(char::is_alphanumeric)
+        || cell.starts_with(|first| NOTE_STARTS.contains(first))
         || keyword(cell).split(' ').any(|word| lists(NOTE_WORDS, word) || is_year(word))
 }
 
